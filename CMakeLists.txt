@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.25)
+project(feint VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Path-integral control as a gRPC service")
+
+option(FEINT_BUILD_TESTS "Build the tests" OFF)
+option(FEINT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(FEINT_BUILD_PROGRAMS "Build feint-server and feint" ${PROJECT_IS_TOP_LEVEL})
+option(FEINT_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+find_package(absl CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+# Gives one of our own targets the warnings, and includes that start at the repository's root.
+function(feint_target target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${FEINT_WERROR}>:-Werror>
+    # GCC 12 reports overlapping copies inside std::string that cannot happen.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+endfunction()
+
+add_subdirectory(proto)
+add_subdirectory(core)
+add_subdirectory(client/cpp)
+if(FEINT_BUILD_PROGRAMS)
+  add_subdirectory(server)
+  add_subdirectory(client/cli)
+endif()
+if(FEINT_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(FEINT_BUILD_BENCHMARKS)
+  add_subdirectory(tests/bench)
+endif()

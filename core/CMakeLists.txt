@@ -1,0 +1,2 @@
+add_subdirectory(errors)
+add_subdirectory(files)

@@ -1,0 +1,96 @@
+#include "core/errors/messages.h"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+
+namespace feint {
+namespace {
+
+// The length of the printable UTF-8 character that `text` starts with, or 0.
+size_t PrintableLength(absl::string_view text) {
+  const auto byte = [&](size_t i) { return i < text.size() ? static_cast<uint8_t>(text[i]) : 0; };
+  const int lead = byte(0);
+  if (lead < 0x80) return lead >= 0x20 && lead != 0x7f ? 1 : 0;
+  if (lead < 0xc2 || lead > 0xf4) return 0;
+  const size_t length = lead < 0xe0 ? 2 : (lead < 0xf0 ? 3 : 4);
+  int code = lead & (0x7f >> length);
+  for (size_t i = 1; i < length; ++i) {
+    if ((byte(i) & 0xc0) != 0x80) return 0;
+    code = code << 6 | (byte(i) & 0x3f);
+  }
+  const int least = length == 2 ? 0xa0 : (length == 3 ? 0x800 : 0x10000);
+  const bool surrogate = code >= 0xd800 && code < 0xe000;
+  return code >= least && code <= 0x10ffff && !surrogate ? length : 0;
+}
+
+// Edits between two names, ignoring case. Swapping neighbours is one edit.
+size_t EditDistance(absl::string_view a, absl::string_view b) {
+  const auto same = [&](size_t i, size_t j) {
+    return absl::ascii_tolower(a[i - 1]) == absl::ascii_tolower(b[j - 1]);
+  };
+  std::vector<size_t> older(b.size() + 1);
+  std::vector<size_t> old(b.size() + 1);
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (size_t i = 1; i <= a.size(); ++i) {
+    older.swap(old);
+    old.swap(row);
+    row[0] = i;
+    for (size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (same(i, j) ? 0 : 1)});
+      if (i > 1 && j > 1 && same(i, j - 1) && same(i - 1, j)) {
+        row[j] = std::min(row[j], older[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string Quote(absl::string_view text, size_t max_bytes) {
+  std::string quoted = "'";
+  while (!text.empty() && quoted.size() <= max_bytes) {
+    const size_t length = PrintableLength(text);
+    if (length > 0) {
+      absl::StrAppend(&quoted, text.substr(0, length));
+    } else {
+      absl::StrAppendFormat(&quoted, "\\x%02x", static_cast<uint8_t>(text[0]));
+    }
+    text.remove_prefix(std::max<size_t>(length, 1));
+  }
+  return quoted + (text.empty() ? "'" : "...'");
+}
+
+std::string Suggestion(absl::string_view name, std::span<const std::string> known) {
+  constexpr size_t kCompared = 64;
+  constexpr size_t kListed = 8;
+  name = name.substr(0, kCompared);
+  const std::string* nearest = nullptr;
+  size_t least = name.size() / 2 + 2;
+  for (const std::string& candidate : known) {
+    const size_t distance = EditDistance(name, absl::string_view(candidate).substr(0, kCompared));
+    if (distance < least && distance < std::max(name.size(), candidate.size())) {
+      least = distance;
+      nearest = &candidate;
+    }
+  }
+  if (nearest != nullptr) return absl::StrCat("; did you mean ", Quote(*nearest), "?");
+
+  std::string list;
+  for (const std::string& candidate : known.first(std::min(known.size(), kListed))) {
+    absl::StrAppend(&list, list.empty() ? "; known: " : ", ", Quote(candidate));
+  }
+  return known.size() > kListed ? list + ", ..." : list;
+}
+
+absl::Status WithContext(absl::string_view context, const absl::Status& status) {
+  if (status.ok()) return status;
+  return {status.code(), absl::StrCat(context, ": ", status.message())};
+}
+
+}  // namespace feint

@@ -1,0 +1,24 @@
+find_package(Protobuf REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+
+# The messages and the service stubs are separate libraries, so that libfeint needs no gRPC.
+add_library(feint_proto STATIC)
+add_library(feint_grpc STATIC)
+
+foreach(name scenario controller)
+  set(source ${CMAKE_CURRENT_SOURCE_DIR}/feint/v1/${name}.proto)
+  set(stem ${CMAKE_CURRENT_BINARY_DIR}/feint/v1/${name})
+  add_custom_command(
+    OUTPUT ${stem}.pb.h ${stem}.pb.cc ${stem}.grpc.pb.h ${stem}.grpc.pb.cc
+    COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=. --grpc_out=.
+            --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> ${source}
+    DEPENDS ${source} VERBATIM)
+  target_sources(feint_proto PRIVATE ${stem}.pb.cc)
+  if(NOT name STREQUAL scenario)
+    target_sources(feint_grpc PRIVATE ${stem}.grpc.pb.cc)
+  endif()
+endforeach()
+
+target_include_directories(feint_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
+target_link_libraries(feint_proto PUBLIC protobuf::libprotobuf)
+target_link_libraries(feint_grpc PUBLIC feint_proto gRPC::grpc++)
