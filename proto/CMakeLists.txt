@@ -5,7 +5,7 @@ find_package(gRPC CONFIG REQUIRED)
 add_library(feint_proto STATIC)
 add_library(feint_grpc STATIC)
 
-foreach(name scenario controller)
+foreach(name scenario controller registry)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/feint/v1/${name}.proto)
   set(stem ${CMAKE_CURRENT_BINARY_DIR}/feint/v1/${name})
   add_custom_command(
