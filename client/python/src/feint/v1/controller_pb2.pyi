@@ -1,0 +1,369 @@
+from feint.v1 import scenario_pb2 as _scenario_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class AuditRequest(_message.Message):
+    __slots__ = ["kl_weight", "maps", "method", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance"]
+    class MapsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Map
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Map, _Mapping]] = ...) -> None: ...
+    class ParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class RegionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Region
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Region, _Mapping]] = ...) -> None: ...
+    class RoutesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Route
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    MAPS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PATHS_FIELD_NUMBER: _ClassVar[int]
+    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    REGIONS_FIELD_NUMBER: _ClassVar[int]
+    RETURN_STEPS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_ID_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    kl_weight: float
+    maps: _containers.MessageMap[str, _scenario_pb2.Map]
+    method: _scenario_pb2.Method
+    parameters: _containers.ScalarMap[str, float]
+    paths: _containers.RepeatedCompositeFieldContainer[Path]
+    precision: _scenario_pb2.Precision
+    regions: _containers.MessageMap[str, _scenario_pb2.Region]
+    return_steps: bool
+    revision: str
+    routes: _containers.MessageMap[str, _scenario_pb2.Route]
+    samples: int
+    scenario_id: str
+    seed: int
+    significance: float
+    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ...) -> None: ...
+
+class AuditResponse(_message.Message):
+    __slots__ = ["compute_seconds", "episodes", "revision", "seed", "significance", "warnings"]
+    class Episode(_message.Message):
+        __slots__ = ["cost", "episode", "flagged", "llr", "note", "p_value", "p_value_is_bound", "step_llrs"]
+        COST_FIELD_NUMBER: _ClassVar[int]
+        EPISODE_FIELD_NUMBER: _ClassVar[int]
+        FLAGGED_FIELD_NUMBER: _ClassVar[int]
+        LLR_FIELD_NUMBER: _ClassVar[int]
+        NOTE_FIELD_NUMBER: _ClassVar[int]
+        P_VALUE_FIELD_NUMBER: _ClassVar[int]
+        P_VALUE_IS_BOUND_FIELD_NUMBER: _ClassVar[int]
+        STEP_LLRS_FIELD_NUMBER: _ClassVar[int]
+        cost: float
+        episode: str
+        flagged: bool
+        llr: float
+        note: str
+        p_value: float
+        p_value_is_bound: bool
+        step_llrs: _containers.RepeatedScalarFieldContainer[float]
+        def __init__(self, episode: _Optional[str] = ..., llr: _Optional[float] = ..., p_value: _Optional[float] = ..., flagged: bool = ..., p_value_is_bound: bool = ..., cost: _Optional[float] = ..., step_llrs: _Optional[_Iterable[float]] = ..., note: _Optional[str] = ...) -> None: ...
+    COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    EPISODES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    compute_seconds: float
+    episodes: _containers.RepeatedCompositeFieldContainer[AuditResponse.Episode]
+    revision: str
+    seed: int
+    significance: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, episodes: _Optional[_Iterable[_Union[AuditResponse.Episode, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class BatchComputeActionsRequest(_message.Message):
+    __slots__ = ["requests"]
+    REQUESTS_FIELD_NUMBER: _ClassVar[int]
+    requests: _containers.RepeatedCompositeFieldContainer[ComputeActionRequest]
+    def __init__(self, requests: _Optional[_Iterable[_Union[ComputeActionRequest, _Mapping]]] = ...) -> None: ...
+
+class BatchComputeActionsResponse(_message.Message):
+    __slots__ = ["results"]
+    class Result(_message.Message):
+        __slots__ = ["code", "message", "response"]
+        CODE_FIELD_NUMBER: _ClassVar[int]
+        MESSAGE_FIELD_NUMBER: _ClassVar[int]
+        RESPONSE_FIELD_NUMBER: _ClassVar[int]
+        code: int
+        message: str
+        response: ComputeActionResponse
+        def __init__(self, code: _Optional[int] = ..., message: _Optional[str] = ..., response: _Optional[_Union[ComputeActionResponse, _Mapping]] = ...) -> None: ...
+    RESULTS_FIELD_NUMBER: _ClassVar[int]
+    results: _containers.RepeatedCompositeFieldContainer[BatchComputeActionsResponse.Result]
+    def __init__(self, results: _Optional[_Iterable[_Union[BatchComputeActionsResponse.Result, _Mapping]]] = ...) -> None: ...
+
+class ComputeActionRequest(_message.Message):
+    __slots__ = ["kl_weight", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step"]
+    class MapsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Map
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Map, _Mapping]] = ...) -> None: ...
+    class ParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class RegionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Region
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Region, _Mapping]] = ...) -> None: ...
+    class RoutesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Route
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    MAPS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PENDING_ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    REGIONS_FIELD_NUMBER: _ClassVar[int]
+    RETURN_PATHS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_ID_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SELECTION_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    kl_weight: float
+    maps: _containers.MessageMap[str, _scenario_pb2.Map]
+    method: _scenario_pb2.Method
+    parameters: _containers.ScalarMap[str, float]
+    pending_actions: _containers.RepeatedCompositeFieldContainer[Vector]
+    plan: bytes
+    precision: _scenario_pb2.Precision
+    regions: _containers.MessageMap[str, _scenario_pb2.Region]
+    return_paths: int
+    revision: str
+    routes: _containers.MessageMap[str, _scenario_pb2.Route]
+    samples: int
+    scenario_id: str
+    seed: int
+    selection: _scenario_pb2.Selection
+    state: _containers.RepeatedScalarFieldContainer[float]
+    step: int
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ...) -> None: ...
+
+class ComputeActionResponse(_message.Message):
+    __slots__ = ["action", "chosen_path", "compute_seconds", "effective_sample_size", "exact", "expected_cost", "invalid_samples", "kl_divergence", "log_path_weight", "method", "other_paths", "plan", "revision", "samples", "seed", "stopped", "truncated", "value", "warnings"]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    CHOSEN_PATH_FIELD_NUMBER: _ClassVar[int]
+    COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+    INVALID_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    KL_DIVERGENCE_FIELD_NUMBER: _ClassVar[int]
+    LOG_PATH_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    OTHER_PATHS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    STOPPED_FIELD_NUMBER: _ClassVar[int]
+    TRUNCATED_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    action: _containers.RepeatedScalarFieldContainer[float]
+    chosen_path: Path
+    compute_seconds: float
+    effective_sample_size: float
+    exact: bool
+    expected_cost: float
+    invalid_samples: int
+    kl_divergence: float
+    log_path_weight: float
+    method: _scenario_pb2.Method
+    other_paths: _containers.RepeatedCompositeFieldContainer[Path]
+    plan: bytes
+    revision: str
+    samples: int
+    seed: int
+    stopped: bool
+    truncated: bool
+    value: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ...) -> None: ...
+
+class EvaluateRequest(_message.Message):
+    __slots__ = ["kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step"]
+    class MapsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Map
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Map, _Mapping]] = ...) -> None: ...
+    class ParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class RegionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Region
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Region, _Mapping]] = ...) -> None: ...
+    class RoutesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Route
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    KL_BUDGET_FIELD_NUMBER: _ClassVar[int]
+    KL_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    MAPS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    REGIONS_FIELD_NUMBER: _ClassVar[int]
+    RETURN_ROC_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_ID_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    kl_budget: float
+    kl_weights: _containers.RepeatedScalarFieldContainer[float]
+    maps: _containers.MessageMap[str, _scenario_pb2.Map]
+    method: _scenario_pb2.Method
+    parameters: _containers.ScalarMap[str, float]
+    precision: _scenario_pb2.Precision
+    regions: _containers.MessageMap[str, _scenario_pb2.Region]
+    return_roc: bool
+    revision: str
+    routes: _containers.MessageMap[str, _scenario_pb2.Route]
+    samples: int
+    scenario_id: str
+    seed: int
+    significance: float
+    state: _containers.RepeatedScalarFieldContainer[float]
+    step: int
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weights: _Optional[_Iterable[float]] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., kl_budget: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., return_roc: bool = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ...) -> None: ...
+
+class EvaluateResponse(_message.Message):
+    __slots__ = ["compute_seconds", "invalid_samples", "points", "reference_expected_cost", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "warnings"]
+    class Point(_message.Message):
+        __slots__ = ["audit_power", "detection_power", "effective_sample_size", "error_bound", "expected_cost", "kl_divergence", "kl_weight", "roc", "value", "zero_cost_probability"]
+        AUDIT_POWER_FIELD_NUMBER: _ClassVar[int]
+        DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
+        EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
+        ERROR_BOUND_FIELD_NUMBER: _ClassVar[int]
+        EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+        KL_DIVERGENCE_FIELD_NUMBER: _ClassVar[int]
+        KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+        ROC_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        ZERO_COST_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+        audit_power: float
+        detection_power: float
+        effective_sample_size: float
+        error_bound: float
+        expected_cost: float
+        kl_divergence: float
+        kl_weight: float
+        roc: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.RocPoint]
+        value: float
+        zero_cost_probability: float
+        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ...) -> None: ...
+    class RocPoint(_message.Message):
+        __slots__ = ["detection_power", "significance"]
+        DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
+        SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+        detection_power: float
+        significance: float
+        def __init__(self, significance: _Optional[float] = ..., detection_power: _Optional[float] = ...) -> None: ...
+    COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    INVALID_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_ZERO_COST_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    compute_seconds: float
+    invalid_samples: int
+    points: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.Point]
+    reference_expected_cost: float
+    reference_zero_cost_probability: float
+    revision: str
+    samples: int
+    seed: int
+    significance: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, points: _Optional[_Iterable[_Union[EvaluateResponse.Point, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., samples: _Optional[int] = ..., invalid_samples: _Optional[int] = ..., significance: _Optional[float] = ..., reference_expected_cost: _Optional[float] = ..., reference_zero_cost_probability: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Path(_message.Message):
+    __slots__ = ["actions", "cost", "episode", "states", "step"]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    EPISODE_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    actions: _containers.RepeatedCompositeFieldContainer[Vector]
+    cost: float
+    episode: str
+    states: _containers.RepeatedCompositeFieldContainer[Vector]
+    step: int
+    def __init__(self, step: _Optional[int] = ..., states: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., cost: _Optional[float] = ..., episode: _Optional[str] = ...) -> None: ...
+
+class Vector(_message.Message):
+    __slots__ = ["values"]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...

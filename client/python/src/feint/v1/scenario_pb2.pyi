@@ -1,0 +1,326 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+METHOD_EXACT: Method
+METHOD_GRID: Method
+METHOD_GUIDED: Method
+METHOD_IMPORTANCE: Method
+METHOD_RICCATI: Method
+METHOD_UNSPECIFIED: Method
+PRECISION_DOUBLE: Precision
+PRECISION_FLOAT: Precision
+PRECISION_UNSPECIFIED: Precision
+SELECTION_BEST: Selection
+SELECTION_MEAN: Selection
+SELECTION_SAMPLE: Selection
+SELECTION_UNSPECIFIED: Selection
+
+class Box(_message.Message):
+    __slots__ = ["max", "min"]
+    MAX_FIELD_NUMBER: _ClassVar[int]
+    MIN_FIELD_NUMBER: _ClassVar[int]
+    max: Point
+    min: Point
+    def __init__(self, min: _Optional[_Union[Point, _Mapping]] = ..., max: _Optional[_Union[Point, _Mapping]] = ...) -> None: ...
+
+class Categorical(_message.Message):
+    __slots__ = ["values", "weights"]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedCompositeFieldContainer[Expressions]
+    weights: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, values: _Optional[_Iterable[_Union[Expressions, _Mapping]]] = ..., weights: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Circle(_message.Message):
+    __slots__ = ["center", "radius"]
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_FIELD_NUMBER: _ClassVar[int]
+    center: Point
+    radius: float
+    def __init__(self, center: _Optional[_Union[Point, _Mapping]] = ..., radius: _Optional[float] = ...) -> None: ...
+
+class Expressions(_message.Message):
+    __slots__ = ["values"]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, values: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Gaussian(_message.Message):
+    __slots__ = ["covariance", "mean", "stddev"]
+    COVARIANCE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    STDDEV_FIELD_NUMBER: _ClassVar[int]
+    covariance: _containers.RepeatedCompositeFieldContainer[Expressions]
+    mean: _containers.RepeatedScalarFieldContainer[str]
+    stddev: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, mean: _Optional[_Iterable[str]] = ..., stddev: _Optional[_Iterable[str]] = ..., covariance: _Optional[_Iterable[_Union[Expressions, _Mapping]]] = ...) -> None: ...
+
+class GridAxis(_message.Message):
+    __slots__ = ["max", "min", "periodic", "points"]
+    MAX_FIELD_NUMBER: _ClassVar[int]
+    MIN_FIELD_NUMBER: _ClassVar[int]
+    PERIODIC_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    max: float
+    min: float
+    periodic: bool
+    points: int
+    def __init__(self, min: _Optional[float] = ..., max: _Optional[float] = ..., points: _Optional[int] = ..., periodic: bool = ...) -> None: ...
+
+class Laplace(_message.Message):
+    __slots__ = ["mean", "scale"]
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    SCALE_FIELD_NUMBER: _ClassVar[int]
+    mean: _containers.RepeatedScalarFieldContainer[str]
+    scale: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, mean: _Optional[_Iterable[str]] = ..., scale: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Law(_message.Message):
+    __slots__ = ["categorical", "gaussian", "laplace", "mixture", "uniform", "weight"]
+    CATEGORICAL_FIELD_NUMBER: _ClassVar[int]
+    GAUSSIAN_FIELD_NUMBER: _ClassVar[int]
+    LAPLACE_FIELD_NUMBER: _ClassVar[int]
+    MIXTURE_FIELD_NUMBER: _ClassVar[int]
+    UNIFORM_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    categorical: Categorical
+    gaussian: Gaussian
+    laplace: Laplace
+    mixture: Mixture
+    uniform: Uniform
+    weight: str
+    def __init__(self, gaussian: _Optional[_Union[Gaussian, _Mapping]] = ..., uniform: _Optional[_Union[Uniform, _Mapping]] = ..., laplace: _Optional[_Union[Laplace, _Mapping]] = ..., categorical: _Optional[_Union[Categorical, _Mapping]] = ..., mixture: _Optional[_Union[Mixture, _Mapping]] = ..., weight: _Optional[str] = ...) -> None: ...
+
+class Limit(_message.Message):
+    __slots__ = ["high", "low"]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    high: str
+    low: str
+    def __init__(self, low: _Optional[str] = ..., high: _Optional[str] = ...) -> None: ...
+
+class Map(_message.Message):
+    __slots__ = ["cells", "height", "origin", "resolution", "ros_map", "unknown", "width"]
+    class Unknown(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = []
+    CELLS_FIELD_NUMBER: _ClassVar[int]
+    HEIGHT_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    RESOLUTION_FIELD_NUMBER: _ClassVar[int]
+    ROS_MAP_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FREE: Map.Unknown
+    UNKNOWN_OCCUPIED: Map.Unknown
+    UNKNOWN_UNSPECIFIED: Map.Unknown
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    cells: bytes
+    height: int
+    origin: _containers.RepeatedScalarFieldContainer[float]
+    resolution: float
+    ros_map: str
+    unknown: Map.Unknown
+    width: int
+    def __init__(self, ros_map: _Optional[str] = ..., width: _Optional[int] = ..., height: _Optional[int] = ..., resolution: _Optional[float] = ..., origin: _Optional[_Iterable[float]] = ..., cells: _Optional[bytes] = ..., unknown: _Optional[_Union[Map.Unknown, str]] = ...) -> None: ...
+
+class Mixture(_message.Message):
+    __slots__ = ["components"]
+    COMPONENTS_FIELD_NUMBER: _ClassVar[int]
+    components: _containers.RepeatedCompositeFieldContainer[Law]
+    def __init__(self, components: _Optional[_Iterable[_Union[Law, _Mapping]]] = ...) -> None: ...
+
+class Point(_message.Message):
+    __slots__ = ["x", "y"]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    x: float
+    y: float
+    def __init__(self, x: _Optional[float] = ..., y: _Optional[float] = ...) -> None: ...
+
+class Polygon(_message.Message):
+    __slots__ = ["points"]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    points: _containers.RepeatedCompositeFieldContainer[Point]
+    def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
+
+class Region(_message.Message):
+    __slots__ = ["shapes"]
+    SHAPES_FIELD_NUMBER: _ClassVar[int]
+    shapes: _containers.RepeatedCompositeFieldContainer[Shape]
+    def __init__(self, shapes: _Optional[_Iterable[_Union[Shape, _Mapping]]] = ...) -> None: ...
+
+class Route(_message.Message):
+    __slots__ = ["points"]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    points: _containers.RepeatedCompositeFieldContainer[Point]
+    def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
+
+class Scenario(_message.Message):
+    __slots__ = ["control", "description", "disturbances", "dynamics", "format", "grid", "horizon", "id", "initial_state", "kl_weight", "let", "limits", "maps", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "stage_cost", "state", "stop_when", "terminal_cost"]
+    class DisturbancesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Law
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Law, _Mapping]] = ...) -> None: ...
+    class DynamicsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class GridEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: GridAxis
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[GridAxis, _Mapping]] = ...) -> None: ...
+    class LetEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class LimitsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Limit
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Limit, _Mapping]] = ...) -> None: ...
+    class MapsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Map
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Map, _Mapping]] = ...) -> None: ...
+    class ParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class RegionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Region
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Region, _Mapping]] = ...) -> None: ...
+    class RoutesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Route
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Route, _Mapping]] = ...) -> None: ...
+    CONTROL_FIELD_NUMBER: _ClassVar[int]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    DISTURBANCES_FIELD_NUMBER: _ClassVar[int]
+    DYNAMICS_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
+    GRID_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_STATE_FIELD_NUMBER: _ClassVar[int]
+    KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    LET_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    MAPS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_ON_NOMINAL_FIELD_NUMBER: _ClassVar[int]
+    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    RECEDING_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    REGIONS_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SELECTION_FIELD_NUMBER: _ClassVar[int]
+    SIMULATOR_FIELD_NUMBER: _ClassVar[int]
+    STAGE_COST_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    STOP_WHEN_FIELD_NUMBER: _ClassVar[int]
+    TERMINAL_COST_FIELD_NUMBER: _ClassVar[int]
+    control: _containers.RepeatedScalarFieldContainer[str]
+    description: str
+    disturbances: _containers.MessageMap[str, Law]
+    dynamics: _containers.ScalarMap[str, str]
+    format: int
+    grid: _containers.MessageMap[str, GridAxis]
+    horizon: int
+    id: str
+    initial_state: _containers.RepeatedScalarFieldContainer[float]
+    kl_weight: float
+    let: _containers.ScalarMap[str, str]
+    limits: _containers.MessageMap[str, Limit]
+    maps: _containers.MessageMap[str, Map]
+    method: Method
+    parameters: _containers.ScalarMap[str, float]
+    plan_on_nominal: bool
+    precision: Precision
+    receding: bool
+    reference: Law
+    regions: _containers.MessageMap[str, Region]
+    routes: _containers.MessageMap[str, Route]
+    samples: int
+    selection: Selection
+    simulator: SimulatorConfig
+    stage_cost: str
+    state: _containers.RepeatedScalarFieldContainer[str]
+    stop_when: str
+    terminal_cost: str
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ...) -> None: ...
+
+class Shape(_message.Message):
+    __slots__ = ["box", "circle", "polygon", "velocity"]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    CIRCLE_FIELD_NUMBER: _ClassVar[int]
+    POLYGON_FIELD_NUMBER: _ClassVar[int]
+    VELOCITY_FIELD_NUMBER: _ClassVar[int]
+    box: Box
+    circle: Circle
+    polygon: Polygon
+    velocity: Point
+    def __init__(self, box: _Optional[_Union[Box, _Mapping]] = ..., circle: _Optional[_Union[Circle, _Mapping]] = ..., polygon: _Optional[_Union[Polygon, _Mapping]] = ..., velocity: _Optional[_Union[Point, _Mapping]] = ...) -> None: ...
+
+class SimulatorConfig(_message.Message):
+    __slots__ = ["config", "plugin"]
+    class ConfigEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    CONFIG_FIELD_NUMBER: _ClassVar[int]
+    PLUGIN_FIELD_NUMBER: _ClassVar[int]
+    config: _containers.ScalarMap[str, str]
+    plugin: str
+    def __init__(self, plugin: _Optional[str] = ..., config: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class Uniform(_message.Message):
+    __slots__ = ["high", "low"]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    high: _containers.RepeatedScalarFieldContainer[str]
+    low: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, low: _Optional[_Iterable[str]] = ..., high: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Selection(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Precision(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
