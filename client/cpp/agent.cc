@@ -1,0 +1,33 @@
+#include "feint/agent.h"
+
+#include <utility>
+
+namespace feint {
+
+Agent::Agent(Client client, std::string scenario_id) : client_(std::move(client)) {
+  request_.set_scenario_id(std::move(scenario_id));
+}
+
+absl::StatusOr<v1::ComputeActionResponse> Agent::Act(absl::Span<const double> state,
+                                                     Client::Timeout timeout) {
+  constexpr uint64_t kSeedStride = 0x9e3779b97f4a7c15;
+  request_.mutable_state()->Assign(state.begin(), state.end());
+  const uint64_t seed = request_.seed();
+  if (request_.has_seed()) request_.set_seed(seed + step() * kSeedStride);
+  absl::StatusOr<v1::ComputeActionResponse> response = client_.ComputeAction(request_, timeout);
+  if (request_.has_seed()) request_.set_seed(seed);
+
+  if (response.ok() && !response->stopped()) {
+    request_.set_step(step() + 1);
+    request_.set_plan(response->plan());
+  }
+  return response;
+}
+
+void Agent::Reset(uint32_t step) {
+  request_.set_step(step);
+  request_.clear_plan();
+  request_.clear_pending_actions();
+}
+
+}  // namespace feint

@@ -1,0 +1,52 @@
+#ifndef FEINT_CLIENT_CPP_REPLICAS_H_
+#define FEINT_CLIENT_CPP_REPLICAS_H_
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "feint/client.h"
+#include "feint/v1/controller.grpc.pb.h"
+#include "feint/v1/registry.grpc.pb.h"
+
+namespace feint {
+
+// The connections behind a Client. Each entry of an address list has a channel of its own, because
+// one gRPC channel can list IP addresses but not names. Threads may share a Replicas.
+class Replicas {
+ public:
+  using Deadline = std::chrono::system_clock::time_point;
+
+  struct Endpoint {
+    std::shared_ptr<grpc::Channel> channel;
+    std::unique_ptr<v1::Controller::Stub> controller;
+    std::unique_ptr<v1::Registry::Stub> registry;
+  };
+
+  static absl::StatusOr<std::unique_ptr<Replicas>> Create(absl::string_view address,
+                                                          const ClientOptions& options);
+
+  // Gives a call its deadline and token, and returns the endpoint whose turn it is.
+  const Endpoint& Prepare(grpc::ClientContext& context, Deadline deadline);
+
+  const ClientOptions& options() const { return options_; }
+
+ private:
+  const Endpoint& Next(Deadline deadline);
+
+  ClientOptions options_;
+  std::string authorization_;
+  std::vector<Endpoint> endpoints_;
+  std::atomic<size_t> turn_ = 0;
+};
+
+inline absl::Status FromGrpc(const grpc::Status& status) {
+  return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
+}
+
+}  // namespace feint
+
+#endif  // FEINT_CLIENT_CPP_REPLICAS_H_
