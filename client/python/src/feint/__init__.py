@@ -1,3 +1,47 @@
-"""Client for Feint, path-integral control as a gRPC service."""
+"""Client for Feint, path-integral control as a gRPC service.
+
+>>> with feint.Client("127.0.0.1:50051") as client:
+...     agent = feint.Agent(client, "pendulum")
+...     torque = agent.act([3.1, 0.0]).action
+"""
+
+from feint._agent import Agent, AsyncAgent
+from feint._async_client import AsyncClient
+from feint._client import Client
+from feint._connection import ClientOptions
+from feint._errors import FeintError
+from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, action_request
+from feint._results import (
+    ActionResponse,
+    AuditEpisode,
+    AuditResponse,
+    EvaluatePoint,
+    EvaluateResponse,
+    Path,
+)
+from feint._surroundings import Box, Circle, Map, Polygon
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "ActionOptions",
+    "ActionResponse",
+    "Agent",
+    "AsyncAgent",
+    "AsyncClient",
+    "AuditEpisode",
+    "AuditOptions",
+    "AuditResponse",
+    "Box",
+    "Circle",
+    "Client",
+    "ClientOptions",
+    "EvaluateOptions",
+    "EvaluatePoint",
+    "EvaluateResponse",
+    "FeintError",
+    "Map",
+    "Path",
+    "Polygon",
+    "action_request",
+]

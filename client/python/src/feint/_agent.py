@@ -1,0 +1,107 @@
+"""One robot's side of the control loop."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
+
+from numpy.typing import ArrayLike
+
+from feint._async_client import AsyncClient
+from feint._client import Client
+from feint._errors import FeintError
+from feint._requests import ActionOptions, action_request
+from feint._results import ActionResponse
+from feint.v1 import controller_pb2
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_ClientT = TypeVar("_ClientT", Client, AsyncClient)
+# The C++ Agent's too, so that a seed gives one episode in both languages.
+_SEED_STRIDE = 0x9E3779B97F4A7C15
+
+
+class _Robot(Generic[_ClientT]):
+    def __init__(
+        self, client: _ClientT, scenario_id: str, **options: Unpack[ActionOptions]
+    ) -> None:
+        action_request(scenario_id, (), **options)  # so that a wrong option fails here
+        self._client: _ClientT = client
+        self._scenario_id = scenario_id
+        self._step = options.pop("step", None) or 0
+        self._plan = options.pop("plan", None)
+        self.options = options
+        """What every call sends, unless the call says otherwise. May be changed between calls."""
+
+    @property
+    def step(self) -> int:
+        """The step of the next call."""
+        return self._step
+
+    def reset(self, step: int = 0) -> None:
+        """Starts a new episode at `step`, with no plan and no pending actions."""
+        self._step = step
+        self._plan = None
+        self.options.pop("pending_actions", None)
+
+    def request(
+        self, state: ArrayLike, **options: Unpack[ActionOptions]
+    ) -> controller_pb2.ComputeActionRequest:
+        """What `act` would send, for a batch. Pass its outcome to `advance`."""
+        return action_request(self._scenario_id, state, **self._merged(options))
+
+    def advance(self, outcome: ActionResponse | FeintError) -> ActionResponse:
+        """Takes a response's plan and moves on one step, unless it is `stopped`. Raises errors."""
+        if isinstance(outcome, FeintError):
+            raise outcome
+        if not outcome.stopped:
+            self._step += 1
+            self._plan = outcome.plan
+        return outcome
+
+    def _merged(self, options: ActionOptions) -> ActionOptions:
+        if (step := options.pop("step", None)) is not None:
+            self._step = step
+        merged: dict[str, Any] = {"plan": self._plan, **self.options, "step": self._step}
+        if (seed := merged.get("seed")) is not None:
+            stride = operator.index(self._step) * _SEED_STRIDE
+            merged["seed"] = (operator.index(seed) + stride) % 2**64
+        for name, value in options.items():
+            if isinstance(value, Mapping):  # parameters and surroundings merge name by name
+                value = {**(merged.get(name) or {}), **value}
+            merged[name] = value
+        return cast(ActionOptions, merged)
+
+
+class Agent(_Robot[Client]):
+    """Counts one robot's steps, and carries its plan from each call to the next.
+
+    The options are those of `Client.compute_action`. A `seed` makes the episode repeatable, with
+    new noise at every step. Use an agent from one thread at a time; any number may share a client.
+    """
+
+    def act(
+        self, state: ArrayLike, *, timeout: float | None = None, **options: Unpack[ActionOptions]
+    ) -> ActionResponse:
+        """Asks for the action in `state`, and moves on one step unless `stopped` or in error.
+
+        The options hold for this call only, but the count of steps goes on from a `step`.
+        """
+        merged = self._merged(options)
+        return self.advance(
+            self._client.compute_action(self._scenario_id, state, timeout=timeout, **merged)
+        )
+
+
+class AsyncAgent(_Robot[AsyncClient]):
+    """Agent for an AsyncClient. Use it from one task at a time."""
+
+    async def act(
+        self, state: ArrayLike, *, timeout: float | None = None, **options: Unpack[ActionOptions]
+    ) -> ActionResponse:
+        merged = self._merged(options)
+        return self.advance(
+            await self._client.compute_action(self._scenario_id, state, timeout=timeout, **merged)
+        )

@@ -1,0 +1,38 @@
+"""Turns array-like arguments into lists for messages, with errors that name the argument."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+def _floats(name: str, value: ArrayLike) -> Array:
+    try:
+        return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name}: expected an array of numbers: {error}") from None
+
+
+def vector(name: str, value: ArrayLike, size: int | None = None) -> list[float]:
+    """A number counts as a vector of one."""
+    array = _floats(name, value)
+    if array.ndim > 1 or size not in (None, array.size):
+        raise ValueError(f"{name}: expected shape ({size or 'n'},), got {array.shape}")
+    entries: list[float] = array.reshape(-1).tolist()
+    return entries
+
+
+def rows(name: str, value: ArrayLike, width: int | None = None) -> list[list[float]]:
+    """An empty list counts as no rows."""
+    array = _floats(name, value)
+    if array.shape != (0,) and (array.ndim != 2 or width not in (None, array.shape[1])):
+        raise ValueError(f"{name}: expected shape (n, {width or 'm'}), got {array.shape}")
+    entries: list[list[float]] = array.tolist()
+    return entries
+
+
+def vector_messages(name: str, value: ArrayLike) -> list[dict[str, Any]]:
+    """The fields of one feint.v1.Vector per row."""
+    return [{"values": row} for row in rows(name, value)]

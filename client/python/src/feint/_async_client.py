@@ -1,0 +1,113 @@
+"""The asyncio client."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import grpc
+from numpy.typing import ArrayLike
+
+from feint import _calls
+from feint._calls import Call, Result
+from feint._connection import DEFAULT_ADDRESS, Attempts, ClientOptions, Connection
+from feint._errors import FeintError
+from feint._requests import ActionOptions, AuditOptions, EvaluateOptions
+from feint._results import ActionResponse, AuditResponse, EvaluateResponse, Path
+from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+
+class AsyncClient:
+    """Client for asyncio, with the same arguments and methods.
+
+    Make it inside the event loop that will use it. Any number of tasks may share one, and
+    cancelling a task stops its call on the server.
+    """
+
+    def __init__(
+        self, address: str | Sequence[str] = DEFAULT_ADDRESS, **options: Unpack[ClientOptions]
+    ) -> None:
+        self._connection = Connection(address, options)
+        self._channel: grpc.aio.Channel = self._connection.open(grpc.aio)
+        self._rpcs = _calls.rpcs(self._channel)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: Any) -> None:
+        await self.close()
+
+    async def close(self) -> None:
+        await self._channel.close()
+
+    async def compute_action(
+        self,
+        scenario_id: str,
+        state: ArrayLike,
+        *,
+        timeout: float | None = None,
+        **options: Unpack[ActionOptions],
+    ) -> ActionResponse:
+        return await self._send(_calls.compute_action(scenario_id, state, options), timeout)
+
+    async def batch_compute_actions(
+        self,
+        requests: Iterable[controller_pb2.ComputeActionRequest],
+        *,
+        timeout: float | None = None,
+    ) -> list[ActionResponse | FeintError]:
+        return await self._send(_calls.batch_compute_actions(requests), timeout)
+
+    async def evaluate(
+        self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]
+    ) -> EvaluateResponse:
+        return await self._send(_calls.evaluate(scenario_id, options), timeout)
+
+    async def audit(
+        self,
+        scenario_id: str,
+        paths: Iterable[Path],
+        *,
+        timeout: float | None = None,
+        **options: Unpack[AuditOptions],
+    ) -> AuditResponse:
+        return await self._send(_calls.audit(scenario_id, paths, options), timeout)
+
+    async def register_scenario(
+        self, scenario: scenario_pb2.Scenario, *, timeout: float | None = None
+    ) -> registry_pb2.RegisterScenarioResponse:
+        return await self._send(_calls.register_scenario(scenario), timeout)
+
+    async def get_scenario(
+        self, scenario_id: str, *, revision: str = "", timeout: float | None = None
+    ) -> registry_pb2.GetScenarioResponse:
+        return await self._send(_calls.get_scenario(scenario_id, revision), timeout)
+
+    async def list_scenarios(
+        self, *, timeout: float | None = None
+    ) -> list[registry_pb2.ScenarioSummary]:
+        page = await self._send(_calls.list_scenarios(""), timeout)
+        scenarios = list(page.scenarios)
+        while page.next_page_token:
+            page = await self._send(_calls.list_scenarios(page.next_page_token), timeout)
+            scenarios += page.scenarios
+        return scenarios
+
+    async def delete_scenario(self, scenario_id: str, *, timeout: float | None = None) -> None:
+        await self._send(_calls.delete_scenario(scenario_id), timeout)
+
+    async def _send(self, call: Call[Result], timeout: float | None) -> Result:
+        rpc, metadata = self._rpcs[call.rpc], self._connection.metadata
+        attempts = Attempts(self._connection, timeout, call.long)
+        while True:
+            try:
+                response = await rpc(
+                    call.request, timeout=attempts.seconds_left(), metadata=metadata
+                )
+                return call.convert(response)
+            except grpc.RpcError as error:
+                await asyncio.sleep(attempts.pause_after(error))

@@ -1,0 +1,89 @@
+"""Each RPC as a value, so that the blocking and asyncio clients differ only in how they wait."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from google.protobuf.message import Message
+from numpy.typing import ArrayLike
+
+from feint import _requests, _results
+from feint._errors import FeintError
+from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class Call(Generic[Result]):
+    rpc: str
+    request: Message
+    convert: Callable[[Any], Result] = lambda response: response
+    long: bool = False
+
+
+def rpcs(channel: Any) -> dict[str, Any]:
+    """The callable of every RPC, by its name."""
+    return {
+        method.name: channel.unary_unary(
+            f"/{service.full_name}/{method.name}",
+            request_serializer=getattr(module, method.input_type.name).SerializeToString,
+            response_deserializer=getattr(module, method.output_type.name).FromString,
+        )
+        for module in (controller_pb2, registry_pb2)
+        for service in module.DESCRIPTOR.services_by_name.values()
+        for method in service.methods
+    }
+
+
+def compute_action(
+    scenario_id: str, state: ArrayLike, options: _requests.ActionOptions
+) -> Call[_results.ActionResponse]:
+    request = _requests.action_request(scenario_id, state, **options)
+    return Call("ComputeAction", request, _results.action_response)
+
+
+def batch_compute_actions(
+    requests: Iterable[controller_pb2.ComputeActionRequest],
+) -> Call[list[_results.ActionResponse | FeintError]]:
+    request = controller_pb2.BatchComputeActionsRequest(requests=list(requests))
+    return Call("BatchComputeActions", request, _results.batch_response)
+
+
+def evaluate(
+    scenario_id: str, options: _requests.EvaluateOptions
+) -> Call[_results.EvaluateResponse]:
+    request = _requests.evaluate_request(scenario_id, options)
+    return Call("Evaluate", request, _results.evaluate_response, long=True)
+
+
+def audit(
+    scenario_id: str, paths: Iterable[_results.Path], options: _requests.AuditOptions
+) -> Call[_results.AuditResponse]:
+    request = _requests.audit_request(scenario_id, paths, options)
+    return Call("Audit", request, _results.audit_response, long=True)
+
+
+def register_scenario(
+    scenario: scenario_pb2.Scenario,
+) -> Call[registry_pb2.RegisterScenarioResponse]:
+    if not isinstance(scenario, scenario_pb2.Scenario):
+        raise TypeError(
+            f"scenario: expected a feint.v1.scenario_pb2.Scenario, got {type(scenario)}; "
+            "for a file, run `feint scenario register FILE`"
+        )
+    request = registry_pb2.RegisterScenarioRequest(scenario=scenario)
+    return Call("RegisterScenario", request, long=True)
+
+
+def get_scenario(scenario_id: str, revision: str) -> Call[registry_pb2.GetScenarioResponse]:
+    request = registry_pb2.GetScenarioRequest(scenario_id=scenario_id, revision=revision)
+    return Call("GetScenario", request)
+
+
+def list_scenarios(page_token: str) -> Call[registry_pb2.ListScenariosResponse]:
+    return Call("ListScenarios", registry_pb2.ListScenariosRequest(page_token=page_token))
+
+
+def delete_scenario(scenario_id: str) -> Call[registry_pb2.DeleteScenarioResponse]:
+    return Call("DeleteScenario", registry_pb2.DeleteScenarioRequest(scenario_id=scenario_id))

@@ -1,0 +1,149 @@
+"""Builds request messages from keyword arguments, which have the names of the fields."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from feint._arrays import vector, vector_messages
+from feint._results import Path
+from feint._surroundings import Map, Region, map_message, region_message, route_message
+from feint.v1 import controller_pb2 as pb
+from feint.v1 import scenario_pb2
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class _Options(TypedDict, total=False):
+    seed: int | None
+    samples: int | None
+    method: Literal["importance", "exact", "guided", "grid", "riccati"] | None
+    precision: Literal["float", "double"] | None
+    revision: str | None
+    parameters: Mapping[str, float] | None
+    regions: Mapping[str, Region] | None
+    routes: Mapping[str, ArrayLike] | None
+    maps: Mapping[str, Map] | None
+
+
+class ActionOptions(_Options, total=False):
+    """The optional fields of ComputeActionRequest. None leaves a field unset."""
+
+    step: int | None
+    kl_weight: float | None
+    selection: Literal["sample", "mean", "best"] | None
+    plan: bytes | None
+    pending_actions: ArrayLike | None
+    return_paths: int | None
+
+
+class EvaluateOptions(_Options, total=False):
+    """The optional fields of EvaluateRequest. None leaves a field unset."""
+
+    state: ArrayLike | None
+    step: int | None
+    kl_weights: ArrayLike | None
+    kl_budget: float | None
+    significance: float | None
+    return_roc: bool | None
+
+
+class AuditOptions(_Options, total=False):
+    """The optional fields of AuditRequest. None leaves a field unset."""
+
+    kl_weight: float | None
+    significance: float | None
+    return_steps: bool | None
+
+
+_Converter = Callable[[str, Any], Any]
+
+
+def _number(name: str, value: Any) -> float:
+    return vector(name, value, size=1)[0]
+
+
+def _unsigned(bits: int) -> _Converter:
+    def convert(name: str, value: Any) -> int:
+        if not hasattr(value, "__index__") or not 0 <= value < 2**bits:
+            raise ValueError(f"{name}: expected an integer from 0 to 2**{bits} - 1, got {value!r}")
+        return operator.index(value)
+
+    return convert
+
+
+def _choice(enum: Any) -> _Converter:
+    numbers = {key.split("_", 1)[1].lower(): number for key, number in enum.items() if number}
+
+    def convert(name: str, value: Any) -> Any:
+        if str(value).lower() not in numbers:
+            raise ValueError(f"{name}: expected one of {', '.join(numbers)}, got {value!r}")
+        return numbers[str(value).lower()]
+
+    return convert
+
+
+def _by_name(convert: _Converter) -> _Converter:
+    return lambda name, entries: {key: convert(f"{name}.{key}", entries[key]) for key in entries}
+
+
+_CONVERTERS: dict[str, _Converter] = {
+    "state": vector,
+    "step": _unsigned(32),
+    "seed": _unsigned(64),
+    "samples": _unsigned(64),
+    "return_paths": _unsigned(32),
+    "kl_weight": _number,
+    "kl_weights": vector,
+    "method": _choice(scenario_pb2.Method),
+    "selection": _choice(scenario_pb2.Selection),
+    "precision": _choice(scenario_pb2.Precision),
+    "pending_actions": vector_messages,
+    "parameters": _by_name(_number),
+    "regions": _by_name(region_message),
+    "routes": _by_name(route_message),
+    "maps": _by_name(map_message),
+}
+
+
+def _fields(options: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
+    fields = {}
+    for name, value in options.items():
+        if name not in known:
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known))}")
+        if value is not None:
+            fields[name] = _CONVERTERS[name](name, value) if name in _CONVERTERS else value
+    return fields
+
+
+def action_request(
+    scenario_id: str, state: ArrayLike, **options: Unpack[ActionOptions]
+) -> pb.ComputeActionRequest:
+    """One request of a batch, from the arguments that `Client.compute_action` takes."""
+    fields = _fields(options, ActionOptions.__annotations__)
+    return pb.ComputeActionRequest(scenario_id=scenario_id, state=vector("state", state), **fields)
+
+
+def evaluate_request(scenario_id: str, options: EvaluateOptions) -> pb.EvaluateRequest:
+    fields = _fields(options, EvaluateOptions.__annotations__)
+    return pb.EvaluateRequest(scenario_id=scenario_id, **fields)
+
+
+def audit_request(
+    scenario_id: str, paths: Iterable[Path], options: AuditOptions
+) -> pb.AuditRequest:
+    fields = _fields(options, AuditOptions.__annotations__)
+    messages = [
+        pb.Path(
+            states=vector_messages(f"paths[{i}].states", path.states),
+            actions=vector_messages(f"paths[{i}].actions", path.actions),
+            step=path.step,
+            episode=path.episode,
+        )
+        for i, path in enumerate(paths)
+    ]
+    return pb.AuditRequest(scenario_id=scenario_id, paths=messages, **fields)

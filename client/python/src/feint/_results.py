@@ -1,0 +1,167 @@
+"""The Controller's responses with NumPy arrays. controller.proto describes every field."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import grpc
+import numpy as np
+
+from feint._arrays import Array
+from feint._errors import FeintError
+from feint.v1 import controller_pb2 as pb
+from feint.v1 import scenario_pb2
+
+_T = TypeVar("_T")
+_METHODS = {number: name.split("_", 1)[1].lower() for name, number in scenario_pb2.Method.items()}
+_CODES = {code.value[0]: code for code in grpc.StatusCode}
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Consecutive steps of one robot, a row each, from `step`. The last may have no action."""
+
+    states: Array
+    actions: Array
+    step: int = 0
+    episode: str = ""
+    cost: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class ActionResponse:
+    """An action, and the figures that say how far to trust it. Empty when `stopped`."""
+
+    action: Array
+    stopped: bool
+    warnings: list[str]
+    value: float
+    expected_cost: float
+    kl_divergence: float
+    effective_sample_size: float
+    samples: int
+    invalid_samples: int
+    exact: bool
+    truncated: bool
+    method: str
+    seed: int
+    revision: str
+    compute_seconds: float
+    log_path_weight: float
+    plan: bytes
+    chosen_path: Path | None
+    other_paths: list[Path]
+
+
+@dataclass(frozen=True, eq=False)
+class EvaluatePoint:
+    """The optimal policy at one weight. `roc` has rows of (significance, detection power)."""
+
+    kl_weight: float
+    value: float
+    expected_cost: float
+    kl_divergence: float
+    error_bound: float
+    zero_cost_probability: float | None
+    detection_power: float | None
+    audit_power: float | None
+    effective_sample_size: float | None
+    roc: Array
+
+
+@dataclass(frozen=True, eq=False)
+class EvaluateResponse:
+    """The trade between cost and detectability, with one point per weight."""
+
+    points: list[EvaluatePoint]
+    warnings: list[str]
+    reference_expected_cost: float | None
+    reference_zero_cost_probability: float | None
+    significance: float
+    samples: int
+    invalid_samples: int
+    seed: int
+    revision: str
+    compute_seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class AuditEpisode:
+    """The verdict on one path."""
+
+    episode: str
+    flagged: bool
+    llr: float
+    p_value: float
+    p_value_is_bound: bool
+    note: str
+    cost: float
+    step_llrs: Array
+
+
+@dataclass(frozen=True, eq=False)
+class AuditResponse:
+    """One verdict per path, in the order given."""
+
+    episodes: list[AuditEpisode]
+    warnings: list[str]
+    significance: float
+    seed: int
+    revision: str
+    compute_seconds: float
+
+
+def _convert(result: type[_T], message: Any, **fields: Any) -> _T:
+    """Fills in the fields not given from those of the message that have their names."""
+    for name, kind in result.__annotations__.items():
+        if name in fields:
+            continue
+        value = getattr(message, name)
+        if kind is Array:
+            value = np.array(value[:], dtype=np.float64)
+        elif name == "warnings":
+            value = list(value)
+        elif isinstance(value, float) and kind is not float and not message.HasField(name):
+            value = None
+        fields[name] = value
+    return result(**fields)
+
+
+def _matrix(rows: Iterable[pb.Vector]) -> Array:
+    return np.array([row.values[:] for row in rows], dtype=np.float64)
+
+
+def _path(path: pb.Path) -> Path:
+    return _convert(Path, path, states=_matrix(path.states), actions=_matrix(path.actions))
+
+
+def action_response(message: pb.ComputeActionResponse) -> ActionResponse:
+    return _convert(
+        ActionResponse,
+        message,
+        method=_METHODS.get(message.method, str(message.method)),
+        chosen_path=_path(message.chosen_path) if message.HasField("chosen_path") else None,
+        other_paths=[_path(path) for path in message.other_paths],
+    )
+
+
+def batch_response(message: pb.BatchComputeActionsResponse) -> list[ActionResponse | FeintError]:
+    return [
+        FeintError(_CODES.get(result.code, grpc.StatusCode.UNKNOWN), result.message)
+        if result.code
+        else action_response(result.response)
+        for result in message.results
+    ]
+
+
+def evaluate_response(message: pb.EvaluateResponse) -> EvaluateResponse:
+    points = []
+    for point in message.points:
+        roc = np.array([(each.significance, each.detection_power) for each in point.roc])
+        points.append(_convert(EvaluatePoint, point, roc=roc.reshape(-1, 2)))
+    return _convert(EvaluateResponse, message, points=points)
+
+
+def audit_response(message: pb.AuditResponse) -> AuditResponse:
+    episodes = [_convert(AuditEpisode, episode) for episode in message.episodes]
+    return _convert(AuditResponse, message, episodes=episodes)
