@@ -3,7 +3,6 @@
 #define FEINT_CORE_FILES_SCENARIO_READER_H_
 
 #include <filesystem>
-#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -15,7 +14,7 @@
 namespace feint {
 
 // The line, from 1, of each field path in a file, such as "regions.fire[0].circle".
-using FieldLines = std::map<std::string, int, std::less<>>;
+using FieldLines = std::map<std::string, int>;
 
 struct ScenarioSource {
   v1::Scenario scenario;
@@ -27,7 +26,7 @@ struct ScenarioSource {
   // The scenario file, then each ROS map's YAML file and image.
   std::vector<std::filesystem::path> files;
 
-  // Oddities that the reader worked around, each starting with a file and line.
+  // Oddities that the reader worked around, each starting with the name of a file.
   std::vector<std::string> warnings;
 
   // Puts "file:line: " before an error that starts with a field path. The line is that of the

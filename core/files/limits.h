@@ -1,0 +1,20 @@
+// Bounds on the size of files. docs/limits.md lists them for users.
+#ifndef FEINT_CORE_FILES_LIMITS_H_
+#define FEINT_CORE_FILES_LIMITS_H_
+
+#include <cstddef>
+
+namespace feint::limits {
+
+inline constexpr size_t kYamlBytes = size_t{96} << 20;  // holds the largest maps in base64
+inline constexpr size_t kYamlValues = 4'000'000;        // and as many punctuation marks
+inline constexpr size_t kYamlDepth = 32;
+inline constexpr size_t kRosMapBytes = size_t{1} << 20;
+inline constexpr size_t kImageBytes = size_t{256} << 20;
+inline constexpr size_t kPathsBytes = size_t{512} << 20;
+inline constexpr size_t kPathsColumns = 16'384;
+inline constexpr size_t kPathsTitleLines = 100;
+
+}  // namespace feint::limits
+
+#endif  // FEINT_CORE_FILES_LIMITS_H_

@@ -1,0 +1,16 @@
+#ifndef FEINT_CORE_FILES_MESSAGE_READER_H_
+#define FEINT_CORE_FILES_MESSAGE_READER_H_
+
+#include "absl/status/status.h"
+#include "core/files/scenario_reader.h"
+#include "core/files/yaml_tree.h"
+
+namespace feint {
+
+// Fills `source.scenario` and `source.lines` from a document, field for field. Errors start with
+// `source.name`, the line and the field's path.
+absl::Status ReadScenarioMessage(const YamlNode& root, ScenarioSource& source);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_FILES_MESSAGE_READER_H_

@@ -1,0 +1,97 @@
+#include "core/files/scenario_reader.h"
+
+#include <set>
+
+#include "core/errors/status_macros.h"
+#include "core/files/limits.h"
+#include "core/files/message_reader.h"
+#include "core/files/ros_map.h"
+#include "core/files/text_file.h"
+#include "core/files/yaml_tree.h"
+#include "core/scenario/limits.h"
+#include "feint/scenario_file.h"
+
+namespace feint {
+namespace {
+
+constexpr uint64_t kFormat = 1;
+
+// A later format may have keys that this one lacks, so its number is the error to report.
+absl::Status CheckFormat(const YamlNode& root, absl::string_view name) {
+  const YamlNode* node = root.Find("format");
+  const uint64_t format = node == nullptr ? kFormat : node->AsWholeNumber(UINT64_MAX).value_or(0);
+  if (format <= kFormat) return absl::OkStatus();
+  return LineError(name, node->line, "format: ", format, " is newer than format ", kFormat,
+                   ", which this release of Feint reads");
+}
+
+absl::Status InlineRosMaps(const std::filesystem::path& folder, ScenarioSource& source,
+                           std::vector<std::filesystem::path>& files) {
+  std::set<std::string> names;  // in order, so that errors and warnings are too
+  size_t cells = 0;
+  for (const auto& [name, map] : source.scenario.maps()) {
+    if (!map.ros_map().empty()) names.insert(name);
+    cells += map.cells().size();
+  }
+  for (const std::string& name : names) {
+    v1::Map& map = source.scenario.mutable_maps()->at(name);
+    const std::string field = absl::StrCat("maps.", name, ".ros_map");
+    if (map.width() != 0 || map.height() != 0 || map.resolution() != 0 || !map.origin().empty() ||
+        !map.cells().empty()) {
+      return FieldError(field, "the ROS map sets width, height, resolution, origin and cells; ",
+                        "give only 'unknown' beside it");
+    }
+    absl::StatusOr<v1::Map> read = ReadRosMap(folder / map.ros_map(), files, source.warnings);
+    // The scenario file exists, so a missing map is bad input rather than NOT_FOUND.
+    if (!read.ok()) return FieldError(field, read.status().message());
+    read->set_unknown(map.unknown());
+    map = *std::move(read);
+    cells += map.cells().size();
+    if (cells > limits::kMapCells) {
+      return FieldError(field, "the maps have over ", limits::kMapCells, " cells together");
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status ScenarioSource::Locate(const absl::Status& status) const {
+  absl::string_view path = status.message().substr(0, status.message().find(": "));
+  while (true) {
+    if (const auto found = lines.find(std::string(path)); found != lines.end()) {
+      return WithContext(absl::StrCat(name, ":", found->second), status);
+    }
+    const size_t end = path.find_last_of(".[");
+    if (end == path.npos) return WithContext(name, status);
+    path = path.substr(0, end);
+  }
+}
+
+absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name) {
+  FEINT_ASSIGN_OR_RETURN(const YamlNode root, ParseYaml(bytes, name));
+  if (root.kind == YamlNode::kNull) return FieldError(name, "the file is empty");
+  FEINT_RETURN_IF_ERROR(CheckFormat(root, name));
+  ScenarioSource source = {.name = std::move(name)};
+  FEINT_RETURN_IF_ERROR(ReadScenarioMessage(root, source));
+  return source;
+}
+
+absl::StatusOr<ScenarioSource> ReadScenarioSource(const std::filesystem::path& file,
+                                                  std::vector<std::filesystem::path>* files_tried) {
+  std::vector<std::filesystem::path> own_list;
+  std::vector<std::filesystem::path>& files = files_tried != nullptr ? *files_tried : own_list;
+  files = {file};
+  FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file, limits::kYamlBytes));
+  FEINT_ASSIGN_OR_RETURN(ScenarioSource source, ParseScenarioSource(bytes, file.string()));
+  FEINT_RETURN_IF_ERROR(source.Locate(InlineRosMaps(file.parent_path(), source, files)));
+  source.files = files;
+  return source;
+}
+
+absl::StatusOr<v1::Scenario> ReadScenario(const std::filesystem::path& file) {
+  FEINT_ASSIGN_OR_RETURN(ScenarioSource source, ReadScenarioSource(file));
+  return std::move(source.scenario);
+}
+
+}  // namespace feint
