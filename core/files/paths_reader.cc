@@ -55,7 +55,7 @@ class RowReader {
       const char* start = rest.data();
       const absl::Status taken = TakeRecord(rest, header_.separator, fields_);
       if (!taken.ok()) return Error(taken.message());
-      if (HoldsData()) {
+      if (HoldsData() && !(rows == 0 && HoldsUnits()) && !HoldsTotals(rest)) {
         if (++rows > limits::kAuditedStates) return Error("over ", limits::kAuditedStates, " rows");
         FEINT_RETURN_IF_ERROR(ReadRow());
       }
@@ -76,6 +76,20 @@ class RowReader {
   bool HoldsData() const {
     return !std::ranges::all_of(fields_, &std::string::empty) && fields_ != header_.fields &&
            (!fields_[0].starts_with('#') || ParseNumber(Cell(kStep)));
+  }
+
+  // A second header: none of the cells that should be numbers is one.
+  bool HoldsUnits() const {
+    for (size_t column = kStep; column < columns_.size(); ++column) {
+      if (ParseNumber(Cell(column))) return false;
+    }
+    return true;
+  }
+
+  // A spreadsheet's last row, which would otherwise pass for an episode.
+  bool HoldsTotals(absl::string_view rest) const {
+    return absl::EqualsIgnoreCase(fields_[0], "total") && !index_.contains(fields_[0]) &&
+           !index_.empty() && rest.find_first_not_of(",;|\t \n") == rest.npos;
   }
 
   absl::Status ReadRow() {

@@ -68,13 +68,15 @@ TEST(PathsCsv, ReadsLogsAsTheyAreReallySaved) {
       with({{"episode,step,x,x_rate", "# Episode,STEP,X,X Rate"}}),
       with({{"a,3", "a,3.0"}, {"7,,", "7,NaN,NA"}}),
       with({{"7,,", "7"}}),
+      with({{"turn\n", "turn\n,-,m,m/s,N,1/s\n"}, {"2,3\n", "2,3\nTotal,7,2.625,6,2.25,3\n\n"}}),
       with({{"b,0", std::string("# restarted, again\n") + kHeader + "b,0"}}),
       with({{"episode", "sep=,\nPatrol \"log, caf\xe9; step\n\nepisode"}}),
+  };
+  forms.emplace_back(
       "turn,note,x_rate,step,push,episode,x\n"
       ",\"two\nlines, \"\"quoted\"\"\",7,4,,a,1.125\n"
       "3,,1,0,2,b,0\n"
-      "0,caf\xe9,-2,3,0.25,a,1.5\n",
-  };
+      "0,caf\xe9,-2,3,0.25,a,1.5\n");
   for (const std::string& form : SavedForms(kClean)) forms.push_back(form);
   for (const std::string& form : forms) EXPECT_EQ(Cleaned(form), kClean) << form;
 }

@@ -147,6 +147,7 @@ TEST(ScenarioReader, NamesTheLineFieldAndCause) {
       {"id: a\n---\nid: b", "s.yaml:3: a second document"},
       {"let:\n\ta: 1", "s.yaml:2: a tab indents this line"},
       {"let:\n  a: 1\n\tb: 1", "s.yaml:3: a tab indents this line"},
+      {"id:\u00a0a\nhorizon: 1", "a no-break space after a colon"},
       {"description: caf\xe9", "description: 'caf\\xe9' is not UTF-8"},
       {"let: {caf\xe9: 1}", "let: 'caf\\xe9' is not UTF-8"},
       {"id: a\n\x04\nhorizon: 3", "s.yaml:2: the file is not text"},
