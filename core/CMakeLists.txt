@@ -1,2 +1,5 @@
 add_subdirectory(errors)
+add_subdirectory(geometry)
+add_subdirectory(expression)
+add_subdirectory(kernel)
 add_subdirectory(files)

@@ -1,0 +1,45 @@
+#ifndef FEINT_CORE_EXPRESSION_EVALUATOR_H_
+#define FEINT_CORE_EXPRESSION_EVALUATOR_H_
+
+#include <span>
+#include <vector>
+
+#include "core/expression/graph.h"
+#include "core/geometry/surroundings.h"
+
+namespace feint {
+
+// Evaluates a graph in plain scalar double. It steps the plant, computes what all paths share, and
+// is the yardstick for the vector kernel. For one thread at a time.
+//
+//   Evaluator evaluator(graph, surroundings);
+//   evaluator.Set(x, 2.0);
+//   evaluator.Run(graph.Needed({y}));
+//   double result = evaluator[y];
+class Evaluator {
+ public:
+  // Both arguments must outlive it. Inputs start at 0.
+  Evaluator(const Graph& graph, const Surroundings& surroundings);
+
+  void Set(NodeId input, double value) { values_[input] = value; }
+  void Set(std::span<const NodeId> inputs, std::span<const double> values);
+
+  // Computes the nodes in the order given, leaving inputs as they are.
+  void Run(std::span<const NodeId> nodes);
+
+  double operator[](NodeId id) const { return values_[id]; }
+  std::vector<double> Get(std::span<const NodeId> nodes) const;
+
+  const Surroundings& surroundings() const { return *surroundings_; }
+
+ private:
+  double Query(const Node& node, Point point, double elapsed) const;
+
+  const Graph* graph_;
+  const Surroundings* surroundings_;
+  std::vector<double> values_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_EXPRESSION_EVALUATOR_H_

@@ -1,0 +1,130 @@
+#include "core/expression/operations.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace feint {
+namespace {
+
+using std::numbers::pi;
+
+bool IsTrue(double a) { return a < 0 || a > 0; }
+double Strict(double result, double a, double b) { return std::isunordered(a, b) ? kNaN : result; }
+
+double Add(double a, double b) { return a + b; }
+double Sub(double a, double b) { return a - b; }
+double Mul(double a, double b) { return a * b; }
+double Div(double a, double b) { return a / b; }
+double Pow(double a, double b) { return Strict(std::pow(a, b), a, b); }
+double Neg(double a) { return -a; }
+double Square(double a) { return a * a; }
+double Less(double a, double b) { return Strict(a < b, a, b); }
+double LessEqual(double a, double b) { return Strict(a <= b, a, b); }
+double Equal(double a, double b) { return Strict(a == b, a, b); }
+double NotEqual(double a, double b) { return Strict(a != b, a, b); }
+double And(double a, double b) { return a == 0 || b == 0 ? 0 : Strict(1, a, b); }
+double Or(double a, double b) { return IsTrue(a) || IsTrue(b) ? 1 : Strict(0, a, b); }
+double Not(double a) { return Equal(a, 0); }
+double Hypot(double a, double b) { return Strict(std::hypot(a, b), a, b); }
+double Sign(double a) { return a > 0 ? 1 : (a < 0 ? -1 : a); }
+double Min(double a, double b) { return Strict(std::min(a, b), a, b); }
+double Max(double a, double b) { return Strict(std::max(a, b), a, b); }
+double Clamp(double a, double low, double high) {
+  return low <= high ? Min(Max(a, low), high) : kNaN;
+}
+double Mod(double a, double b) {
+  const double rest = std::fmod(a, b);
+  if (rest == 0 || (rest < 0) == (b < 0)) return rest;
+  return rest + b == b && std::isfinite(b) ? 0 : rest + b;
+}
+double Wrap(double a) {
+  const double rest = std::remainder(a, 2 * pi);
+  return rest >= pi ? -pi : rest;
+}
+double Where(double condition, double a, double b) {
+  return IsTrue(condition) ? a : (condition == 0 ? b : kNaN);
+}
+
+constexpr Range kAny{};
+constexpr Range kNonNegative{0, kInfinity};
+constexpr Range kUnit{0, 1};
+constexpr Range kSigned{-1, 1};
+constexpr Range kAngle{-pi, pi};
+constexpr Notation kOperator = Notation::kOperator;
+constexpr Notation kFunction = Notation::kFunction;
+
+template <double (*F)(double)>
+constexpr Operation Unary(Op op, absl::string_view name, Notation notation, Range range) {
+  return {op, name, notation, 1, [](double a, double, double) { return F(a); }, range};
+}
+
+template <double (*F)(double, double)>
+constexpr Operation Binary(Op op, absl::string_view name, Notation notation, Range range) {
+  return {op, name, notation, 2, [](double a, double b, double) { return F(a, b); }, range};
+}
+
+constexpr Operation Query(Op op, absl::string_view name, Subject subject, Range range) {
+  return {op, name, kFunction, subject == Subject::kRegion ? 3 : 2, nullptr, range, subject};
+}
+
+constexpr std::array kOperations = {
+    Operation{Op::kConstant, "", Notation::kLeaf, 0, nullptr, kAny},
+    Operation{Op::kInput, "", Notation::kLeaf, 0, nullptr, kAny},
+    Binary<Add>(Op::kAdd, "+", kOperator, kAny),
+    Binary<Sub>(Op::kSub, "-", kOperator, kAny),
+    Binary<Mul>(Op::kMul, "*", kOperator, kAny),
+    Binary<Div>(Op::kDiv, "/", kOperator, kAny),
+    Binary<Pow>(Op::kPow, "^", kOperator, kAny),
+    Unary<Neg>(Op::kNeg, "-", kOperator, kAny),
+    Unary<Square>(Op::kSquare, "^2", kOperator, kNonNegative),
+    Binary<Less>(Op::kLess, "<", kOperator, kUnit),
+    Binary<LessEqual>(Op::kLessEqual, "<=", kOperator, kUnit),
+    Binary<Equal>(Op::kEqual, "==", kOperator, kUnit),
+    Binary<NotEqual>(Op::kNotEqual, "!=", kOperator, kUnit),
+    Binary<And>(Op::kAnd, "and", kOperator, kUnit),
+    Binary<Or>(Op::kOr, "or", kOperator, kUnit),
+    Unary<Not>(Op::kNot, "not", kOperator, kUnit),
+    Unary<sin>(Op::kSin, "sin", kFunction, kSigned),
+    Unary<cos>(Op::kCos, "cos", kFunction, kSigned),
+    Unary<tan>(Op::kTan, "tan", kFunction, kAny),
+    Unary<asin>(Op::kAsin, "asin", kFunction, {-pi / 2, pi / 2}),
+    Unary<acos>(Op::kAcos, "acos", kFunction, {0, pi}),
+    Unary<atan>(Op::kAtan, "atan", kFunction, {-pi / 2, pi / 2}),
+    Binary<atan2>(Op::kAtan2, "atan2", kFunction, kAngle),
+    Unary<tanh>(Op::kTanh, "tanh", kFunction, kSigned),
+    Unary<exp>(Op::kExp, "exp", kFunction, kNonNegative),
+    Unary<log>(Op::kLog, "log", kFunction, kAny),
+    Unary<sqrt>(Op::kSqrt, "sqrt", kFunction, kNonNegative),
+    Binary<Hypot>(Op::kHypot, "hypot", kFunction, kNonNegative),
+    Unary<fabs>(Op::kAbs, "abs", kFunction, kNonNegative),
+    Unary<Sign>(Op::kSign, "sign", kFunction, kSigned),
+    Unary<floor>(Op::kFloor, "floor", kFunction, kAny),
+    Binary<Min>(Op::kMin, "min", kFunction, kAny),
+    Binary<Max>(Op::kMax, "max", kFunction, kAny),
+    Operation{Op::kClamp, "clamp", kFunction, 3, Clamp, kAny},
+    Binary<Mod>(Op::kMod, "mod", kFunction, kAny),
+    Unary<Wrap>(Op::kWrap, "wrap", kFunction, kAngle),
+    Operation{Op::kWhere, "where", kFunction, 3, Where, kAny},
+    Query(Op::kInside, "inside", Subject::kRegion, kUnit),
+    Query(Op::kRegionDistance, "distance", Subject::kRegion, kNonNegative),
+    Query(Op::kRouteDistance, "distance", Subject::kRoute, kNonNegative),
+    Query(Op::kProgress, "progress", Subject::kRoute, kNonNegative),
+    Query(Op::kMapDistance, "distance", Subject::kMap, kNonNegative),
+    Query(Op::kOccupancy, "occupancy", Subject::kMap, kUnit),
+};
+
+constexpr bool InOrder() {
+  for (size_t i = 0; i < kOperations.size(); ++i) {
+    if (static_cast<size_t>(kOperations[i].op) != i) return false;
+  }
+  return true;
+}
+static_assert(InOrder(), "kOperations must list every Op in order");
+
+}  // namespace
+
+std::span<const Operation> Operations() { return kOperations; }
+
+}  // namespace feint

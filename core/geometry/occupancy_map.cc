@@ -1,0 +1,136 @@
+#include "core/geometry/occupancy_map.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+
+namespace feint {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "cells are read as bytes and as words");
+
+constexpr float kFar = std::numeric_limits<float>::infinity();
+
+// Turns a row of distances along columns into Euclidean distances, as the lower envelope of the
+// parabolas (x - i)² + row[i]² (Felzenszwalb and Huttenlocher, 2012).
+class RowTransform {
+ public:
+  void operator()(std::span<float> row) {
+    envelope_.clear();
+    for (size_t i = 0; i < row.size(); ++i) {
+      if (row[i] == kFar) continue;
+      const double height = row[i];
+      Parabola next{.apex = static_cast<double>(i), .square = height * height, .from = -kFar};
+      while (!envelope_.empty()) {
+        const Parabola& last = envelope_.back();
+        const double gap = next.apex - last.apex;
+        next.from = last.apex + (next.square - last.square + gap * gap) / (2 * gap);
+        if (next.from > last.from) break;
+        envelope_.pop_back();
+      }
+      envelope_.push_back(next);
+    }
+    size_t current = 0;
+    for (size_t i = 0; i < row.size(); ++i) {
+      const auto x = static_cast<double>(i);
+      while (current + 1 < envelope_.size() && envelope_[current + 1].from < x) ++current;
+      const double offset = x - envelope_[current].apex;
+      row[i] = std::sqrt(static_cast<float>(offset * offset + envelope_[current].square));
+    }
+  }
+
+ private:
+  struct Parabola {
+    double apex;
+    double square;
+    double from;  // where it becomes the lowest
+  };
+  std::vector<Parabola> envelope_;
+};
+
+// Unlike std::clamp, this takes NaN, which a far point's coordinates can overflow to.
+double Bound(double value, double low, double high) {
+  return value > low ? std::min(value, high) : low;
+}
+
+}  // namespace
+
+OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
+                           bool with_distances)
+    : frame_(frame),
+      axis_{std::cos(frame.yaw) / frame.resolution, std::sin(frame.yaw) / frame.resolution} {
+  const size_t stride = frame.width + 2;
+  packed_cells_.assign((stride * (frame.height + 2) + 3) / 4, unknown * 0x01010101);
+  auto* bytes = reinterpret_cast<uint8_t*>(packed_cells_.data());
+  for (size_t row = 0; row < static_cast<size_t>(frame.height); ++row) {
+    const auto source = cells.subspan(row * frame.width, frame.width);
+    std::replace_copy(source.begin(), source.end(), bytes + (row + 1) * stride + 1, kUnknown,
+                      unknown);
+  }
+  if (with_distances) MeasureDistances();
+}
+
+uint8_t OccupancyMap::Cell(int column, int row) const {
+  const auto* bytes = reinterpret_cast<const uint8_t*>(packed_cells_.data());
+  return bytes[(row + 1) * (frame_.width + 2) + column + 1];
+}
+
+// The point of a cell that is nearest to a corner is a corner too, so the transform is exact.
+void OccupancyMap::MeasureDistances() {
+  const int columns = frame_.width + 1;
+  const int rows = frame_.height + 1;
+  distances_.resize(static_cast<size_t>(columns) * rows);
+  const auto line = [&](int row) { return std::span(distances_).subspan(row * columns, columns); };
+
+  bool any = false;
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      const bool touches = std::max({Cell(column - 1, row - 1), Cell(column, row - 1),
+                                     Cell(column - 1, row), Cell(column, row)}) == kOccupied;
+      line(row)[column] = touches ? 0 : (row > 0 ? line(row - 1)[column] + 1 : kFar);
+      any = any || touches;
+    }
+  }
+  if (!any) {
+    distances_ = std::vector<float>();
+    return;
+  }
+  for (int row = rows - 2; row >= 0; --row) {
+    std::ranges::transform(line(row), line(row + 1), line(row).begin(),
+                           [](float own, float above) { return std::min(own, above + 1); });
+  }
+  RowTransform transform;
+  for (int row = 0; row < rows; ++row) transform(line(row));
+}
+
+Point OccupancyMap::ToCells(Point point) const {
+  const double x = point.x - frame_.origin.x;
+  const double y = point.y - frame_.origin.y;
+  return {x * axis_.x + y * axis_.y, y * axis_.x - x * axis_.y};
+}
+
+double OccupancyMap::Occupancy(Point point) const {
+  const Point at = ToCells(point);
+  return Cell(static_cast<int>(Bound(std::floor(at.x), -1, frame_.width)),
+              static_cast<int>(Bound(std::floor(at.y), -1, frame_.height))) /
+         double{kOccupied};
+}
+
+double OccupancyMap::Distance(Point point) const {
+  if (distances_.empty()) return kFar;
+  const Point at = ToCells(point);
+  const double x = Bound(at.x, 0, frame_.width);
+  const double y = Bound(at.y, 0, frame_.height);
+  const int column = std::min(static_cast<int>(x), frame_.width - 1);
+  const int row = std::min(static_cast<int>(y), frame_.height - 1);
+  const auto along = [&](int line) {
+    const float* corner = &distances_[line * (frame_.width + 1) + column];
+    return std::lerp(double{corner[0]}, double{corner[1]}, x - column);
+  };
+  const double within = std::lerp(along(row), along(row + 1), y - row);
+  const double beyond = occupied_outside() ? 0 : std::hypot(at.x - x, at.y - y);
+  return std::hypot(within, beyond) * frame_.resolution;
+}
+
+}  // namespace feint

@@ -1,0 +1,65 @@
+#ifndef FEINT_CORE_GEOMETRY_OCCUPANCY_MAP_H_
+#define FEINT_CORE_GEOMETRY_OCCUPANCY_MAP_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/geometry/segment.h"
+
+namespace feint {
+
+struct MapFrame {
+  int width = 0;
+  int height = 0;
+  double resolution = 1;
+  Point origin;  // the outer corner of the first cell
+  double yaw = 0;
+};
+
+// An occupancy grid with its distance transform.
+class OccupancyMap {
+ public:
+  static constexpr uint8_t kOccupied = 100;
+  static constexpr uint8_t kUnknown = 255;
+
+  // `cells` holds rows from the least y. Unknown cells, and everything outside, read as `unknown`.
+  // Distance() needs `with_distances`, which costs four bytes a cell.
+  OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
+               bool with_distances);
+
+  // From 0 to 1, of the cell that holds a finite point.
+  double Occupancy(Point point) const;
+
+  // To the nearest fully occupied cell: exact at cell corners and bilinear between them. Beyond
+  // the edge of a map with free surroundings it is a lower bound.
+  double Distance(Point point) const;
+
+  const MapFrame& frame() const { return frame_; }
+
+  // The map's x axis in the world, divided by the resolution.
+  Point axis() const { return axis_; }
+
+  // (width + 2) × (height + 2) cells, the border standing for the outside, four to a word with
+  // the first in the low byte.
+  const std::vector<int32_t>& packed_cells() const { return packed_cells_; }
+
+  // (width + 1) × (height + 1) distances from cell corners, in cells. Empty if none is occupied.
+  const std::vector<float>& distances() const { return distances_; }
+
+  bool occupied_outside() const { return Cell(-1, -1) == kOccupied; }
+
+ private:
+  Point ToCells(Point point) const;
+  uint8_t Cell(int column, int row) const;
+  void MeasureDistances();
+
+  MapFrame frame_;
+  Point axis_;
+  std::vector<int32_t> packed_cells_;
+  std::vector<float> distances_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_GEOMETRY_OCCUPANCY_MAP_H_

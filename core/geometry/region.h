@@ -1,0 +1,63 @@
+#ifndef FEINT_CORE_GEOMETRY_REGION_H_
+#define FEINT_CORE_GEOMETRY_REGION_H_
+
+#include <cstddef>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "core/geometry/segment.h"
+
+namespace feint {
+
+// A region's shapes in one precision. (vx, vy) is a shape's displacement per step.
+template <typename T>
+struct Shapes {
+  struct Box {
+    T min_x, min_y, max_x, max_y, vx, vy;
+  };
+  struct Circle {
+    T x, y, radius, vx, vy;
+  };
+  struct Polygon {
+    std::vector<Segment<T>> edges;  // each with y <= end_y
+    T vx, vy;
+  };
+
+  std::vector<Box> boxes;
+  std::vector<Circle> circles;
+  std::vector<Polygon> polygons;
+};
+
+// A union of shapes, edges included, which may move at constant velocities.
+class Region {
+ public:
+  void AddBox(Point min, Point max, Point velocity = {});
+  void AddCircle(Point center, double radius, Point velocity = {});
+  void AddPolygon(std::span<const Point> corners, Point velocity = {});
+
+  // Both take a finite point, and the number of steps for which the shapes have moved.
+  bool Contains(Point point, double elapsed) const;
+  double Distance(Point point, double elapsed) const;  // 0 inside, infinite with no shapes
+
+  template <typename T>
+  const Shapes<T>& shapes() const {
+    return std::get<Shapes<T>>(shapes_);
+  }
+  bool moving() const { return moving_; }
+
+  // Boxes, circles and polygon edges.
+  size_t size() const { return size_; }
+
+ private:
+  template <typename Add>
+  void AddShape(size_t size, Point velocity, const Add& add);
+
+  std::tuple<Shapes<float>, Shapes<double>> shapes_;
+  size_t size_ = 0;
+  bool moving_ = false;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_GEOMETRY_REGION_H_

@@ -1,0 +1,14 @@
+find_package(hwy CONFIG REQUIRED)
+
+add_library(feint_kernel STATIC
+  batch.cc instructions.cc lattice.cc noise.cc program.cc rollout_program.cc rollouts.cc weights.cc)
+feint_target(feint_kernel)
+target_link_libraries(feint_kernel PUBLIC feint_expression PRIVATE hwy::hwy)
+
+# Scalable vectors cannot be members of a class, and SSSE3 would only lengthen the build.
+target_compile_definitions(feint_kernel PUBLIC
+  "$<BUILD_INTERFACE:HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)>")
+
+# Multiply-adds are fused where the source says so, and nowhere else.
+target_compile_options(feint_kernel PRIVATE -ffp-contract=off -fno-math-errno
+  $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -Wno-psabi>)

@@ -1,0 +1,28 @@
+// The unit of vector work.
+#ifndef FEINT_CORE_KERNEL_BLOCK_H_
+#define FEINT_CORE_KERNEL_BLOCK_H_
+
+#include <array>
+#include <cstddef>
+
+namespace feint {
+
+// Paths that go through an instruction together: enough to pay for decoding it, and few enough for
+// a program's registers to stay in the L1 cache.
+inline constexpr size_t kBlock = 256;
+
+// The widest vector. Loops take two at a time, so they may touch lanes up to the next multiple of
+// that size.
+inline constexpr size_t kVectorBytes = 64;
+
+// One value for each path of a block.
+template <typename T>
+struct alignas(kVectorBytes) Lanes : std::array<T, kBlock> {};
+
+enum class Precision { kFloat, kDouble };
+
+constexpr size_t BlocksFor(size_t count) { return (count + kBlock - 1) / kBlock; }
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_KERNEL_BLOCK_H_

@@ -1,0 +1,300 @@
+#include "core/kernel/instructions.h"
+
+#include <utility>
+#include <vector>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/kernel/instructions.cc"
+#include "hwy/foreach_target.h"  // must come before the headers below
+
+#include "core/kernel/vector_math-inl.h"
+#include "core/kernel/vector_queries-inl.h"
+#include "hwy/highway.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace feint::HWY_NAMESPACE {
+namespace {
+
+// The loop of every instruction: out = function(in[0], in[1], ...), two vectors at a time.
+template <typename T, typename Function, size_t... kIn>
+HWY_INLINE void Sweep(const Instruction& instruction, const Frame<T>& frame,
+                      const Function& function, std::index_sequence<kIn...> /*operands*/) {
+  constexpr typename Math<T>::D d;
+  constexpr size_t kLanes = hn::MaxLanes(d);
+  const T* in[] = {frame.slots[instruction.in[kIn]]...};
+  const size_t strides[] = {(instruction.varying >> kIn & 1) * 2 * kLanes...};
+  T* out = frame.slots[instruction.out];
+  const T* const end = out + frame.count;
+  do {
+    const auto first = function(hn::Load(d, in[kIn])...);
+    const auto second = function(hn::Load(d, in[kIn] + kLanes)...);
+    hn::Store(first, d, out);
+    hn::Store(second, d, out + kLanes);
+    ((in[kIn] += strides[kIn]), ...);
+    out += 2 * kLanes;
+  } while (out < end);
+}
+
+template <typename Result, typename... Operands>
+constexpr size_t Arity(Result (* /*function*/)(Operands...)) {
+  return sizeof...(Operands);
+}
+
+template <auto kFunction>
+struct Direct {
+  template <typename... V>
+  HWY_INLINE auto operator()(V... operands) const {
+    return kFunction(operands...);
+  }
+};
+
+template <typename T, auto kFunction>
+void Elementwise(const Instruction& instruction, const Frame<T>& frame) {
+  Sweep(instruction, frame, Direct<kFunction>(), std::make_index_sequence<Arity(kFunction)>());
+}
+
+// Evaluates a pattern of kFusions, with a fused multiply-add wherever a product is added.
+template <typename T, size_t kFusion>
+struct Fused {
+  using V = typename Math<T>::V;
+  static constexpr std::string_view kPattern = kFusions[kFusion];
+  static constexpr size_t kOperands = OperandsBefore(kPattern, kPattern.size());
+  static_assert(kOperands <= kMaxOperands && SubtreeEnd(kPattern, 0) == kPattern.size());
+
+  static constexpr bool IsProduct(size_t at) { return kPattern[at] == '*' || kPattern[at] == 'q'; }
+  static constexpr size_t Left(size_t at) { return at + 1; }
+  static constexpr size_t Right(size_t at) {
+    return kPattern[at] == 'q' ? Left(at) : SubtreeEnd(kPattern, Left(at));
+  }
+
+  template <size_t kAt>
+  static HWY_INLINE V At(const V* in) {
+    if constexpr (kPattern[kAt] == '.') {
+      return in[std::integral_constant<size_t, OperandsBefore(kPattern, kAt)>()];
+    } else if constexpr (kPattern[kAt] == 'a') {
+      return Math<T>::AtanOfRatio(At<Left(Left(kAt))>(in), At<Right(Left(kAt))>(in));
+    } else {
+      constexpr size_t kA = Left(kAt);
+      constexpr size_t kB = Right(kAt);
+      constexpr bool kSum = kPattern[kAt] == '+';
+      if constexpr (IsProduct(kAt)) {
+        return hn::Mul(At<kA>(in), At<kB>(in));
+      } else if constexpr (IsProduct(kA) && kSum) {
+        return hn::MulAdd(At<Left(kA)>(in), At<Right(kA)>(in), At<kB>(in));
+      } else if constexpr (IsProduct(kB) && !IsProduct(kA) && !kSum) {
+        return hn::NegMulAdd(At<Left(kB)>(in), At<Right(kB)>(in), At<kA>(in));
+      } else if constexpr (IsProduct(kA) && !IsProduct(kB)) {
+        return hn::MulSub(At<Left(kA)>(in), At<Right(kA)>(in), At<kB>(in));
+      } else {
+        // A difference of two products is not fused, so that a × b - b × a stays 0.
+        return kSum ? hn::Add(At<kA>(in), At<kB>(in)) : hn::Sub(At<kA>(in), At<kB>(in));
+      }
+    }
+  }
+
+  template <typename... Operands>
+  HWY_INLINE V operator()(Operands... operands) const {
+    const V in[] = {operands...};
+    return At<0>(in);
+  }
+
+  static void Run(const Instruction& instruction, const Frame<T>& frame) {
+    Sweep(instruction, frame, Fused(), std::make_index_sequence<kOperands>());
+  }
+};
+
+template <typename T>
+void SinCos(const Instruction& instruction, const Frame<T>& frame) {
+  constexpr typename Math<T>::D d;
+  const T* angles = frame.slots[instruction.in[0]];
+  T* sines = frame.slots[instruction.out];
+  T* cosines = frame.slots[instruction.second_out];
+  const size_t count = hwy::RoundUpTo(frame.count, 2 * hn::Lanes(d));
+  for (size_t i = 0; i < count; i += hn::Lanes(d)) {
+    typename Math<T>::V sine;
+    typename Math<T>::V cosine;
+    Math<T>::SinCos(hn::Load(d, angles + i), sine, cosine);
+    hn::Store(sine, d, sines + i);
+    hn::Store(cosine, d, cosines + i);
+  }
+}
+
+template <typename T, bool kDistance>
+void QueryRegion(const Instruction& instruction, const Frame<T>& frame) {
+  const Region& region = *frame.surroundings->regions[instruction.subject];
+  constexpr std::make_index_sequence<3> kOperands;
+  if (region.moving()) {
+    Sweep(instruction, frame, RegionQuery<T, kDistance, true>(region), kOperands);
+  } else {
+    Sweep(instruction, frame, RegionQuery<T, kDistance, false>(region), kOperands);
+  }
+}
+
+// The least and greatest finite values of an operand.
+template <typename T>
+std::pair<T, T> Extent(const Instruction& instruction, const Frame<T>& frame, int operand) {
+  using F = Math<T>;
+  const T* lanes = frame.slots[instruction.in[operand]];
+  const size_t count = (instruction.varying >> operand & 1) != 0 ? frame.count : 1;
+  auto low = F::K(kInfinity);
+  auto high = F::K(-kInfinity);
+  for (size_t i = 0; i < count; i += hn::Lanes(F::d)) {
+    const auto value = hn::Load(F::d, lanes + i);
+    const auto counted = hn::And(hn::IsFinite(value), hn::FirstN(F::d, count - i));
+    low = F::Pick(counted, hn::Min(low, value), low);
+    high = F::Pick(counted, hn::Max(high, value), high);
+  }
+  return {hn::GetLane(hn::MinOfLanes(F::d, low)), hn::GetLane(hn::MaxOfLanes(F::d, high))};
+}
+
+template <typename T, bool kProgress>
+void QueryRoute(const Instruction& instruction, const Frame<T>& frame) {
+  constexpr size_t kWorthPruning = 8;
+  std::span<const Leg<T>> legs = frame.surroundings->routes[instruction.subject]->template legs<T>();
+  if (legs.size() > kWorthPruning) {
+    const auto [min_x, max_x] = Extent(instruction, frame, 0);
+    const auto [min_y, max_y] = Extent(instruction, frame, 1);
+    thread_local std::vector<Leg<T>> near;
+    KeepLegsNear(legs, {min_x, min_y}, {max_x, max_y}, near);
+    legs = near;
+  }
+  Sweep(instruction, frame, RouteQuery<T, kProgress>(legs), std::make_index_sequence<2>());
+}
+
+template <typename T, bool kDistance>
+void QueryMap(const Instruction& instruction, const Frame<T>& frame) {
+  const MapQuery<T, kDistance> query(*frame.surroundings->maps[instruction.subject]);
+  Sweep(instruction, frame, query, std::make_index_sequence<2>());
+}
+
+template <typename T>
+constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
+  using F = Math<T>;
+  // clang-format off
+  switch (op) {
+    case Op::kConstant:
+    case Op::kInput:          break;
+    case Op::kAdd:            return Elementwise<T, F::Add>;
+    case Op::kSub:            return Elementwise<T, F::Sub>;
+    case Op::kMul:            return Elementwise<T, F::Mul>;
+    case Op::kDiv:            return Elementwise<T, F::Div>;
+    case Op::kPow:            return Elementwise<T, F::Pow>;
+    case Op::kNeg:            return Elementwise<T, F::Neg>;
+    case Op::kSquare:         return Elementwise<T, F::Square>;
+    case Op::kLess:           return Elementwise<T, F::Less>;
+    case Op::kLessEqual:      return Elementwise<T, F::LessEqual>;
+    case Op::kEqual:          return Elementwise<T, F::Equal>;
+    case Op::kNotEqual:       return Elementwise<T, F::NotEqual>;
+    case Op::kAnd:            return Elementwise<T, F::And>;
+    case Op::kOr:             return Elementwise<T, F::Or>;
+    case Op::kNot:            return Elementwise<T, F::Not>;
+    case Op::kSin:            return Elementwise<T, F::Sin>;
+    case Op::kCos:            return Elementwise<T, F::Cos>;
+    case Op::kTan:            return Elementwise<T, F::Tan>;
+    case Op::kAsin:           return Elementwise<T, F::Asin>;
+    case Op::kAcos:           return Elementwise<T, F::Acos>;
+    case Op::kAtan:           return Elementwise<T, F::Atan>;
+    case Op::kAtan2:          return Elementwise<T, F::Atan2>;
+    case Op::kTanh:           return Elementwise<T, F::Tanh>;
+    case Op::kExp:            return Elementwise<T, F::Exp>;
+    case Op::kLog:            return Elementwise<T, F::Log>;
+    case Op::kSqrt:           return Elementwise<T, F::Sqrt>;
+    case Op::kHypot:          return Elementwise<T, F::Hypot>;
+    case Op::kAbs:            return Elementwise<T, F::Abs>;
+    case Op::kSign:           return Elementwise<T, F::Sign>;
+    case Op::kFloor:          return Elementwise<T, F::Floor>;
+    case Op::kMin:            return Elementwise<T, F::Min>;
+    case Op::kMax:            return Elementwise<T, F::Max>;
+    case Op::kClamp:          return Elementwise<T, F::Clamp>;
+    case Op::kMod:            return Elementwise<T, F::Mod>;
+    case Op::kWrap:           return Elementwise<T, F::Wrap>;
+    case Op::kWhere:          return Elementwise<T, F::Where>;
+    case Op::kInside:         return QueryRegion<T, false>;
+    case Op::kRegionDistance: return QueryRegion<T, true>;
+    case Op::kRouteDistance:  return QueryRoute<T, false>;
+    case Op::kProgress:       return QueryRoute<T, true>;
+    case Op::kMapDistance:    return QueryMap<T, true>;
+    case Op::kOccupancy:      return QueryMap<T, false>;
+  }
+  // clang-format on
+  return nullptr;
+}
+
+template <typename T>
+void Fill(T value, size_t count, T* lanes) {
+  constexpr typename Math<T>::D d;
+  for (size_t i = 0; i < count; i += 2 * hn::Lanes(d)) {
+    hn::Store(hn::Set(d, value), d, lanes + i);
+    hn::Store(hn::Set(d, value), d, lanes + i + hn::Lanes(d));
+  }
+}
+
+template <typename T>
+size_t FindNonzero(const T* lanes, size_t count, uint16_t* found) {
+  constexpr typename Math<T>::D d;
+  size_t size = 0;
+  for (size_t first = 0; first < count; first += 64) {
+    uint64_t zeros = 0;
+    for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
+      uint64_t bits = 0;
+      hn::StoreMaskBits(d, Math<T>::IsFalse(hn::Load(d, lanes + first + i)),
+                        reinterpret_cast<uint8_t*>(&bits));
+      zeros |= bits << i;
+    }
+    if (count - first < 64) zeros |= ~uint64_t{0} << (count - first);
+    for (uint64_t rest = ~zeros; rest != 0; rest &= rest - 1) {
+      found[size++] = first + hwy::Num0BitsBelowLS1Bit_Nonzero64(rest);
+    }
+  }
+  return size;
+}
+
+template <typename T, size_t... kFusion>
+constexpr InstructionSet<T> MakeInstructionSet(std::index_sequence<kFusion...> /*fusions*/) {
+  InstructionSet<T> set{.routines = {}, .fill = Fill<T>, .find_nonzero = FindNonzero<T>};
+  for (Opcode opcode = 0; opcode < kCopy; ++opcode) {
+    set.routines[opcode] = RoutineFor<T>(static_cast<Op>(opcode));
+  }
+  set.routines[kCopy] = Elementwise<T, Math<T>::Copy>;
+  set.routines[kSinCos] = SinCos<T>;
+  ((set.routines[kFirstFusion + kFusion] = Fused<T, kFusion>::Run), ...);
+  return set;
+}
+
+template <typename T>
+constexpr InstructionSet<T> kInstructionSet =
+    MakeInstructionSet<T>(std::make_index_sequence<kFusions.size()>());
+
+const InstructionSet<float>* FloatSet() { return &kInstructionSet<float>; }
+const InstructionSet<double>* DoubleSet() { return &kInstructionSet<double>; }
+int64_t Target() { return HWY_TARGET; }
+
+}  // namespace
+}  // namespace feint::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace feint {
+
+HWY_EXPORT(FloatSet);
+HWY_EXPORT(DoubleSet);
+HWY_EXPORT(Target);
+
+template <>
+const InstructionSet<float>& BestInstructionSet() {
+  return *HWY_DYNAMIC_DISPATCH(FloatSet)();
+}
+
+template <>
+const InstructionSet<double>& BestInstructionSet() {
+  return *HWY_DYNAMIC_DISPATCH(DoubleSet)();
+}
+
+const char* BestInstructionSetName() {
+  const int64_t target = HWY_DYNAMIC_DISPATCH(Target)();
+  if (target == HWY_SCALAR || target == HWY_EMU128) return "portable";
+  return target == HWY_AVX3 ? "AVX-512" : hwy::TargetName(target);
+}
+
+}  // namespace feint
+#endif

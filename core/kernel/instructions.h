@@ -1,0 +1,53 @@
+#ifndef FEINT_CORE_KERNEL_INSTRUCTIONS_H_
+#define FEINT_CORE_KERNEL_INSTRUCTIONS_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "core/geometry/surroundings.h"
+#include "core/kernel/block.h"
+#include "core/kernel/program.h"
+
+namespace feint {
+
+// A uniform is stored as two full vectors, so that a loop reads it as a register with no stride.
+template <typename T>
+inline constexpr size_t kUniformLanes = 2 * kVectorBytes / sizeof(T);
+
+// What an instruction works on.
+template <typename T>
+struct Frame {
+  T* const* slots;
+  size_t count;  // of paths, at least one
+  const Surroundings* surroundings;
+};
+
+// The vector loops of one instruction set, in one precision.
+template <typename T>
+struct InstructionSet {
+  using Routine = void (*)(const Instruction&, const Frame<T>&);
+
+  std::array<Routine, kOpcodes> routines;
+
+  // Sets the first `count` lanes.
+  void (*fill)(T value, size_t count, T* lanes);
+
+  // Lists, in rising order, those of the first `count` lanes that are not 0, and counts them.
+  size_t (*find_nonzero)(const T* lanes, size_t count, uint16_t* found);
+};
+
+// For the best instruction set that this processor has.
+template <typename T>
+const InstructionSet<T>& BestInstructionSet();
+template <>
+const InstructionSet<float>& BestInstructionSet();
+template <>
+const InstructionSet<double>& BestInstructionSet();
+
+const char* BestInstructionSetName();
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_KERNEL_INSTRUCTIONS_H_

@@ -1,0 +1,77 @@
+#ifndef FEINT_CORE_KERNEL_MACHINE_H_
+#define FEINT_CORE_KERNEL_MACHINE_H_
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "core/kernel/block.h"
+#include "core/kernel/instructions.h"
+#include "core/kernel/program.h"
+
+namespace feint {
+
+// Runs a Program on a block of paths. It keeps its memory from one Load to the next, so a thread
+// that reuses one stops allocating.
+template <typename T>
+class Machine {
+ public:
+  // The arguments must outlive their use. `fixed` holds the values of program.fixed_uniforms.
+  void Load(const Program& program, const Surroundings& surroundings,
+            std::span<const double> fixed) {
+    program_ = &program;
+    surroundings_ = &surroundings;
+    set_ = &BestInstructionSet<T>();
+    const size_t uniforms = program.fixed_uniforms.size() + program.timed_uniforms.size();
+    const size_t size = program.registers + BlocksFor(uniforms * kUniformLanes<T>);
+    if (memory_.size() < size) memory_.resize(size);
+    slots_.resize(program.registers + uniforms);
+    for (size_t i = 0; i < program.registers; ++i) slots_[i] = memory_[i].data();
+    for (size_t i = 0; i < uniforms; ++i) {
+      const size_t offset = i * kUniformLanes<T>;
+      slots_[program.registers + i] = &memory_[program.registers + offset / kBlock][offset % kBlock];
+    }
+    SetUniforms(program.registers, fixed);
+  }
+
+  // Takes the values of program.timed_uniforms.
+  void SetTime(std::span<const double> timed) { SetUniforms(slots_.size() - timed.size(), timed); }
+
+  void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), kBlock, slots_[slot]); }
+
+  void Run(size_t count) const {
+    const Frame<T> frame{slots_.data(), count, surroundings_};
+    for (const Instruction& instruction : program_->instructions) {
+      set_->routines[instruction.opcode](instruction, frame);
+    }
+  }
+
+  // Renames the registers without copying them: register i becomes what `sources[i]` was.
+  void Rename(std::span<const Slot> sources) {
+    previous_.assign(slots_.begin(), slots_.begin() + sources.size());
+    for (size_t i = 0; i < sources.size(); ++i) slots_[i] = previous_[sources[i]];
+  }
+
+  T* operator[](Slot slot) const { return slots_[slot]; }
+  T* output(size_t i) const { return slots_[program_->outputs[i]]; }
+  T* const* slots() const { return slots_.data(); }
+  const InstructionSet<T>& set() const { return *set_; }
+
+ private:
+  void SetUniforms(size_t first, std::span<const double> values) {
+    for (size_t i = 0; i < values.size(); ++i) {
+      set_->fill(static_cast<T>(values[i]), kUniformLanes<T>, slots_[first + i]);
+    }
+  }
+
+  const Program* program_ = nullptr;
+  const Surroundings* surroundings_ = nullptr;
+  const InstructionSet<T>* set_ = nullptr;
+  std::vector<Lanes<T>> memory_;
+  std::vector<T*> slots_;
+  std::vector<T*> previous_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_KERNEL_MACHINE_H_

@@ -1,0 +1,213 @@
+#include "core/kernel/program.h"
+
+#include <algorithm>
+#include <map>
+#include <string_view>
+
+namespace feint {
+namespace {
+
+// An instruction whose operands are still nodes.
+struct Statement {
+  Opcode opcode;
+  Nodes results;
+  Nodes operands;
+};
+
+// Chooses the instructions.
+class Selector {
+ public:
+  Selector(const Graph& graph, const Program::Signature& signature)
+      : graph_(graph),
+        needed_(graph.Needed(signature.outputs)),
+        varying_(graph.size()),
+        absorbed_(graph.size()),
+        uses_(graph.size()) {
+    for (const NodeId id : signature.inputs) varying_[id] = true;
+    for (const NodeId id : signature.outputs) ++uses_[id];
+    for (const NodeId id : needed_) {
+      for (const NodeId operand : graph[id].operands()) {
+        ++uses_[operand];
+        if (varying_[operand]) varying_[id] = true;
+      }
+    }
+  }
+
+  bool varying(NodeId id) const { return varying_[id]; }
+
+  std::vector<Statement> Select() {
+    // Users come before their operands here, so that they can absorb them.
+    std::vector<Statement> statements;
+    for (auto id = needed_.rbegin(); id != needed_.rend(); ++id) {
+      if (varying_[*id] && !absorbed_[*id] && graph_[*id].op != Op::kInput) {
+        statements.push_back(Cover(*id));
+      }
+    }
+    std::reverse(statements.begin(), statements.end());
+    return PairSinesWithCosines(statements);
+  }
+
+ private:
+  struct Match {
+    Nodes operands;
+    Nodes inner;
+  };
+
+  Statement Cover(NodeId id) {
+    for (size_t i = 0; i < kFusions.size(); ++i) {
+      Match match;
+      if (!Matches(kFusions[i], 0, id, match)) continue;
+      for (const NodeId inner : match.inner) absorbed_[inner] = true;
+      return {static_cast<Opcode>(kFirstFusion + i), {id}, match.operands};
+    }
+    const auto operands = graph_[id].operands();
+    return {static_cast<Opcode>(graph_[id].op), {id}, {operands.begin(), operands.end()}};
+  }
+
+  // Extends `match` if the node has the shape of the pattern's subtree at `at`.
+  bool Matches(std::string_view pattern, size_t at, NodeId id, Match& match) const {
+    if (pattern[at] == '.') {
+      match.operands.push_back(id);
+      return true;
+    }
+    const Node& node = graph_[id];
+    if (node.op != FusedOp(pattern[at]) || !varying_[id] || (at > 0 && uses_[id] > 1)) return false;
+    const int orders = node.op == Op::kAdd || node.op == Op::kMul ? 2 : 1;
+    for (int first = 0; first < orders; ++first) {
+      Match longer = match;
+      longer.inner.push_back(id);
+      if (Matches(pattern, at + 1, node.slots[first], longer) &&
+          (node.arity == 1 ||
+           Matches(pattern, SubtreeEnd(pattern, at + 1), node.slots[1 - first], longer))) {
+        match = std::move(longer);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  static std::vector<Statement> PairSinesWithCosines(const std::vector<Statement>& statements) {
+    std::vector<Statement> paired;
+    std::map<NodeId, size_t> first_use;  // of an angle
+    for (const Statement& statement : statements) {
+      const bool sine = statement.opcode == static_cast<Opcode>(Op::kSin);
+      if (sine || statement.opcode == static_cast<Opcode>(Op::kCos)) {
+        const auto [entry, added] = first_use.try_emplace(statement.operands[0], paired.size());
+        if (!added) {
+          Statement& both = paired[entry->second];
+          both.opcode = kSinCos;
+          both.results.insert(sine ? both.results.begin() : both.results.end(),
+                              statement.results[0]);
+          continue;
+        }
+      }
+      paired.push_back(statement);
+    }
+    return paired;
+  }
+
+  const Graph& graph_;
+  const Nodes needed_;
+  std::vector<bool> varying_;
+  std::vector<bool> absorbed_;
+  std::vector<int> uses_;
+};
+
+// Gives each value a register, and takes it back after the value's last use. Fills in the program's
+// `registers` and returns the register of every node.
+std::vector<Slot> Allocate(const std::vector<Statement>& statements, const Nodes& inputs,
+                           const Nodes& kept, size_t nodes, Program& program) {
+  std::vector<int> uses(nodes);
+  for (const NodeId id : kept) ++uses[id];
+  for (const Statement& statement : statements) {
+    for (const NodeId id : statement.operands) ++uses[id];
+  }
+  std::vector<Slot> slots(nodes, -1);
+  std::vector<Slot> free;
+  Slot next = 0;
+  for (const NodeId id : inputs) {
+    slots[id] = next++;
+    if (uses[id] == 0) free.push_back(slots[id]);
+  }
+  for (const Statement& statement : statements) {
+    for (const NodeId id : statement.operands) {
+      if (--uses[id] == 0 && slots[id] >= 0) free.push_back(slots[id]);
+    }
+    for (const NodeId id : statement.results) {
+      if (free.empty()) free.push_back(next++);
+      slots[id] = free.back();
+      free.pop_back();
+    }
+  }
+  program.registers = next;
+  return slots;
+}
+
+// Lists the operands that have no register as uniforms, and gives them their slots.
+void PlaceUniforms(const Graph& graph, const std::vector<Statement>& statements,
+                   std::vector<Slot>& slots, Program& program) {
+  const auto timed = [&](NodeId id) { return (graph[id].dependence & kOnTime) != 0; };
+  for (const Statement& statement : statements) {
+    for (const NodeId id : statement.operands) {
+      if (slots[id] >= 0) continue;
+      slots[id] = 0;
+      (timed(id) ? program.timed_uniforms : program.fixed_uniforms).push_back(id);
+    }
+  }
+  const Nodes uniforms = Join({program.fixed_uniforms, program.timed_uniforms});
+  for (size_t i = 0; i < uniforms.size(); ++i) slots[uniforms[i]] = program.registers + i;
+  program.setup = graph.Needed(uniforms);
+  std::ranges::copy_if(program.setup, std::back_inserter(program.tick), timed);
+}
+
+}  // namespace
+
+Program Program::Compile(const Graph& graph, const Signature& signature) {
+  Selector selector(graph, signature);
+  std::vector<Statement> statements = selector.Select();
+
+  // An output that is uniform or repeated is copied, under a node id past the graph's own.
+  Nodes outputs;
+  size_t nodes = graph.size();
+  for (NodeId id : signature.outputs) {
+    if (!selector.varying(id) || std::ranges::count(outputs, id) > 0) {
+      const auto copy = static_cast<NodeId>(nodes++);
+      statements.push_back({kCopy, {copy}, {id}});
+      id = copy;
+    }
+    outputs.push_back(id);
+  }
+
+  Program program;
+  const Nodes kept(signature.inputs.begin(), signature.inputs.begin() + signature.kept_inputs);
+  std::vector<Slot> slots =
+      Allocate(statements, signature.inputs, Join({kept, outputs}), nodes, program);
+  PlaceUniforms(graph, statements, slots, program);
+
+  for (const NodeId id : outputs) program.outputs.push_back(slots[id]);
+  for (const auto& [opcode, results, operands] : statements) {
+    Instruction& instruction = program.instructions.emplace_back();
+    instruction.opcode = opcode;
+    instruction.subject = opcode < kCopy ? graph[results[0]].index : 0;
+    instruction.out = slots[results.front()];
+    instruction.second_out = slots[results.back()];
+    for (size_t i = 0; i < operands.size(); ++i) {
+      instruction.in[i] = slots[operands[i]];
+      if (instruction.in[i] < static_cast<Slot>(program.registers)) instruction.varying |= 1U << i;
+    }
+  }
+  return program;
+}
+
+double Program::Operations(const Surroundings& surroundings) const {
+  size_t total = instructions.size();
+  for (const Instruction& instruction : instructions) {
+    if (instruction.opcode >= kCopy) continue;
+    const Subject subject = Describe(static_cast<Op>(instruction.opcode)).subject;
+    if (subject == Subject::kRegion) total += surroundings.regions[instruction.subject]->size();
+    if (subject == Subject::kRoute) total += surroundings.routes[instruction.subject]->size();
+  }
+  return static_cast<double>(total);
+}
+
+}  // namespace feint

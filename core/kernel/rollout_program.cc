@@ -1,0 +1,79 @@
+#include "core/kernel/rollout_program.h"
+
+#include <algorithm>
+
+namespace feint {
+namespace {
+
+// Whether an operand that is NaN or infinite always makes the result so.
+bool SpreadsNonFinite(Op op, size_t operand) {
+  constexpr Op kSpreading[] = {Op::kAdd, Op::kSub, Op::kMul,  Op::kNeg,   Op::kSquare,
+                               Op::kSin, Op::kCos, Op::kSqrt, Op::kHypot, Op::kAbs,
+                               Op::kWrap};
+  return std::ranges::count(kSpreading, op) > 0 || (op == Op::kDiv && operand == 0);
+}
+
+// `cost`, made NaN unless all of `values` are finite: x × 0 is 0 for exactly those x. A value needs
+// no test if it cannot be non-finite without one of `tested_later` being so too.
+NodeId Guard(Graph& graph, NodeId cost, const Nodes& values, const Nodes& tested_later) {
+  std::vector<bool> covered(graph.size());
+  for (const NodeId id : tested_later) covered[id] = true;
+  const Nodes needed = graph.Needed(tested_later);
+  for (auto id = needed.rbegin(); id != needed.rend(); ++id) {
+    const Node& node = graph[*id];
+    for (size_t i = 0; covered[*id] && i < node.arity; ++i) {
+      if (SpreadsNonFinite(node.op, i)) covered[node.slots[i]] = true;
+    }
+  }
+  for (const NodeId value : values) {
+    if (covered[value]) continue;
+    covered[value] = true;
+    cost = graph.Add(cost, graph.Mul(value, graph.Constant(0)));
+  }
+  return cost;
+}
+
+}  // namespace
+
+RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
+    : graph(std::move(source)), equations(std::move(path_equations)) {
+  const PathEquations& path = equations;
+  const NodeId cost = graph.Input("cost", kOnState);
+  Nodes inputs = path.state;
+  Nodes outputs = simulated() ? path.state : path.next_state;
+  for (const PathEquations::Extra& extra : path.extras) {
+    inputs.push_back(extra.input);
+    outputs.push_back(extra.next);
+  }
+  inputs.push_back(cost);
+  outputs.push_back(Guard(graph, graph.Add(cost, path.stage_cost),
+                          Join({path.state, path.draw, path.action}), path.next_state));
+
+  // A path is found to have stopped only once the step has run, so it needs its old values back.
+  step = Program::Compile(
+      graph, {.inputs = Join({inputs, path.noise.all()}),
+              .outputs = Join({outputs, path.action, stops() ? Nodes{path.stop} : Nodes{}}),
+              .kept_inputs = stops() ? carried() : 0});
+
+  Nodes results = {Guard(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
+  if (path.log_ratio != kNoNode) results.push_back(path.log_ratio);
+  end = Program::Compile(
+      graph, {.inputs = Join({inputs, stops() ? path.clocks : Nodes{}}), .outputs = results});
+
+  advance.assign(step.outputs.begin(), step.outputs.begin() + carried());
+  std::vector<bool> taken(step.registers);
+  for (const Slot slot : advance) taken[slot] = true;
+  for (size_t slot = 0; slot < step.registers; ++slot) {
+    if (!taken[slot]) advance.push_back(static_cast<Slot>(slot));
+  }
+}
+
+double RolloutProgram::Operations(const Surroundings& surroundings) const {
+  // Rough equivalents in instructions. A simulator's real cost is unknown.
+  constexpr double kDraw = 4;
+  constexpr double kSimulatorStep = 500;
+  return step.Operations(surroundings) + kDraw * equations.noise.shape().size() +
+         (simulated() ? kSimulatorStep : 0);
+}
+
+}  // namespace feint

@@ -1,0 +1,176 @@
+#include "core/kernel/rollouts.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/kernel/machine.h"
+
+namespace feint {
+
+// One thread's working memory. Running paths fill the first `live_` lanes. When one stops, its
+// values go to the lane that the last running path vacates in the registers of the end program, and
+// that last path takes its place. So instructions never run for paths that have finished.
+template <typename T>
+class Rollouts::Roller {
+ public:
+  void Roll(const Rollouts& rollouts, size_t block, size_t count, RolledBlock& result) {
+    const RolloutProgram& program = rollouts.program_;
+    const size_t carried = program.carried();
+    const size_t timed = program.step.timed_uniforms.size();
+    const NoiseShape noise = program.equations.noise.shape();
+    Begin(rollouts, block, count);
+
+    for (int elapsed = 0; elapsed < rollouts.options_.steps && live_ > 0; ++elapsed) {
+      streams_.Draw(noise, live_, step_.slots() + carried);
+      step_.SetTime(std::span(rollouts.step_timed_).subspan(elapsed * timed, timed));
+      step_.Run(live_);
+      if (elapsed == 0) {
+        for (size_t i = 0; i < result.first_actions.size(); ++i) {
+          std::copy_n(step_.output(carried + i), count, result.first_actions[i].data());
+        }
+      } else if (program.stops()) {
+        RetireStopped(rollouts, elapsed);
+      }
+      if (program.simulated()) Simulate(rollouts, elapsed);
+      step_.Rename(program.advance);
+    }
+
+    for (size_t i = 0; i < carried; ++i) std::copy_n(step_[i], live_, end_[i]);
+    end_.Run(count);
+    Deliver(end_.output(0), count, result.costs);
+    if (program.equations.log_ratio != kNoNode) Deliver(end_.output(1), count, result.log_ratios);
+  }
+
+ private:
+  void Begin(const Rollouts& rollouts, size_t block, size_t count) {
+    const RolloutProgram& program = rollouts.program_;
+    step_.Load(program.step, rollouts.surroundings_, rollouts.step_fixed_);
+    end_.Load(program.end, rollouts.surroundings_, rollouts.end_fixed_);
+    end_.SetTime(rollouts.end_timed_);
+    streams_.Start(rollouts.options_.key, block * kBlock, count);
+    live_ = count;
+    if (reordered_) std::iota(paths_.begin(), paths_.end(), 0);
+    reordered_ = false;
+
+    Slot slot = 0;
+    for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
+    for (const auto& extra : program.equations.extras) {
+      std::ranges::copy(extra.initial, step_[slot++]);
+    }
+    step_.Fill(slot++, 0);
+    if (!program.stops()) return;
+    for (const double start : rollouts.clocks_) end_.Fill(slot++, start + rollouts.options_.steps);
+  }
+
+  void RetireStopped(const Rollouts& rollouts, int elapsed) {
+    const RolloutProgram& program = rollouts.program_;
+    const size_t carried = program.carried();
+    const T* stop = step_.output(program.step.outputs.size() - 1);
+    Lanes<uint16_t> lanes;
+    const size_t stopped = step_.set().find_nonzero(stop, live_, lanes.data());
+    if (stopped == 0) return;
+
+    // From the highest lane down, so that a path moved from the end is one that goes on.
+    std::reverse(lanes.begin(), lanes.begin() + stopped);
+    const size_t last = live_ - 1;
+    for (size_t i = 0; i < carried; ++i) {
+      const T* from = step_[i];
+      T* to = end_[i];
+      for (size_t n = 0; n < stopped; ++n) to[last - n] = from[lanes[n]];
+    }
+    for (size_t n = 0; n < stopped; ++n) {
+      if (std::isnan(stop[lanes[n]])) end_[carried - 1][last - n] = static_cast<T>(kNaN);
+      for (size_t i = 0; i < rollouts.clocks_.size(); ++i) {
+        end_[carried + i][last - n] = static_cast<T>(rollouts.clocks_[i] + elapsed);
+      }
+      streams_.Move(last - n, lanes[n]);
+      std::swap(paths_[last - n], paths_[lanes[n]]);
+    }
+    const size_t moved = carried + (program.simulated() ? program.equations.action.size() : 0);
+    for (size_t i = 0; i < moved; ++i) {
+      T* next = step_.output(i);
+      for (size_t n = 0; n < stopped; ++n) next[lanes[n]] = next[last - n];
+    }
+    live_ -= stopped;
+    reordered_ = true;
+  }
+
+  // Hands the paths that can still have weight to the simulator. Their states and actions are
+  // finite, or their costs would be NaN.
+  void Simulate(const Rollouts& rollouts, int elapsed) {
+    const PathEquations& equations = rollouts.program_.equations;
+    const size_t carried = rollouts.program_.carried();
+    Lanes<uint16_t> lanes;
+    size_t rows = 0;
+    states_.clear();
+    actions_.clear();
+    for (size_t lane = 0; lane < live_; ++lane) {
+      if (!std::isfinite(step_.output(carried - 1)[lane])) continue;
+      lanes[rows++] = lane;
+      for (size_t i = 0; i < equations.state.size(); ++i) states_.push_back(step_.output(i)[lane]);
+      for (size_t i = 0; i < equations.action.size(); ++i) {
+        actions_.push_back(step_.output(carried + i)[lane]);
+      }
+    }
+    if (rows == 0) return;
+    rollouts.options_.simulator(elapsed, rows, states_, actions_);
+    const double* next = states_.data();
+    for (size_t row = 0; row < rows; ++row) {
+      for (size_t i = 0; i < equations.state.size(); ++i) {
+        step_.output(i)[lanes[row]] = static_cast<T>(*next++);
+      }
+    }
+  }
+
+  void Deliver(const T* values, size_t count, Lanes<double>& by_path) const {
+    if (!reordered_) return static_cast<void>(std::copy_n(values, count, by_path.data()));
+    for (size_t lane = 0; lane < count; ++lane) by_path[paths_[lane]] = values[lane];
+  }
+
+  Machine<T> step_;
+  Machine<T> end_;
+  NoiseStreams streams_;
+  size_t live_ = 0;
+  Lanes<uint16_t> paths_;  // the path in each lane
+  bool reordered_ = true;
+  std::vector<double> states_;
+  std::vector<double> actions_;
+};
+
+Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options options)
+    : program_(program),
+      surroundings_(start.surroundings()),
+      options_(std::move(options)),
+      clocks_(start.Get(program.equations.clocks)) {
+  const PathEquations& equations = program.equations;
+  const auto set_clocks = [&](int elapsed) {
+    for (size_t i = 0; i < clocks_.size(); ++i) start.Set(equations.clocks[i], clocks_[i] + elapsed);
+  };
+  start.Run(program.step.setup);
+  step_fixed_ = start.Get(program.step.fixed_uniforms);
+  step_timed_.reserve(options_.steps * program.step.timed_uniforms.size());
+  for (int elapsed = 0; elapsed < options_.steps; ++elapsed) {
+    set_clocks(elapsed);
+    start.Set(equations.scheduled, options_.schedule.subspan(elapsed * equations.scheduled.size()));
+    start.Run(program.step.tick);
+    for (const NodeId id : program.step.timed_uniforms) step_timed_.push_back(start[id]);
+  }
+  set_clocks(options_.steps);
+  start.Run(program.end.setup);
+  end_fixed_ = start.Get(program.end.fixed_uniforms);
+  end_timed_ = start.Get(program.end.timed_uniforms);
+}
+
+void Rollouts::Roll(size_t block, size_t count, RolledBlock& result) const {
+  // On the heap, since every thread of the program pays for thread-local storage.
+  if (options_.precision == Precision::kFloat) {
+    thread_local const auto roller = std::make_unique<Roller<float>>();
+    roller->Roll(*this, block, count, result);
+  } else {
+    thread_local const auto roller = std::make_unique<Roller<double>>();
+    roller->Roll(*this, block, count, result);
+  }
+}
+
+}  // namespace feint

@@ -1,0 +1,71 @@
+#ifndef FEINT_CORE_KERNEL_ROLLOUTS_H_
+#define FEINT_CORE_KERNEL_ROLLOUTS_H_
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "core/expression/evaluator.h"
+#include "core/kernel/block.h"
+#include "core/kernel/noise.h"
+#include "core/kernel/rollout_program.h"
+
+namespace feint {
+
+// Steps `count` rows of states in place, `elapsed` steps into the path. Called from many threads.
+using ExternalStep = std::function<void(int elapsed, size_t count, std::span<double> states,
+                                        std::span<const double> actions)>;
+
+// What became of the paths of one block, in the order of their indices.
+struct RolledBlock {
+  Lanes<double> costs;       // NaN or -inf for an invalid path
+  Lanes<double> log_ratios;  // if the program has one
+
+  // Optional: one array per control, to receive the first action.
+  std::span<Lanes<double>> first_actions;
+};
+
+// All the paths from one state. Path i is the same whichever thread rolls it, and in whatever
+// order. Once a thread has rolled a block, further ones allocate nothing.
+class Rollouts {
+ public:
+  struct Options {
+    std::span<const double> state;
+    int steps = 1;  // at least 1. The start is taken not to meet the stop condition.
+    StreamKey key;
+    Precision precision = Precision::kFloat;
+    std::span<const double> schedule;  // `steps` rows of the scheduled inputs
+    ExternalStep simulator;
+  };
+
+  // `start` is an evaluator of program.graph with the clocks and other shared inputs set. The
+  // program, the surroundings and the spans must outlive this.
+  Rollouts(const RolloutProgram& program, Evaluator start, Options options);
+
+  // Rolls the first `count` paths of a block.
+  void Roll(size_t block, size_t count, RolledBlock& result) const;
+
+  double OperationsPerPath() const {
+    return options_.steps * program_.Operations(surroundings_) + program_.end.Operations(surroundings_);
+  }
+
+ private:
+  template <typename T>
+  class Roller;
+
+  const RolloutProgram& program_;
+  const Surroundings& surroundings_;
+  Options options_;
+  std::vector<double> clocks_;  // at the start
+
+  // The uniforms. `step_timed_` has one row per step.
+  std::vector<double> step_fixed_;
+  std::vector<double> step_timed_;
+  std::vector<double> end_fixed_;
+  std::vector<double> end_timed_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_KERNEL_ROLLOUTS_H_
