@@ -88,6 +88,21 @@ std::string Suggestion(absl::string_view name, std::span<const std::string> know
   return known.size() > kListed ? list + ", ..." : list;
 }
 
+std::string Indexed(absl::string_view field, size_t index) {
+  return absl::StrCat(field, "[", index, "]");
+}
+
+std::string Keyed(absl::string_view field, absl::string_view key) {
+  const std::string quoted = Quote(key);
+  return absl::StrCat(field, ".", quoted == absl::StrCat("'", key, "'") ? key : quoted);
+}
+
+absl::Status CheckLimit(absl::string_view field, size_t count, size_t limit,
+                        absl::string_view unit) {
+  if (count <= limit) return absl::OkStatus();
+  return FieldError(field, count, " ", unit, " is more than the limit of ", limit);
+}
+
 absl::Status WithContext(absl::string_view context, const absl::Status& status) {
   if (status.ok()) return status;
   return {status.code(), absl::StrCat(context, ": ", status.message())};

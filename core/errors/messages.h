@@ -26,6 +26,14 @@ absl::Status FieldError(absl::string_view field, const Parts&... parts) {
   return absl::InvalidArgumentError(absl::StrCat(field, ": ", parts...));
 }
 
+// "<field>[<index>]" and "<field>.<key>". An odd key is quoted.
+std::string Indexed(absl::string_view field, std::size_t index);
+std::string Keyed(absl::string_view field, absl::string_view key);
+
+// A FieldError unless `count` is at most `limit`. `unit` is plural.
+absl::Status CheckLimit(absl::string_view field, std::size_t count, std::size_t limit,
+                        absl::string_view unit);
+
 // The same status, with "<context>: " before the message of an error.
 absl::Status WithContext(absl::string_view context, const absl::Status& status);
 

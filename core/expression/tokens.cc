@@ -17,8 +17,12 @@ constexpr std::array<absl::string_view, 15> kSymbols = {"**", "<=", ">=", "==", 
                                                         "-",  "*",  "/",  "^",  "(",  ")", ","};
 
 // What people bring from other languages, and what to write here.
-constexpr std::array<std::pair<char, absl::string_view>, 6> kAdvice = {
-    {{'&', "and"}, {'|', "or"}, {'!', "not"}, {'=', "=="}, {'%', "mod(a, b)"}, {'?', "where(c, a, b)"}}};
+constexpr std::array<std::pair<char, absl::string_view>, 6> kAdvice = {{{'&', "and"},
+                                                                        {'|', "or"},
+                                                                        {'!', "not"},
+                                                                        {'=', "=="},
+                                                                        {'%', "mod(a, b)"},
+                                                                        {'?', "where(c, a, b)"}}};
 
 size_t NameLength(absl::string_view text) {
   if (text.empty() || absl::ascii_isdigit(text[0])) return 0;
@@ -38,7 +42,8 @@ absl::StatusOr<Token> NextToken(absl::string_view rest, size_t column) {
   const absl::string_view digits = rest.substr(0, end - rest.data());
   if (error == std::errc()) return Token{Token::Kind::kNumber, digits, column, number};
   if (error == std::errc::result_out_of_range) {
-    return absl::InvalidArgumentError(absl::StrCat("the number ", Quote(digits), " is out of range"));
+    return absl::InvalidArgumentError(
+        absl::StrCat("the number ", Quote(digits), " is out of range"));
   }
   std::string message = absl::StrCat("unexpected ", Quote(rest, 12), " at column ", column);
   for (const auto& [symbol, advice] : kAdvice) {

@@ -14,11 +14,10 @@ namespace feint {
 // matches these strings and the interpreter generates its loops from them, so a new fusion is one
 // entry here. The first that matches wins.
 inline constexpr auto kFusions = std::to_array<std::string_view>({
-    "+*+*.....", "+*..+*...", "+*-...*..", "+*q-....",
-    "+*-....",   "+*+....",  "+**....",   "+*..*..", "-*..*..", "*+*....", "+*q...",
-    "+q.q.",     "+q-...",   "*q-...",
-    "+*...",     "-*...",    "-.*..",     "*-...",   "*+...",   "**...",   "++...", "+-...",
-    "--...",     "+q..",     "*q..",      "q-..",    "a/..",
+    "+*+*.....", "+*..+*...", "+*-...*..", "+*q-....", "+*-....", "+*+....", "+**....",
+    "+*..*..",   "-*..*..",   "*+*....",   "+*q...",   "+q.q.",   "+q-...",  "*q-...",
+    "+*...",     "-*...",     "-.*..",     "*-...",    "*+...",   "**...",   "++...",
+    "+-...",     "--...",     "+q..",      "*q..",     "q-..",    "a/..",
 });
 
 inline constexpr size_t kMaxOperands = 5;

@@ -5,8 +5,8 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernel/instructions.cc"
-#include "hwy/foreach_target.h"  // must come before the headers below
-
+#include "hwy/foreach_target.h"
+// What follows is compiled once per instruction set.
 #include "core/kernel/vector_math-inl.h"
 #include "core/kernel/vector_queries-inl.h"
 #include "hwy/highway.h"
@@ -150,7 +150,8 @@ std::pair<T, T> Extent(const Instruction& instruction, const Frame<T>& frame, in
 template <typename T, bool kProgress>
 void QueryRoute(const Instruction& instruction, const Frame<T>& frame) {
   constexpr size_t kWorthPruning = 8;
-  std::span<const Leg<T>> legs = frame.surroundings->routes[instruction.subject]->template legs<T>();
+  std::span<const Leg<T>> legs =
+      frame.surroundings->routes[instruction.subject]->template legs<T>();
   if (legs.size() > kWorthPruning) {
     const auto [min_x, max_x] = Extent(instruction, frame, 0);
     const auto [min_y, max_y] = Extent(instruction, frame, 1);

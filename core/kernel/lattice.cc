@@ -2,8 +2,8 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernel/lattice.cc"
-#include "hwy/foreach_target.h"  // must come before the headers below
-
+#include "hwy/foreach_target.h"
+// What follows is compiled once per instruction set.
 #include "core/kernel/vector_math-inl.h"
 #include "hwy/highway.h"
 
@@ -71,7 +71,8 @@ void Interpolate(const Lattice& lattice, std::span<const Outlook> table,
       const auto index = hn::ConvertTo(F::DI(), offset);
       for (size_t field = 0; field < kFields; ++field) {
         const V value = hn::GatherIndex(F::d, fields + field, index);
-        found[field] = hn::MulAdd(share, hn::IfThenZeroElse(F::IsFalse(share), value), found[field]);
+        found[field] =
+            hn::MulAdd(share, hn::IfThenZeroElse(F::IsFalse(share), value), found[field]);
       }
     }
     const V chance = hn::LoadU(F::d, probability + i);

@@ -29,7 +29,8 @@ class Machine {
     for (size_t i = 0; i < program.registers; ++i) slots_[i] = memory_[i].data();
     for (size_t i = 0; i < uniforms; ++i) {
       const size_t offset = i * kUniformLanes<T>;
-      slots_[program.registers + i] = &memory_[program.registers + offset / kBlock][offset % kBlock];
+      slots_[program.registers + i] =
+          &memory_[program.registers + offset / kBlock][offset % kBlock];
     }
     SetUniforms(program.registers, fixed);
   }

@@ -4,8 +4,8 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernel/noise.cc"
-#include "hwy/foreach_target.h"  // must come before the headers below
-
+#include "hwy/foreach_target.h"
+// What follows is compiled once per instruction set.
 #include "core/kernel/vector_random-inl.h"
 #include "hwy/highway.h"
 
@@ -104,6 +104,25 @@ void DrawDoubles(NoiseStreams& streams, const NoiseShape& shape, size_t count, d
   for (size_t i = 0; i < shape.laplace; ++i) DrawWidened(streams, {.laplace = 1}, count, out++);
 }
 
+void SumDraws(NoiseStreams& streams, size_t normals, std::span<const double> weights,
+              std::span<double> sums) {
+  Lanes<float> padded{};
+  std::copy(weights.begin(), weights.end(), padded.begin());
+  Lanes<float> floats[2];
+  float* const parts[] = {floats[0].data(), floats[1].data()};
+  for (size_t done = 0; done < sums.size();) {
+    const size_t drawn = std::min<size_t>(2, normals - done % normals);
+    DrawFloats(streams, {.normal = drawn}, weights.size(), parts);
+    for (size_t part = 0; part < drawn; ++part) {
+      auto sum = hn::Zero(kFloats);
+      for (size_t i = 0; i < weights.size(); i += kLanes) {
+        sum = hn::MulAdd(hn::Load(kFloats, &padded[i]), hn::Load(kFloats, parts[part] + i), sum);
+      }
+      sums[done++] = hn::GetLane(hn::SumOfLanes(kFloats, sum));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace feint::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -124,6 +143,7 @@ uint64_t Scramble(uint64_t x) {
 HWY_EXPORT(StartStreams);
 HWY_EXPORT(DrawFloats);
 HWY_EXPORT(DrawDoubles);
+HWY_EXPORT(SumDraws);
 
 void NoiseStreams::Start(const StreamKey& key, uint32_t first, size_t count) {
   HWY_DYNAMIC_DISPATCH(StartStreams)(*this, key, first, nullptr, count);
@@ -139,6 +159,11 @@ void NoiseStreams::Draw(const NoiseShape& shape, size_t count, float* const* out
 
 void NoiseStreams::Draw(const NoiseShape& shape, size_t count, double* const* out) {
   HWY_DYNAMIC_DISPATCH(DrawDoubles)(*this, shape, count, out);
+}
+
+void NoiseStreams::SumNormals(size_t normals, std::span<const double> weights,
+                              std::span<double> sums) {
+  HWY_DYNAMIC_DISPATCH(SumDraws)(*this, normals, weights, sums);
 }
 
 std::vector<double> PathNoise(const StreamKey& key, uint32_t path, const NoiseShape& shape,

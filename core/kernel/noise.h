@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/kernel/block.h"
@@ -42,6 +43,10 @@ struct NoiseStreams {
   // Draws one step for the first `count` lanes, into shape.size() aligned arrays of kBlock.
   void Draw(const NoiseShape& shape, size_t count, float* const* out);
   void Draw(const NoiseShape& shape, size_t count, double* const* out);
+
+  // Draws steps of `normals` normals for the first weights.size() lanes, until each of `sums` has
+  // been set to the weighted sum of one of them.
+  void SumNormals(size_t normals, std::span<const double> weights, std::span<double> sums);
 
   void Move(size_t from, size_t to) {
     for (Lanes<uint32_t>& word : words) word[to] = word[from];

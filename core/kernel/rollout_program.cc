@@ -7,9 +7,8 @@ namespace {
 
 // Whether an operand that is NaN or infinite always makes the result so.
 bool SpreadsNonFinite(Op op, size_t operand) {
-  constexpr Op kSpreading[] = {Op::kAdd, Op::kSub, Op::kMul,  Op::kNeg,   Op::kSquare,
-                               Op::kSin, Op::kCos, Op::kSqrt, Op::kHypot, Op::kAbs,
-                               Op::kWrap};
+  constexpr Op kSpreading[] = {Op::kAdd, Op::kSub,  Op::kMul,   Op::kNeg, Op::kSquare, Op::kSin,
+                               Op::kCos, Op::kSqrt, Op::kHypot, Op::kAbs, Op::kWrap};
   return std::ranges::count(kSpreading, op) > 0 || (op == Op::kDiv && operand == 0);
 }
 

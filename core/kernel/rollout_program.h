@@ -35,7 +35,7 @@ struct PathEquations {
   Nodes clocks;
   Nodes scheduled;
 
-  Nodes draw;        // the action before its limits
+  Nodes draw;  // the action before its limits
   Nodes action;
   Nodes next_state;  // empty if a simulator takes the step
   NodeId stage_cost = kNoNode;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
 
 #include "core/kernel/machine.h"
@@ -145,7 +146,8 @@ Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options optio
       clocks_(start.Get(program.equations.clocks)) {
   const PathEquations& equations = program.equations;
   const auto set_clocks = [&](int elapsed) {
-    for (size_t i = 0; i < clocks_.size(); ++i) start.Set(equations.clocks[i], clocks_[i] + elapsed);
+    for (size_t i = 0; i < clocks_.size(); ++i)
+      start.Set(equations.clocks[i], clocks_[i] + elapsed);
   };
   start.Run(program.step.setup);
   step_fixed_ = start.Get(program.step.fixed_uniforms);
@@ -162,9 +164,9 @@ Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options optio
   end_timed_ = start.Get(program.end.timed_uniforms);
 }
 
-void Rollouts::Roll(size_t block, size_t count, RolledBlock& result) const {
+void Rollouts::Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const {
   // On the heap, since every thread of the program pays for thread-local storage.
-  if (options_.precision == Precision::kFloat) {
+  if (precision == Precision::kFloat) {
     thread_local const auto roller = std::make_unique<Roller<float>>();
     roller->Roll(*this, block, count, result);
   } else {

@@ -34,7 +34,6 @@ class Rollouts {
     std::span<const double> state;
     int steps = 1;  // at least 1. The start is taken not to meet the stop condition.
     StreamKey key;
-    Precision precision = Precision::kFloat;
     std::span<const double> schedule;  // `steps` rows of the scheduled inputs
     ExternalStep simulator;
   };
@@ -44,10 +43,11 @@ class Rollouts {
   Rollouts(const RolloutProgram& program, Evaluator start, Options options);
 
   // Rolls the first `count` paths of a block.
-  void Roll(size_t block, size_t count, RolledBlock& result) const;
+  void Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const;
 
   double OperationsPerPath() const {
-    return options_.steps * program_.Operations(surroundings_) + program_.end.Operations(surroundings_);
+    return options_.steps * program_.Operations(surroundings_) +
+           program_.end.Operations(surroundings_);
   }
 
  private:

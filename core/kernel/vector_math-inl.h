@@ -217,8 +217,8 @@ struct Math {
   static HWY_INLINE V Wrap(V x) {
     const V turns = Sub(hn::MulAdd(x, K(0.5 / kPi), K(kRounder)), K(kRounder));
     V rest = Reduce(x, turns, 1);
-    if (HWY_LIKELY(hn::AllTrue(
-            d, hn::And(hn::Lt(Abs(rest), K(kPi)), hn::Le(Abs(x), K(kLargestAngle)))))) {
+    if (HWY_LIKELY(
+            hn::AllTrue(d, hn::And(hn::Lt(Abs(rest), K(kPi)), hn::Le(Abs(x), K(kLargestAngle)))))) {
       return rest;
     }
     rest = Pick(hn::Ge(rest, K(kPi)), Sub(rest, K(2 * kPi)), rest);
@@ -303,7 +303,8 @@ struct Math {
     for (size_t i = 0; i < hn::Lanes(d); i += hn::Lanes(narrow)) {
       const auto base = hn::PromoteTo(Wide::d, hn::Load(narrow, bases + i));
       const auto exponent = hn::PromoteTo(Wide::d, hn::Load(narrow, exponents + i));
-      const auto log = hn::Clamp(hn::Mul(exponent, hn::Log(Wide::d, base)), Wide::K(-200), Wide::K(80));
+      const auto log =
+          hn::Clamp(hn::Mul(exponent, hn::Log(Wide::d, base)), Wide::K(-200), Wide::K(80));
       hn::Store(hn::DemoteTo(narrow, hn::Exp(Wide::d, log)), narrow, bases + i);
     }
     return hn::Load(d, bases);

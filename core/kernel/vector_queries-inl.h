@@ -242,8 +242,8 @@ class MapQuery : Plane<T> {
     const V above = AlongRow(distances_.data() + columns_, corner, hn::Sub(x, column));
     V cells = hn::MulAdd(hn::Sub(above, below), hn::Sub(y, row), below);
     if (!occupied_outside_) {
-      cells = hn::Sqrt(
-          hn::MulAdd(cells, cells, Plane<T>::SquaredNorm(hn::Sub(u, x), hn::Sub(v, y))));
+      cells =
+          hn::Sqrt(hn::MulAdd(cells, cells, Plane<T>::SquaredNorm(hn::Sub(u, x), hn::Sub(v, y))));
     }
     return hn::Mul(cells, resolution_);
   }

@@ -6,8 +6,8 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernel/weights.cc"
-#include "hwy/foreach_target.h"  // must come before the headers below
-
+#include "hwy/foreach_target.h"
+// What follows is compiled once per instruction set.
 #include "core/kernel/vector_math-inl.h"
 #include "hwy/highway.h"
 

@@ -14,14 +14,15 @@ inline constexpr size_t kControls = 32;
 inline constexpr size_t kDisturbances = 32;
 inline constexpr size_t kDefinitions = 1024;  // of each kind: parameters, let
 inline constexpr size_t kSurroundings = 64;   // of each kind: regions, routes, maps
+inline constexpr size_t kTerms = 20'000;      // distinct ones, in all the expressions together
 inline constexpr size_t kLawComponents = 256;
 inline constexpr size_t kLawNesting = 4;
 inline constexpr size_t kHorizon = 10'000;
 inline constexpr size_t kOutlinePoints = 10'000;  // of one region or route
+inline constexpr double kCoordinate = 1e15;       // of a shape or route; squares must fit a float
 inline constexpr size_t kMapSide = 16'384;
 inline constexpr size_t kMapCells = size_t{48} << 20;        // of a scenario's maps together
 inline constexpr size_t kRequestMapCells = size_t{1} << 20;  // of a request's maps together
-inline constexpr size_t kGridStates = 4;
 
 inline constexpr uint32_t kStep = 2'000'000'000;
 inline constexpr uint64_t kSamples = 1'000'000'000;

@@ -62,12 +62,12 @@ class Model {
                                           const CallOptions& options = {}) const;
 
  private:
+  struct Parts;
   friend const CompiledScenario& Internals(const Model& model);
 
-  Model(std::shared_ptr<const CompiledScenario> compiled, std::shared_ptr<GridCache> grid_cache);
+  explicit Model(std::shared_ptr<const Parts> parts);
 
-  std::shared_ptr<const CompiledScenario> compiled_;
-  std::shared_ptr<GridCache> grid_cache_;
+  std::shared_ptr<const Parts> parts_;
 };
 
 }  // namespace feint

@@ -1,0 +1,191 @@
+#include "core/control/backup.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "core/kernel/weights.h"
+
+namespace feint {
+namespace {
+
+constexpr double kMaxLuckPoints = 4096;
+constexpr double kMaxPointsPerState = 1e6;
+
+// Every combination of a point of each disturbance.
+std::vector<std::vector<double>> JointPoints(const std::vector<Law>& laws,
+                                             const QuadratureRule& rule) {
+  std::vector<std::vector<double>> joint = {{1}};
+  for (const Law& law : laws) {
+    std::vector<std::vector<double>> longer;
+    for (const QuadraturePoint& point : rule.Points(law)) {
+      for (std::vector<double> values : joint) {
+        values[0] *= point.weight;
+        values.insert(values.end(), {static_cast<double>(point.component), point.noise[0]});
+        longer.push_back(std::move(values));
+      }
+    }
+    joint = std::move(longer);
+  }
+  return joint;
+}
+
+Program CompileEnumeration(const CompiledScenario& scenario, Graph& graph) {
+  const NodeId component = graph.Input("component", kOnNoise);
+  const NodeId log_weight = graph.Input("log_weight", kOnNoise);
+  Nodes noise(scenario.control.size());
+  for (NodeId& input : noise) input = graph.Input("noise", kOnNoise);
+  Nodes draw = scenario.reference.Enumerate(graph, component, noise);
+  const NodeId log_probability = graph.Add(log_weight, graph.Apply(Op::kLog, draw.back()));
+  draw.pop_back();
+  const Nodes action = scenario.Clip(graph, draw);
+  return Program::Compile(graph, {Join({scenario.state, {component, log_weight}, noise}),
+                                  Join({action, {log_probability}})});
+}
+
+Program CompileMove(const CompiledScenario& scenario, Graph& graph, Nodes& luck_inputs) {
+  NodeId probability = luck_inputs.emplace_back(graph.Input("weight", kOnCall));
+  Nodes values;
+  for (const Law& law : scenario.disturbance_laws) {
+    const NodeId component = luck_inputs.emplace_back(graph.Input("component", kOnCall));
+    const NodeId noise = luck_inputs.emplace_back(graph.Input("noise", kOnCall));
+    const Nodes drawn = law.Enumerate(graph, component, {noise});
+    values.push_back(drawn[0]);
+    probability = graph.Mul(probability, drawn[1]);
+  }
+  const Nodes next =
+      graph.Substitute(scenario.next_state.roots, Pair(scenario.disturbances, values));
+  return Program::Compile(graph,
+                          {Join({scenario.state, scenario.control}), Join({next, {probability}})});
+}
+
+}  // namespace
+
+Columns::Columns(size_t columns, size_t rows) : storage_(columns * BlocksFor(rows)) {
+  auto* values = reinterpret_cast<double*>(storage_.data());
+  for (size_t i = 0; i < columns; ++i) pointers_.push_back(values + i * BlocksFor(rows) * kBlock);
+}
+
+absl::StatusOr<BackupPrograms> BackupPrograms::Compile(const CompiledScenario& scenario) {
+  const auto action_rule = QuadratureRule::ForActions(scenario.control.size());
+  const auto luck_rule = QuadratureRule::ForDisturbances(scenario.disturbances.size());
+  const double actions = action_rule.CountPoints(scenario.reference);
+  double luck = 1;
+  for (const Law& law : scenario.disturbance_laws) luck *= luck_rule.CountPoints(law);
+  if (luck > kMaxLuckPoints || actions * luck > kMaxPointsPerState) {
+    return absl::FailedPreconditionError(absl::StrFormat(
+        "the method grid would try %g actions with %g disturbances at every point; the limits are "
+        "%g disturbances and %g pairs",
+        actions, luck, kMaxLuckPoints, kMaxPointsPerState));
+  }
+
+  BackupPrograms programs{.graph = scenario.graph,
+                          .action_points = action_rule.Points(scenario.reference),
+                          .luck_points = JointPoints(scenario.disturbance_laws, luck_rule)};
+  Graph& graph = programs.graph;
+  const Nodes action = scenario.Clip(graph, scenario.draw.roots);
+  programs.draw = Program::Compile(graph, {Join({scenario.state, scenario.noise.all()}), action});
+  programs.enumerate = CompileEnumeration(scenario, graph);
+  programs.move = CompileMove(scenario, graph, programs.luck_inputs);
+
+  // An action that is not finite makes the cost NaN.
+  const NodeId zero = graph.Constant(0);
+  NodeId cost = scenario.stage_cost.roots[0];
+  for (const NodeId control : scenario.control) cost = graph.Add(cost, graph.Mul(control, zero));
+  programs.cost = Program::Compile(graph, {Join({scenario.state, scenario.control}), {cost}});
+  const NodeId stop = scenario.stop.roots.empty() ? zero : scenario.stop.roots[0];
+  programs.end = Program::Compile(graph, {scenario.state, {scenario.terminal_cost.roots[0], stop}});
+
+  for (const Program* program :
+       {&programs.enumerate, &programs.move, &programs.cost, &programs.end}) {
+    for (const NodeId id : program->setup)
+      programs.timed |= id == scenario.step || id == scenario.end;
+  }
+  return programs;
+}
+
+double BackupPrograms::Operations(const Problem& problem) const {
+  // In instructions on floats: a corner of a cell takes three gathers, and doubles count twice.
+  const double interpolation = 20 << problem.scenario->state.size();
+  const Surroundings& world = problem.surroundings;
+  return 2 * (enumerate.Operations(world) + cost.Operations(world) +
+              static_cast<double>(luck_points.size()) * (move.Operations(world) + interpolation));
+}
+
+Backup::Backup(const BackupPrograms& programs, const Problem& problem, const Position& position,
+               std::span<const Outlook> next)
+    : programs_(programs),
+      problem_(problem),
+      next_(next),
+      evaluator_(problem.MakeEvaluator(programs.graph, position)),
+      enumerate_(programs.enumerate, evaluator_),
+      cost_(programs.cost, evaluator_),
+      end_(programs.end, evaluator_) {
+  for (const std::vector<double>& point : programs.luck_points) {
+    evaluator_.Set(programs.luck_inputs, point);
+    moves_.emplace_back(programs.move, evaluator_);
+  }
+}
+
+void Backup::ValueActions(const Columns& inputs, size_t count, const Columns& outlooks) const {
+  const Lattice& lattice = *problem_.scenario->grid;
+  const size_t axes = lattice.axes.size();
+  cost_(count, inputs.all(), outlooks.from(0, 1));
+  std::copy_n(outlooks[0], count, outlooks[1]);
+  std::fill_n(outlooks[2], count, 0);
+  const Columns moved(axes + 1, count);
+  for (const BatchFunction& move : moves_) {
+    move(count, inputs.all(), moved.all());
+    lattice.AddInterpolated(next_, moved.from(0, axes), moved[axes], count,
+                            {outlooks[0], outlooks[1], outlooks[2]});
+  }
+}
+
+void Backup::ValueStates(const Columns& states, std::span<Outlook> outlooks) const {
+  const size_t axes = states.all().size();
+  const size_t controls = problem_.scenario->control.size();
+  const size_t points = next_.empty() ? 0 : programs_.action_points.size();
+  const size_t rows = outlooks.size() * points;
+
+  // A row for each state and action.
+  const Columns pairs(axes + controls, rows);
+  const Columns rule(2 + controls, rows);
+  for (size_t row = 0; row < rows; ++row) {
+    const QuadraturePoint& point = programs_.action_points[row % points];
+    for (size_t i = 0; i < axes; ++i) pairs[i][row] = states[i][row / points];
+    rule[0][row] = static_cast<double>(point.component);
+    // Weigh() averages over the points, which the factor undoes.
+    rule[1][row] =
+        row < points ? std::log(point.weight * static_cast<double>(points)) : rule[1][row - points];
+    for (size_t i = 0; i < controls; ++i) rule[2 + i][row] = point.noise[i];
+  }
+  std::vector<const double*> inputs(pairs.all().begin(), pairs.all().begin() + axes);
+  inputs.insert(inputs.end(), rule.all().begin(), rule.all().end());
+  std::vector<double*> outputs(pairs.all().begin() + axes, pairs.all().end());
+  outputs.push_back(rule[1]);
+  enumerate_(rows, inputs, outputs);
+  const Columns ahead(3, rows);
+  ValueActions(pairs, rows, ahead);
+
+  const Columns ending(2, outlooks.size());
+  end_(outlooks.size(), states.all(), ending.all());
+  std::vector<double> weights(points);
+  for (size_t i = 0; i < outlooks.size(); ++i) {
+    outlooks[i] = {.value = kInfinity};
+    if (next_.empty() || ending[1][i] != 0) {
+      const double cost = ending[0][i];
+      if (std::isfinite(cost) && (next_.empty() || !std::isnan(ending[1][i])))
+        outlooks[i] = {cost, cost};
+      continue;
+    }
+    const size_t first = i * points;
+    const WeightSums sums =
+        Weigh({ahead[0] + first, points}, {rule[1] + first, points}, problem_.kl_weight, weights);
+    if (!sums.has_weight()) continue;
+    outlooks[i] = {sums.Value(problem_.kl_weight),
+                   WeightedSum(weights, ahead[1] + first) / sums.sum,
+                   WeightedSum(weights, ahead[2] + first) / sums.sum};
+  }
+}
+
+}  // namespace feint

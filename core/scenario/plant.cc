@@ -1,0 +1,95 @@
+#include "core/scenario/plant.h"
+
+#include <cmath>
+
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+
+Plant::Plant(const Problem& problem, Position position)
+    : problem_(problem),
+      scenario_(*problem.scenario),
+      position_(std::move(position)),
+      evaluator_(problem.MakeEvaluator(scenario_.graph, position_)) {}
+
+void Plant::MoveTo(Position position) {
+  position_ = std::move(position);
+  problem_.SetPosition(evaluator_, position_);
+}
+
+// A broken requirement is the likelier cause, and the more useful thing to be told.
+absl::Status Plant::Invalid(const std::string& field, double value) {
+  const absl::Status broken =
+      scenario_.CheckRequirements(evaluator_, kOnCall | kOnTime | kOnState | kOnControl);
+  const std::string cause =
+      broken.ok() ? absl::StrCat(field, " is ", value) : std::string(broken.message());
+  return absl::FailedPreconditionError(absl::StrCat("at step ", position_.step, ", ", cause));
+}
+
+absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> values, bool controls) {
+  const auto& names = controls ? scenario_.source.control() : scenario_.source.state();
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (!std::isfinite(values[i])) return Invalid(field + names[i], values[i]);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<bool> Plant::Stopped() {
+  if (position_.steps() <= 0) return true;
+  if (scenario_.stop.roots.empty()) return false;
+  const double stop = Evaluate(scenario_.stop)[0];
+  if (std::isnan(stop)) return Invalid("stop_when", stop);
+  return stop != 0;
+}
+
+absl::StatusOr<double> Plant::Cost(const char* field, const Formulas& formulas) {
+  const double cost = Evaluate(formulas)[0];
+  if (!(cost > -kInfinity)) return Invalid(field, cost);
+  return cost;
+}
+
+absl::StatusOr<double> Plant::TerminalCost() {
+  return Cost("terminal_cost", scenario_.terminal_cost);
+}
+
+absl::StatusOr<double> Plant::StageCost(absl::Span<const double> action) {
+  evaluator_.Set(scenario_.control, action);
+  return Cost("stage_cost", scenario_.stage_cost);
+}
+
+absl::StatusOr<std::vector<double>> Plant::Draw(absl::Span<const double> noise) {
+  evaluator_.Set(scenario_.noise.all(), noise);
+  const std::vector<double> draw = Evaluate(scenario_.draw);
+  FEINT_RETURN_IF_ERROR(CheckFinite("the reference's draw of ", draw, /*controls=*/true));
+  return Clip(draw);
+}
+
+absl::StatusOr<std::vector<double>> Plant::Clip(absl::Span<const double> action) {
+  evaluator_.Set(scenario_.control, action);
+  std::vector<double> clipped = Evaluate(scenario_.clipped);
+  FEINT_RETURN_IF_ERROR(CheckFinite("the control ", clipped, /*controls=*/true));
+  return clipped;
+}
+
+absl::Status Plant::Advance(absl::Span<const double> action,
+                            absl::Span<const double> disturbance_noise) {
+  Position next{position_.step + 1, position_.end};
+  if (scenario_.simulator != nullptr) {
+    next.state = position_.state;
+    scenario_.simulator->Step(position_.step, 1, next.state, action);
+    FEINT_RETURN_IF_ERROR(CheckFinite("the simulator's next ", next.state, /*controls=*/false));
+  } else {
+    evaluator_.Set(scenario_.control, action);
+    const bool nominal = disturbance_noise.empty();
+    if (!nominal) evaluator_.Set(scenario_.disturbance_noise.all(), disturbance_noise);
+    evaluator_.Set(scenario_.disturbances,
+                   Evaluate(nominal ? scenario_.disturbance_means : scenario_.disturbance_draws));
+    next.state = Evaluate(scenario_.next_state);
+    FEINT_RETURN_IF_ERROR(CheckFinite("dynamics.", next.state, /*controls=*/false));
+  }
+  MoveTo(std::move(next));
+  return absl::OkStatus();
+}
+
+}  // namespace feint

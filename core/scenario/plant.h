@@ -1,0 +1,54 @@
+#ifndef FEINT_CORE_SCENARIO_PLANT_H_
+#define FEINT_CORE_SCENARIO_PLANT_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "core/expression/evaluator.h"
+#include "core/scenario/problem.h"
+
+namespace feint {
+
+// One robot, stepped in scalar double. A value that would make a path invalid is a
+// FAILED_PRECONDITION that names the field and the step. For one thread at a time.
+class Plant {
+ public:
+  // The problem must outlive the plant.
+  Plant(const Problem& problem, Position position);
+
+  const Position& position() const { return position_; }
+  void MoveTo(Position position);
+
+  // Whether the position is at its end, or `stop_when` holds.
+  absl::StatusOr<bool> Stopped();
+
+  absl::StatusOr<double> TerminalCost();
+  absl::StatusOr<double> StageCost(absl::Span<const double> action);
+
+  // The reference's action for one step of noise, within the limits.
+  absl::StatusOr<std::vector<double>> Draw(absl::Span<const double> noise);
+  absl::StatusOr<std::vector<double>> Clip(absl::Span<const double> action);
+
+  // Takes one step. With no `disturbance_noise`, each disturbance is at its mean.
+  absl::Status Advance(absl::Span<const double> action,
+                       absl::Span<const double> disturbance_noise = {});
+
+  // Any nodes of the scenario's graph, at this position.
+  std::vector<double> Evaluate(const Formulas& formulas) { return formulas.Evaluate(evaluator_); }
+
+ private:
+  absl::Status Invalid(const std::string& field, double value);
+  absl::Status CheckFinite(const char* field, absl::Span<const double> values, bool controls);
+  absl::StatusOr<double> Cost(const char* field, const Formulas& formulas);
+
+  const Problem& problem_;
+  const CompiledScenario& scenario_;
+  Position position_;
+  Evaluator evaluator_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SCENARIO_PLANT_H_

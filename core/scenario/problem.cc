@@ -1,0 +1,134 @@
+#include "core/scenario/problem.h"
+
+#include <algorithm>
+#include <random>
+
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/files/revision.h"
+#include "core/scenario/limits.h"
+#include "core/scenario/settings.h"
+
+namespace feint {
+namespace {
+
+constexpr uint64_t kDefaultSamples = 10'000;
+constexpr double kDefaultKlWeight = 1;
+
+// Below 2^53, so that it survives being read from JSON as a double.
+uint64_t DrawSeed() {
+  thread_local std::mt19937_64 generator = [] {
+    std::random_device device;
+    std::seed_seq entropy{device(), device(), device(), device()};
+    return std::mt19937_64(entropy);
+  }();
+  return generator() >> 11;
+}
+
+// The first that is not the enum's "unspecified".
+template <typename Enum>
+Enum Choose(Enum requested, Enum of_scenario, Enum otherwise) {
+  return requested != 0 ? requested : (of_scenario != 0 ? of_scenario : otherwise);
+}
+
+absl::Status SetParameters(const Named<double>& values, Problem& problem) {
+  const CompiledScenario& scenario = *problem.scenario;
+  const std::vector<std::string>& names = scenario.parameter_names;
+  for (const auto& [name, value] : values) {
+    const auto found = std::ranges::lower_bound(names, name);
+    if (found == names.end() || *found != name) {
+      return FieldError("parameters", "the scenario has no parameter ", Quote(name),
+                        Suggestion(name, names));
+    }
+    FEINT_RETURN_IF_ERROR(CheckParameter(name, value));
+    problem.parameters[found - names.begin()] = value;
+  }
+  if (values.empty() || scenario.requirements.empty()) return absl::OkStatus();
+  Evaluator evaluator(scenario.graph, problem.surroundings);
+  evaluator.Set(scenario.parameters, problem.parameters);
+  return WithContext("parameters", scenario.CheckRequirements(evaluator, kOnCall));
+}
+
+std::string Fingerprint(const SurroundingMessages& messages) {
+  if (messages.regions.empty() && messages.routes.empty() && messages.maps.empty()) return "";
+  v1::Scenario holder;
+  *holder.mutable_regions() = messages.regions;
+  *holder.mutable_routes() = messages.routes;
+  *holder.mutable_maps() = messages.maps;
+  return RevisionOf(holder);
+}
+
+}  // namespace
+
+absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
+                                         const Overrides& overrides) {
+  const v1::Scenario& source = scenario.source;
+  FEINT_RETURN_IF_ERROR(CheckChoices(overrides.method, overrides.selection, overrides.precision));
+  FEINT_RETURN_IF_ERROR(CheckLimit("step", overrides.step, limits::kStep, "steps"));
+  const v1::Precision precision =
+      Choose(overrides.precision, source.precision(), v1::PRECISION_FLOAT);
+  Problem problem{
+      .scenario = &scenario,
+      .seed = overrides.seed ? *overrides.seed : DrawSeed(),
+      .samples =
+          overrides.samples.value_or(source.has_samples() ? source.samples() : kDefaultSamples),
+      .kl_weight = overrides.kl_weight.value_or(source.has_kl_weight() ? source.kl_weight()
+                                                                       : kDefaultKlWeight),
+      .method = Choose(overrides.method, source.method(), v1::METHOD_IMPORTANCE),
+      .selection = Choose(overrides.selection, source.selection(), v1::SELECTION_SAMPLE),
+      .precision = precision == v1::PRECISION_DOUBLE ? Precision::kDouble : Precision::kFloat,
+      .origin = static_cast<int>(overrides.step),
+      .parameters = scenario.parameter_defaults,
+      .surroundings = scenario.surroundings,
+  };
+  FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kSamples));
+  FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", problem.kl_weight));
+  FEINT_RETURN_IF_ERROR(scenario.CheckSelection(problem.selection));
+  FEINT_RETURN_IF_ERROR(PlaceSurroundings(overrides.surroundings, scenario.surrounding_names,
+                                          limits::kRequestMapCells, problem.surroundings));
+  FEINT_RETURN_IF_ERROR(SetParameters(overrides.parameters, problem));
+  if (problem.method == v1::METHOD_GRID) {
+    problem.replaced_surroundings = Fingerprint(overrides.surroundings);
+  }
+  return problem;
+}
+
+int Problem::EndFrom(int step) const {
+  return static_cast<int>(scenario->source.horizon()) + (scenario->source.receding() ? step : 0);
+}
+
+absl::StatusOr<Position> Problem::Locate(uint32_t step, absl::Span<const double> state,
+                                         absl::string_view field) const {
+  const v1::Scenario& source = scenario->source;
+  FEINT_RETURN_IF_ERROR(CheckVector(field, state, source.state()));
+  FEINT_RETURN_IF_ERROR(CheckLimit("step", step, limits::kStep, "steps"));
+  if (!source.receding() && step > source.horizon()) {
+    return FieldError("step", step, " is past the horizon of ", source.horizon());
+  }
+  const auto first = static_cast<int>(step);
+  return Position{first, EndFrom(first), {state.begin(), state.end()}};
+}
+
+absl::StatusOr<Position> Problem::Start(absl::Span<const double> state) const {
+  if (!state.empty()) return Locate(origin, state);
+  if (scenario->source.initial_state().empty()) {
+    return FieldError("state", "is required, since the scenario has no initial_state");
+  }
+  return Locate(origin, scenario->source.initial_state());
+}
+
+Evaluator Problem::MakeEvaluator(const Graph& graph, const Position& position) const {
+  Evaluator evaluator(graph, surroundings);
+  evaluator.Set(scenario->parameters, parameters);
+  SetPosition(evaluator, position);
+  return evaluator;
+}
+
+void Problem::SetPosition(Evaluator& evaluator, const Position& position) const {
+  evaluator.Set(scenario->step, position.step);
+  evaluator.Set(scenario->end, position.end);
+  evaluator.Set(scenario->elapsed, position.step - origin);
+  evaluator.Set(scenario->state, position.state);
+}
+
+}  // namespace feint

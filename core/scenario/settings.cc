@@ -1,0 +1,129 @@
+#include "core/scenario/settings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/scenario/limits.h"
+
+namespace feint {
+namespace {
+
+absl::Status CheckId(const std::string& id) {
+  const auto allowed = [](char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; };
+  if (id.empty()) return FieldError("id", "is required");
+  if (id.size() <= limits::kNameBytes && std::ranges::all_of(id, allowed)) return absl::OkStatus();
+  return FieldError("id", Quote(id), " must be up to ", limits::kNameBytes,
+                    " letters, digits, '-' and '_'");
+}
+
+absl::Status CheckSizes(const v1::Scenario& scenario) {
+  const std::tuple<const char*, size_t, size_t, const char*> sizes[] = {
+      {"description", scenario.description().size(), limits::kDescriptionBytes, "bytes"},
+      {"state", scenario.state().size(), limits::kStates, "states"},
+      {"control", scenario.control().size(), limits::kControls, "controls"},
+      {"horizon", scenario.horizon(), limits::kHorizon, "steps"},
+      {"parameters", scenario.parameters().size(), limits::kDefinitions, "parameters"},
+      {"let", scenario.let().size(), limits::kDefinitions, "definitions"},
+      {"disturbances", scenario.disturbances().size(), limits::kDisturbances, "disturbances"},
+      {"regions", scenario.regions().size(), limits::kSurroundings, "regions"},
+      {"routes", scenario.routes().size(), limits::kSurroundings, "routes"},
+      {"maps", scenario.maps().size(), limits::kSurroundings, "maps"},
+  };
+  for (const auto& [field, size, limit, unit] : sizes) {
+    FEINT_RETURN_IF_ERROR(CheckLimit(field, size, limit, unit));
+  }
+  return absl::OkStatus();
+}
+
+// A field from a later release must not be dropped in silence: it may change what the robot does.
+absl::Status CheckFieldsAreKnown(const google::protobuf::Message& message) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  if (const auto& unknown = reflection.GetUnknownFields(message); !unknown.empty()) {
+    return FieldError(message.GetDescriptor()->name(), "has field number ",
+                      unknown.field(0).number(), ", which this release does not know");
+  }
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const auto* field : fields) {
+    if (field->message_type() == nullptr) continue;
+    if (!field->is_repeated()) {
+      FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(reflection.GetMessage(message, field)));
+      continue;
+    }
+    for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
+      FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(reflection.GetRepeatedMessage(message, field, i)));
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status CheckPositive(absl::string_view field, double value) {
+  if (value > 0 && std::isfinite(value)) return absl::OkStatus();
+  return FieldError(field, "must be positive and finite, not ", value);
+}
+
+absl::Status CheckSamples(uint64_t samples, uint64_t limit) {
+  if (samples == 0) return FieldError("samples", "must be at least 1, not 0");
+  return CheckLimit("samples", samples, limit, "paths");
+}
+
+absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
+                         const Names& names) {
+  if (std::ssize(values) != names.size()) {
+    return FieldError(field, "has ", values.size(), values.size() == 1 ? " value" : " values",
+                      " but needs ", names.size(), ": ", Quote(absl::StrJoin(names, ", "), 300));
+  }
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (!std::isfinite(values[i])) {
+      return FieldError(Indexed(field, i), Quote(names[i]), " must be finite, not ", values[i]);
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckParameter(const std::string& name, double value) {
+  if (!std::isnan(value)) return absl::OkStatus();
+  return FieldError(Keyed("parameters", name), "must be a number, not nan");
+}
+
+absl::Status CheckChoices(v1::Method method, v1::Selection selection, v1::Precision precision) {
+  if (!v1::Method_IsValid(method)) return FieldError("method", method, " is not a known method");
+  if (!v1::Selection_IsValid(selection)) {
+    return FieldError("selection", selection, " is not a known selection");
+  }
+  if (!v1::Precision_IsValid(precision)) {
+    return FieldError("precision", precision, " is not a known precision");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckOutline(const v1::Scenario& scenario) {
+  if (scenario.has_format() && scenario.format() != 1) {
+    return FieldError("format", "this release reads format 1, not ", scenario.format());
+  }
+  FEINT_RETURN_IF_ERROR(CheckId(scenario.id()));
+  if (scenario.state().empty()) return FieldError("state", "needs at least one name");
+  if (scenario.control().empty()) return FieldError("control", "needs at least one name");
+  if (scenario.horizon() == 0) return FieldError("horizon", "is required, and must be at least 1");
+  FEINT_RETURN_IF_ERROR(CheckSizes(scenario));
+  FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(scenario));
+  if (scenario.has_kl_weight()) {
+    FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", scenario.kl_weight()));
+  }
+  if (scenario.has_samples()) {
+    FEINT_RETURN_IF_ERROR(CheckSamples(scenario.samples(), limits::kSamples));
+  }
+  if (!scenario.initial_state().empty()) {
+    FEINT_RETURN_IF_ERROR(CheckVector("initial_state", scenario.initial_state(), scenario.state()));
+  }
+  return CheckChoices(scenario.method(), scenario.selection(), scenario.precision());
+}
+
+}  // namespace feint

@@ -1,0 +1,34 @@
+// Checks of the plain values that scenarios and requests have in common.
+#ifndef FEINT_CORE_SCENARIO_SETTINGS_H_
+#define FEINT_CORE_SCENARIO_SETTINGS_H_
+
+#include <cstdint>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+#include "feint/v1/scenario.pb.h"
+
+namespace feint {
+
+using Names = google::protobuf::RepeatedPtrField<std::string>;
+
+absl::Status CheckPositive(absl::string_view field, double value);  // and finite
+absl::Status CheckSamples(uint64_t samples, uint64_t limit);
+
+// One finite value for each name.
+absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
+                         const Names& names);
+
+// A parameter may be infinite, as a bound or a cost may.
+absl::Status CheckParameter(const std::string& name, double value);
+
+absl::Status CheckChoices(v1::Method method, v1::Selection selection, v1::Precision precision);
+
+// Everything about a scenario that needs no parsing: its id, sizes and defaults.
+absl::Status CheckOutline(const v1::Scenario& scenario);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SCENARIO_SETTINGS_H_

@@ -1,0 +1,54 @@
+#include "core/scenario/simulator_pool.h"
+
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+
+absl::StatusOr<std::unique_ptr<SimulatorPool>> SimulatorPool::Create(const v1::Scenario& scenario,
+                                                                     const Simulators& simulators) {
+  const std::string& name = scenario.simulator().plugin();
+  const auto found = simulators.find(name);
+  if (found == simulators.end()) {
+    std::vector<std::string> known;
+    for (const auto& [other, factory] : simulators) known.push_back(other);
+    return FieldError("simulator.plugin", "no simulator named ", Quote(name), " is loaded",
+                      known.empty() ? "; load its library with --plugin" : Suggestion(name, known));
+  }
+  absl::StatusOr<std::unique_ptr<Simulator>> first = found->second(scenario);
+  FEINT_RETURN_IF_ERROR(WithContext("simulator.config", first.status()));
+  if (*first == nullptr) return FieldError("simulator.plugin", Quote(name), " made no simulator");
+  return std::unique_ptr<SimulatorPool>(
+      new SimulatorPool(scenario, found->second, *std::move(first)));
+}
+
+SimulatorPool::SimulatorPool(const v1::Scenario& scenario, SimulatorFactory factory,
+                             std::unique_ptr<Simulator> first)
+    : scenario_(scenario), factory_(std::move(factory)) {
+  idle_.push_back(std::move(first));
+}
+
+std::unique_ptr<Simulator> SimulatorPool::Borrow() {
+  std::unique_lock lock(mutex_);
+  if (idle_.empty()) {
+    lock.unlock();
+    absl::StatusOr<std::unique_ptr<Simulator>> fresh = factory_(scenario_);
+    if (fresh.ok() && *fresh != nullptr) return *std::move(fresh);
+    lock.lock();
+    returned_.wait(lock, [&] { return !idle_.empty(); });
+  }
+  std::unique_ptr<Simulator> simulator = std::move(idle_.back());
+  idle_.pop_back();
+  return simulator;
+}
+
+void SimulatorPool::Step(int step, size_t count, std::span<double> states,
+                         std::span<const double> actions) {
+  std::unique_ptr<Simulator> simulator = Borrow();
+  simulator->Step(step, count, states, actions);
+  const std::lock_guard lock(mutex_);
+  idle_.push_back(std::move(simulator));
+  returned_.notify_one();
+}
+
+}  // namespace feint

@@ -1,0 +1,40 @@
+#ifndef FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_
+#define FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_
+
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "feint/simulator.h"
+
+namespace feint {
+
+// Lets any number of threads step one scenario's simulator, by lending each an instance.
+class SimulatorPool {
+ public:
+  // Makes the first instance, which checks the configuration. `scenario` must outlive the pool.
+  static absl::StatusOr<std::unique_ptr<SimulatorPool>> Create(const v1::Scenario& scenario,
+                                                               const Simulators& simulators);
+
+  // As Simulator::Step. If no further instance can be made, waits for one to come back.
+  void Step(int step, size_t count, std::span<double> states, std::span<const double> actions);
+
+ private:
+  SimulatorPool(const v1::Scenario& scenario, SimulatorFactory factory,
+                std::unique_ptr<Simulator> first);
+
+  std::unique_ptr<Simulator> Borrow();
+
+  const v1::Scenario& scenario_;
+  const SimulatorFactory factory_;
+  std::mutex mutex_;
+  std::condition_variable returned_;
+  std::vector<std::unique_ptr<Simulator>> idle_;  // guarded by mutex_
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_

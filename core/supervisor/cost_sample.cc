@@ -1,0 +1,145 @@
+#include "core/supervisor/cost_sample.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "core/control/answer.h"
+#include "core/control/reference_paths.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/scenario/limits.h"
+#include "core/scenario/settings.h"
+
+namespace feint {
+namespace {
+
+// Per path, in kernel instructions.
+constexpr double kSortOperations = 400;
+constexpr double kWeighOperations = 30;
+
+// Maps doubles to integers of the same order, and back.
+int64_t FlipNegative(int64_t bits) { return bits < 0 ? bits ^ INT64_MAX : bits; }
+int64_t ToRank(double value) { return FlipNegative(std::bit_cast<int64_t>(value)); }
+double FromRank(int64_t rank) { return std::bit_cast<double>(FlipNegative(rank)); }
+
+}  // namespace
+
+absl::StatusOr<CostSample> CostSample::Roll(const Problem& problem, const Methods& methods,
+                                            const Position& start, Work& work) {
+  FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kStoredSamples));
+  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, methods.ReferenceProgram());
+  const ReferencePaths paths(*program, problem, start);
+  CostSample sample;
+  // In pieces, since touching this much new memory takes long enough to delay other calls.
+  sample.costs_.reserve(problem.samples);
+  while (sample.size() < problem.samples) {
+    FEINT_RETURN_IF_ERROR(work.Checkpoint());
+    sample.costs_.resize(std::min(problem.samples, sample.size() + kChunk));
+  }
+  FEINT_ASSIGN_OR_RETURN(
+      const Tally tally,
+      TallyPaths(paths, problem, start.step,
+                 {.samples = problem.samples, .until = work.deadline(), .costs = sample.costs_},
+                 work));
+  FEINT_RETURN_IF_ERROR(work.CheckDeadline());
+  if (!tally.sums.has_weight()) return NoWeightError(problem, start, paths, tally.sums);
+  sample.sums_ = tally.sums;
+
+  const auto valid = static_cast<double>(tally.sums.paths - tally.sums.invalid);
+  std::vector<double> shares(sample.chunks());
+  const auto sort = [&](size_t index) {
+    const auto chunk = std::span(sample.costs_).subspan(index * kChunk, sample.Chunk(index).size());
+    double share = 0;
+    for (double& cost : chunk) {
+      if (cost > -kInfinity) {
+        share += cost / valid;
+      } else {
+        cost = kInfinity;
+      }
+    }
+    shares[index] = share;
+    std::sort(chunk.begin(), chunk.end());
+  };
+  FEINT_RETURN_IF_ERROR(work.RunAll({sample.chunks(), kChunk * kSortOperations, sort}));
+  sample.mean_ = std::accumulate(shares.begin(), shares.end(), 0.0);
+  return sample;
+}
+
+std::span<const double> CostSample::Chunk(size_t index) const {
+  return std::span(costs_).subspan(index * kChunk,
+                                   std::min(kChunk, costs_.size() - index * kChunk));
+}
+
+uint64_t CostSample::CountAtMost(double cost) const {
+  uint64_t count = 0;
+  for (size_t index = 0; index < chunks(); ++index) {
+    const std::span<const double> chunk = Chunk(index);
+    count += std::ranges::upper_bound(chunk, cost) - chunk.begin();
+  }
+  return count;
+}
+
+CostSample::Shares CostSample::ReferenceShares(double threshold) const {
+  const auto share = [&](double cost) {
+    return static_cast<double>(CountAtMost(cost)) / static_cast<double>(size());
+  };
+  return {share(std::nextafter(threshold, -kInfinity)), share(threshold)};
+}
+
+double CostSample::Quantile(double share) const {
+  int64_t low = ToRank(sums_.least_cost);
+  int64_t high = ToRank(kInfinity);
+  while (low < high) {
+    const int64_t middle = std::midpoint(low, high);
+    if (static_cast<double>(CountAtMost(FromRank(middle))) > share * static_cast<double>(size())) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return FromRank(low);
+}
+
+absl::StatusOr<CostSample::Tilted> CostSample::Tilt(double kl_weight,
+                                                    std::span<const double> thresholds,
+                                                    Work& work) const {
+  std::vector<Tilted> parts(chunks());
+  const auto weigh = [&](size_t index) {
+    const std::span<const double> chunk = Chunk(index);
+    std::vector<double> running(chunk.size() + 1);
+    parts[index].sums = Weigh(chunk, {}, kl_weight, std::span(running).subspan(1));
+    if (thresholds.empty()) return;
+    std::partial_sum(running.begin(), running.end(), running.begin());
+    for (const double threshold : thresholds) {
+      const auto [first, last] = std::equal_range(chunk.begin(), chunk.end(), threshold);
+      parts[index].shares.push_back(
+          {running[first - chunk.begin()], running[last - chunk.begin()]});
+    }
+  };
+  FEINT_RETURN_IF_ERROR(work.RunAll({chunks(), kChunk * kWeighOperations, weigh}));
+
+  Tilted total{.shares = std::vector<Shares>(thresholds.size())};
+  for (const Tilted& part : parts) {
+    const auto [old_scale, new_scale] = total.sums.Merge(part.sums, kl_weight);
+    for (size_t i = 0; i < thresholds.size(); ++i) {
+      Shares& shares = total.shares[i];
+      shares = {old_scale * shares.below + new_scale * part.shares[i].below,
+                old_scale * shares.at_most + new_scale * part.shares[i].at_most};
+    }
+  }
+  for (Shares& shares : total.shares) {
+    shares = {std::min(shares.below / total.sums.sum, 1.0),
+              std::min(shares.at_most / total.sums.sum, 1.0)};
+  }
+  return total;
+}
+
+absl::StatusOr<double> SignificanceOf(bool given, double significance) {
+  if (!given) return 0.05;
+  if (significance > 0 && significance < 1) return significance;
+  return FieldError("significance", "must be between 0 and 1, not ", significance);
+}
+
+}  // namespace feint

@@ -1,0 +1,70 @@
+#ifndef FEINT_CORE_SUPERVISOR_COST_SAMPLE_H_
+#define FEINT_CORE_SUPERVISOR_COST_SAMPLE_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/control/methods.h"
+#include "core/kernel/weights.h"
+
+namespace feint {
+
+// The costs of many reference paths from one position. The likelihood ratio of a whole path falls
+// with its cost, so every test that the supervisor could want is a threshold on these.
+//
+// They are sorted in chunks rather than as a whole, which keeps each piece of work short enough to
+// be interrupted. An invalid path counts as infinitely dear.
+class CostSample {
+ public:
+  // The shares of the paths that cost less than a threshold, and no more than it.
+  struct Shares {
+    double below = 0;
+    double at_most = 0;
+  };
+
+  // The optimal policy for one λ.
+  struct Tilted {
+    WeightSums sums;
+    std::vector<Shares> shares;  // by threshold
+  };
+
+  // Fails if no path has weight.
+  static absl::StatusOr<CostSample> Roll(const Problem& problem, const Methods& methods,
+                                         const Position& start, Work& work);
+
+  uint64_t size() const { return costs_.size(); }
+
+  // Under the problem's own λ.
+  const WeightSums& sums() const { return sums_; }
+
+  // Of the valid paths.
+  double mean() const { return mean_; }
+
+  uint64_t CountAtMost(double cost) const;
+  Shares ReferenceShares(double threshold) const;
+
+  // The least cost that more than `share` of the paths stay within, or infinity.
+  double Quantile(double share) const;
+
+  absl::StatusOr<Tilted> Tilt(double kl_weight, std::span<const double> thresholds,
+                              Work& work) const;
+
+ private:
+  static constexpr size_t kChunk = 8192;
+
+  size_t chunks() const { return (costs_.size() + kChunk - 1) / kChunk; }
+  std::span<const double> Chunk(size_t index) const;
+
+  std::vector<double> costs_;
+  WeightSums sums_;
+  double mean_ = 0;
+};
+
+// The request's significance level, or the default.
+absl::StatusOr<double> SignificanceOf(bool given, double significance);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SUPERVISOR_COST_SAMPLE_H_

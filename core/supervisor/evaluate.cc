@@ -1,0 +1,200 @@
+#include "core/supervisor/evaluate.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "absl/strings/str_format.h"
+#include "core/control/answer.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/scenario/limits.h"
+#include "core/scenario/plant.h"
+#include "core/scenario/settings.h"
+#include "core/supervisor/cost_sample.h"
+#include "core/supervisor/kl_budget.h"
+
+namespace feint {
+namespace {
+
+// Paths that carry the weight, or that lie under the test's threshold, for about 10% accuracy.
+constexpr double kEnoughPaths = 100;
+
+// Dense near 0, where the curve is steep.
+std::vector<double> RocLevels() {
+  constexpr int kIntervals = 40;
+  std::vector<double> levels;
+  for (int i = 0; i <= kIntervals; ++i) levels.push_back(std::pow(1.0 * i / kIntervals, 2));
+  return levels;
+}
+
+absl::Status CheckRequest(const v1::EvaluateRequest& request) {
+  FEINT_RETURN_IF_ERROR(
+      CheckLimit("kl_weights", request.kl_weights_size(), limits::kKlWeights, "weights"));
+  for (int i = 0; i < request.kl_weights_size(); ++i) {
+    FEINT_RETURN_IF_ERROR(CheckPositive(Indexed("kl_weights", i), request.kl_weights(i)));
+  }
+  if (!request.has_kl_budget()) return absl::OkStatus();
+  if (!request.kl_weights().empty())
+    return FieldError("kl_budget", "replaces kl_weights; give one");
+  return CheckPositive("kl_budget", request.kl_budget());
+}
+
+class Evaluation {
+ public:
+  Evaluation(const Problem& problem, const Methods& methods, Position start, Work& work,
+             v1::EvaluateResponse& response)
+      : problem_(problem),
+        methods_(methods),
+        start_(std::move(start)),
+        work_(work),
+        response_(response) {}
+
+  // Rolls the reference, and places the best test's threshold for each significance level.
+  absl::Status Sample(std::vector<double> levels) {
+    FEINT_ASSIGN_OR_RETURN(sample_, CostSample::Roll(problem_, methods_, start_, work_));
+    levels_ = std::move(levels);
+    for (const double level : levels_) {
+      FEINT_RETURN_IF_ERROR(work_.Checkpoint());
+      thresholds_.push_back(sample_->Quantile(level));
+      reference_.push_back(sample_->ReferenceShares(thresholds_.back()));
+    }
+    thresholds_.push_back(0);
+    const CostSample::Shares free = sample_->ReferenceShares(0);
+    response_.set_samples(sample_->size());
+    response_.set_invalid_samples(sample_->sums().invalid);
+    response_.set_reference_expected_cost(sample_->mean());
+    response_.set_reference_zero_cost_probability(free.at_most - free.below);
+    WarnOfSample();
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Estimate> EstimateFor(double kl_weight) const {
+    if (!Solves(problem_.method)) {
+      FEINT_ASSIGN_OR_RETURN(const CostSample::Tilted tilted, sample_->Tilt(kl_weight, {}, work_));
+      return EstimateOf(tilted.sums, kl_weight);
+    }
+    Problem problem = problem_;
+    problem.kl_weight = kl_weight;
+    FEINT_ASSIGN_OR_RETURN(const Method* method, methods_.Get(problem.method));
+    FEINT_ASSIGN_OR_RETURN(const auto solution, method->Solve(problem, start_, work_));
+    FEINT_ASSIGN_OR_RETURN(const Estimate estimate, solution->At(start_));
+    if (std::isfinite(estimate.value)) return estimate;
+    return absl::FailedPreconditionError(
+        "every path from this state is invalid or has infinite cost");
+  }
+
+  absl::Status AddPoint(double kl_weight) {
+    FEINT_ASSIGN_OR_RETURN(const Estimate estimate, EstimateFor(kl_weight));
+    v1::EvaluateResponse::Point& point = *response_.add_points();
+    point.set_kl_weight(kl_weight);
+    SetEstimate(estimate, point);
+    point.set_error_bound(std::exp(-estimate.kl_divergence) / 2);
+    if (!sample_) return absl::OkStatus();
+
+    FEINT_ASSIGN_OR_RETURN(const CostSample::Tilted agent,
+                           sample_->Tilt(kl_weight, thresholds_, work_));
+    point.set_zero_cost_probability(agent.shares.back().at_most - agent.shares.back().below);
+    point.set_effective_sample_size(agent.sums.EffectiveSampleSize());
+    point.set_detection_power(Power(agent, 0));
+    point.set_audit_power(agent.shares[0].below);
+    for (size_t i = 1; i < levels_.size(); ++i) {
+      v1::EvaluateResponse::RocPoint& roc = *point.add_roc();
+      roc.set_significance(levels_[i]);
+      roc.set_detection_power(Power(agent, i));
+    }
+    if (point.effective_sample_size() < kEnoughPaths) {
+      response_.add_warnings(
+          absl::StrFormat("at kl_weight %g the effective sample size is only %.1f, too thin to "
+                          "trust; raise samples",
+                          kl_weight, point.effective_sample_size()));
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  // Neyman and Pearson's test flags every path below the threshold, and those on it with the
+  // probability that uses up the significance level.
+  double Power(const CostSample::Tilted& agent, size_t level) const {
+    const CostSample::Shares& honest = reference_[level];
+    const CostSample::Shares& deceptive = agent.shares[level];
+    const double tied = honest.at_most - honest.below;
+    const double chance =
+        tied > 0 ? std::clamp((levels_[level] - honest.below) / tied, 0.0, 1.0) : 0;
+    return std::lerp(deceptive.below, deceptive.at_most, chance);
+  }
+
+  void WarnOfSample() {
+    if (const double under = levels_[0] * static_cast<double>(sample_->size());
+        under < kEnoughPaths) {
+      response_.add_warnings(absl::StrFormat(
+          "only %.0f paths set the test's threshold, too thin to trust its power; raise samples",
+          under));
+    }
+    if (sample_->sums().invalid > 0) {
+      response_.add_warnings(absl::StrFormat("%d of %d paths were invalid and have no weight",
+                                             sample_->sums().invalid, sample_->size()));
+    }
+    if (problem_.scenario->random_dynamics()) {
+      response_.add_warnings("these figures are for the model with every disturbance at its mean");
+    }
+  }
+
+  const Problem& problem_;
+  const Methods& methods_;
+  const Position start_;
+  Work& work_;
+  v1::EvaluateResponse& response_;
+
+  std::optional<CostSample> sample_;
+  std::vector<double> levels_;      // the request's significance, and then the ROC curve's
+  std::vector<double> thresholds_;  // by level, and then 0
+  std::vector<CostSample::Shares> reference_;  // by level
+};
+
+}  // namespace
+
+absl::Status Evaluate(const Problem& problem, const Methods& methods,
+                      const v1::EvaluateRequest& request, Work& work,
+                      v1::EvaluateResponse& response) {
+  FEINT_RETURN_IF_ERROR(CheckRequest(request));
+  FEINT_ASSIGN_OR_RETURN(const double significance,
+                         SignificanceOf(request.has_significance(), request.significance()));
+  response.set_significance(significance);
+  FEINT_ASSIGN_OR_RETURN(const Position start, problem.Start(request.state()));
+  FEINT_ASSIGN_OR_RETURN(const bool stopped, Plant(problem, start).Stopped());
+  if (stopped) {
+    return absl::FailedPreconditionError("the path is already over at this state and step");
+  }
+
+  Evaluation evaluation(problem, methods, start, work, response);
+  if (Solves(problem.method) && problem.scenario->random_dynamics()) {
+    response.add_warnings(
+        "with disturbances the best test is not one of cost, so only the bound is given");
+  } else {
+    std::vector<double> levels = request.return_roc() ? RocLevels() : std::vector<double>();
+    levels.insert(levels.begin(), significance);
+    FEINT_RETURN_IF_ERROR(evaluation.Sample(std::move(levels)));
+  }
+
+  std::vector<double> weights(request.kl_weights().begin(), request.kl_weights().end());
+  if (request.has_kl_budget()) {
+    const auto spent = [&](double kl_weight) -> absl::StatusOr<double> {
+      FEINT_ASSIGN_OR_RETURN(const Estimate estimate, evaluation.EstimateFor(kl_weight));
+      return estimate.kl_divergence;
+    };
+    FEINT_ASSIGN_OR_RETURN(const Spending found,
+                           SpendBudget(request.kl_budget(), problem.kl_weight, spent));
+    if (found.limit) {
+      response.add_warnings(absl::StrFormat(
+          "no kl_weight spends %g nats: the %s that these paths allow is %.4g", request.kl_budget(),
+          *found.limit < request.kl_budget() ? "most" : "least", *found.limit));
+    }
+    weights = {found.kl_weight};
+  }
+  if (weights.empty()) weights = {problem.kl_weight};
+  for (const double weight : weights) FEINT_RETURN_IF_ERROR(evaluation.AddPoint(weight));
+  return absl::OkStatus();
+}
+
+}  // namespace feint

@@ -1,0 +1,25 @@
+#ifndef FEINT_CORE_SUPERVISOR_KL_BUDGET_H_
+#define FEINT_CORE_SUPERVISOR_KL_BUDGET_H_
+
+#include <optional>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+
+namespace feint {
+
+struct Spending {
+  double kl_weight;
+
+  // Set if the budget is out of reach: the divergence nearest to it. `kl_weight` then comes within
+  // a thousandth of that.
+  std::optional<double> limit;
+};
+
+// Finds the λ at which `divergence`, which never rises with λ, is `budget`. Starts at `guess`.
+absl::StatusOr<Spending> SpendBudget(double budget, double guess,
+                                     absl::FunctionRef<absl::StatusOr<double>(double)> divergence);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SUPERVISOR_KL_BUDGET_H_
