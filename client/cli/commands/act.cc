@@ -1,0 +1,130 @@
+// feint act and feint check.
+#include "absl/strings/str_join.h"
+#include "client/cli/backend.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/output/json.h"
+#include "client/cli/output/progress.h"
+#include "client/cli/output/text.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "summaries.pb.h"
+
+namespace feint::cli {
+namespace {
+
+absl::StatusOr<v1::ComputeActionResponse> ComputeAction(const Backend& backend) {
+  Progress progress("computing");
+  return backend.ComputeAction(backend.request(), progress.Options());
+}
+
+std::string DescribeAction(const v1::Scenario& scenario,
+                           const v1::ComputeActionResponse& response) {
+  if (response.stopped()) return "none: stop_when holds, or the horizon is reached";
+  std::vector<std::string> entries;
+  for (int i = 0; i < std::min(response.action_size(), scenario.control_size()); ++i) {
+    entries.push_back(absl::StrCat(scenario.control(i), " = ", response.action(i)));
+  }
+  return absl::StrJoin(entries, ", ");
+}
+
+std::string DescribeWork(const v1::ComputeActionResponse& response) {
+  std::string text = ShortName(*v1::Method_descriptor(), response.method());
+  if (response.samples() > 0) absl::StrAppend(&text, ", ", Count(response.samples(), "path"));
+  if (response.invalid_samples() > 0) {
+    absl::StrAppend(&text, " (", response.invalid_samples(), " invalid)");
+  }
+  if (response.truncated()) text += ", cut short by the deadline";
+  return absl::StrCat(text, ", ", Duration(response.compute_seconds()));
+}
+
+Table DescribeAnswer(const v1::Scenario& scenario, const v1::ComputeActionResponse& response) {
+  Table table = {{"action", DescribeAction(scenario, response)}};
+  if (response.stopped()) return table;
+  table.push_back({"value", Number(response.value())});
+  table.push_back({"expected cost", Number(response.expected_cost())});
+  table.push_back({"KL divergence", Number(response.kl_divergence()) + " nats"});
+  if (response.samples() > 0) {
+    table.push_back({"effective samples", Number(response.effective_sample_size())});
+  }
+  table.push_back({"method", DescribeWork(response)});
+  return table;
+}
+
+// A row that lists the keys of one of the scenario's maps, unless it is empty.
+template <typename Map>
+void AddNames(Table& table, const char* label, const Map& map) {
+  std::vector<std::string> names;
+  for (const auto& entry : map) names.push_back(entry.first);
+  std::sort(names.begin(), names.end());
+  if (!names.empty()) table.push_back({label, absl::StrJoin(names, ", ")});
+}
+
+Table DescribeScenario(const v1::Scenario& scenario, const CheckSummary& summary) {
+  Table table = {
+      {"scenario", scenario.id()},
+      {"revision", summary.revision()},
+      {Count(scenario.state_size(), "state"), absl::StrJoin(scenario.state(), ", ")},
+      {Count(scenario.control_size(), "control"), absl::StrJoin(scenario.control(), ", ")},
+      {"horizon", Count(scenario.horizon(), "step") + (scenario.receding() ? ", receding" : "")},
+      {"KL weight", Number(summary.kl_weight())}};
+  AddNames(table, "parameters", scenario.parameters());
+  AddNames(table, "disturbances", scenario.disturbances());
+  AddNames(table, "regions", scenario.regions());
+  AddNames(table, "routes", scenario.routes());
+  AddNames(table, "maps", scenario.maps());
+  if (summary.has_trial()) {
+    table.emplace_back();
+    for (auto& row : DescribeAnswer(scenario, summary.trial())) table.push_back(std::move(row));
+  } else {
+    table.push_back({"action", "not tried: give the scenario an initial_state, or add --state"});
+  }
+  return table;
+}
+
+}  // namespace
+
+absl::Status Act(const Flags& flags) {
+  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  FEINT_RETURN_IF_ERROR(backend->RequireState());
+  FEINT_ASSIGN_OR_RETURN(const v1::ComputeActionResponse response, ComputeAction(*backend));
+  Warn(response.warnings());
+  if (flags.json) {
+    PrintJson(response);
+  } else {
+    Table table = DescribeAnswer(backend->scenario(), response);
+    table.push_back({"seed", absl::StrCat(response.seed())});
+    Print(table);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Check(const Flags& flags) {
+  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  const v1::Scenario& scenario = backend->scenario();
+  const v1::ComputeActionRequest& request = backend->request();
+  CheckSummary summary;
+  summary.set_scenario_id(scenario.id());
+  summary.set_revision(request.revision());
+  *summary.mutable_state() = scenario.state();
+  *summary.mutable_control() = scenario.control();
+  summary.set_horizon(scenario.horizon());
+  summary.set_receding(scenario.receding());
+  summary.set_method(request.method());
+  summary.set_samples(request.samples());
+  summary.set_kl_weight(request.kl_weight());
+
+  if (!request.state().empty()) {
+    absl::StatusOr<v1::ComputeActionResponse> trial = ComputeAction(*backend);
+    if (absl::IsFailedPrecondition(trial.status())) {
+      // Here the scenario is the input, and this is what is wrong with it.
+      return FieldError(flags.scenario,
+                        "compiles, but has no answer at its start: ", trial.status().message());
+    }
+    FEINT_ASSIGN_OR_RETURN(*summary.mutable_trial(), std::move(trial));
+    Warn(summary.trial().warnings());
+  }
+  flags.json ? PrintJson(summary) : Print(DescribeScenario(scenario, summary));
+  return absl::OkStatus();
+}
+
+}  // namespace feint::cli

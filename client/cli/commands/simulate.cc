@@ -1,0 +1,155 @@
+// feint simulate.
+#include <cmath>
+#include <sstream>
+
+#include "absl/strings/str_format.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/output/files.h"
+#include "client/cli/output/json.h"
+#include "client/cli/output/progress.h"
+#include "client/cli/simulation.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/files/paths_csv.h"
+#include "core/scenario/limits.h"
+
+namespace feint::cli {
+namespace {
+
+std::string Label(const Simulation& run) {
+  return run.policy() == "reference" ? "reference" : WeightLabel(run.kl_weight());
+}
+
+// Shows the mean to the second digit of its standard error.
+std::string Estimate(double mean, double error, const char* unit = "") {
+  if (std::isnan(mean)) return "-";
+  if (!(error > 0)) return Number(mean) + unit;
+  const int decimals = std::max<int>(1 - std::floor(std::log10(error)), 0);
+  if (decimals > 5 || std::abs(mean) > 1e9) return Number(mean) + unit + " ± " + Number(error);
+  return absl::StrFormat("%.*f%s ± %.*f", decimals, mean, unit, decimals, error);
+}
+
+// A column for each run.
+Table Describe(std::span<const Run> runs) {
+  Table table = {{"", "mean cost", "zero cost", "mean llr", "path weight sum", "finished",
+                  "mean steps", "effective samples", "time per action"}};
+  for (const auto& [run, drawn] : runs) {
+    const bool computed = run.policy() != "reference";
+    table.push_back(
+        {Label(run), Estimate(run.mean_cost(), run.mean_cost_standard_error()),
+         Estimate(100 * run.zero_cost_fraction(), 100 * run.zero_cost_fraction_standard_error(),
+                  "%"),
+         Estimate(run.mean_llr(), run.mean_llr_standard_error()),
+         computed ? Estimate(run.mean_path_weight_sum(), run.mean_path_weight_sum_standard_error())
+                  : "-",
+         Percent(run.finished_fraction()), Number(run.mean_steps()),
+         computed ? Number(run.mean_effective_sample_size()) : "-",
+         computed ? Duration(run.mean_compute_seconds()) : "-"});
+  }
+  return Transposed(table);
+}
+
+std::vector<std::string> Warnings(std::span<const Run> runs) {
+  std::vector<std::string> warnings;
+  for (const Run& run : runs) {
+    for (const std::string& warning : run.summary.warnings()) {
+      warnings.push_back(runs.size() > 1 ? Label(run.summary) + ": " + warning : warning);
+    }
+  }
+  return warnings;
+}
+
+void Show(const Flags& flags, std::span<const Run> runs) {
+  Warn(Warnings(runs));
+  if (!flags.json) {
+    Print(Describe(runs));
+    std::cout << '\n'
+              << Count(flags.episodes, "episode") << (runs.size() > 1 ? " each" : "")
+              << (flags.episodes > 1 ? ", ± one standard error" : "") << " (seed "
+              << flags.request.seed() << ")\n";
+    return;
+  }
+  Simulations all;
+  for (const Run& run : runs) *all.add_runs() = run.summary;
+  runs.size() > 1 ? PrintJson(all) : PrintJson(all.runs(0));
+}
+
+absl::Status Report(const Flags& flags, const Backend& backend, const Model& plant,
+                    const std::vector<double>& weights, std::vector<Run> runs) {
+  Page page(plant.scenario(), backend.request());
+  absl::StrAppend(&page.settings, " · ", Count(flags.episodes, "episode"), " each");
+  page.table = Describe(runs);
+  page.warnings = Warnings(runs);
+
+  std::vector<Group> groups;
+  for (auto& [run, group] : runs) {
+    group.label = Label(run);
+    group.color = groups.empty() ? kReferenceColor : PolicyColor(groups.size() - 1);
+    group.note = "mean cost " + Number(run.mean_cost());
+    if (run.zero_cost_fraction() > 0)
+      group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
+    groups.push_back(std::move(group));
+  }
+  page.figures = {PathsFigure(plant, backend.request(), groups), RatioFigure(groups)};
+
+  auto request = backend.NewRequest<v1::EvaluateRequest>();
+  *request.mutable_state() = backend.request().state();
+  request.set_step(backend.request().step());
+  request.set_samples(std::min(request.samples(), limits::kStoredSamples));
+  request.mutable_kl_weights()->Assign(weights.begin(), weights.end());
+  request.set_return_roc(true);
+  const auto response = backend.Evaluate(request, Progress("evaluating").Options());
+  if (response.ok()) {
+    for (const std::string& warning : response->warnings()) {
+      page.warnings.push_back("last figure: " + warning);
+    }
+    page.figures.push_back(TradeFigure(backend, request, *response));
+  } else {
+    page.warnings.push_back(
+        absl::StrCat("no figure of cost against divergence: ", response.status().message()));
+  }
+  return page.Write(flags.report);
+}
+
+}  // namespace
+
+absl::Status Simulate(const Flags& flags) {
+  FEINT_RETURN_IF_ERROR(CheckOutput(flags.paths, {flags.scenario}));
+  FEINT_RETURN_IF_ERROR(CheckOutput(flags.report, {flags.scenario, flags.paths}));
+  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  FEINT_RETURN_IF_ERROR(backend->RequireState());
+  FEINT_ASSIGN_OR_RETURN(const Model plant, backend->Plant());
+
+  std::vector<double> weights = flags.kl_weights;
+  if (weights.empty()) weights = {backend->request().kl_weight()};
+  std::vector<Actor> actors = {{flags.follow_reference, weights[0]}};
+  if (weights.size() > 1) {
+    if (flags.follow_reference)
+      return FieldError("--kl-weight", "--policy reference takes one weight");
+    actors = {{.reference = true, .prefix = "reference-"}};
+    for (const double weight : weights) {
+      actors.push_back({.kl_weight = weight, .prefix = absl::StrCat("run", actors.size(), "-")});
+    }
+  }
+
+  std::ostringstream csv;
+  WritePathsHeader(plant.scenario(), csv);
+  std::vector<Run> runs;
+  for (const Actor& actor : actors) {
+    FEINT_ASSIGN_OR_RETURN(
+        runs.emplace_back(),
+        RunSimulation(flags, *backend, plant, actor, flags.paths.empty() ? nullptr : &csv));
+  }
+  Show(flags, runs);
+  if (!flags.paths.empty()) FEINT_RETURN_IF_ERROR(WriteOutput(flags.paths, std::move(csv).str()));
+  if (flags.report.empty()) return absl::OkStatus();
+
+  if (!actors[0].reference) {
+    FEINT_ASSIGN_OR_RETURN(Run reference,
+                           RunSimulation(flags, *backend, plant, {.reference = true}, nullptr));
+    runs.insert(runs.begin(), std::move(reference));
+  }
+  return Report(flags, *backend, plant, weights, std::move(runs));
+}
+
+}  // namespace feint::cli

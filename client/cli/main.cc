@@ -1,0 +1,297 @@
+// The feint command: its flags, and the exit status.
+#include <CLI/CLI.hpp>
+#include <iostream>
+#include <random>
+
+#include "absl/strings/str_join.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/values.h"
+#include "core/errors/messages.h"
+#include "core/scenario/limits.h"
+#include "feint/version.h"
+
+namespace feint::cli {
+namespace {
+
+using Command = absl::Status (*)(const Flags&);
+using Text = const std::string&;
+
+constexpr int kFailure = 1;
+constexpr int kBadInput = 2;
+constexpr double kMostSeconds = 1e8;
+
+// Declares the commands, and reads a command line into Flags.
+class Parser {
+ public:
+  Parser() {
+    // Short enough to type again, and for JSON readers that keep numbers in doubles.
+    request_.set_seed(std::random_device()());
+    app_.set_version_flag("--version", absl::StrCat("feint ", Version(), " (", SimdTarget(), ")"));
+    app_.footer("Run 'feint COMMAND --help' for a command's flags.");
+    app_.require_subcommand(0, 1);
+    AddControlCommands();
+    AddSupervisorCommands();
+    AddServerCommands();
+  }
+
+  int Run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::Success& help) {
+      return app_.exit(help);
+    } catch (const CLI::ParseError& error) {
+      std::cerr << "error: " << error.what() << "\nRun with --help for the commands and flags.\n";
+      return kBadInput;
+    }
+    if (command_ == nullptr) {
+      std::cerr << app_.help();
+      return kBadInput;
+    }
+
+    absl::Status status = command_(flags_);
+    if (status.ok() && !std::cout.flush()) status = absl::DataLossError("cannot write the output");
+    if (status.ok()) return 0;
+    if (absl::IsUnavailable(status)) status = WithContext(flags_.server, status);
+    std::cerr << "error: " << status.message() << '\n';
+    return absl::IsInvalidArgument(status) || absl::IsNotFound(status) ? kBadInput : kFailure;
+  }
+
+ private:
+  void AddControlCommands() {
+    Begin(app_, "check", Check, "Compile a scenario and try one action");
+    AddScenario();
+    AddStart();
+    AddSettings();
+
+    Begin(app_, "act", Act, "Compute one action");
+    AddScenario();
+    AddStart();
+    AddWeight();
+    AddSettings();
+    AddSelection();
+
+    Begin(app_, "simulate", Simulate, "Run closed-loop episodes");
+    AddScenario();
+    AddCount("--episodes", flags_.episodes, 1, 1'000'000'000, "How many episodes (default 1)");
+    AddCount("--steps", flags_.steps, 1, limits::kAuditedStates - 1,
+             "The most steps in each (default: the horizon)");
+    Add("--policy", "optimal|reference", "Who acts (default optimal)", [this](Text text) {
+      flags_.follow_reference = ParseChoice(text, {"optimal", "reference"}) == 1;
+    });
+    AddCount("--agents", flags_.agents, 1, 1024, "Episodes to run at once");
+    AddCount("--delay", flags_.delay, 0, limits::kPendingActions, "Steps until an action acts");
+    current_->add_flag("--no-pending-actions", flags_.no_pending_actions,
+                       "Keep the delay from the controller");
+    AddFile("--paths", flags_.paths, "Write the episodes as CSV");
+    AddReport();
+    AddStart();
+    AddWeights();
+    AddSettings();
+    AddSelection();
+  }
+
+  void AddSupervisorCommands() {
+    Begin(app_, "evaluate", Evaluate, "Weigh what deception gains against how detectable it is");
+    AddScenario();
+    CLI::Option* weights = AddWeights();
+    Add("--kl-budget", "NATS", "Find the weight that spends this divergence", [this](Text text) {
+      flags_.kl_budget = ParseNumber(text);
+    })->excludes(weights);
+    AddSignificance();
+    current_->add_flag("--return-roc", flags_.return_roc, "With --json, add the ROC curves");
+    AddReport();
+    AddStart();
+    AddSettings();
+
+    Begin(app_, "audit", Audit, "Test logged paths for deception");
+    AddScenario();
+    AddFile("PATHS", flags_.paths, "The log, as CSV")->required();
+    AddSignificance();
+    current_->add_flag("--return-steps", flags_.return_steps, "Give the ratio step by step");
+    AddReport();
+    AddWeight();
+    AddSettings();
+  }
+
+  void AddServerCommands() {
+    CLI::App& scenario = *app_.add_subcommand("scenario", "Manage a server's scenarios");
+    scenario.require_subcommand(0, 1);
+    Begin(scenario, "register", RegisterScenario, "Store a scenario file");
+    AddServer("FILE", "A scenario file");
+    Begin(scenario, "list", ListScenarios, "List the scenarios");
+    AddServer();
+    Begin(scenario, "get", GetScenario, "Print a scenario as a file");
+    AddServer("ID", "The scenario");
+    AddRevision();
+    Begin(scenario, "delete", DeleteScenario, "Remove a scenario with all its revisions");
+    AddServer("ID", "The scenario");
+
+    Begin(app_, "load", Load, "Measure a server's throughput and latency");
+    AddServer("ID", "The scenario");
+    AddCount("--agents", flags_.agents, 1, 10'000, "How many agents call (default 1)");
+    Add("--rate", "HZ", "Calls per second from each agent, whatever the replies do",
+        [this](Text text) { flags_.rate = ParsePositive(text, 1e6); });
+    Add("--seconds", "S", "How long to call (default 10)",
+        [this](Text text) { flags_.seconds = ParsePositive(text, kMostSeconds); });
+    AddRevision();
+    AddStart();
+    AddWeight();
+    AddSettings();
+    AddSelection();
+  }
+
+  // Starts a command. The functions below add to the latest one.
+  void Begin(CLI::App& parent, Text name, Command command, Text description) {
+    current_ = parent.add_subcommand(name, description);
+    current_->callback([this, command] { command_ = command; });
+    current_->add_flag("--json", flags_.json, "Print one JSON object");
+  }
+
+  // A flag may be repeated: `read` sees each value in turn.
+  CLI::Option* Add(Text name, Text value, Text help, const std::function<void(Text)>& read) {
+    const auto read_all = [name, read](const CLI::results_t& texts) {
+      try {
+        for (Text text : texts) read(text);
+      } catch (const std::invalid_argument& error) {
+        throw CLI::ValidationError(name, error.what());
+      }
+      return true;
+    };
+    CLI::Option* option = current_->add_option(name, read_all, help)->type_name(value);
+    return option->get_positional() ? option->type_name("") : option->take_all();
+  }
+
+  template <typename Count>
+  void AddCount(Text name, Count& count, uint64_t least, uint64_t most, Text help) {
+    Add(name, "N", help, [=, &count](Text text) { count = ParseCount(text, least, most); });
+  }
+
+  CLI::Option* AddFile(Text name, std::filesystem::path& file, Text help) {
+    return Add(name, "FILE", help, [&file](Text text) {
+      if (text.empty()) throw std::invalid_argument("expected a file name");
+      file = text;
+    });
+  }
+
+  template <typename Enum>
+  void AddEnum(Text name, void (v1::ComputeActionRequest::*set)(Enum), Text help) {
+    const std::vector<std::string> names = Choices(*google::protobuf::GetEnumDescriptor<Enum>());
+    Add(name, absl::StrJoin(names, "|"), help, [this, set, names](Text text) {
+      (request_.*set)(static_cast<Enum>(1 + ParseChoice(text, names)));
+    });
+  }
+
+  void AddOperand(Text name, Text help) {
+    Add(name, "", help, [this](Text text) { flags_.scenario = text; })->required();
+  }
+
+  // For commands that work in this process or on a server.
+  void AddScenario() {
+    AddOperand("SCENARIO", "A scenario file or, with --server, an id");
+    AddCount("--threads", flags_.threads, 1, 1024, "Threads to use (default: all)");
+    Add("--plugin", "FILE", "Load a simulator plugin; repeatable",
+        [this](Text text) { flags_.plugins.emplace_back(text); });
+    AddConnection("Call this server; commas separate replicas");
+    AddRevision();
+  }
+
+  // For commands that always call a server.
+  void AddServer(Text operand = "", Text help = "") {
+    if (!operand.empty()) AddOperand(operand, help);
+    current_->preparse_callback([this](size_t) { flags_.server = "127.0.0.1:50051"; });
+    AddConnection("The server (default 127.0.0.1:50051); commas separate replicas");
+  }
+
+  void AddConnection(Text server_help) {
+    ClientOptions& options = flags_.connection;
+    for (CLI::Option* option : {
+             Add("--server", "ADDRESS", server_help,
+                 [this](Text text) {
+                   if (text.empty()) throw std::invalid_argument("expected HOST:PORT");
+                   flags_.server = text;
+                 }),
+             Add("--timeout", "SECONDS", "The deadline of each call",
+                 [this](Text text) {
+                   flags_.timeout = std::chrono::round<std::chrono::nanoseconds>(
+                       std::chrono::duration<double>(ParsePositive(text, kMostSeconds)));
+                 }),
+             current_->add_flag("--tls", options.tls, "Use TLS; the next four flags imply it"),
+             AddFile("--ca-file", options.ca_file, "Certificates to trust"),
+             AddFile("--cert-file", options.cert_file, "The client's certificate, for mutual TLS"),
+             AddFile("--key-file", options.key_file, "The client's key"),
+             Add("--server-name", "NAME", "The name in the server's certificate",
+                 [&options](Text text) { options.server_name = text; }),
+             AddFile("--token-file", options.token_file, "A file that holds a bearer token"),
+         }) {
+      option->group("Connection");
+    }
+  }
+
+  void AddRevision() {
+    Add("--revision", "HASH", "The scenario's revision (default: the current one)",
+        [this](Text text) { request_.set_revision(text); });
+  }
+
+  void AddStart() {
+    Add("--state", "X,Y,...", "The start (default: initial_state)", [this](Text text) {
+      const std::vector<double> state = ParseNumbers(text);
+      request_.mutable_state()->Assign(state.begin(), state.end());
+    });
+    Add("--step", "K", "The step of the start (default 0)",
+        [this](Text text) { request_.set_step(ParseCount(text, 0, limits::kStep)); });
+  }
+
+  void AddWeight() {
+    Add("--kl-weight", "W", "The price of one nat of divergence",
+        [this](Text text) { request_.set_kl_weight(ParseNumber(text)); });
+  }
+
+  CLI::Option* AddWeights() {
+    return Add(
+        "--kl-weight", "W,...", "One or more prices of a nat of divergence", [this](Text text) {
+          for (const double weight : ParseNumbers(text)) {
+            if (!(weight > 0 && std::isfinite(weight))) {
+              throw std::invalid_argument("expected positive, finite numbers, got " + Quote(text));
+            }
+            flags_.kl_weights.push_back(weight);
+          }
+        });
+  }
+
+  void AddSettings() {
+    Add("--set", "NAME=VALUE", "Override a parameter; repeatable", [this](Text text) {
+      const auto [name, value] = ParseSetting(text);
+      (*request_.mutable_parameters())[name] = value;
+    });
+    Add("--seed", "N", "Repeat a run (default: a new seed)",
+        [this](Text text) { request_.set_seed(ParseCount(text, 0)); });
+    Add("--samples", "N", "Paths to roll per call",
+        [this](Text text) { request_.set_samples(ParseCount(text, 1, limits::kSamples)); });
+    AddEnum("--method", &v1::ComputeActionRequest::set_method, "How the policy is found");
+    AddEnum("--precision", &v1::ComputeActionRequest::set_precision, "The rollouts' arithmetic");
+  }
+
+  void AddSelection() {
+    AddEnum("--selection", &v1::ComputeActionRequest::set_selection, "Which action is returned");
+  }
+
+  void AddSignificance() {
+    Add("--significance", "P", "The share of honest agents that may be flagged (default 0.05)",
+        [this](Text text) { flags_.significance = ParseNumber(text); });
+  }
+
+  void AddReport() {
+    AddFile("--report", flags_.report, "Write pictures as HTML, or the first one as .svg");
+  }
+
+  CLI::App app_{"Path-integral control, and how detectable it is.", "feint"};
+  CLI::App* current_ = nullptr;
+  Flags flags_;
+  v1::ComputeActionRequest& request_ = flags_.request;
+  Command command_ = nullptr;
+};
+
+}  // namespace
+}  // namespace feint::cli
+
+int main(int argc, char** argv) { return feint::cli::Parser().Run(argc, argv); }

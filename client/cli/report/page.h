@@ -1,0 +1,54 @@
+// A report: a table and figures in one file that works offline. All strings are plain text.
+#ifndef FEINT_CLIENT_CLI_REPORT_PAGE_H_
+#define FEINT_CLIENT_CLI_REPORT_PAGE_H_
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "client/cli/output/text.h"
+#include "client/cli/report/chart.h"
+#include "feint/v1/controller.pb.h"
+
+namespace feint::cli {
+
+// The width of a chart's area when two stand side by side.
+inline constexpr double kChartWidth = 400;
+
+// A line of the legend: a stroke, or a patch if the pen has a fill.
+struct Key {
+  std::string label;
+  Pen pen;
+  bool dot = false;
+};
+
+struct Figure {
+  std::string title;
+  std::string caption;
+  // Of equal size, in rows of two.
+  std::vector<Chart> charts;
+  std::vector<Key> legend;
+  // SVG elements that the charts refer to.
+  std::string definitions;
+};
+
+struct Page {
+  // The scenario's id and description, and the settings that repeat the run.
+  Page(const v1::Scenario& scenario, const v1::ComputeActionRequest& request);
+
+  // HTML or, if the name ends in .svg, the first figure alone. Figures without charts are left out.
+  absl::Status Write(const std::filesystem::path& file) const;
+
+  std::string title;
+  std::string description;
+  std::string settings;
+  // The first row is the heading.
+  Table table;
+  std::vector<std::string> warnings;
+  std::vector<Figure> figures;
+};
+
+}  // namespace feint::cli
+
+#endif  // FEINT_CLIENT_CLI_REPORT_PAGE_H_

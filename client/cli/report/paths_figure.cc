@@ -1,0 +1,122 @@
+#include <algorithm>
+#include <optional>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/report/figures.h"
+#include "client/cli/report/scene.h"
+#include "core/simulation/plane.h"
+
+namespace feint::cli {
+namespace {
+
+constexpr char kCostlyColor[] = "#8c8c8c";
+constexpr Pen kStart = {.color = "#ffffff", .width = 1, .fill = "#000000"};
+
+Points Project(const v1::Path& path, Plane plane) {
+  Points points;
+  for (const v1::Vector& state : path.states()) {
+    points.push_back({state.values(plane.x), state.values(plane.y)});
+  }
+  return points;
+}
+
+// The range of the values, without the few that lie far from the rest.
+Range Bulk(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  const size_t tail = values.size() / 25;
+  const Range near = Range{values[tail], values.rbegin()[tail]}.Padded(0.15);
+  return {std::max(values.front(), near.low), std::min(values.back(), near.high)};
+}
+
+// Where stop_when holds in the plane. It may depend on the other states too, as "there and at rest"
+// does, so those are taken from a path that it ended, if there is one.
+Membership Goal(const Model& model, const v1::ComputeActionRequest& request, Plane plane,
+                const std::vector<const v1::Path*>& paths) {
+  if (model.scenario().stop_when().empty()) return nullptr;
+  std::vector<std::vector<double>> ends;
+  for (const v1::Path* path : paths) {
+    const auto& end = path->states().rbegin()->values();
+    ends.emplace_back(end.begin(), end.end());
+  }
+  const auto stops_at = [&model, &request](const std::vector<std::vector<double>>& states) {
+    return StopsAt(model, request, states).value_or(std::vector<bool>(states.size()));
+  };
+  const std::vector<bool> stopped = stops_at(ends);
+  const size_t first = std::find(stopped.begin(), stopped.end(), true) - stopped.begin();
+  return [stops_at, plane, others = ends[first % ends.size()]](const Points& points) {
+    std::vector<std::vector<double>> states(points.size(), others);
+    for (size_t i = 0; i < points.size(); ++i) {
+      states[i][plane.x] = points[i].x;
+      states[i][plane.y] = points[i].y;
+    }
+    return stops_at(states);
+  };
+}
+
+View Frame(const std::vector<const v1::Path*>& paths, Plane plane) {
+  std::vector<double> xs;
+  std::vector<double> ys;
+  for (const v1::Path* path : paths) {
+    for (const Xy& point : Project(*path, plane)) {
+      xs.push_back(point.x);
+      ys.push_back(point.y);
+    }
+  }
+  View view = {Bulk(std::move(xs)), Bulk(std::move(ys))};
+  for (const v1::Path* path : paths) view.Add({Project(*path, plane).front()});
+  return view;
+}
+
+}  // namespace
+
+Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
+                   const std::vector<Group>& groups) {
+  const v1::Scenario& scenario = model.scenario();
+  const std::optional<Plane> plane = FindPlane(model);
+  if (!plane) return StatesFigure(scenario, groups);
+
+  std::vector<const v1::Path*> paths;
+  int steps = 0;
+  bool any_free = false;
+  for (const Group& group : groups) {
+    for (const v1::Path& path : group.paths) {
+      paths.push_back(&path);
+      steps = std::max<int>(steps, path.step() + path.actions_size() - request.step());
+      any_free |= path.cost() == 0;
+    }
+  }
+  if (paths.empty()) return {};
+  const Scene scene(scenario, Goal(model, request, *plane, paths), Frame(paths, *plane), steps,
+                    groups.size() > 1 ? kChartWidth : 1.5 * kChartWidth);
+
+  Figure figure = {
+      .title = "Paths",
+      .caption = absl::StrCat("One line per episode, up to ", kDrawnPaths, " in a chart.")};
+  if (any_free) figure.caption += " Paths that cost nothing are bold.";
+  for (const Group& group : groups) {
+    Chart& chart = scene.AddChart(figure, absl::StrCat(group.label, ": ", group.note),
+                                  scenario.state(plane->x), scenario.state(plane->y));
+    const bool few = group.paths.size() <= 10;
+    const Pen bold = {group.color, few ? 1.6 : 1, few ? 0.9 : 0.6};
+    const Pen faint = {kCostlyColor, few ? 1.2 : 0.8, few ? 0.9 : 0.5};
+    for (const bool is_bold : {false, true}) {
+      for (const v1::Path& path : group.paths) {
+        if (is_bold != (!any_free || path.cost() == 0)) continue;
+        chart.Line(Project(path, *plane), is_bold ? bold : faint);
+      }
+    }
+    std::optional<Xy> marked;
+    for (const v1::Path& path : group.paths) {
+      const Xy start = Project(path, *plane).front();
+      if (!marked || start.x != marked->x || start.y != marked->y) chart.Dot(start, kStart);
+      marked = start;
+    }
+    figure.legend.push_back(
+        {any_free ? group.label + ", no cost" : group.label, {.color = group.color}});
+  }
+  if (any_free) figure.legend.push_back({"some cost", {.color = kCostlyColor, .width = 1}});
+  figure.legend.push_back({"start", kStart, /*dot=*/true});
+  return figure;
+}
+
+}  // namespace feint::cli

@@ -1,0 +1,44 @@
+#ifndef FEINT_CLIENT_CLI_REPORT_SCENE_H_
+#define FEINT_CLIENT_CLI_REPORT_SCENE_H_
+
+#include <vector>
+
+#include "client/cli/report/contour.h"
+#include "client/cli/report/page.h"
+#include "feint/v1/scenario.pb.h"
+
+namespace feint::cli {
+
+// A rectangle of the plane.
+struct View {
+  Range x;
+  Range y;
+
+  void Add(const Points& points);
+  double size() const { return std::max(x.span(), y.span()); }
+};
+
+// What paths are drawn over: a scenario's maps, regions and routes, and its goal.
+class Scene {
+ public:
+  // The view is `paths`, widened to take in whatever is near, at one scale for both axes on charts
+  // `width` pixels wide. Moving shapes are followed for `steps`. `goal` may be empty.
+  Scene(const v1::Scenario& scenario, const Membership& goal, View paths, int steps, double width);
+
+  // Adds a chart to the figure, with the scene on it. The first also adds to the legend.
+  Chart& AddChart(Figure& figure, std::string title, std::string x_label,
+                  std::string y_label) const;
+
+ private:
+  void DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const;
+
+  const v1::Scenario& scenario_;
+  int steps_;
+  View view_;
+  Xy size_;
+  std::vector<Points> goal_;
+};
+
+}  // namespace feint::cli
+
+#endif  // FEINT_CLIENT_CLI_REPORT_SCENE_H_

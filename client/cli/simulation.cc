@@ -1,0 +1,212 @@
+#include "client/cli/simulation.h"
+
+#include <algorithm>
+#include <atomic>
+#include <numeric>
+#include <thread>
+
+#include "client/cli/auditing.h"
+#include "client/cli/output/progress.h"
+#include "client/cli/statistics.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/files/paths_csv.h"
+#include "core/scenario/limits.h"
+#include "core/simulation/episodes.h"
+
+namespace feint::cli {
+namespace {
+
+// Episodes are run, audited and forgotten this many at a time, which keeps memory flat.
+constexpr uint64_t kBatch = 2048;
+constexpr int kRemoteAgents = 4;
+// Enough for a picture of the ratio, which needs a rollout at every step.
+constexpr uint64_t kPictureSamples = 10'000;
+
+struct Outcome {
+  absl::Status status;
+  Episode episode;
+  std::vector<double> log_path_weights;
+  int truncated_calls = 0;
+};
+
+class Runner {
+ public:
+  Runner(const Flags& flags, const Backend& backend, const Model& plant, const Actor& actor)
+      : flags_(flags), backend_(backend), plant_(plant), actor_(actor), audit_(actor.kl_weight) {
+    options_ = {.request = backend.request(),
+                .steps = flags.steps,
+                .delay = flags.delay,
+                .send_pending_actions = !flags.no_pending_actions};
+    if (actor.kl_weight) options_.request.set_kl_weight(*actor.kl_weight);
+  }
+
+  absl::StatusOr<Run> RunAll(std::ostream* csv) {
+    for (uint64_t first = 0; first < flags_.episodes; first += kBatch) {
+      std::vector<v1::Path> paths;
+      for (Outcome& outcome : RunBatch(first, std::min(kBatch, flags_.episodes - first))) {
+        const std::string label = absl::StrCat(actor_.prefix, first + paths.size());
+        FEINT_RETURN_IF_ERROR(WithContext("episode " + label, outcome.status));
+        outcome.episode.path.set_episode(label);
+        Tally(outcome);
+        if (csv != nullptr) WritePath(outcome.episode.path, plant_.scenario(), *csv);
+        paths.push_back(std::move(outcome.episode.path));
+      }
+      if (!audit_) continue;
+      if (const absl::Status status = Audit(paths); !status.ok()) {
+        audit_ = false;
+        run_.summary.add_warnings(absl::StrCat("mean_llr is left out: ", status.message()));
+      }
+    }
+    Summarise();
+    return std::move(run_);
+  }
+
+ private:
+  // Episodes start in order and all that start finish, so the first failure is always the same.
+  std::vector<Outcome> RunBatch(uint64_t first, uint64_t count) const {
+    const int threads = flags_.threads > 0 ? flags_.threads : AvailableThreads();
+    const int usual = flags_.server.empty() ? threads : kRemoteAgents;
+    const int agents = std::min<uint64_t>(flags_.agents > 0 ? flags_.agents : usual, count);
+    const CallOptions call = {.threads = std::max(threads / agents, 1)};
+
+    Progress progress(actor_.reference ? "following the reference"
+                                       : "simulating " + WeightLabel(options_.request.kl_weight()));
+    progress.Set(1.0 * first / flags_.episodes);
+    std::vector<Outcome> outcomes(count);
+    std::atomic<uint64_t> next = 0;
+    std::vector<std::jthread> workers;
+    while (std::ssize(workers) < agents) {
+      workers.emplace_back([&] {
+        for (uint64_t i = next++; i < count; i = next++) {
+          outcomes[i] = RunOne(first + i, call, progress);
+          if (!outcomes[i].status.ok()) next = count;
+        }
+      });
+    }
+    workers.clear();
+    return outcomes;
+  }
+
+  Outcome RunOne(uint64_t index, const CallOptions& call, Progress& progress) const {
+    Outcome outcome;
+    const double most_steps = flags_.steps > 0 ? flags_.steps : plant_.scenario().horizon();
+    const Policy policy = [&](const v1::ComputeActionRequest& request) {
+      absl::StatusOr<v1::ComputeActionResponse> response = backend_.ComputeAction(request, call);
+      if (response.ok() && !response->stopped()) {
+        outcome.log_path_weights.push_back(response->log_path_weight());
+        outcome.truncated_calls += response->truncated() ? 1 : 0;
+        progress.Add(1 / most_steps / flags_.episodes);
+      }
+      return response;
+    };
+    EpisodeOptions options = options_;
+    options.index = index;
+    absl::StatusOr<Episode> episode =
+        RunEpisode(plant_, actor_.reference ? nullptr : policy, options);
+    outcome.status = episode.status();
+    if (episode.ok()) outcome.episode = *std::move(episode);
+    progress.Add((1 - outcome.log_path_weights.size() / most_steps) / flags_.episodes);
+    return outcome;
+  }
+
+  void Tally(const Outcome& outcome) {
+    const Episode& episode = outcome.episode;
+    cost_.Add(episode.path.cost());
+    zero_cost_.Add(episode.path.cost() == 0 ? 1 : 0);
+    path_weight_.Add(episode.path_weight_sum);
+    finished_.Add(episode.finished ? 1 : 0);
+    steps_.Add(episode.path.actions_size());
+    calls_ += outcome.log_path_weights.size();
+    effective_samples_ += episode.effective_sample_size_sum;
+    compute_seconds_ += episode.compute_seconds;
+    truncated_calls_ += outcome.truncated_calls;
+    warned_calls_ += episode.warned_calls;
+    if (first_warnings_.empty()) first_warnings_ = episode.first_warnings;
+
+    if (!flags_.report.empty() && run_.drawn.paths.size() < kDrawnPaths) {
+      run_.drawn.paths.push_back(episode.path);
+      if (!actor_.reference && options_.request.method() == v1::METHOD_IMPORTANCE) {
+        run_.drawn.log_path_weights.push_back(outcome.log_path_weights);
+      }
+    }
+  }
+
+  absl::Status Audit(std::span<const v1::Path> paths) {
+    auto request = backend_.NewRequest<v1::AuditRequest>();
+    request.set_kl_weight(options_.request.kl_weight());
+    request.set_samples(std::min(request.samples(), limits::kStoredSamples));
+    FEINT_ASSIGN_OR_RETURN(const v1::AuditResponse whole, AuditPaths(backend_, request, paths));
+    for (const auto& verdict : whole.episodes()) llr_.Add(verdict.llr());
+    MergeWarnings(whole.warnings(), audit_warnings_);
+    if (run_.drawn.step_llrs.size() == run_.drawn.paths.size()) return absl::OkStatus();
+
+    request.set_return_steps(true);
+    request.set_samples(std::min(request.samples(), kPictureSamples));
+    const auto steps = AuditPaths(backend_, request, run_.drawn.paths);
+    run_.drawn.step_llrs.resize(steps.ok() ? steps->episodes_size() : 0);
+    for (size_t i = 0; i < run_.drawn.step_llrs.size(); ++i) {
+      std::vector<double>& llrs = run_.drawn.step_llrs[i];
+      llrs.assign(steps->episodes(i).step_llrs().begin(), steps->episodes(i).step_llrs().end());
+      // The sum telescopes, so the two audits differ by their estimates of the start's value.
+      if (!llrs.empty()) llrs[0] += whole.episodes(i).llr() - steps->episodes(i).llr();
+    }
+    return absl::OkStatus();
+  }
+
+  void Summarise() {
+    Simulation& summary = run_.summary;
+    summary.set_scenario_id(options_.request.scenario_id());
+    summary.set_revision(options_.request.revision());
+    summary.set_seed(options_.request.seed());
+    summary.set_policy(actor_.reference ? "reference" : "optimal");
+    if (actor_.kl_weight) summary.set_kl_weight(*actor_.kl_weight);
+    summary.set_episodes(flags_.episodes);
+    summary.set_mean_cost(cost_.mean());
+    summary.set_mean_cost_standard_error(cost_.standard_error());
+    summary.set_zero_cost_fraction(zero_cost_.mean());
+    summary.set_zero_cost_fraction_standard_error(zero_cost_.standard_error());
+    summary.set_mean_llr(audit_ ? llr_.mean() : NAN);
+    summary.set_mean_llr_standard_error(audit_ ? llr_.standard_error() : NAN);
+    summary.set_mean_path_weight_sum(path_weight_.mean());
+    summary.set_mean_path_weight_sum_standard_error(path_weight_.standard_error());
+    summary.set_finished_fraction(finished_.mean());
+    summary.set_mean_steps(steps_.mean());
+    summary.set_mean_effective_sample_size(effective_samples_ / std::max<uint64_t>(calls_, 1));
+    summary.set_mean_compute_seconds(compute_seconds_ / std::max<uint64_t>(calls_, 1));
+
+    const std::string of_calls = " of " + Count(calls_, "call");
+    for (const std::string& warning : first_warnings_) {
+      summary.add_warnings(
+          absl::StrCat(warned_calls_, of_calls, " had a warning; the first: ", warning));
+    }
+    if (truncated_calls_ > 0) {
+      summary.add_warnings(absl::StrCat("the deadline cut ", truncated_calls_, of_calls,
+                                        " short, so the seed will not repeat this run"));
+    }
+    for (const std::string& warning : audit_warnings_) summary.add_warnings("mean_llr: " + warning);
+  }
+
+  const Flags& flags_;
+  const Backend& backend_;
+  const Model& plant_;
+  const Actor& actor_;
+  EpisodeOptions options_;
+  bool audit_;
+
+  Run run_;
+  Moments cost_, zero_cost_, llr_, path_weight_, finished_, steps_;
+  uint64_t calls_ = 0, truncated_calls_ = 0, warned_calls_ = 0;
+  double effective_samples_ = 0, compute_seconds_ = 0;
+  std::vector<std::string> first_warnings_;
+  google::protobuf::RepeatedPtrField<std::string> audit_warnings_;
+};
+
+}  // namespace
+
+absl::StatusOr<Run> RunSimulation(const Flags& flags, const Backend& backend, const Model& plant,
+                                  const Actor& actor, std::ostream* csv) {
+  return Runner(flags, backend, plant, actor).RunAll(csv);
+}
+
+}  // namespace feint::cli
