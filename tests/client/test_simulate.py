@@ -1,0 +1,112 @@
+"""feint simulate."""
+
+import csv
+import os
+import pty
+import statistics
+import subprocess
+
+import pytest
+from harness import SCENARIOS, program
+
+COIN = SCENARIOS / "coin-walk.yaml"
+PAPER = SCENARIOS / "unicycle-paper.yaml"
+PENDULUM = SCENARIOS / "pendulum.yaml"
+EXACT = ["--method", "exact", "--seed", 1]
+
+
+def near(run, key, expected):
+    return abs(run[key] - expected) < 4 * run[f"{key}_standard_error"]
+
+
+def test_episodes_give_the_known_cost_and_divergence(ask):
+    run = ask("simulate", COIN, "--episodes", 2500, *EXACT)
+    assert (run["episodes"], run["policy"], run["kl_weight"]) == (2500, "optimal", 1)
+    assert near(run, "mean_cost", 0.624222)
+    assert near(run, "mean_llr", 2.082494)
+    assert (run["finished_fraction"], run["mean_steps"]) == (1, 12)
+
+
+def test_the_summary_agrees_with_the_paths_file(ask, tmp_path):
+    file = tmp_path / "paths.csv"
+    run = ask("simulate", COIN, "--episodes", 50, "--paths", file, *EXACT)
+    costs = [0.0] * 50
+    with file.open() as lines:
+        for row in csv.DictReader(lines):
+            x, is_last = float(row["x"]), row["move"] == ""
+            assert is_last == (row["step"] == "12")
+            costs[int(row["episode"])] += 0.5 * abs(x) if is_last else x >= 2
+    assert run["mean_cost"] == pytest.approx(statistics.mean(costs))
+    assert run["mean_cost_standard_error"] == pytest.approx(statistics.stdev(costs) / 50**0.5)
+    assert run["zero_cost_fraction"] == costs.count(0) / 50
+
+
+def test_several_weights_come_with_the_reference(ask, tmp_path):
+    file = tmp_path / "paths.csv"
+    flags = ["--episodes", 200, "--kl-weight", "3,2,0.5", "--paths", file, *EXACT]
+    runs = ask("simulate", PAPER, *flags)["runs"]
+    assert [run["kl_weight"] for run in runs] == [None, 3, 2, 0.5]
+    assert runs[0]["policy"] == "reference" and near(runs[0], "mean_cost", 21.07)
+    for run, safe, divergence in zip(
+        runs[1:], [0.434, 0.584, 0.942], [1.881, 2.388, 3.354], strict=True
+    ):
+        assert near(run, "zero_cost_fraction", safe) and near(run, "mean_llr", divergence)
+    assert len({line.split(",")[0] for line in file.read_text().splitlines()[1:]}) == 800
+
+
+def test_one_episode_has_no_standard_error(cli, ask):
+    run = ask("simulate", PENDULUM, "--steps", 7, "--seed", 1)
+    assert (run["mean_steps"], run["finished_fraction"]) == (7, 0)
+    assert run["mean_cost_standard_error"] is None
+    assert "nan" not in cli("simulate", PENDULUM, "--steps", 7).stdout
+
+
+def test_a_failed_audit_costs_only_the_ratio(cli, ask, variant):
+    command = ["simulate", variant("windy-walk", method=None), "--policy", "reference"]
+    run = ask(*command, "--episodes", 5)
+    assert run["mean_llr"] is None and run["mean_cost"] > 0
+    assert "mean_llr is left out" in cli(*command).stderr
+
+
+def test_pending_actions_make_up_for_a_delay(ask):
+    command = ["simulate", PENDULUM, "--state", "0.1,0", "--steps", 80, "--episodes", 3]
+    command += ["--delay", 4, "--seed", 1, "--samples", 500]
+    assert ask(*command)["mean_cost"] < ask(*command, "--no-pending-actions")["mean_cost"] / 2
+
+
+@pytest.mark.parametrize("flag", ["--paths", "--report"])
+def test_outputs_are_checked_before_the_work(cli, variant, tmp_path, flag):
+    file = variant("coin-walk")
+    before = file.read_text()
+    for output in (tmp_path / "no" / "such", tmp_path, file):
+        result = cli("simulate", file, "--episodes", "1e9", flag, output, status=2)
+        assert "cannot write" in result.stderr
+    assert file.read_text() == before
+
+
+def test_a_failure_leaves_old_outputs_alone(cli, variant, tmp_path):
+    file = variant("coin-walk", stage_cost="where(t > 3, inf, 0)")
+    old = tmp_path / "old.csv"
+    old.write_text("precious")
+    result = cli("simulate", file, "--paths", old, "--report", tmp_path / "new.html", status=1)
+    assert "episode 0" in result.stderr
+    assert old.read_text() == "precious"
+    assert set(tmp_path.iterdir()) == {file, old}
+
+
+def test_paths_go_to_pipes_and_a_full_disk_is_an_error(cli):
+    assert "episode,step,x,move" in cli("simulate", COIN, *EXACT, "--paths", "/dev/stdout").stdout
+    full = cli("simulate", COIN, *EXACT, "--paths", "/dev/full", status=1)
+    assert "No space left" in full.stderr and "mean cost" in full.stdout
+
+
+def test_progress_shows_on_a_terminal_only(cli):
+    command = ["act", COIN, "--samples", "1e9", "--timeout", "1.5", "--threads", "1"]
+    assert "\r" not in cli(*command, errors=None).stderr.decode()
+    screen, terminal = pty.openpty()
+    subprocess.run(
+        [program("feint"), *command], stdout=subprocess.PIPE, stderr=terminal, check=True
+    )
+    os.close(terminal)
+    assert b"\rcomputing" in os.read(screen, 4096)
+    os.close(screen)
