@@ -10,13 +10,8 @@ Agent::Agent(Client client, std::string scenario_id) : client_(std::move(client)
 
 absl::StatusOr<v1::ComputeActionResponse> Agent::Act(absl::Span<const double> state,
                                                      Client::Timeout timeout) {
-  constexpr uint64_t kSeedStride = 0x9e3779b97f4a7c15;
   request_.mutable_state()->Assign(state.begin(), state.end());
-  const uint64_t seed = request_.seed();
-  if (request_.has_seed()) request_.set_seed(seed + step() * kSeedStride);
   absl::StatusOr<v1::ComputeActionResponse> response = client_.ComputeAction(request_, timeout);
-  if (request_.has_seed()) request_.set_seed(seed);
-
   if (response.ok() && !response->stopped()) {
     request_.set_step(step() + 1);
     request_.set_plan(response->plan());

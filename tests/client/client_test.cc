@@ -163,7 +163,6 @@ TEST_F(ClientTest, AgentCarriesThePlanAndRepeatsWithASeed) {
   ASSERT_THAT(first.plan(), Not(IsEmpty()));
   EXPECT_EQ(agent.request().plan(), first.plan());
   const v1::ComputeActionResponse second = agent.Act({3, 0}).value();
-  EXPECT_NE(second.seed(), first.seed());
   EXPECT_THAT(second.warnings(), testing::Each(Not(HasSubstr("ignored"))));
 
   agent.Reset();

@@ -33,8 +33,7 @@ class Agent {
   uint32_t step() const { return request_.step(); }
 
   // What the next calls send. Parameters, regions, pending actions and other settings stay until
-  // they are changed. A `seed` makes the episode repeatable: each call sends
-  // seed + step × 0x9e3779b97f4a7c15 (mod 2⁶⁴), so that no two steps share their noise.
+  // they are changed. A `seed` makes the episode repeatable, with new noise at each step.
   v1::ComputeActionRequest& request() { return request_; }
 
  private:
