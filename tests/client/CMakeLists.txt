@@ -1,4 +1,4 @@
-if(FEINT_BUILD_PROGRAMS)
+if(TARGET feint-server)
   feint_test(client_test SOURCES client_test.cc server_process.cc LIBRARIES feint_client feint_files)
   target_compile_definitions(client_test PRIVATE FEINT_SERVER="$<TARGET_FILE:feint-server>")
   add_dependencies(client_test feint-server)
