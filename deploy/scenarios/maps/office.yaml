@@ -1,0 +1,7 @@
+# An imaginary office floor, 12 m by 8 m: six rooms off one corridor.
+image: office.pgm
+resolution: 0.05
+origin: [0, 0, 0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
