@@ -17,6 +17,8 @@ endfunction()
 
 add_subdirectory(core)
 add_subdirectory(core/files)
+add_subdirectory(core/plugin)
+add_subdirectory(scenarios)
 
 add_subdirectory(server)
 
