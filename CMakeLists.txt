@@ -4,6 +4,7 @@ project(feint VERSION 0.1.0 LANGUAGES C CXX
 
 option(FEINT_BUILD_TESTS "Build the tests" OFF)
 option(FEINT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(FEINT_BUILD_FUZZERS "Build the fuzz targets; see tests/fuzz/run" OFF)
 option(FEINT_BUILD_PROGRAMS "Build feint-server and feint" ${PROJECT_IS_TOP_LEVEL})
 option(FEINT_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -41,4 +42,7 @@ if(FEINT_BUILD_TESTS)
 endif()
 if(FEINT_BUILD_BENCHMARKS)
   add_subdirectory(tests/bench)
+endif()
+if(FEINT_BUILD_FUZZERS)
+  add_subdirectory(tests/fuzz)
 endif()

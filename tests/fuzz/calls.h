@@ -1,0 +1,53 @@
+// Calls to a model, with their work bounded and their answers checked.
+#ifndef FEINT_TESTS_FUZZ_CALLS_H_
+#define FEINT_TESTS_FUZZ_CALLS_H_
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "feint/model.h"
+#include "tests/fuzz/checks.h"
+
+namespace feint {
+
+// Makes a request quick and repeatable. The deadline stops what is slow all the same.
+template <typename Request>
+CallOptions Bound(Request& request) {
+  constexpr uint64_t kSamples = 300;
+  request.set_samples(request.has_samples() ? std::min(request.samples(), kSamples) : 20);
+  request.set_seed(request.seed());
+  return {.threads = 1,
+          .deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(100)};
+}
+
+inline void Call(const Model& model, v1::ComputeActionRequest request) {
+  if (request.state().empty()) *request.mutable_state() = model.scenario().initial_state();
+  const auto response = model.ComputeAction(request, Bound(request));
+  if (!Accepted(response)) return;
+  const auto& action = response->action();
+  Require(action.size() == (response->stopped() ? 0 : model.scenario().control_size()) &&
+              std::all_of(action.begin(), action.end(), [](double u) { return std::isfinite(u); }),
+          "a finite action");
+}
+
+inline void Call(const Model& model, v1::EvaluateRequest request) {
+  const auto response = model.Evaluate(request, Bound(request));
+  if (!Accepted(response)) return;
+  for (const auto& point : response->points()) {
+    Require(point.error_bound() >= 0 && point.error_bound() <= 0.5, "a bound from 0 to 1/2");
+  }
+}
+
+inline void Call(const Model& model, v1::AuditRequest request) {
+  const auto response = model.Audit(request, Bound(request));
+  if (!Accepted(response)) return;
+  Require(response->episodes_size() == request.paths_size(), "one verdict per path");
+  for (const auto& episode : response->episodes()) {
+    Require(episode.p_value() >= 0 && episode.p_value() <= 1, "a p-value from 0 to 1");
+  }
+}
+
+}  // namespace feint
+
+#endif  // FEINT_TESTS_FUZZ_CALLS_H_

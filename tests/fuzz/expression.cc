@@ -1,0 +1,41 @@
+// Expressions. The value of one that parses must lie in the range that analysis gives it.
+#include <cmath>
+
+#include "core/expression/evaluator.h"
+#include "core/expression/parser.h"
+#include "core/expression/ranges.h"
+#include "tests/fuzz/checks.h"
+
+namespace feint {
+
+FEINT_FUZZ_TARGET(input) {
+  Graph graph;
+  Scope scope;
+  const NodeId x = scope.names["x"].value = graph.Input("x", kOnState);
+  const NodeId y = scope.names["y"].value = graph.Input("y", kOnControl);
+  const absl::StatusOr<NodeId> root = ParseExpression(input, scope, graph);
+  if (!Accepted(root)) return;
+
+  const Nodes nodes = graph.Needed({*root});
+  std::vector<Range> ranges(graph.size());
+  ranges[x] = {-2, 3};
+  ranges[y] = {0, INFINITY};
+  PropagateRanges(graph, nodes, ranges);
+  const auto [low, high] = ranges[*root];
+
+  const Surroundings surroundings;
+  Evaluator evaluator(graph, surroundings);
+  for (const double x_value : {-2.0, -0.0, 0.0, 0.7, 3.0}) {
+    for (const double y_value : {0.0, 1.0, 2.5, 1e300}) {
+      evaluator.Set(x, x_value);
+      evaluator.Set(y, y_value);
+      evaluator.Run(nodes);
+      const double value = evaluator[*root];
+      Require(!(value < low || value > high), "a value in its range",
+              absl::StrCat(graph.Print(*root), " at ", x_value, ", ", y_value, " is ", value,
+                           ", not in [", low, ", ", high, "]"));
+    }
+  }
+}
+
+}  // namespace feint
