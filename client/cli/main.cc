@@ -27,11 +27,12 @@ class Parser {
     // Short enough to type again, and for JSON readers that keep numbers in doubles.
     request_.set_seed(std::random_device()());
     app_.set_version_flag("--version", absl::StrCat("feint ", Version(), " (", SimdTarget(), ")"));
-    app_.footer("Run 'feint COMMAND --help' for a command's flags.");
+
     app_.require_subcommand(0, 1);
     AddControlCommands();
     AddSupervisorCommands();
     AddServerCommands();
+    app_.footer("Run 'feint COMMAND --help' for a command's flags.");
   }
 
   int Run(int argc, char** argv) {

@@ -53,7 +53,7 @@ class Runner {
         paths.push_back(std::move(outcome.episode.path));
       }
       if (!audit_) continue;
-      if (const absl::Status status = Audit(paths); !status.ok()) {
+      if (const absl::Status status = Audit(paths, first == 0); !status.ok()) {
         audit_ = false;
         run_.summary.add_warnings(absl::StrCat("mean_llr is left out: ", status.message()));
       }
@@ -132,26 +132,35 @@ class Runner {
     }
   }
 
-  absl::Status Audit(std::span<const v1::Path> paths) {
+  absl::Status Audit(std::span<const v1::Path> paths, bool first_batch) {
     auto request = backend_.NewRequest<v1::AuditRequest>();
     request.set_kl_weight(options_.request.kl_weight());
     request.set_samples(std::min(request.samples(), limits::kStoredSamples));
+    const bool draw = !flags_.report.empty() && first_batch;
+    // With a receding horizon the sum needs every step anyway.
+    request.set_return_steps(draw && plant_.scenario().receding());
     FEINT_ASSIGN_OR_RETURN(const v1::AuditResponse whole, AuditPaths(backend_, request, paths));
     for (const auto& verdict : whole.episodes()) llr_.Add(verdict.llr());
     MergeWarnings(whole.warnings(), audit_warnings_);
-    if (run_.drawn.step_llrs.size() == run_.drawn.paths.size()) return absl::OkStatus();
-
-    request.set_return_steps(true);
-    request.set_samples(std::min(request.samples(), kPictureSamples));
-    const auto steps = AuditPaths(backend_, request, run_.drawn.paths);
-    run_.drawn.step_llrs.resize(steps.ok() ? steps->episodes_size() : 0);
-    for (size_t i = 0; i < run_.drawn.step_llrs.size(); ++i) {
-      std::vector<double>& llrs = run_.drawn.step_llrs[i];
-      llrs.assign(steps->episodes(i).step_llrs().begin(), steps->episodes(i).step_llrs().end());
-      // The sum telescopes, so the two audits differ by their estimates of the start's value.
-      if (!llrs.empty()) llrs[0] += whole.episodes(i).llr() - steps->episodes(i).llr();
-    }
+    if (draw) KeepStepRatios(std::move(request), whole);
     return absl::OkStatus();
+  }
+
+  // If this fails, the report only lacks a figure.
+  void KeepStepRatios(v1::AuditRequest request, const v1::AuditResponse& whole) {
+    absl::StatusOr<v1::AuditResponse> steps = whole;
+    if (!request.return_steps()) {
+      request.set_return_steps(true);
+      request.set_samples(std::min(request.samples(), kPictureSamples));
+      steps = AuditPaths(backend_, request, run_.drawn.paths);
+    }
+    for (size_t i = 0; steps.ok() && i < run_.drawn.paths.size(); ++i) {
+      const v1::AuditResponse::Episode& verdict = steps->episodes(i);
+      auto& llrs =
+          run_.drawn.step_llrs.emplace_back(verdict.step_llrs().begin(), verdict.step_llrs().end());
+      // The sum telescopes, so the two audits differ by their estimates of the start's value.
+      if (!llrs.empty()) llrs[0] += whole.episodes(i).llr() - verdict.llr();
+    }
   }
 
   void Summarise() {

@@ -26,7 +26,7 @@ std::string Estimate(double mean, double error, const char* unit = "") {
   if (!(error > 0)) return Number(mean) + unit;
   const int decimals = std::max<int>(1 - std::floor(std::log10(error)), 0);
   if (decimals > 5 || std::abs(mean) > 1e9) return Number(mean) + unit + " ± " + Number(error);
-  return absl::StrFormat("%.*f%s ± %.*f", decimals, mean, unit, decimals, error);
+  return absl::StrFormat("%.*f%s ± %.*f%s", decimals, mean, unit, decimals, error, unit);
 }
 
 // A column for each run.
@@ -95,7 +95,10 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
   auto request = backend.NewRequest<v1::EvaluateRequest>();
   *request.mutable_state() = backend.request().state();
   request.set_step(backend.request().step());
-  request.set_samples(std::min(request.samples(), limits::kStoredSamples));
+  // One step's samples are few for a figure, and this many cost no more than a short episode.
+  const uint64_t samples =
+      std::max(request.samples(), std::min<uint64_t>(30 * request.samples(), 200'000));
+  request.set_samples(std::min(samples, limits::kStoredSamples));
   request.mutable_kl_weights()->Assign(weights.begin(), weights.end());
   request.set_return_roc(true);
   const auto response = backend.Evaluate(request, Progress("evaluating").Options());

@@ -13,8 +13,9 @@
 
 namespace feint::cli {
 
-// The width of a chart's area when two stand side by side.
+// The width of a chart's area when two stand side by side, and when one stands alone.
 inline constexpr double kChartWidth = 400;
+inline constexpr double kLoneChartWidth = 600;
 
 // A line of the legend: a stroke, or a patch if the pen has a fill.
 struct Key {

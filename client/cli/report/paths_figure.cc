@@ -9,6 +9,7 @@
 namespace feint::cli {
 namespace {
 
+constexpr size_t kFewPaths = 10;
 constexpr char kCostlyColor[] = "#8c8c8c";
 constexpr Pen kStart = {.color = "#ffffff", .width = 1, .fill = "#000000"};
 
@@ -67,6 +68,36 @@ View Frame(const std::vector<const v1::Path*>& paths, Plane plane) {
   return view;
 }
 
+void DrawPaths(const Group& group, Plane plane, bool fade_costly, Chart& chart) {
+  const bool few = group.paths.size() <= kFewPaths;
+  const Pen bold = {group.color, few ? 1.6 : 1, few ? 0.9 : 0.65};
+  const Pen faint = {kCostlyColor, few ? 1.2 : 0.8, few ? 0.9 : 0.55};
+  for (const bool is_bold : {false, true}) {
+    for (const v1::Path& path : group.paths) {
+      if (is_bold != (!fade_costly || path.cost() == 0)) continue;
+      chart.Line(Project(path, plane), is_bold ? bold : faint);
+    }
+  }
+}
+
+// Marks where each path starts and, unless they are many, where it is at `moments` after `origin`.
+void MarkSteps(const Group& group, Plane plane, int origin, const std::vector<int>& moments,
+               Chart& chart) {
+  std::optional<Xy> marked;
+  for (const v1::Path& path : group.paths) {
+    const Points points = Project(path, plane);
+    if (!marked || points[0].x != marked->x || points[0].y != marked->y)
+      chart.Dot(points[0], kStart);
+    marked = points[0];
+    if (group.paths.size() > kFewPaths) continue;
+    for (const int moment : moments) {
+      const int64_t index = int64_t{origin} + moment - path.step();
+      if (index < 0 || index >= std::ssize(points)) continue;
+      chart.Dot(points[index], {.color = group.color, .width = 1.2, .fill = "#ffffff"}, 2.5);
+    }
+  }
+}
+
 }  // namespace
 
 Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
@@ -87,30 +118,22 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
   }
   if (paths.empty()) return {};
   const Scene scene(scenario, Goal(model, request, *plane, paths), Frame(paths, *plane), steps,
-                    groups.size() > 1 ? kChartWidth : 1.5 * kChartWidth);
+                    groups.size() > 1 ? kChartWidth : kLoneChartWidth);
 
   Figure figure = {
       .title = "Paths",
       .caption = absl::StrCat("One line per episode, up to ", kDrawnPaths, " in a chart.")};
-  if (any_free) figure.caption += " Paths that cost nothing are bold.";
+  if (any_free) figure.caption += " Paths that have a cost are pale.";
+  if (!scene.moments().empty()) {
+    figure.caption +=
+        " Dashed outlines show a moving shape that many steps later. With few paths, rings show "
+        "the robots at the same steps.";
+  }
   for (const Group& group : groups) {
     Chart& chart = scene.AddChart(figure, absl::StrCat(group.label, ": ", group.note),
                                   scenario.state(plane->x), scenario.state(plane->y));
-    const bool few = group.paths.size() <= 10;
-    const Pen bold = {group.color, few ? 1.6 : 1, few ? 0.9 : 0.6};
-    const Pen faint = {kCostlyColor, few ? 1.2 : 0.8, few ? 0.9 : 0.5};
-    for (const bool is_bold : {false, true}) {
-      for (const v1::Path& path : group.paths) {
-        if (is_bold != (!any_free || path.cost() == 0)) continue;
-        chart.Line(Project(path, *plane), is_bold ? bold : faint);
-      }
-    }
-    std::optional<Xy> marked;
-    for (const v1::Path& path : group.paths) {
-      const Xy start = Project(path, *plane).front();
-      if (!marked || start.x != marked->x || start.y != marked->y) chart.Dot(start, kStart);
-      marked = start;
-    }
+    DrawPaths(group, *plane, any_free, chart);
+    MarkSteps(group, *plane, request.step(), scene.moments(), chart);
     figure.legend.push_back(
         {any_free ? group.label + ", no cost" : group.label, {.color = group.color}});
   }

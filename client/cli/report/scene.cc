@@ -82,6 +82,25 @@ View TakeIn(const v1::Scenario& scenario, const Membership& goal, View view) {
   return view;
 }
 
+double Speed(const v1::Shape& shape) {
+  return std::hypot(shape.velocity().x(), shape.velocity().y());
+}
+
+// Up to three evenly spaced steps, before the slowest moving shape has gone `distance`.
+std::vector<int> MomentsOfMotion(const v1::Scenario& scenario, int steps, double distance) {
+  double slowest = INFINITY;
+  for (const auto& [name, region] : scenario.regions()) {
+    for (const v1::Shape& shape : region.shapes()) {
+      if (Speed(shape) > 0) slowest = std::min(slowest, Speed(shape));
+    }
+  }
+  const int last = std::min<double>(steps, std::ceil(distance / slowest));
+  const int interval = std::max(last / 4, 1);
+  std::vector<int> moments;
+  for (int i = 1; i <= 3 && i * interval <= last; ++i) moments.push_back(i * interval);
+  return moments;
+}
+
 Range Centred(Range range, double span) {
   const double middle = (range.low + range.high) / 2;
   return {middle - span / 2, middle + span / 2};
@@ -98,7 +117,7 @@ void View::Add(const Points& points) {
 
 Scene::Scene(const v1::Scenario& scenario, const Membership& goal, View paths, int steps,
              double width)
-    : scenario_(scenario), steps_(steps), view_(TakeIn(scenario, goal, paths)) {
+    : scenario_(scenario), view_(TakeIn(scenario, goal, paths)) {
   if (view_.size() == 0) view_ = {view_.x.Padded(0), view_.y.Padded(0)};
   const double margin = 0.08 * view_.size();
   const Xy span = {view_.x.span() + margin, view_.y.span() + margin};
@@ -106,6 +125,7 @@ Scene::Scene(const v1::Scenario& scenario, const Membership& goal, View paths, i
   const double scale = std::max(span.x / size_.x, span.y / size_.y);
   view_ = {Centred(view_.x, scale * size_.x), Centred(view_.y, scale * size_.y)};
   if (goal) goal_ = Outlines(goal, view_.x.Padded(0.02), view_.y.Padded(0.02));
+  moments_ = MomentsOfMotion(scenario, steps, view_.size());
 }
 
 Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
@@ -130,21 +150,16 @@ Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
     key("goal (stop_when)", kGoal);
   }
   size_t regions = 0;
-  bool moving = false;
+
   for (const auto& [name, region] : Sorted(scenario_.regions())) {
     const char* color = kRegionColors[regions++ % kRegionColors.size()];
     const Pen pen = {.color = color, .width = 1, .fill = color, .fill_opacity = 0.3};
     for (const v1::Shape& shape : region->shapes()) {
       chart.Area({Outline(shape)}, pen);
-      if (shape.velocity().x() != 0 || shape.velocity().y() != 0) {
-        DrawMotion(shape, color, chart);
-        moving = true;
-      }
+      if (Speed(shape) > 0 && !moments_.empty()) DrawMotion(shape, color, chart);
     }
     key(name, pen);
   }
-  if (first && moving)
-    figure.caption += " Dashed outlines show a moving shape that many steps later.";
   size_t routes = 0;
   for (const auto& [name, route] : Sorted(scenario_.routes())) {
     const Pen pen = {
@@ -156,13 +171,8 @@ Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
 }
 
 void Scene::DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const {
-  constexpr int kGhosts = 3;
-  // Follow the shape no further than it could stay in view.
-  const double speed = std::hypot(shape.velocity().x(), shape.velocity().y());
-  const double steps = std::min<double>(steps_, view_.size() / speed);
-  chart.Line({Middle(Outline(shape)), Middle(Outline(shape, steps))}, {color, 1, 0.6});
-  for (int ghost = 1; ghost <= kGhosts; ++ghost) {
-    const int step = std::round(steps * ghost / kGhosts);
+  chart.Line({Middle(Outline(shape)), Middle(Outline(shape, moments_.back()))}, {color, 1, 0.6});
+  for (const int step : moments_) {
     const Points outline = Outline(shape, step);
     chart.Area({outline}, {.color = color, .width = 1, .dashed = true});
     chart.Label(Middle(outline), absl::StrCat("+", step));

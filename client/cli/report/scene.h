@@ -1,6 +1,8 @@
 #ifndef FEINT_CLIENT_CLI_REPORT_SCENE_H_
 #define FEINT_CLIENT_CLI_REPORT_SCENE_H_
 
+#include <algorithm>
+#include <string>
 #include <vector>
 
 #include "client/cli/report/contour.h"
@@ -29,11 +31,14 @@ class Scene {
   Chart& AddChart(Figure& figure, std::string title, std::string x_label,
                   std::string y_label) const;
 
+  // The steps from the start at which moving shapes are drawn again. None if nothing moves.
+  const std::vector<int>& moments() const { return moments_; }
+
  private:
   void DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const;
 
   const v1::Scenario& scenario_;
-  int steps_;
+  std::vector<int> moments_;
   View view_;
   Xy size_;
   std::vector<Points> goal_;

@@ -18,7 +18,7 @@ struct Curve {
 };
 
 Chart OverTime(std::string title, Axis steps, Axis values, const std::vector<Curve>& curves,
-               double height) {
+               Xy size) {
   steps.whole = true;
   for (const Curve& curve : curves) {
     for (const Xy& point : curve.points) {
@@ -27,7 +27,7 @@ Chart OverTime(std::string title, Axis steps, Axis values, const std::vector<Cur
     }
   }
   values.range = values.range.Padded(0.05);
-  Chart chart(std::move(title), steps, values, {kChartWidth, height});
+  Chart chart(std::move(title), steps, values, size);
   for (const Curve& curve : curves) {
     curve.closed ? chart.Area({curve.points}, curve.pen) : chart.Line(curve.points, curve.pen);
   }
@@ -101,8 +101,8 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
       }
     }
     const std::string& name = is_state ? scenario.state(index) : scenario.control(index);
-    figure.charts.push_back(
-        OverTime(is_state ? name : name + " (control)", {"step"}, {name}, curves, 180));
+    figure.charts.push_back(OverTime(is_state ? name : name + " (control)", {"step"}, {name},
+                                     curves, {kChartWidth, 180}));
   }
   return figure;
 }
@@ -123,13 +123,14 @@ Figure RatioFigure(const std::vector<Group>& groups) {
       figure.legend.push_back({group.label, {.color = group.color}});
     }
   }
+  const Xy size = {weights.empty() ? kLoneChartWidth : kChartWidth, 280};
   if (!ratios.empty()) {
     figure.charts.push_back(
-        OverTime("Log-likelihood ratio", {"steps taken"}, {"nats"}, ratios, 280));
+        OverTime("Log-likelihood ratio", {"steps taken"}, {"nats"}, ratios, size));
   }
   if (!weights.empty()) {
     figure.charts.push_back(
-        OverTime("Sum of log path weights", {"steps taken"}, {"path_weight_sum"}, weights, 280));
+        OverTime("Sum of log path weights", {"steps taken"}, {"path_weight_sum"}, weights, size));
     figure.caption +=
         " The sum of log path weights is the quantity that Patil et al. plot. It counts "
         "the whole remaining path again at every step, so it is not a divergence.";
