@@ -193,6 +193,10 @@ class Parser {
     Add("--plugin", "FILE", "Load a simulator plugin; repeatable",
         [this](Text text) { flags_.plugins.emplace_back(text); });
     AddConnection("Call this server; commas separate replicas");
+    for (const char* name :
+         {"--tls", "--ca-file", "--cert-file", "--key-file", "--server-name", "--token-file"}) {
+      current_->get_option(name)->needs("--server");
+    }
     AddRevision();
   }
 

@@ -99,7 +99,7 @@ TEST_F(ClientTest, CallsTheController) {
 
 TEST_F(ClientTest, CallsTheRegistryWithMessagesAboveGrpcsDefaultLimit) {
   v1::RegisterScenarioRequest request = Mine();
-  v1::Map& map = (*request.mutable_scenario()->mutable_maps())["floor"];
+  v1::Map& map = (*request.mutable_scenario()->mutable_maps())["hall"];
   map.set_width(2500);
   map.set_height(2000);
   map.set_resolution(1);
@@ -110,7 +110,7 @@ TEST_F(ClientTest, CallsTheRegistryWithMessagesAboveGrpcsDefaultLimit) {
   get.set_scenario_id("mine");
   const v1::GetScenarioResponse got = client_.GetScenario(get).value();
   EXPECT_EQ(got.revision(), revision);
-  EXPECT_EQ(got.scenario().maps().at("floor").cells().size(), 5'000'000);
+  EXPECT_EQ(got.scenario().maps().at("hall").cells().size(), 5'000'000);
 
   const int before = client_.ListScenarios().value().scenarios_size();
   v1::DeleteScenarioRequest remove;

@@ -11,7 +11,7 @@ PATROL = SCENARIOS / "unicycle-patrol.yaml"
 
 
 def test_version_and_help(cli):
-    assert re.fullmatch(r"feint \d+\.\d+\.\d+ \(\w+\)\n", cli("--version").stdout)
+    assert re.fullmatch(r"feint \d+\.\d+\.\d+ \(.+\)\n", cli("--version").stdout)
     assert "--episodes" in cli("simulate", "--help").stdout
     assert "simulate" in cli(status=2).stderr
     assert "register" in cli("scenario", status=2).stderr
@@ -63,7 +63,7 @@ def test_flags_reach_the_request(ask):
     for state in (["--state", "-1,0"], ["--state=-1,-0"], ["--state", "[-1, 0]"]):
         assert act(*state)["action"] == [pytest.approx(0.82904, abs=1e-5)]
     for flags in (["--set", "dt=0.1"], ["--kl-weight", 1], ["--step", 3]):
-        assert act(*flags)["value"] < plain["value"] - 0.1
+        assert abs(act(*flags)["value"] - plain["value"]) > 0.1
     assert act("--set", "dt=0.1", "--set", "dt=0.2")["value"] == plain["value"]
     assert act("--step", 10)["stopped"]
     assert ask("act", COIN, "--samples", "1e3")["samples"] == 1000

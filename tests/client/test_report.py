@@ -72,7 +72,7 @@ def test_a_large_turned_map_a_route_and_a_moving_shape(draw, variant, tmp_path):
     )
     file = variant(
         "unicycle-patrol",
-        maps={"floor": {"ros_map": "floor.yaml", "unknown": "free"}},
+        maps={"hall": {"ros_map": "floor.yaml", "unknown": "free"}},
         routes={"lane": [[0, 0], [20, -9], [45, 0]]},
         regions={"fire": [{"circle": {"center": [10, 10], "radius": 2}, "velocity": [0.5, 0]}]},
     )

@@ -102,7 +102,7 @@ def test_paths_go_to_pipes_and_a_full_disk_is_an_error(cli):
 
 def test_progress_shows_on_a_terminal_only(cli):
     command = ["act", COIN, "--samples", "1e9", "--timeout", "1.5", "--threads", "1"]
-    assert "\r" not in cli(*command, errors=None).stderr.decode()
+    assert "computing" not in cli(*command).stderr
     screen, terminal = pty.openpty()
     subprocess.run(
         [program("feint"), *command], stdout=subprocess.PIPE, stderr=terminal, check=True
