@@ -101,8 +101,11 @@ class GridSolution : public Solution {
     return {programs_, problem_, position, tables_->Layer(position.steps() - 1)};
   }
 
+  absl::Status Covers(const Position& position) const override {
+    return CheckOnGrid(*problem_.scenario, position);
+  }
+
   absl::StatusOr<Estimate> At(const Position& position) override {
-    FEINT_RETURN_IF_ERROR(CheckOnGrid(*problem_.scenario, position));
     return ToEstimate(OutlookAt(BackupAt(position), position), problem_.kl_weight);
   }
 
@@ -147,6 +150,7 @@ class Grid : public Method {
   Grid(BackupPrograms programs, GridCache& cache) : programs_(std::move(programs)), cache_(cache) {}
 
   absl::Status Act(const Call& call, v1::ComputeActionResponse& response) const override {
+    FEINT_RETURN_IF_ERROR(CheckOnGrid(*call.problem.scenario, call.position));
     FEINT_ASSIGN_OR_RETURN(const auto solution, SolveFrom(call.problem, call.position, call.work));
     const Backup backup = solution->BackupAt(call.position);
     const Candidates candidates(programs_, backup, call);
@@ -168,7 +172,6 @@ class Grid : public Method {
  private:
   absl::StatusOr<std::unique_ptr<GridSolution>> SolveFrom(const Problem& problem,
                                                           const Position& start, Work& work) const {
-    FEINT_RETURN_IF_ERROR(CheckOnGrid(*problem.scenario, start));
     FEINT_ASSIGN_OR_RETURN(auto tables, SolveGrid(programs_, problem, start.end, cache_, work));
     return std::make_unique<GridSolution>(programs_, problem, std::move(tables));
   }

@@ -37,6 +37,9 @@ class Solution {
  public:
   virtual ~Solution() = default;
 
+  // An error if the solution can only extrapolate to a position.
+  virtual absl::Status Covers(const Position& /*position*/) const { return absl::OkStatus(); }
+
   // At a position that has not stopped.
   virtual absl::StatusOr<Estimate> At(const Position& position) = 0;
 

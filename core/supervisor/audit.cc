@@ -73,7 +73,17 @@ class Auditor {
     return absl::OkStatus();
   }
 
-  double thinnest() const { return thinnest_; }
+  void Warn(v1::AuditResponse& response) const {
+    if (thinnest_ < kEnoughPaths) {
+      response.add_warnings(absl::StrFormat(
+          "a value rests on an effective sample size of only %.1f, too thin to trust the "
+          "likelihood ratios and bounds; raise samples",
+          thinnest_));
+    }
+    if (!uncovered_.ok()) {
+      response.add_warnings(absl::StrCat("some ratios are extrapolated: ", uncovered_.message()));
+    }
+  }
 
  private:
   bool Telescopes(const LoggedPath& log) const {
@@ -127,6 +137,7 @@ class Auditor {
       FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
       if (stopped) return plant.TerminalCost();
       FEINT_ASSIGN_OR_RETURN(Solution * solution, SolutionFor(position));
+      uncovered_.Update(solution->Covers(position));
       FEINT_ASSIGN_OR_RETURN(estimate, solution->At(position));
     }
     thinnest_ = std::min(thinnest_, estimate.effective_sample_size);
@@ -181,7 +192,8 @@ class Auditor {
   std::unique_ptr<Solution> solution_;
   Position solved_from_;
 
-  double thinnest_ = kInfinity;
+  double thinnest_ = kInfinity;  // the least effective sample size of a value
+  absl::Status uncovered_;       // the first state that the solution had to extrapolate to
 };
 
 // Refuses a call that needs too many rollouts before it starts on them.
@@ -236,12 +248,7 @@ absl::Status Audit(const Problem& problem, const Methods& methods, const v1::Aud
         "%d paths go on after stop_when or the horizon; their later steps were left out",
         continued));
   }
-  if (auditor.thinnest() < kEnoughPaths) {
-    response.add_warnings(absl::StrFormat(
-        "a value rests on an effective sample size of only %.1f, too thin to trust the "
-        "likelihood ratios and bounds; raise samples",
-        auditor.thinnest()));
-  }
+  auditor.Warn(response);
   return absl::OkStatus();
 }
 

@@ -78,6 +78,7 @@ class Evaluation {
     problem.kl_weight = kl_weight;
     FEINT_ASSIGN_OR_RETURN(const Method* method, methods_.Get(problem.method));
     FEINT_ASSIGN_OR_RETURN(const auto solution, method->Solve(problem, start_, work_));
+    FEINT_RETURN_IF_ERROR(solution->Covers(start_));
     FEINT_ASSIGN_OR_RETURN(const Estimate estimate, solution->At(start_));
     if (std::isfinite(estimate.value)) return estimate;
     return absl::FailedPreconditionError(

@@ -1,0 +1,22 @@
+find_package(hwy CONFIG REQUIRED)
+
+# Needs neither Protocol Buffers nor gRPC, so it is what tests/core/emulate cross-compiles.
+feint_test(kernel_test
+  SOURCES expression/expression_test.cc geometry/geometry_test.cc kernel/instructions_test.cc
+          kernel/noise_test.cc kernel/rollouts_test.cc
+  LIBRARIES feint_kernel hwy::hwy)
+
+add_library(feint_test_models STATIC models.cc)
+feint_target(feint_test_models)
+target_compile_options(feint_test_models PRIVATE -O0)
+target_link_libraries(feint_test_models PUBLIC feint GTest::gmock)
+
+feint_test(model_test
+  SOURCES scenario/compile_test.cc scenario/laws_test.cc
+          control/guided_test.cc control/known_answers_test.cc control/numerical_rules_test.cc
+          control/requests_test.cc control/scheduling_test.cc control/solvers_test.cc
+          supervisor/audit_test.cc supervisor/evaluate_test.cc
+          simulation/episodes_test.cc
+  LIBRARIES feint_test_models)
+
+feint_test(allocation_test SOURCES control/allocation_test.cc LIBRARIES feint_test_models)

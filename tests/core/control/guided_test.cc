@@ -1,0 +1,116 @@
+#include <numbers>
+
+#include "core/control/plan.h"
+#include "tests/core/models.h"
+
+namespace feint {
+namespace {
+
+// The double integrator one step into a longer horizon, so that a plan from step 0 applies.
+Model LateIntegrator() { return ModelWith("{horizon: 11, method: guided}", "double-integrator"); }
+
+TEST(Guided, ConvergesFromAGoodPlanAndFromABadOne) {
+  const Model model = LateIntegrator();
+  const std::string good = Act(model).plan();
+  const std::string bad = Plan{.shifts = std::vector<float>(10, 3)}.Encode(model.revision());
+  std::vector<double> effective;
+  for (const std::string& plan : {good, std::string(), bad}) {
+    Request request = RequestFor(model, "step: 1 samples: 40000");
+    request.set_plan(plan);
+    const auto responses = OverSeeds(model, request, 600);
+    effective.push_back(SampleOf(responses, &Response::effective_sample_size).Mean());
+    EXPECT_THAT(responses[0].warnings(), testing::IsEmpty());
+    // The logarithm biases the value by λ / 2 ESS.
+    EXPECT_TRUE(SampleOf(responses, &Response::value).HasMean(10.31499 + 1 / effective.back()));
+    EXPECT_TRUE(ActionsOf(responses).Follows(NormalCdf(-0.82904, 0.76556)));
+  }
+  EXPECT_GT(effective[0], 2 * effective[1]);
+  EXPECT_GT(effective[2], 0.09 * effective[1]);
+}
+
+TEST(Guided, ThePlanIsTheWeightedMeanOfTheNoiseMovedOnOneStep) {
+  // Each action is drawn towards its step number, independently of the others.
+  const Model model = ModelWith(R"(
+{method: guided, control: [u, v, w], stage_cost: (u - t)^2 / 2 + (w + t)^2 / 2,
+ reference: {gaussian: {mean: [0, 0, 0], stddev: [1, 1, 1]}}})");
+  const Response response = Act(model, "samples: 200000");
+  const double tolerance = kSigmas / std::sqrt(response.effective_sample_size());
+  EXPECT_THAT(Must(Plan::Decode(response.plan(), model.revision())).shifts,
+              testing::Pointwise(testing::FloatNear(tolerance), {0.5, 0.0, -0.5, 1.0, 0.0, -1.0}));
+}
+
+TEST(Guided, KeepsMoreEffectivePathsOnAHardProblem) {
+  const Model model =
+      ModelWith("{horizon: 30, initial_state: [3, 0], samples: 2000}", "double-integrator");
+  const auto effective = [&](v1::Method method) {
+    EpisodeOptions options{.steps = 12};
+    options.request.set_method(method);
+    Sample sample;
+    for (const Episode& episode : RunEpisodes(model, PolicyOf(model), options, 20)) {
+      sample.Add(episode.effective_sample_size_sum);
+    }
+    return sample;
+  };
+  const Sample guided = effective(v1::METHOD_GUIDED);
+  const Sample plain = effective(v1::METHOD_IMPORTANCE);
+  EXPECT_GT(guided.Mean() - plain.Mean(),
+            kSigmas * std::hypot(guided.StandardError(), plain.StandardError()));
+}
+
+TEST(Guided, IgnoresAStaleOrForeignPlanWithAWarning) {
+  const Model model = LateIntegrator();
+  const std::string plan = Act(model).plan();
+  std::string damaged = plan;
+  damaged[20] ^= 1;
+  const std::string foreign = Act(Bundled("pendulum")).plan();
+  const std::string unbounded = Plan{.shifts = {1e30F}}.Encode(model.revision());
+  const std::tuple<std::string, int, const char*> cases[] = {{plan, 0, "stale"},
+                                                             {plan, 2, "made for step 1, not 2"},
+                                                             {foreign, 1, "another scenario"},
+                                                             {damaged, 1, "damaged"},
+                                                             {"junk", 1, "damaged"},
+                                                             {unbounded, 1, "damaged"}};
+  for (const auto& [bytes, step, warning] : cases) {
+    Request request = RequestFor(model);
+    request.set_step(step);
+    const Response without = Must(model.ComputeAction(request));
+    request.set_plan(bytes);
+    Response with = Must(model.ComputeAction(request));
+    EXPECT_THAT(with.warnings(), Warns(warning));
+    with.clear_warnings();
+    EXPECT_EQ(Fingerprint(with), Fingerprint(without));
+  }
+}
+
+TEST(Guided, ARecedingCallerNeedNotCountSteps) {
+  const Model model = Bundled("pendulum");
+  Request request = RequestFor(model);
+  request.set_plan(Act(model).plan());
+  const Response response = Must(model.ComputeAction(request));
+  EXPECT_THAT(response.warnings(), testing::Not(Warns("plan")));
+  EXPECT_NE(response.value(), Act(model).value());
+}
+
+TEST(Guided, NeedsAGaussianReference) {
+  EXPECT_TRUE(IsRefused(TryAct(Bundled("coin-walk"), "method: METHOD_GUIDED"), "gaussian"));
+}
+
+// The mean over five seeds has a standard error of 1.5, about its margin, so this takes twenty.
+TEST(Guided, SwingsThePendulumUp) {
+  using std::numbers::pi;
+  const Model model = Bundled("pendulum");
+  Sample returns;
+  for (int k = 0; k < 20; ++k) {
+    EpisodeOptions options{.steps = 200};
+    options.request.set_seed(k);
+    options.request.add_state(-pi + (k + 0.5) * 2 * pi / 20);
+    options.request.add_state(7 * k % 20 / 9.5 - 1);
+    for (const Episode& episode : RunEpisodes(model, PolicyOf(model), options, 20))
+      returns.Add(-episode.path.cost());
+  }
+  RecordProperty("mean_return", std::to_string(returns.Mean()));
+  EXPECT_GE(returns.Mean(), -150);
+}
+
+}  // namespace
+}  // namespace feint
