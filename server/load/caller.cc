@@ -1,0 +1,25 @@
+#include "server/load/caller.h"
+
+#include <algorithm>
+
+namespace feint::server {
+namespace {
+
+using std::chrono::milliseconds;
+
+// Time for the answer's way back. gRPC rounds a deadline up to the millisecond at both ends, and a
+// caller who allows more time is usually farther away.
+Clock::duration Margin(Clock::duration allowed) {
+  return std::min<Clock::duration>({milliseconds(3) + allowed / 8, allowed / 2, milliseconds(250)});
+}
+
+}  // namespace
+
+Caller::Caller(Clock::time_point arrival, Clock::time_point deadline,
+               const std::atomic<bool>& cancelled)
+    : deadline_(deadline),
+      answer_by_(deadline == Clock::time_point::max() ? deadline
+                                                      : deadline - Margin(deadline - arrival)),
+      cancelled_(cancelled) {}
+
+}  // namespace feint::server

@@ -1,0 +1,163 @@
+#include "server/load/worker_pool.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace feint::server {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+
+// A typical control call fits in one turn.
+constexpr milliseconds kTurn(4);
+
+// What a job that has had a turn gets while new ones wait. Also the shortest stretch that is worth
+// ending to take more threads.
+constexpr microseconds kShortTurn(500);
+
+// So that heavy jobs advance under any load, one of them goes before the new ones this often.
+constexpr milliseconds kOldJobPeriod(2);
+
+// How often a job that holds a thread while it waits looks whether its caller is still there.
+constexpr milliseconds kWaitingCheck(100);
+
+}  // namespace
+
+void WorkerPool::Job::Submit(Threads::Task work) {
+  const std::lock_guard lock(pool_.mutex_);
+  work_ = std::move(work);
+  pool_.answer_due_ = std::min(pool_.answer_due_, caller_.answer_by());
+  pool_.Enqueue(*this, Threads::kThisThread);
+}
+
+int WorkerPool::Job::Acquire(int wanted) {
+  const Clock::time_point now = Clock::now();
+  if (caller_.Gone(now)) return 0;
+  std::unique_lock lock(pool_.mutex_);
+  if (granted_ > 0 && TurnIsOver(now)) {
+    had_turn_ = true;
+    pool_.Grant(*this, 0);
+  }
+  if (granted_ == 0 && !AwaitTurn(lock)) return 0;
+  stretch_start_ = std::max(now, turn_start_);
+  wanted_ = wanted;
+  // Taking a fair share may exceed the budget, until wider jobs next poll Interrupted().
+  const int unclaimed = pool_.budget_ - (pool_.busy_ - granted_);
+  pool_.Grant(*this, std::min(wanted, std::max(unclaimed, pool_.FairShare())));
+  return granted_;
+}
+
+bool WorkerPool::Job::Interrupted() {
+  const Clock::time_point now = Clock::now();
+  const int spare = pool_.budget_ - pool_.busy_;
+  const bool too_wide = spare < 0 && granted_ > pool_.FairShare();
+  const bool could_widen = spare > 0 && granted_ < wanted_ && now - stretch_start_ >= kShortTurn;
+  return too_wide || could_widen || TurnIsOver(now) || caller_.Gone(now);
+}
+
+bool WorkerPool::Job::TurnIsOver(Clock::time_point now) const {
+  if (pool_.waiting_ == 0 || now >= caller_.answer_by()) return false;
+  return now - turn_start_ >= (had_turn_ && pool_.new_waiting_ > 0 ? kShortTurn : kTurn);
+}
+
+bool WorkerPool::Job::AwaitTurn(std::unique_lock<std::mutex>& lock) {
+  pool_.Enqueue(*this, Threads::kAnotherThread);
+  bool gone = false;
+  while (granted_ == 0 && !gone && Clock::now() < caller_.answer_by()) {
+    wake_.wait_until(lock, std::min(caller_.answer_by(), Clock::now() + kWaitingCheck));
+    gone = caller_.Gone(Clock::now());
+  }
+  if (granted_ == 0) {
+    std::erase(pool_.QueueOf(*this), this);
+    if (!gone) StartTurn(Threads::kAnotherThread);
+    pool_.StartWaitingJobs(Threads::kAnotherThread);
+  }
+  return !gone;
+}
+
+void WorkerPool::Job::StartTurn(Threads::Where where) {
+  pool_.Grant(*this, 1);
+  turn_start_ = Clock::now();
+  waited_ += turn_start_ - wait_start_;
+  if (!work_) return wake_.notify_one();
+  pool_.threads_.Run(
+      [this, work = std::exchange(work_, nullptr)] {
+        work();
+        End(Threads::kThisThread);
+      },
+      where);
+}
+
+void WorkerPool::Job::End(Threads::Where next_job) {
+  if (granted_ == 0) return;
+  const std::lock_guard lock(pool_.mutex_);
+  pool_.Grant(*this, 0);
+  pool_.StartWaitingJobs(next_job);
+}
+
+Clock::time_point WorkerPool::StartDueJobs() {
+  if (new_waiting_ == 0) return Clock::time_point::max();
+  const Clock::time_point now = Clock::now();
+  const std::lock_guard lock(mutex_);
+  if (now < answer_due_) return answer_due_;
+  answer_due_ = Clock::time_point::max();
+  for (auto job = new_jobs_.begin(); job != new_jobs_.end();) {
+    if (const Clock::time_point due = (*job)->caller_.answer_by(); due > now) {
+      answer_due_ = std::min(answer_due_, due);
+      ++job;
+    } else {
+      (*job)->StartTurn(Threads::kAnotherThread);
+      job = new_jobs_.erase(job);
+    }
+  }
+  StartWaitingJobs(Threads::kAnotherThread);
+  return answer_due_;
+}
+
+int WorkerPool::idle() const { return std::max(0, budget_ - busy_); }
+
+WorkerPool::Usage WorkerPool::usage() {
+  const std::lock_guard lock(mutex_);
+  Account();
+  return {budget_ - idle(), waiting_, busy_seconds_};
+}
+
+int WorkerPool::FairShare() const { return std::max(1, budget_ / std::max(1, running_.load())); }
+
+void WorkerPool::Enqueue(Job& job, Threads::Where where) {
+  job.wait_start_ = Clock::now();
+  if (old_jobs_.empty()) old_job_due_ = Clock::time_point::max();
+  QueueOf(job).push_back(&job);
+  StartWaitingJobs(where);
+}
+
+void WorkerPool::StartWaitingJobs(Threads::Where where) {
+  const Clock::time_point now = Clock::now();
+  old_job_due_ = std::min(old_job_due_, now + kOldJobPeriod);
+  while (running_ < budget_ && !(new_jobs_.empty() && old_jobs_.empty())) {
+    const bool old = new_jobs_.empty() || (!old_jobs_.empty() && now >= old_job_due_);
+    if (old) old_job_due_ = now + kOldJobPeriod;
+    std::deque<Job*>& queue = old ? old_jobs_ : new_jobs_;
+    queue.front()->StartTurn(where);
+    queue.pop_front();
+  }
+  new_waiting_ = new_jobs_.size();
+  waiting_ = new_jobs_.size() + old_jobs_.size();
+}
+
+void WorkerPool::Grant(Job& job, int threads) {
+  if (threads == job.granted_) return;
+  Account();
+  running_ += (threads > 0) - (job.granted_ > 0);
+  busy_ += threads - job.granted_;
+  job.granted_ = threads;
+}
+
+void WorkerPool::Account() {
+  const Clock::time_point now = Clock::now();
+  busy_seconds_ += (budget_ - idle()) * Seconds(now - accounted_);
+  accounted_ = now;
+}
+
+}  // namespace feint::server

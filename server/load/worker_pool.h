@@ -1,0 +1,108 @@
+#ifndef FEINT_SERVER_LOAD_WORKER_POOL_H_
+#define FEINT_SERVER_LOAD_WORKER_POOL_H_
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <utility>
+
+#include "feint/call_options.h"
+#include "server/load/caller.h"
+#include "server/load/threads.h"
+
+namespace feint::server {
+
+// Shares a budget of threads among jobs. Thread-safe.
+//
+// While there are fewer jobs than threads they spread over them all. Beyond that each has one
+// thread or waits, and they take turns. New jobs go before those that have had a turn, so a heavy
+// job cannot hold up small ones. A job stops waiting when its caller's answer is due, and then runs
+// beyond the budget: all that is left to do is to conclude from the paths rolled so far.
+class WorkerPool {
+ public:
+  // One piece of work. It has a turn, or waits for one, from its first Acquire until it ends.
+  class Job final : public Scheduler {
+   public:
+    Job(WorkerPool& pool, const Caller& caller) : pool_(pool), caller_(caller) {}
+    Job(const Job&) = delete;
+    ~Job() override { End(Threads::kAnotherThread); }
+
+    // Has one of the pool's threads run `work` during the job's first turn, and then end the job.
+    // Until then the job takes up no thread. Call this from a poll, and let `work` own the job.
+    void Submit(Threads::Task work);
+
+    int Acquire(int wanted) override;
+    bool Interrupted() override;
+
+    // The time spent waiting for a turn since this was last called.
+    Clock::duration TakeWait() { return std::exchange(waited_, {}); }
+
+   private:
+    friend class WorkerPool;
+
+    bool TurnIsOver(Clock::time_point now) const;
+    bool AwaitTurn(std::unique_lock<std::mutex>& lock);
+    void StartTurn(Threads::Where where);
+    void End(Threads::Where next_job);
+
+    WorkerPool& pool_;
+    const Caller& caller_;
+    std::condition_variable wake_;
+
+    // These change under the pool's mutex, and only between stretches.
+    Threads::Task work_;  // until it starts
+    int granted_ = 0;
+    int wanted_ = 1;
+    bool had_turn_ = false;
+    Clock::time_point wait_start_;
+    Clock::time_point turn_start_;
+    Clock::time_point stretch_start_;
+    Clock::duration waited_{};
+  };
+
+  struct Usage {
+    int busy = 0;
+    int waiting = 0;
+    double busy_seconds = 0;
+  };
+
+  WorkerPool(int budget, Threads& threads) : budget_(budget), threads_(threads) {}
+
+  // Starts the submitted jobs whose answers are due, and returns when to call it again.
+  Clock::time_point StartDueJobs();
+
+  int budget() const { return budget_; }
+  int idle() const;
+  Usage usage();
+
+ private:
+  int FairShare() const;
+
+  // These need the mutex.
+  std::deque<Job*>& QueueOf(const Job& job) { return job.had_turn_ ? old_jobs_ : new_jobs_; }
+  void Enqueue(Job& job, Threads::Where where);
+  void StartWaitingJobs(Threads::Where where);
+  void Grant(Job& job, int threads);
+  void Account();
+
+  const int budget_;
+  Threads& threads_;
+
+  std::mutex mutex_;  // guards what follows; the atomics may be read without it
+  std::deque<Job*> new_jobs_;
+  std::deque<Job*> old_jobs_;
+  Clock::time_point old_job_due_;
+  Clock::time_point answer_due_;  // no submitted job's answer is due earlier
+  std::atomic<int> waiting_ = 0;
+  std::atomic<int> new_waiting_ = 0;
+  std::atomic<int> running_ = 0;
+  std::atomic<int> busy_ = 0;  // threads granted to the running jobs
+  double busy_seconds_ = 0;
+  Clock::time_point accounted_ = Clock::now();
+};
+
+}  // namespace feint::server
+
+#endif  // FEINT_SERVER_LOAD_WORKER_POOL_H_

@@ -1,0 +1,133 @@
+#include "server/monitoring/metrics_page.h"
+
+#include <prometheus/text_serializer.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <ctime>
+#include <fstream>
+
+#include "feint/version.h"
+
+namespace feint::server {
+namespace {
+
+using prometheus::MetricType;
+using Labels = std::vector<prometheus::ClientMetric::Label>;
+
+// The customary spelling of `grpc_code`, by number.
+constexpr std::array kCodeNames = {
+    "OK",       "Canceled",       "Unknown",          "InvalidArgument",   "DeadlineExceeded",
+    "NotFound", "AlreadyExists",  "PermissionDenied", "ResourceExhausted", "FailedPrecondition",
+    "Aborted",  "OutOfRange",     "Unimplemented",    "Internal",          "Unavailable",
+    "DataLoss", "Unauthenticated"};
+
+// Gathers series into families. Nothing outlives a scrape, so series go with what they measure.
+class Scrape {
+ public:
+  template <typename Metric>
+  void Add(const char* name, const char* help, const Metric& metric, const Labels& labels = {}) {
+    auto family = std::ranges::find(families_, name, &prometheus::MetricFamily::name);
+    if (family == families_.end()) {
+      family = families_.insert(family, {name, help, MetricType{Metric::metric_type}});
+    }
+    family->metric.emplace_back(metric.Collect()).label = labels;
+  }
+
+  void AddGauge(const char* name, const char* help, double value, const Labels& labels = {}) {
+    Add(name, help, prometheus::Gauge(value), labels);
+  }
+
+  void AddCounter(const char* name, const char* help, double value, const Labels& labels = {}) {
+    prometheus::Counter counter;
+    counter.Increment(value);
+    Add(name, help, counter, labels);
+  }
+
+  std::string Text() const { return prometheus::TextSerializer().Serialize(families_); }
+
+ private:
+  std::vector<prometheus::MetricFamily> families_;
+};
+
+void AddMethod(const Method& method, Scrape& scrape) {
+  Labels labels = {{"grpc_type", "unary"},
+                   {"grpc_service", method.descriptor->service()->full_name()},
+                   {"grpc_method", method.descriptor->name()}};
+  scrape.Add("grpc_server_handling_seconds", "Time from a request's arrival to its answer.",
+             method.measurements->handling_seconds, labels);
+  labels.push_back({"grpc_code", ""});
+  for (size_t code = 0; code < kCodeNames.size(); ++code) {
+    labels.back().value = kCodeNames[code];
+    scrape.Add("grpc_server_handled_total", "Calls completed, by status code.",
+               method.measurements->handled[code], labels);
+  }
+}
+
+void AddScenario(const std::string& id, const ScenarioMeasurements& measured, Scrape& scrape) {
+  const auto add = [&](const char* name, const char* help, const auto& metric) {
+    scrape.Add(name, help, metric, {{"scenario", id}});
+  };
+  add("feint_compute_seconds", "Time spent computing an action.", measured.compute_seconds);
+  add("feint_queue_seconds", "Time an action waited for a thread.", measured.queue_seconds);
+  add("feint_effective_sample_size", "Paths that carried an action's weight.",
+      measured.effective_sample_size);
+  add("feint_kl_divergence", "Divergence from the reference over the remaining path, in nats.",
+      measured.kl_divergence);
+  add("feint_paths_total", "Paths rolled for actions.", measured.paths);
+  add("feint_invalid_paths_total", "Paths whose state, action or cost was not a number.",
+      measured.invalid_paths);
+  add("feint_truncations_total", "Actions that a deadline cut short.", measured.truncations);
+}
+
+void AddProcess(Scrape& scrape) {
+  scrape.AddGauge("feint_build_info", "The release and the instruction set in use.", 1,
+                  {{"version", Version()}, {"simd", SimdTarget()}});
+  scrape.AddCounter("process_cpu_seconds_total", "Processor time used.",
+                    static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
+  double pages = 0;
+  double resident_pages = 0;
+  if (std::ifstream("/proc/self/statm") >> pages >> resident_pages) {
+    scrape.AddGauge("process_resident_memory_bytes", "Resident memory.",
+                    resident_pages * getpagesize());
+  }
+}
+
+}  // namespace
+
+std::string MetricsPage::Render() const {
+  Scrape scrape;
+  for (const Method& method : methods) AddMethod(method, scrape);
+
+  int served = 0;
+  const std::shared_ptr<const Catalog::Entries> entries = catalog.entries();
+  for (const auto& [id, entry] : *entries) {
+    AddScenario(id, *entry.measurements, scrape);
+    served += entry.history.front().model.ok();
+  }
+  scrape.AddGauge("feint_scenarios", "Scenarios being served.", served);
+
+  const WorkerPool::Usage usage = pool.usage();
+  scrape.AddGauge("feint_workers", "Threads that may compute.", pool.budget());
+  scrape.AddGauge("feint_busy_workers", "Threads computing now.", usage.busy);
+  scrape.AddCounter("feint_busy_seconds_total", "Thread-seconds of computing.", usage.busy_seconds);
+  scrape.AddGauge("feint_queue_depth", "Calls waiting for a thread.", usage.waiting);
+  scrape.AddGauge("feint_queue_capacity", "Control calls that may wait for a thread.", max_queue);
+
+  const auto [queue, memory] = admission.rejections();
+  for (const auto& [reason, count] : {std::pair("queue", queue), std::pair("memory", memory)}) {
+    scrape.AddCounter("feint_rejections_total", "Calls refused as overload.", count,
+                      {{"reason", reason}});
+  }
+  for (const Watcher* watcher : watchers) {
+    const Labels labels = {{"source", watcher->source()}};
+    scrape.AddGauge("feint_reload_errors", "Faults in watched files that stand now.",
+                    watcher->standing_faults(), labels);
+    scrape.AddCounter("feint_reload_failures_total", "Faults found in watched files.",
+                      watcher->total_faults(), labels);
+  }
+  AddProcess(scrape);
+  return scrape.Text();
+}
+
+}  // namespace feint::server

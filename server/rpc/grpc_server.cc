@@ -1,0 +1,145 @@
+#include "server/rpc/grpc_server.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+
+#include <list>
+#include <map>
+#include <thread>
+
+#include "absl/synchronization/mutex.h"
+#include "server/monitoring/log.h"
+#include "server/rpc/exchange.h"
+#include "server/rpc/grpc_settings.h"
+#include "server/rpc/health_service.h"
+#include "server/sleep.h"
+
+namespace feint::server {
+namespace {
+
+using std::chrono::milliseconds;
+
+// For calls and answers that are under way when the server drains.
+constexpr milliseconds kLinger(500);
+
+// One thread can read requests for this many that compute.
+constexpr int kWorkersPerPoller = 8;
+
+// The methods of one service, with their messages as bytes.
+class RawService final : public grpc::Service {
+ public:
+  // Returns how to ask for the method's next call, with its events in `*queue`.
+  const Exchange::Request& Add(const Method& method, grpc::ServerCompletionQueue* queue) {
+    const int index = entries_.size();
+    const Entry& entry = entries_.emplace_back(
+        Entry{absl::StrCat("/", method.descriptor->service()->full_name(), "/",
+                           method.descriptor->name()),
+              [=, this](auto* context, auto* request, auto* writer, auto* event) {
+                RequestAsyncUnary(index, context, request, writer, queue, queue, event);
+              }});
+    AddMethod(new grpc::internal::RpcServiceMethod(entry.path.c_str(),
+                                                   grpc::internal::RpcMethod::NORMAL_RPC, nullptr));
+    MarkMethodRaw(index);
+    return entry.request;
+  }
+
+ private:
+  struct Entry {
+    std::string path;
+    Exchange::Request request;
+  };
+
+  std::list<Entry> entries_;  // gRPC and the exchanges keep pointers to these
+};
+
+class Listener final : public GrpcServer {
+ public:
+  Listener(Address address, const CallEnvironment& environment)
+      : address_(std::move(address)), environment_(environment) {}
+
+  absl::Status Start(const Options& options, const std::vector<Method>& methods,
+                     Certificates& certificates) {
+    grpc::ServerBuilder builder;
+    Configure(options, certificates, &address_.port, builder);
+    queue_ = builder.AddCompletionQueue();
+    std::map<const Method*, const Exchange::Request*> requests;
+    for (const Method& method : methods) {
+      requests[&method] =
+          &services_[method.descriptor->service()->full_name()].Add(method, queue_.get());
+    }
+    std::set<std::string> names;
+    for (auto& [name, service] : services_) {
+      builder.RegisterService(&service);
+      names.insert(name);
+    }
+    builder.RegisterService(&health_.emplace(std::move(names)));
+    server_ = builder.BuildAndStart();
+    if (server_ == nullptr) return options.listen.WhyNotBound();
+
+    // The queue must stay open until the last exchange is over, which can be after Shutdown
+    // returns.
+    const std::shared_ptr<const CallEnvironment> shared(&environment_,
+                                                        [this](auto*) { queue_->Shutdown(); });
+    for (const auto& [method, request] : requests) Exchange::Expect(*method, *request, shared);
+    environment_.threads.Start(1 + options.threads / kWorkersPerPoller, [this] { return Poll(); });
+    return absl::OkStatus();
+  }
+
+  const Address& address() const override { return address_; }
+
+  void SetNotServing() override { health_->SetNotServing(); }
+
+  void Drain(std::chrono::duration<double> timeout) override {
+    // Shutdown would also wait for health watches, and for idle clients to acknowledge its GOAWAY.
+    const std::jthread closer([this](const std::stop_token& stop) {
+      Sleep(kLinger, stop);
+      environment_.admission.AwaitIdle(stop);
+      if (Sleep(kLinger, stop)) grpc_server_cancel_all_calls(server_->c_server());
+    });
+    server_->Shutdown(std::chrono::system_clock::now() + std::chrono::ceil<milliseconds>(timeout));
+    environment_.threads.Join();
+  }
+
+ private:
+  // Waits for one event, or until a queued call is due. False once the server has shut down.
+  bool Poll() {
+    const Clock::time_point due = environment_.pool.StartDueJobs();
+    const auto until = due == Clock::time_point::max()
+                           ? std::chrono::system_clock::time_point::max()
+                           : std::chrono::system_clock::now() + (due - Clock::now());
+    void* event = nullptr;
+    bool ok = false;
+    const grpc::CompletionQueue::NextStatus status = queue_->AsyncNext(&event, &ok, until);
+    if (status == grpc::CompletionQueue::GOT_EVENT)
+      Exchange::Handle(*static_cast<Exchange::Event*>(event), ok);
+    return status != grpc::CompletionQueue::SHUTDOWN;
+  }
+
+  Address address_;
+  const CallEnvironment environment_;
+  std::map<std::string, RawService> services_;
+  std::optional<HealthService> health_;
+  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::unique_ptr<grpc::Server> server_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Options& options,
+                                                              const std::vector<Method>& methods,
+                                                              const CallEnvironment& environment,
+                                                              Certificates& certificates) {
+  // Debian's Abseil otherwise tracks the order of every lock that gRPC takes.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  // Never undone: gRPC's own teardown can take ten seconds after a large response.
+  grpc_init();
+  gpr_set_log_function([](gpr_log_func_args* event) {
+    const bool error = event->severity == GPR_LOG_SEVERITY_ERROR;
+    LogFromLibrary(error ? LogLevel::kWarning : LogLevel::kDebug, "grpc", event->message);
+  });
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  auto listener = std::make_unique<Listener>(options.listen, environment);
+  FEINT_RETURN_IF_ERROR(listener->Start(options, methods, certificates));
+  return listener;
+}
+
+}  // namespace feint::server

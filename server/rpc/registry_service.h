@@ -1,0 +1,37 @@
+#ifndef FEINT_SERVER_RPC_REGISTRY_SERVICE_H_
+#define FEINT_SERVER_RPC_REGISTRY_SERVICE_H_
+
+#include <vector>
+
+#include "feint/v1/registry.pb.h"
+#include "server/registry/catalog.h"
+#include "server/registry/registered_scenarios.h"
+#include "server/rpc/method.h"
+
+namespace feint::server {
+
+// feint.v1.Registry.
+class RegistryService {
+ public:
+  RegistryService(const Catalog& catalog, RegisteredScenarios& registered)
+      : catalog_(catalog), registered_(registered) {}
+
+  void AddMethods(std::vector<Method>& methods) const;
+
+ private:
+  absl::StatusOr<v1::RegisterScenarioResponse> Register(v1::RegisterScenarioRequest request,
+                                                        Call& call) const;
+  absl::StatusOr<v1::GetScenarioResponse> Get(const v1::GetScenarioRequest& request,
+                                              Call& call) const;
+  absl::StatusOr<v1::ListScenariosResponse> List(const v1::ListScenariosRequest& request,
+                                                 Call& call) const;
+  absl::StatusOr<v1::DeleteScenarioResponse> Delete(const v1::DeleteScenarioRequest& request,
+                                                    Call& call) const;
+
+  const Catalog& catalog_;
+  RegisteredScenarios& registered_;
+};
+
+}  // namespace feint::server
+
+#endif  // FEINT_SERVER_RPC_REGISTRY_SERVICE_H_
