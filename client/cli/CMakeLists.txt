@@ -20,7 +20,7 @@ feint_target(feint_cli)
 set_target_properties(feint_cli PROPERTIES OUTPUT_NAME feint)
 target_include_directories(feint_cli SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(feint_cli PRIVATE
-  feint feint_client feint_errors feint_files feint_grpc absl::str_format CLI11::CLI11
-  nlohmann_json::nlohmann_json PNG::PNG Threads::Threads)
+  feint feint_client feint_errors feint_files feint_grpc absl::str_format absl::synchronization
+  CLI11::CLI11 nlohmann_json::nlohmann_json PNG::PNG Threads::Threads)
 # Parsing flags takes no time, and optimising CLI11 takes long.
 set_source_files_properties(main.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,9 +1,13 @@
 // The feint command: its flags, and the exit status.
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
+#include <cstdlib>
 #include <iostream>
 #include <random>
 
 #include "absl/strings/str_join.h"
+#include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/values.h"
 #include "core/errors/messages.h"
@@ -19,6 +23,16 @@ using Text = const std::string&;
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 constexpr double kMostSeconds = 1e8;
+
+// By default an idle OpenMP thread spins for milliseconds. Beside another busy process, that makes
+// a run of many small calls several times slower. Only a new process reads the setting.
+void RestartWithShortSpins(char** argv) {
+  if (std::getenv("OMP_WAIT_POLICY") != nullptr || std::getenv("GOMP_SPINCOUNT") != nullptr) return;
+  std::error_code error;
+  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", error);
+  setenv("GOMP_SPINCOUNT", "1000", /*overwrite=*/0);
+  execv(program.c_str(), argv);  // on failure, carry on as we are
+}
 
 // Declares the commands, and reads a command line into Flags.
 class Parser {
@@ -49,6 +63,8 @@ class Parser {
       return kBadInput;
     }
 
+    if (flags_.server.empty() && (command_ == Simulate || command_ == Audit))
+      RestartWithShortSpins(argv);
     absl::Status status = command_(flags_);
     if (status.ok() && !std::cout.flush()) status = absl::DataLossError("cannot write the output");
     if (status.ok()) return 0;
@@ -299,4 +315,8 @@ class Parser {
 }  // namespace
 }  // namespace feint::cli
 
-int main(int argc, char** argv) { return feint::cli::Parser().Run(argc, argv); }
+int main(int argc, char** argv) {
+  // Debian's Abseil checks the order of every lock that gRPC takes, even in release builds.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  return feint::cli::Parser().Run(argc, argv);
+}

@@ -1,4 +1,5 @@
 // feint simulate.
+#include <algorithm>
 #include <cmath>
 #include <sstream>
 
@@ -81,13 +82,14 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
   page.table = Describe(runs);
   page.warnings = Warnings(runs);
 
+  const bool any_free = std::ranges::any_of(
+      runs, [](const Run& run) { return run.summary.zero_cost_fraction() > 0; });
   std::vector<Group> groups;
   for (auto& [run, group] : runs) {
     group.label = Label(run);
     group.color = groups.empty() ? kReferenceColor : PolicyColor(groups.size() - 1);
     group.note = "mean cost " + Number(run.mean_cost());
-    if (run.zero_cost_fraction() > 0)
-      group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
+    if (any_free) group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
     groups.push_back(std::move(group));
   }
   page.figures = {PathsFigure(plant, backend.request(), groups), RatioFigure(groups)};

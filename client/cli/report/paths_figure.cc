@@ -13,6 +13,8 @@ constexpr size_t kFewPaths = 10;
 constexpr char kCostlyColor[] = "#8c8c8c";
 constexpr Pen kStart = {.color = "#ffffff", .width = 1, .fill = "#000000"};
 
+bool IsFree(const v1::Path& path) { return path.cost() == 0; }
+
 Points Project(const v1::Path& path, Plane plane) {
   Points points;
   for (const v1::Vector& state : path.states()) {
@@ -25,7 +27,7 @@ Points Project(const v1::Path& path, Plane plane) {
 Range Bulk(std::vector<double> values) {
   std::sort(values.begin(), values.end());
   const size_t tail = values.size() / 25;
-  const Range near = Range{values[tail], values.rbegin()[tail]}.Padded(0.15);
+  const Range near = Range{values[tail], values.rbegin()[tail]}.Padded(0.3);
   return {std::max(values.front(), near.low), std::min(values.back(), near.high)};
 }
 
@@ -74,7 +76,7 @@ void DrawPaths(const Group& group, Plane plane, bool fade_costly, Chart& chart) 
   const Pen faint = {kCostlyColor, few ? 1.2 : 0.8, few ? 0.9 : 0.55};
   for (const bool is_bold : {false, true}) {
     for (const v1::Path& path : group.paths) {
-      if (is_bold != (!fade_costly || path.cost() == 0)) continue;
+      if (is_bold != (!fade_costly || IsFree(path))) continue;
       chart.Line(Project(path, plane), is_bold ? bold : faint);
     }
   }
@@ -113,7 +115,7 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
     for (const v1::Path& path : group.paths) {
       paths.push_back(&path);
       steps = std::max<int>(steps, path.step() + path.actions_size() - request.step());
-      any_free |= path.cost() == 0;
+      any_free |= IsFree(path);
     }
   }
   if (paths.empty()) return {};
@@ -134,8 +136,10 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
                                   scenario.state(plane->x), scenario.state(plane->y));
     DrawPaths(group, *plane, any_free, chart);
     MarkSteps(group, *plane, request.step(), scene.moments(), chart);
-    figure.legend.push_back(
-        {any_free ? group.label + ", no cost" : group.label, {.color = group.color}});
+    if (!any_free || std::ranges::any_of(group.paths, IsFree)) {
+      figure.legend.push_back(
+          {group.label + (any_free ? ", no cost" : ""), {.color = group.color}});
+    }
   }
   if (any_free) figure.legend.push_back({"some cost", {.color = kCostlyColor, .width = 1}});
   figure.legend.push_back({"start", kStart, /*dot=*/true});

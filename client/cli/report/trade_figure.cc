@@ -98,7 +98,8 @@ Figure TradeFigure(const Backend& backend, v1::EvaluateRequest request,
   Figure figure = {.title = "What stealth costs"};
   figure.caption =
       "Left: the least expected cost for each divergence from the reference, over one horizon from "
-      "the start. Right: no test can pass above a dashed line, the Bretagnolle–Huber bound.";
+      "the start. Right: no test of a policy can pass above the dashed line of its colour, the "
+      "Bretagnolle–Huber bound.";
   if (!response.points().empty() && !response.points(0).roc().empty()) {
     figure.caption += " The curves are the best test's ROC, with dots at a significance of " +
                       Percent(response.significance()) + ".";
