@@ -7,10 +7,11 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// Time for the answer's way back. gRPC rounds a deadline up to the millisecond at both ends, and a
-// caller who allows more time is usually farther away.
+// Time for the answer's way back. On a machine with other work, the kernel can hold back one of our
+// threads and then the caller's for a tick of 4 ms each. gRPC also rounds deadlines up to the
+// millisecond, and a caller who allows more time is usually farther away.
 Clock::duration Margin(Clock::duration allowed) {
-  return std::min<Clock::duration>({milliseconds(3) + allowed / 8, allowed / 2, milliseconds(250)});
+  return std::min<Clock::duration>({milliseconds(9) + allowed / 16, allowed / 2, milliseconds(250)});
 }
 
 }  // namespace

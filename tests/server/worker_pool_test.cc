@@ -154,7 +154,7 @@ TEST(CallerTest, TheMarginGrowsWithTheDeadlineAndNeverTakesItAll) {
     return 1000 * Seconds(now + allowed - Caller(now, now + allowed, kNever).answer_by());
   };
   EXPECT_DOUBLE_EQ(margin(milliseconds(2)), 1);
-  EXPECT_DOUBLE_EQ(margin(milliseconds(40)), 8);
+  EXPECT_DOUBLE_EQ(margin(milliseconds(80)), 14);
   EXPECT_DOUBLE_EQ(margin(milliseconds(60'000)), 250);
 }
 
