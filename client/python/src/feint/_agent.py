@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
@@ -19,8 +18,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _ClientT = TypeVar("_ClientT", Client, AsyncClient)
-# The C++ Agent's too, so that a seed gives one episode in both languages.
-_SEED_STRIDE = 0x9E3779B97F4A7C15
 
 
 class _Robot(Generic[_ClientT]):
@@ -65,9 +62,6 @@ class _Robot(Generic[_ClientT]):
         if (step := options.pop("step", None)) is not None:
             self._step = step
         merged: dict[str, Any] = {"plan": self._plan, **self.options, "step": self._step}
-        if (seed := merged.get("seed")) is not None:
-            stride = operator.index(self._step) * _SEED_STRIDE
-            merged["seed"] = (operator.index(seed) + stride) % 2**64
         for name, value in options.items():
             if isinstance(value, Mapping):  # parameters and surroundings merge name by name
                 value = {**(merged.get(name) or {}), **value}
