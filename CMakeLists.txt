@@ -36,6 +36,16 @@ if(FEINT_BUILD_PROGRAMS)
   add_subdirectory(server)
   add_subdirectory(client/cli)
 endif()
+
+# A project that fetches this one uses the names that find_package(feint) gives.
+add_library(feint::feint ALIAS feint)
+add_library(feint::client ALIAS feint_client)
+target_compile_features(feint PUBLIC cxx_std_20)
+target_compile_features(feint_client PUBLIC cxx_std_20)
+if(PROJECT_IS_TOP_LEVEL)
+  include(deploy/packaging/install.cmake)
+endif()
+
 if(FEINT_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
