@@ -1,0 +1,42 @@
+groups:
+  - name: feint
+    rules:
+      - alert: FeintDown
+        expr: up{job="feint"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+
+      # 50 ms is the period of a robot at 20 Hz. Set it to your own.
+      - alert: FeintSlowActions
+        expr: >-
+          histogram_quantile(0.99, sum by (instance, le) (rate(grpc_server_handling_seconds_bucket{
+            grpc_service="feint.v1.Controller", grpc_method="ComputeAction"}[2m]))) > 0.05
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Over 1% of the actions of {{ $labels.instance }} take more than 50 ms."
+
+      - alert: FeintSampleSizeCollapsed
+        expr: >-
+          histogram_quantile(0.5,
+            sum by (scenario, le) (rate(feint_effective_sample_size_bucket[5m]))) < 2
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Most actions of {{ $labels.scenario }} rest on fewer than two paths."
+
+      - alert: FeintRejectingCalls
+        expr: sum by (instance, reason) (rate(feint_rejections_total[1m])) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is refusing calls: its {{ $labels.reason }} is full."
+
+      - alert: FeintReloadFailed
+        expr: feint_reload_errors > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot load its {{ $labels.source }}: see its log."
