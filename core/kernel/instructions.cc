@@ -103,6 +103,35 @@ struct Fused {
   }
 };
 
+// Division by one positive number for all paths: a product with its inverse, and one correction
+// that makes the quotient exact wherever it can be.
+template <typename T>
+struct Divider {
+  using V = typename Math<T>::V;
+
+  HWY_INLINE V operator()(V dividend) const {
+    const V rough = hn::Mul(dividend, inverse);
+    const V excess = hn::MulSub(rough, divisor, dividend);
+    return hn::IfThenElse(hn::IsInf(rough), rough, hn::NegMulAdd(excess, inverse, rough));
+  }
+
+  V divisor;
+  V inverse;
+};
+
+template <typename T>
+void Divide(const Instruction& instruction, const Frame<T>& frame) {
+  using F = Math<T>;
+  const T divisor = frame.slots[instruction.in[1]][0];
+  const bool ordinary = divisor > T{1e-18F} && divisor < T{1e18F};
+  if (HWY_NATIVE_FMA && instruction.varying == 1 && ordinary) {
+    Sweep(instruction, frame, Divider<T>{F::K(divisor), F::K(1 / divisor)},
+          std::make_index_sequence<1>());
+  } else {
+    Elementwise<T, F::Div>(instruction, frame);
+  }
+}
+
 template <typename T>
 void SinCos(const Instruction& instruction, const Frame<T>& frame) {
   constexpr typename Math<T>::D d;
@@ -178,7 +207,7 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kAdd:            return Elementwise<T, F::Add>;
     case Op::kSub:            return Elementwise<T, F::Sub>;
     case Op::kMul:            return Elementwise<T, F::Mul>;
-    case Op::kDiv:            return Elementwise<T, F::Div>;
+    case Op::kDiv:            return Divide<T>;
     case Op::kPow:            return Elementwise<T, F::Pow>;
     case Op::kNeg:            return Elementwise<T, F::Neg>;
     case Op::kSquare:         return Elementwise<T, F::Square>;
@@ -235,7 +264,14 @@ size_t FindNonzero(const T* lanes, size_t count, uint16_t* found) {
   constexpr typename Math<T>::D d;
   size_t size = 0;
   for (size_t first = 0; first < count; first += 64) {
+    auto any = hn::Zero(d);
+    HWY_UNROLL(8)
+    for (size_t i = 0; i < 64; i += hn::MaxLanes(d))
+      any = hn::Or(any, hn::Load(d, lanes + first + i));
+    if (hn::AllTrue(d, Math<T>::IsFalse(any))) continue;
+
     uint64_t zeros = 0;
+    HWY_UNROLL(8)
     for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
       uint64_t bits = 0;
       hn::StoreMaskBits(d, Math<T>::IsFalse(hn::Load(d, lanes + first + i)),

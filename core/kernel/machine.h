@@ -32,6 +32,7 @@ class Machine {
       slots_[program.registers + i] =
           &memory_[program.registers + offset / kBlock][offset % kBlock];
     }
+    previous_ = slots_;
     SetUniforms(program.registers, fixed);
   }
 
@@ -49,7 +50,7 @@ class Machine {
 
   // Renames the registers without copying them: register i becomes what `sources[i]` was.
   void Rename(std::span<const Slot> sources) {
-    previous_.assign(slots_.begin(), slots_.begin() + sources.size());
+    slots_.swap(previous_);
     for (size_t i = 0; i < sources.size(); ++i) slots_[i] = previous_[sources[i]];
   }
 
@@ -70,7 +71,7 @@ class Machine {
   const InstructionSet<T>* set_ = nullptr;
   std::vector<Lanes<T>> memory_;
   std::vector<T*> slots_;
-  std::vector<T*> previous_;
+  std::vector<T*> previous_;  // the slots before the last renaming
 };
 
 }  // namespace feint

@@ -31,20 +31,18 @@ void StartStreams(NoiseStreams& streams, const StreamKey& key, uint32_t first,
   streams.has_spare = false;
 }
 
-// Three short loops keep more vectors in flight than one long one would.
+// Two short loops keep more vectors in flight than one long one would.
 void DrawNormalPair(NoiseStreams& streams, size_t count, float* first, float* second) {
   constexpr auto kWords = Generator::kWords;
-  Lanes<uint32_t> radii;
+
   Lanes<uint32_t> angles;
   for (size_t i = 0; i < count; i += kLanes) {
     Generator generator(streams, i);
-    hn::Store(generator.Next(), kWords, &radii[i]);
+    hn::Store(Generator::SignedRadius(generator.Next()), kFloats, first + i);
     hn::Store(generator.Next(), kWords, &angles[i]);
     generator.Save(streams, i);
   }
-  for (size_t i = 0; i < count; i += kLanes) {
-    hn::Store(Generator::SignedRadius(hn::Load(kWords, &radii[i])), kFloats, first + i);
-  }
+
   for (size_t i = 0; i < count; i += kLanes) {
     Generator::V a;
     Generator::V b;

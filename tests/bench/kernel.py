@@ -1,0 +1,51 @@
+"""Measures whole actions in process: against NumPy, against a hand-fused loop, and as they scale.
+
+A missed target is reported, and does not change the exit status.
+"""
+
+import baseline
+from figures import show, time_actions
+
+TIMES_NUMPY = {"AVX-512": 22, "AVX2": 16}
+
+
+def unicycle(avx2: bool) -> str:
+    """Returns the instruction set."""
+    names = "unicycle", "unicycle-one-thread", "unicycle-exact", "fused"
+    feint, one_thread, exact, fused = time_actions(*names, avx2=avx2).values()
+    numpy = 1e3 * baseline.median_seconds()
+    if abs(fused.mean_cost - feint.mean_cost) > 0.01:
+        raise SystemExit(f"the fused loop's mean cost is {fused.mean_cost}, not {feint.mean_cost}")
+    print(f"unicycle-paper, 100,000 paths of 50 steps, {feint.simd}")
+    show("baseline.py", numpy, "ms")
+    show("Feint, two threads", feint.ms, "ms")
+    show("Feint, one thread", one_thread.ms, "ms")
+    show("Feint, exact", exact.ms, "ms")
+    show("the hand-fused loop, two threads", fused.ms, "ms")
+    show("faster than baseline.py", numpy / feint.ms, "times", least=TIMES_NUMPY.get(feint.simd, 0))
+    show("slower than the hand-fused loop", feint.ms / fused.ms, "times", most=1.3)
+    show("two threads, faster than one", one_thread.ms / feint.ms, "times", least=1.8)
+    show("exact, faster than importance", feint.ms / exact.ms, "times", least=50)
+    return feint.simd
+
+
+def scaling() -> None:
+    pairs = {
+        "paths, from 100,000": ("unicycle", "unicycle-1m"),
+        "paths, from 1,000,000": ("unicycle-1m", "unicycle-10m"),
+        "horizon": ("map-drive-2048", "map-drive-long"),
+        "map": ("map-drive-2048", "map-drive-fine"),
+    }
+    timings = time_actions(*{name for pair in pairs.values() for name in pair}, repetitions=9)
+    print("scaling")
+    for what, (small, large) in pairs.items():
+        show(f"ten times the {what}", timings[large].ms / timings[small].ms, "times", most=10)
+    # A process each, since the peak never falls.
+    few, many = (time_actions(name, repetitions=1)[name] for name in ("unicycle", "unicycle-10m"))
+    show("memory added by 10 million paths", many.peak_megabytes - few.peak_megabytes, "MB", most=50)
+
+
+if __name__ == "__main__":
+    if unicycle(avx2=False) == "AVX-512":
+        unicycle(avx2=True)
+    scaling()
