@@ -68,7 +68,10 @@ class Parser {
     absl::Status status = command_(flags_);
     if (status.ok() && !std::cout.flush()) status = absl::DataLossError("cannot write the output");
     if (status.ok()) return 0;
-    if (absl::IsUnavailable(status)) status = WithContext(flags_.server, status);
+    if (!flags_.server.empty() &&
+        (absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status))) {
+      status = WithContext(flags_.server, status);
+    }
     std::cerr << "error: " << status.message() << '\n';
     return absl::IsInvalidArgument(status) || absl::IsNotFound(status) ? kBadInput : kFailure;
   }

@@ -5,7 +5,6 @@ does not change the exit status.
 """
 
 import argparse
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -68,9 +67,9 @@ class Bench:
         """16 closed-loop agents, 10,000 paths a call"""
         act = ["act", SCENARIOS / f"{PAPER}.yaml", "--samples", 2_000_000, "--threads", THREADS]
         answers = [feint(*act, quiet=True) for _ in range(7)]
-        kernel = statistics.median(each["samples"] / each["compute_seconds"] for each in answers)
+        kernel = max(each["samples"] / each["compute_seconds"] for each in answers)
         served = self._load(PAPER, "--agents", 16, "--samples", 10_000)["paths_per_second"]
-        show("the kernel, in process", kernel / 1e6, "M paths/s")
+        show("the kernel, in process, at its best", kernel / 1e6, "M paths/s")
         show("the server", served / 1e6, "M paths/s")
         show("share of the kernel's throughput", 100 * served / kernel, "%", least=85)
 
