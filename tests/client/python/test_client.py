@@ -102,9 +102,9 @@ def test_the_world_changes_per_call(client):
     cost = "a * distance(zone, x, y) + b * progress(way, x, y) + c * occupancy(room, x, y)"
     world = {
         "parameters": {"a": 0, "b": 0, "c": 0},
-        "regions": {"zone": {"shapes": [{"circle": {"center": {}, "radius": 9}}]}},
-        "routes": {"way": {"points": [{}]}},
-        "maps": {"room": {"width": 1, "height": 1, "resolution": 9, "cells": b"\0"}},
+        "regions": {"zone": scenario_pb2.Region()},
+        "routes": {"way": scenario_pb2.Route(points=[{}])},
+        "maps": {"room": scenario_pb2.Map(width=1, height=1, resolution=9, cells=b"\0")},
     }
     client.register_scenario(gauge("world", cost, **world))
 
@@ -146,6 +146,6 @@ def test_a_listing_follows_the_pages(client):
 
 
 def test_messages_may_pass_grpcs_default_limit(client):
-    room = {"width": 2500, "height": 2000, "resolution": 1, "cells": bytes(5_000_000)}
+    room = scenario_pb2.Map(width=2500, height=2000, resolution=1, cells=bytes(5_000_000))
     client.register_scenario(gauge("large", maps={"room": room}))
-    assert client.get_scenario("large").scenario.maps["room"].cells == room["cells"]
+    assert client.get_scenario("large").scenario.maps["room"] == room
