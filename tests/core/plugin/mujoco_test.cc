@@ -112,6 +112,13 @@ TEST_F(Mujoco, RefusesWhatCouldOpenAFileOrRunAway) {
   EXPECT_THAT(Create("<robot/>"), IsRefused("model must be MJCF"));
 }
 
+TEST_F(Mujoco, SurvivesAnErrorThatWouldEndTheProcess) {
+  std::string heap = "<size njmax='1' nconmax='1'/><worldbody>";
+  for (int i = 0; i < 400; ++i) heap += "<body><geom size='1'/></body>";
+  EXPECT_THAT(Rail(heap + "</worldbody>"), IsRefused("Stack overflow"));
+  EXPECT_TRUE(Rail().ok());
+}
+
 TEST_F(Mujoco, NamesMistakes) {
   EXPECT_THAT(Create("<mujoco/>"), IsRefused("the model has 0 states"));
   EXPECT_THAT(Rail("<actuator><motor joint='k'/></actuator>"), IsRefused("'k'"));
