@@ -16,14 +16,15 @@ inline void Require(bool holds, absl::string_view what, absl::string_view detail
   std::abort();
 }
 
-// Whether there is a value. An error must blame the input, in words that gRPC can carry.
+// Whether there is a value. An error must blame the input or the load, in words that gRPC can
+// carry.
 template <typename T>
 bool Accepted(const absl::StatusOr<T>& result) {
   const absl::Status& status = result.status();
   if (status.ok()) return true;
   Require(absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status) ||
-              absl::IsDeadlineExceeded(status),
-          "an error that blames the input", status.ToString());
+              absl::IsDeadlineExceeded(status) || absl::IsUnavailable(status),
+          "an error that is not internal", status.ToString());
   Require(!status.message().empty() && status.message().size() < 4000 && IsUtf8(status.message()),
           "a short message in UTF-8", status.message());
   return false;

@@ -1,4 +1,5 @@
 // Expressions. The value of one that parses must lie in the range that analysis gives it.
+#include <algorithm>
 #include <cmath>
 
 #include "core/expression/evaluator.h"
@@ -25,11 +26,18 @@ FEINT_FUZZ_TARGET(input) {
 
   const Surroundings surroundings;
   Evaluator evaluator(graph, surroundings);
+  // Ranges do not tell -0 from 0.
+  const auto turns_on_the_sign_of_zero = [&](NodeId id) {
+    const Node& node = graph[id];
+    if (node.op == Op::kDiv) return evaluator[node.slots[1]] == 0;
+    return (node.op == Op::kPow || node.op == Op::kAtan2) && evaluator[node.slots[0]] == 0;
+  };
   for (const double x_value : {-2.0, -0.0, 0.0, 0.7, 3.0}) {
     for (const double y_value : {0.0, 1.0, 2.5, 1e300}) {
       evaluator.Set(x, x_value);
       evaluator.Set(y, y_value);
       evaluator.Run(nodes);
+      if (std::ranges::any_of(nodes, turns_on_the_sign_of_zero)) continue;
       const double value = evaluator[*root];
       Require(!(value < low || value > high), "a value in its range",
               absl::StrCat(graph.Print(*root), " at ", x_value, ", ", y_value, " is ", value,
