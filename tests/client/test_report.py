@@ -116,3 +116,10 @@ def test_svg_holds_the_first_figure_and_changes_no_result(ask, tmp_path, start):
     root = ElementTree.parse(tmp_path / "paths.svg").getroot()
     assert root.get("aria-label") == "Paths"
     assert "nan" not in ElementTree.tostring(root, "unicode")
+
+
+def test_a_reference_that_breaks_the_model_does_not_lose_the_report(cli, variant, tmp_path):
+    file = variant("coin-walk", dynamics={"x": "x + move + 0 * sqrt(3 - x)"})
+    cli("simulate", file, "--episodes", 10, *QUICK, "--report", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert "the reference is not drawn" in page and "<svg" in page

@@ -110,3 +110,12 @@ def test_progress_shows_on_a_terminal_only(cli):
     os.close(terminal)
     assert b"\rcomputing" in os.read(screen, 4096)
     os.close(screen)
+
+
+def test_a_redirected_standard_output_is_appended_to(tmp_path):
+    log = tmp_path / "log"
+    log.write_text("earlier\n")
+    with log.open("a") as output:
+        command = [program("feint"), "simulate", COIN, "--paths", "/dev/stdout", "--samples", "99"]
+        subprocess.run(command, stdout=output, check=True)
+    assert log.read_text().startswith("earlier\n") and "episode,step" in log.read_text()

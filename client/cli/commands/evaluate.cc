@@ -54,9 +54,11 @@ absl::Status Evaluate(const Flags& flags) {
     PrintJson(response);
   } else {
     Print(Describe(response));
-    std::cout << '\n'
-              << Count(response.samples(), "reference path") << " (seed " << response.seed()
-              << ")\n";
+    if (response.samples() > 0) {
+      std::cout << '\n'
+                << Count(response.samples(), "reference path") << " (seed " << response.seed()
+                << ")\n";
+    }
   }
   if (flags.report.empty()) return absl::OkStatus();
   Page page(backend->scenario(), backend->request());

@@ -17,8 +17,10 @@
 namespace feint::cli {
 namespace {
 
+bool IsReference(const Simulation& run) { return run.policy() == "reference"; }
+
 std::string Label(const Simulation& run) {
-  return run.policy() == "reference" ? "reference" : WeightLabel(run.kl_weight());
+  return IsReference(run) ? "reference" : WeightLabel(run.kl_weight());
 }
 
 // Shows the mean to the second digit of its standard error.
@@ -35,7 +37,7 @@ Table Describe(std::span<const Run> runs) {
   Table table = {{"", "mean cost", "zero cost", "mean llr", "path weight sum", "finished",
                   "mean steps", "effective samples", "time per action"}};
   for (const auto& [run, drawn] : runs) {
-    const bool computed = run.policy() != "reference";
+    const bool computed = !IsReference(run);
     table.push_back(
         {Label(run), Estimate(run.mean_cost(), run.mean_cost_standard_error()),
          Estimate(100 * run.zero_cost_fraction(), 100 * run.zero_cost_fraction_standard_error(),
@@ -77,6 +79,16 @@ void Show(const Flags& flags, std::span<const Run> runs) {
 
 absl::Status Report(const Flags& flags, const Backend& backend, const Model& plant,
                     const std::vector<double>& weights, std::vector<Run> runs) {
+  if (!IsReference(runs[0].summary)) {
+    absl::StatusOr<Run> reference =
+        RunSimulation(flags, backend, plant, {.reference = true}, nullptr);
+    if (reference.ok()) {
+      runs.insert(runs.begin(), *std::move(reference));
+    } else {
+      runs[0].summary.add_warnings(
+          absl::StrCat("the reference is not drawn: ", reference.status().message()));
+    }
+  }
   Page page(plant.scenario(), backend.request());
   absl::StrAppend(&page.settings, " · ", Count(flags.episodes, "episode"), " each");
   page.table = Describe(runs);
@@ -85,9 +97,10 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
   const bool any_free = std::ranges::any_of(
       runs, [](const Run& run) { return run.summary.zero_cost_fraction() > 0; });
   std::vector<Group> groups;
+  size_t policies = 0;
   for (auto& [run, group] : runs) {
     group.label = Label(run);
-    group.color = groups.empty() ? kReferenceColor : PolicyColor(groups.size() - 1);
+    group.color = IsReference(run) ? kReferenceColor : PolicyColor(policies++);
     group.note = "mean cost " + Number(run.mean_cost());
     if (any_free) group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
     groups.push_back(std::move(group));
@@ -148,12 +161,6 @@ absl::Status Simulate(const Flags& flags) {
   Show(flags, runs);
   if (!flags.paths.empty()) FEINT_RETURN_IF_ERROR(WriteOutput(flags.paths, std::move(csv).str()));
   if (flags.report.empty()) return absl::OkStatus();
-
-  if (!actors[0].reference) {
-    FEINT_ASSIGN_OR_RETURN(Run reference,
-                           RunSimulation(flags, *backend, plant, {.reference = true}, nullptr));
-    runs.insert(runs.begin(), std::move(reference));
-  }
   return Report(flags, *backend, plant, weights, std::move(runs));
 }
 

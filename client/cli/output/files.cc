@@ -27,9 +27,11 @@ fs::path Resolved(const fs::path& file) {
   return error ? file : resolved;
 }
 
+// /dev/stdout and /dev/fd/N may lead to a regular file, which is still not ours to replace.
 bool IsStream(const fs::path& file) {
   std::error_code ignored;
-  return fs::is_other(file, ignored);
+  const bool descriptor = file.parent_path() == "/dev" || file.parent_path() == "/dev/fd";
+  return fs::is_other(file, ignored) || (descriptor && fs::is_symlink(file, ignored));
 }
 
 fs::path TemporaryBeside(const fs::path& file) {
@@ -73,7 +75,7 @@ absl::Status WriteOutput(const fs::path& file, absl::string_view content) {
   int error = 0;
   if (IsStream(file)) {
     std::cout.flush();  // the stream may be standard output
-    error = Write(file, "w", content);
+    error = Write(file, "a", content);
   } else {
     const fs::path target = Resolved(file);
     const fs::path temporary = TemporaryBeside(target);
