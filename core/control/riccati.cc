@@ -25,6 +25,8 @@ using Eigen::VectorXd;
 // Of the matrices kept for an audit: 160 MB.
 constexpr double kMaxCoefficients = 2e7;
 
+constexpr double kShortSeconds = 1e-3;
+
 struct Stage {
   MatrixXd value;          // P
   MatrixXd expected_cost;  // the same form, for the cost alone
@@ -97,7 +99,8 @@ class RiccatiSolution : public Solution {
     stages_.push_back({terminal, terminal});
     LinearQuadratic::Step step;
     while (position.step-- > start_.step) {
-      FEINT_RETURN_IF_ERROR(work.Checkpoint());
+      // The deadline is when to conclude, and a short recursion is all the conclusion there is.
+      FEINT_RETURN_IF_ERROR(work.Seconds() < kShortSeconds ? work.Yield() : work.Checkpoint());
       if (model.timed() || step.cost.size() == 0) step = model.StepAt(problem_, position);
       absl::StatusOr<Stage> stage =
           StepBack(step, stages_.back(), problem_.kl_weight, first_action_);

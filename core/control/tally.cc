@@ -4,9 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "absl/strings/str_format.h"
 #include "core/errors/status_macros.h"
-#include "core/scenario/limits.h"
 
 namespace feint {
 namespace {
@@ -151,12 +149,6 @@ bool FloatFellShort(const WeightSums& sums, double kl_weight) {
 
 absl::StatusOr<Tally> TallyPaths(const Paths& paths, const Problem& problem, int step,
                                  const TallyOptions& options, Work& work) {
-  if (paths.OperationsPerPath() > limits::kPathOperations) {
-    return absl::InvalidArgumentError(absl::StrFormat(
-        "horizon: one path needs %.2g operations (steps x size of the model and its shapes), more "
-        "than the limit of %.2g",
-        paths.OperationsPerPath(), limits::kPathOperations));
-  }
   const double operations = static_cast<double>(options.samples) * paths.OperationsPerPath();
   FEINT_RETURN_IF_ERROR(work.Expect(operations));
   FEINT_ASSIGN_OR_RETURN(Tally tally,

@@ -90,8 +90,12 @@ absl::Status Work::RunAll(const Jobs& jobs) {
   return done == jobs.count ? absl::OkStatus() : CheckDeadline();
 }
 
+absl::Status Work::Yield() {
+  return granted_ != 1 || Interrupted() ? AcquireThreads(0).status() : absl::OkStatus();
+}
+
 absl::Status Work::Checkpoint() {
-  if (granted_ != 1 || Interrupted()) FEINT_RETURN_IF_ERROR(AcquireThreads(0).status());
+  FEINT_RETURN_IF_ERROR(Yield());
   return CheckDeadline();
 }
 

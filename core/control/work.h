@@ -35,7 +35,8 @@ class Work {
   absl::Status RunAll(const Jobs& jobs);
 
   // For loops on the calling thread: lets other calls take a turn, and fails if this one is
-  // cancelled or out of time.
+  // cancelled. Checkpoint also fails at the deadline.
+  absl::Status Yield();
   absl::Status Checkpoint();
 
   // The two halves of RunUntil, for a caller that must hold a lock while jobs run but not while it

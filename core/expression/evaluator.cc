@@ -54,4 +54,9 @@ double Evaluator::Query(const Node& node, Point point, double elapsed) const {
   }
 }
 
+size_t QuerySize(Op op, int subject, const Surroundings& surroundings) {
+  if (Describe(op).subject == Subject::kRegion) return surroundings.regions[subject]->size();
+  return Describe(op).subject == Subject::kRoute ? surroundings.routes[subject]->size() : 0;
+}
+
 }  // namespace feint

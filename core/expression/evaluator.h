@@ -40,6 +40,9 @@ class Evaluator {
   std::vector<double> values_;
 };
 
+// The shapes, edges or legs that an operation visits: 0 unless it queries a region or a route.
+size_t QuerySize(Op op, int subject, const Surroundings& surroundings);
+
 }  // namespace feint
 
 #endif  // FEINT_CORE_EXPRESSION_EVALUATOR_H_

@@ -14,29 +14,27 @@ namespace {
 using F = Math<double>;
 using V = F::V;
 
-// The two points of an axis on either side of a coordinate.
-struct Bracket {
-  V offset[2];  // in doubles, from the start of the table
-  V share[2];
-};
-
-HWY_INLINE Bracket Locate(const Lattice::Axis& axis, double stride, V coordinate, F::M& outside) {
+// Finds the two points of an axis on either side of a coordinate: their offsets, in doubles from
+// the start of the table, and their shares. Returns the lanes that are off the axis.
+HWY_INLINE F::M Locate(const Lattice::Axis& axis, double stride, V coordinate, V (&offsets)[2],
+                       V (&shares)[2]) {
   // A state this near to a point, in spacings, is on it, and so is spared a neighbour's infinity.
   constexpr double kRounding = 1e-9;
   const auto points = static_cast<double>(axis.points);
   const double end = axis.periodic ? points : points - 1;
   V at = hn::Div(hn::Sub(coordinate, F::K(axis.min)), F::K(axis.spacing));
   if (axis.periodic) at = F::Mod(at, F::K(points));
-  outside = hn::Or(outside, hn::Not(F::Within(at, -kRounding, end + kRounding)));
+  const F::M outside = hn::Not(F::Within(at, -kRounding, end + kRounding));
   at = hn::IfThenElseZero(hn::Gt(at, F::K(0)), hn::Min(at, F::K(end)));
 
   const V low = hn::Min(hn::Floor(hn::Add(at, F::K(kRounding))), F::K(end - 1));
   const V high = hn::Add(low, F::K(1));
-  V share = hn::Sub(at, low);
-  share = hn::IfThenElseZero(hn::Gt(share, F::K(kRounding)), share);
-  return {{hn::Mul(low, F::K(stride)),
-           hn::IfThenElseZero(hn::Lt(high, F::K(points)), hn::Mul(high, F::K(stride)))},
-          {hn::Sub(F::K(1), share), share}};
+  const V past = hn::Sub(at, low);
+  offsets[0] = hn::Mul(low, F::K(stride));
+  offsets[1] = hn::IfThenElseZero(hn::Lt(high, F::K(points)), hn::Mul(high, F::K(stride)));
+  shares[1] = hn::IfThenElseZero(hn::Gt(past, F::K(kRounding)), past);
+  shares[0] = hn::Sub(F::K(1), shares[1]);
+  return outside;
 }
 
 HWY_INLINE void Accumulate(V probability, V value, double* sum) {
@@ -51,13 +49,15 @@ void Interpolate(const Lattice& lattice, std::span<const Outlook> table,
   const auto* fields = reinterpret_cast<const double*>(table.data());
   const size_t axes = lattice.axes.size();
   for (size_t i = 0; i < count; i += hn::Lanes(F::d)) {
-    Bracket brackets[Lattice::kMaxAxes];
+    V offsets[Lattice::kMaxAxes][2];
+    V shares[Lattice::kMaxAxes][2];
     F::M outside = hn::FirstN(F::d, 0);
     V found[kFields] = {F::K(0), F::K(0), F::K(0)};
     double stride = kFields;
     for (size_t axis = 0; axis < axes; ++axis) {
       const V coordinate = hn::LoadU(F::d, states[axis] + i);
-      brackets[axis] = Locate(lattice.axes[axis], stride, coordinate, outside);
+      outside = hn::Or(outside,
+                       Locate(lattice.axes[axis], stride, coordinate, offsets[axis], shares[axis]));
       found[0] = hn::MulAdd(coordinate, F::K(0), found[0]);
       stride *= static_cast<double>(lattice.axes[axis].points);
     }
@@ -65,8 +65,8 @@ void Interpolate(const Lattice& lattice, std::span<const Outlook> table,
       V offset = F::K(0);
       V share = F::K(1);
       for (size_t axis = 0; axis < axes; ++axis) {
-        offset = hn::Add(offset, brackets[axis].offset[corner >> axis & 1]);
-        share = hn::Mul(share, brackets[axis].share[corner >> axis & 1]);
+        offset = hn::Add(offset, offsets[axis][corner >> axis & 1]);
+        share = hn::Mul(share, shares[axis][corner >> axis & 1]);
       }
       const auto index = hn::ConvertTo(F::DI(), offset);
       for (size_t field = 0; field < kFields; ++field) {

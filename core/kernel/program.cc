@@ -4,6 +4,8 @@
 #include <map>
 #include <string_view>
 
+#include "core/expression/evaluator.h"
+
 namespace feint {
 namespace {
 
@@ -203,9 +205,7 @@ double Program::Operations(const Surroundings& surroundings) const {
   size_t total = instructions.size();
   for (const Instruction& instruction : instructions) {
     if (instruction.opcode >= kCopy) continue;
-    const Subject subject = Describe(static_cast<Op>(instruction.opcode)).subject;
-    if (subject == Subject::kRegion) total += surroundings.regions[instruction.subject]->size();
-    if (subject == Subject::kRoute) total += surroundings.routes[instruction.subject]->size();
+    total += QuerySize(static_cast<Op>(instruction.opcode), instruction.subject, surroundings);
   }
   return static_cast<double>(total);
 }

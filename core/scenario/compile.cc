@@ -56,6 +56,7 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(CompileGrid());
     FEINT_RETURN_IF_ERROR(BuildSurroundings());
     FEINT_RETURN_IF_ERROR(CheckDefaults());
+    MeasureStep();
     if (source_.has_simulator()) {
       FEINT_ASSIGN_OR_RETURN(out_.simulator, SimulatorPool::Create(source_, simulators));
     }
@@ -230,6 +231,16 @@ class Compiler {
     evaluator.Set(out_.parameters, out_.parameter_defaults);
     FEINT_RETURN_IF_ERROR(out_.CheckRequirements(evaluator, kOnCall));
     return out_.CheckSelection(source_.selection());
+  }
+
+  void MeasureStep() {
+    const Nodes terms = graph_.Needed(Join(
+        {out_.draw.roots, out_.clipped.roots, out_.disturbance_draws.roots, out_.next_state.roots,
+         out_.stage_cost.roots, out_.terminal_cost.roots, out_.stop.roots}));
+    out_.step_terms = terms.size();
+    for (const NodeId id : terms) {
+      if (Describe(graph_[id].op).subject != Subject::kNone) out_.step_queries.push_back(id);
+    }
   }
 
   CompiledScenario& out_;

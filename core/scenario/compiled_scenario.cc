@@ -14,6 +14,12 @@ absl::Status CompiledScenario::CheckRequirements(Evaluator& evaluator, Dependenc
   return absl::OkStatus();
 }
 
+size_t CompiledScenario::StepSize(const Surroundings& with) const {
+  size_t size = step_terms;
+  for (const NodeId id : step_queries) size += QuerySize(graph[id].op, graph[id].index, with);
+  return size;
+}
+
 absl::Status CompiledScenario::CheckSelection(v1::Selection selection) const {
   if (selection != v1::SELECTION_MEAN || !reference.IsDiscrete()) return absl::OkStatus();
   return FieldError("selection", "the mean of a categorical reference is not one of its actions; ",

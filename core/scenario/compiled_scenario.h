@@ -45,6 +45,9 @@ struct CompiledScenario {
   // those inputs set.
   absl::Status CheckRequirements(Evaluator& evaluator, Dependence known) const;
 
+  // The terms, shapes and edges that one step of one path visits.
+  size_t StepSize(const Surroundings& with) const;
+
   absl::Status CheckSelection(v1::Selection selection) const;
 
   // Adds to `copy`, a copy of the graph, the controls clipped to their limits.
@@ -86,6 +89,10 @@ struct CompiledScenario {
   Formulas stage_cost;
   Formulas terminal_cost;
   Formulas stop;  // empty without stop_when
+
+  // The nodes that one step evaluates, and those of them that are queries.
+  size_t step_terms = 0;
+  Nodes step_queries;
 
   std::vector<Requirement> requirements;
   Nodes requirement_order;

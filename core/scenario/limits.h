@@ -33,9 +33,9 @@ inline constexpr size_t kReturnedPaths = 1000;
 inline constexpr size_t kKlWeights = 256;
 inline constexpr size_t kAuditedStates = 1'000'000;
 
-// Work is counted in operations: one instruction, shape or edge, for one path and one step. A block
+// Work is counted in operations: one term, shape or edge, for one path and one step. A block
 // of paths cannot be interrupted, so the first bound keeps calls responsive.
-inline constexpr double kPathOperations = 1e7;
+inline constexpr size_t kPathOperations = 10'000'000;
 inline constexpr double kCallOperations = 4e12;
 
 }  // namespace feint::limits

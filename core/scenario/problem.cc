@@ -106,6 +106,9 @@ absl::StatusOr<Position> Problem::Locate(uint32_t step, absl::Span<const double>
     return FieldError("step", step, " is past the horizon of ", source.horizon());
   }
   const auto first = static_cast<int>(step);
+  FEINT_RETURN_IF_ERROR(CheckLimit(
+      "horizon", (EndFrom(first) - first) * scenario->StepSize(surroundings),
+      limits::kPathOperations, "operations for one path (steps x terms, shapes and edges)"));
   return Position{first, EndFrom(first), {state.begin(), state.end()}};
 }
 

@@ -11,8 +11,10 @@
 namespace feint {
 namespace {
 
+bool InRange(double value) { return std::abs(value) <= limits::kCoordinate; }
+
 absl::Status CheckCoordinate(const std::string& field, double value) {
-  if (std::abs(value) <= limits::kCoordinate) return absl::OkStatus();
+  if (InRange(value)) return absl::OkStatus();
   return FieldError(field, "must be finite and within ±", limits::kCoordinate, ", not ", value);
 }
 
@@ -31,7 +33,10 @@ absl::StatusOr<std::vector<Point>> ToPoints(
   FEINT_RETURN_IF_ERROR(CheckLimit(field, messages.size(), limits::kOutlinePoints, "points"));
   std::vector<Point> points(messages.size());
   for (size_t i = 0; i < points.size(); ++i) {
-    FEINT_ASSIGN_OR_RETURN(points[i], ToPoint(Indexed(field, i), messages[i]));
+    points[i] = {messages[i].x(), messages[i].y()};
+    // A route comes with every call, so its points are named only when one is wrong.
+    if (!InRange(points[i].x) || !InRange(points[i].y))
+      return ToPoint(Indexed(field, i), messages[i]).status();
   }
   return points;
 }

@@ -152,8 +152,9 @@ TEST(Limits, BoundTheTermsOfAScenarioAndTheWorkOfACall) {
   const size_t edge = limits::kTerms / 100;
   EXPECT_TRUE(IsBadInput(Compile(with_terms(edge)), "limit of 20000"));
   const Model large = Must(Compile(with_terms(edge - 1)));
-  EXPECT_TRUE(IsBadInput(TryAct(large, "samples: 1"), "horizon: one path needs"));
-  EXPECT_TRUE(TryAct(large, "samples: 1 step: 9100").ok());
+  EXPECT_TRUE(IsBadInput(TryAct(large, "samples: 1"), "operations for one path"));
+  EXPECT_TRUE(TryAct(large, "samples: 1 step: 9500").ok());
+  EXPECT_TRUE(IsBadInput(TryAct(large, "samples: 1 step: 9490"), "limit of 10000000"));
 
   // With its deadline past, a call within the limit answers from its first block.
   const auto act = [&](const char* text) {
