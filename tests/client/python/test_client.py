@@ -102,7 +102,9 @@ def test_the_world_changes_per_call(client):
     cost = "a * distance(zone, x, y) + b * progress(way, x, y) + c * occupancy(room, x, y)"
     world = {
         "parameters": {"a": 0, "b": 0, "c": 0},
-        "regions": {"zone": scenario_pb2.Region()},
+        "regions": {
+            "zone": scenario_pb2.Region(shapes=[{"circle": {"center": {"x": 0}, "radius": 9}}])
+        },
         "routes": {"way": scenario_pb2.Route(points=[{}])},
         "maps": {"room": scenario_pb2.Map(width=1, height=1, resolution=9, cells=b"\0")},
     }
