@@ -23,3 +23,7 @@ add_subdirectory(scenarios)
 add_subdirectory(server)
 
 add_subdirectory(client)
+
+# tests/deploy builds this as a user's project. The target only gives clang-tidy its flags.
+add_executable(patrol EXCLUDE_FROM_ALL ../deploy/packaging/consumer/patrol.cc)
+target_link_libraries(patrol PRIVATE feint::feint feint::client)
