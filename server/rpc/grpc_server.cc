@@ -75,11 +75,10 @@ class Listener final : public GrpcServer {
     server_ = builder.BuildAndStart();
     if (server_ == nullptr) return options.listen.WhyNotBound();
 
-    // The queue must stay open until the last exchange is over, which can be after Shutdown
-    // returns.
-    const std::shared_ptr<const CallEnvironment> shared(&environment_,
-                                                        [this](auto*) { queue_->Shutdown(); });
-    for (const auto& [method, request] : requests) Exchange::Expect(*method, *request, shared);
+    shared_environment_.reset(&environment_, [this](auto*) { queue_->Shutdown(); });
+    for (const auto& [method, request] : requests) {
+      Exchange::Expect(*method, *request, shared_environment_);
+    }
     environment_.threads.Start(1 + options.threads / kWorkersPerPoller, [this] { return Poll(); });
     return absl::OkStatus();
   }
@@ -96,6 +95,7 @@ class Listener final : public GrpcServer {
       if (Sleep(kLinger, stop)) grpc_server_cancel_all_calls(server_->c_server());
     });
     server_->Shutdown(std::chrono::system_clock::now() + std::chrono::ceil<milliseconds>(timeout));
+    shared_environment_.reset();
     environment_.threads.Join();
   }
 
@@ -120,6 +120,9 @@ class Listener final : public GrpcServer {
   std::optional<HealthService> health_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
+
+  // Its last owner shuts the queue down: an exchange can outlast the server's Shutdown.
+  std::shared_ptr<const CallEnvironment> shared_environment_;
 };
 
 }  // namespace

@@ -99,6 +99,7 @@ def test_every_log_line_is_json_whatever_a_caller_sends(start):
         "INVALID_ARGUMENT",
     ]
     assert not server.logs("forged")
+    assert {record["level"] for record in server.logs()} == {"debug", "info"}
 
 
 def test_draining_finishes_running_and_queued_calls(start_gated, gate):
