@@ -107,6 +107,23 @@ NodeId Graph::Substitute(NodeId root, const Replacements& replacements) {
   return Substitute(Nodes{root}, replacements)[0];
 }
 
+NodeId Graph::InvertDivisors(NodeId root) {
+  const auto shared = [&](NodeId id) {
+    return (nodes_[id].dependence & ~(kOnCall | kOnTime)) == 0;
+  };
+  Nodes image(root + 1);
+  for (const NodeId id : Needed({root})) {
+    const Op op = nodes_[id].op;
+    const auto [a, b, c] = nodes_[id].slots;
+    image[id] = id;
+    if (shared(id)) continue;
+    if (op == Op::kAdd || op == Op::kSub || op == Op::kMul)
+      image[id] = Apply(op, image[a], image[b]);
+    if (op == Op::kDiv && shared(b)) image[id] = Mul(image[a], Div(Constant(1), b));
+  }
+  return image[root];
+}
+
 Nodes Graph::Needed(const Nodes& roots) const {
   std::vector<bool> marked(size());
   for (const NodeId root : roots) {

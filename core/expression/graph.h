@@ -60,6 +60,10 @@ class Graph {
   Nodes Substitute(const Nodes& roots, const Replacements& replacements);
   NodeId Substitute(NodeId root, const Replacements& replacements);
 
+  // `root`, with each division by a value that all paths share made a product with its inverse, as
+  // far down as sums and products lead. That is faster, but 49 / 49 may no longer be 1.
+  NodeId InvertDivisors(NodeId root);
+
   // The roots and all that they use, in order of id. A root may be kNoNode.
   Nodes Needed(const Nodes& roots) const;
 

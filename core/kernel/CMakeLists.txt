@@ -11,4 +11,4 @@ target_compile_definitions(feint_kernel PUBLIC
 
 # Multiply-adds are fused where the source says so, and nowhere else.
 target_compile_options(feint_kernel PRIVATE -ffp-contract=off -fno-math-errno
-  $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -Wno-psabi>)
+  $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -fschedule-insns -fsched-pressure -Wno-psabi>)

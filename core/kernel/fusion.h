@@ -10,17 +10,22 @@
 
 namespace feint {
 
-// A pattern is in prefix notation. '.' is an operand, 'q' squares, and 'a' is atan. The compiler
-// matches these strings and the interpreter generates its loops from them, so a new fusion is one
-// entry here. The first that matches wins.
+// A pattern is in prefix notation. '.' is an operand, 'u' is one that is the same for all paths,
+// 'q' squares, and 'a' is atan. The compiler matches these strings and the interpreter generates
+// its loops from them, so a new fusion is one entry here. The first that matches wins.
+// clang-format off
 inline constexpr auto kFusions = std::to_array<std::string_view>({
-    "+*+*.....", "+*..+*...", "+*-...*..", "+*q-....", "+*-....", "+*+....", "+**....",
-    "+*..*..",   "-*..*..",   "*+*....",   "+*q...",   "+q.q.",   "+q-...",  "*q-...",
-    "+*...",     "-*...",     "-.*..",     "*-...",    "*+...",   "**...",   "++...",
-    "+-...",     "--...",     "+q..",      "*q..",     "q-..",    "a/..",
+    "+*-*.u.u*.u", "+*-.*.uu*.u", "+*-..u*.u", "+*+*.u.u.", "+*.u+*.u.", "+*q-.uu.",
+    "+*+*.....", "+*..+*...", "+*-...*..",
+    "+*-.u..", "+*-..u.", "+*+..u.", "+**..u.", "+*.u*.u", "+*q.u.",
+    "+*-....", "+*+....", "+**....", "+*..*..", "-*..*..", "*+*....",
+    "+q.q.", "+q-...", "*q-...",
+    "+*.uu", "+*.u.", "-.*.u", "+*...", "-*...", "-.*..",
+    "*-...", "*+...", "**...", "++...", "+-...", "--...", "+q..", "*q..", "q-..", "a/..",
 });
+// clang-format on
 
-inline constexpr size_t kMaxOperands = 5;
+inline constexpr size_t kMaxOperands = 6;
 
 constexpr Op FusedOp(char symbol) {
   switch (symbol) {
@@ -42,7 +47,8 @@ constexpr Op FusedOp(char symbol) {
 }
 
 constexpr int SymbolArity(char symbol) {
-  return symbol == '.' ? 0 : (symbol == 'q' || symbol == 'a' ? 1 : 2);
+  if (symbol == '.' || symbol == 'u') return 0;
+  return symbol == 'q' || symbol == 'a' ? 1 : 2;
 }
 
 // The position just past the subtree that starts at `at`.
@@ -53,8 +59,17 @@ constexpr size_t SubtreeEnd(std::string_view pattern, size_t at) {
 
 constexpr size_t OperandsBefore(std::string_view pattern, size_t at) {
   size_t count = 0;
-  for (const char symbol : pattern.substr(0, at)) count += symbol == '.' ? 1 : 0;
+  for (const char symbol : pattern.substr(0, at)) count += SymbolArity(symbol) == 0 ? 1 : 0;
   return count;
+}
+
+// A bit for each operand, set for the 'u's.
+constexpr unsigned UniformOperands(std::string_view pattern) {
+  unsigned bits = 0;
+  for (size_t at = 0; at < pattern.size(); ++at) {
+    if (pattern[at] == 'u') bits |= 1U << OperandsBefore(pattern, at);
+  }
+  return bits;
 }
 
 }  // namespace feint

@@ -15,19 +15,21 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
 
-// The loop of every instruction: out = function(in[0], in[1], ...), two vectors at a time.
-template <typename T, typename Function, size_t... kIn>
+// The loop of every instruction: out = function(in[0], in[1], ...), two vectors at a time. The
+// operands whose bits are set in kHeld are known to be uniform, and are loaded only once.
+template <unsigned kHeld = 0, typename T, typename Function, size_t... kIn>
 HWY_INLINE void Sweep(const Instruction& instruction, const Frame<T>& frame,
                       const Function& function, std::index_sequence<kIn...> /*operands*/) {
   constexpr typename Math<T>::D d;
   constexpr size_t kLanes = hn::MaxLanes(d);
   const T* in[] = {frame.slots[instruction.in[kIn]]...};
+  const typename Math<T>::V held[] = {hn::Load(d, in[kIn])...};
   const size_t strides[] = {(instruction.varying >> kIn & 1) * 2 * kLanes...};
   T* out = frame.slots[instruction.out];
   const T* const end = out + frame.count;
   do {
-    const auto first = function(hn::Load(d, in[kIn])...);
-    const auto second = function(hn::Load(d, in[kIn] + kLanes)...);
+    const auto first = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn])...);
+    const auto second = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn] + kLanes)...);
     hn::Store(first, d, out);
     hn::Store(second, d, out + kLanes);
     ((in[kIn] += strides[kIn]), ...);
@@ -69,7 +71,7 @@ struct Fused {
 
   template <size_t kAt>
   static HWY_INLINE V At(const V* in) {
-    if constexpr (kPattern[kAt] == '.') {
+    if constexpr (SymbolArity(kPattern[kAt]) == 0) {
       return in[std::integral_constant<size_t, OperandsBefore(kPattern, kAt)>()];
     } else if constexpr (kPattern[kAt] == 'a') {
       return Math<T>::AtanOfRatio(At<Left(Left(kAt))>(in), At<Right(Left(kAt))>(in));
@@ -99,38 +101,10 @@ struct Fused {
   }
 
   static void Run(const Instruction& instruction, const Frame<T>& frame) {
-    Sweep(instruction, frame, Fused(), std::make_index_sequence<kOperands>());
+    Sweep<UniformOperands(kPattern)>(instruction, frame, Fused(),
+                                     std::make_index_sequence<kOperands>());
   }
 };
-
-// Division by one positive number for all paths: a product with its inverse, and one correction
-// that makes the quotient exact wherever it can be.
-template <typename T>
-struct Divider {
-  using V = typename Math<T>::V;
-
-  HWY_INLINE V operator()(V dividend) const {
-    const V rough = hn::Mul(dividend, inverse);
-    const V excess = hn::MulSub(rough, divisor, dividend);
-    return hn::IfThenElse(hn::IsInf(rough), rough, hn::NegMulAdd(excess, inverse, rough));
-  }
-
-  V divisor;
-  V inverse;
-};
-
-template <typename T>
-void Divide(const Instruction& instruction, const Frame<T>& frame) {
-  using F = Math<T>;
-  const T divisor = frame.slots[instruction.in[1]][0];
-  const bool ordinary = divisor > T{1e-18F} && divisor < T{1e18F};
-  if (HWY_NATIVE_FMA && instruction.varying == 1 && ordinary) {
-    Sweep(instruction, frame, Divider<T>{F::K(divisor), F::K(1 / divisor)},
-          std::make_index_sequence<1>());
-  } else {
-    Elementwise<T, F::Div>(instruction, frame);
-  }
-}
 
 template <typename T>
 void SinCos(const Instruction& instruction, const Frame<T>& frame) {
@@ -207,7 +181,7 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kAdd:            return Elementwise<T, F::Add>;
     case Op::kSub:            return Elementwise<T, F::Sub>;
     case Op::kMul:            return Elementwise<T, F::Mul>;
-    case Op::kDiv:            return Divide<T>;
+    case Op::kDiv:            return Elementwise<T, F::Div>;
     case Op::kPow:            return Elementwise<T, F::Pow>;
     case Op::kNeg:            return Elementwise<T, F::Neg>;
     case Op::kSquare:         return Elementwise<T, F::Square>;

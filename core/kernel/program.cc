@@ -68,9 +68,9 @@ class Selector {
 
   // Extends `match` if the node has the shape of the pattern's subtree at `at`.
   bool Matches(std::string_view pattern, size_t at, NodeId id, Match& match) const {
-    if (pattern[at] == '.') {
+    if (SymbolArity(pattern[at]) == 0) {
       match.operands.push_back(id);
-      return true;
+      return pattern[at] == '.' || !varying_[id];
     }
     const Node& node = graph_[id];
     if (node.op != FusedOp(pattern[at]) || !varying_[id] || (at > 0 && uses_[id] > 1)) return false;

@@ -37,11 +37,19 @@ Nodes CompiledScenario::Clip(Graph& copy, const Nodes& controls) const {
 
 PathEquations CompiledScenario::NominalPath(Graph& copy, const Nodes& noise_values) const {
   PathEquations path{.state = state, .noise = noise, .clocks = {step, elapsed}};
-  path.draw = copy.Substitute(draw.roots, Pair(noise.all(), noise_values));
+  // Where continuous noise is added, the last bit of a quotient cannot matter.
+  const auto relaxed = [&](Nodes roots) {
+    for (NodeId& root : roots) {
+      const bool noisy = (copy[root].dependence & (kOnNoise | kOnControl)) != 0;
+      if (noisy && !reference.IsDiscrete()) root = copy.InvertDivisors(root);
+    }
+    return roots;
+  };
+  path.draw = copy.Substitute(relaxed(draw.roots), Pair(noise.all(), noise_values));
   path.action = Clip(copy, path.draw);
   const Graph::Replacements acting = Pair(control, path.action);
   const Nodes nominal =
-      copy.Substitute(next_state.roots, Pair(disturbances, disturbance_means.roots));
+      copy.Substitute(relaxed(next_state.roots), Pair(disturbances, disturbance_means.roots));
   path.next_state = copy.Substitute(nominal, acting);
   path.stage_cost = copy.Substitute(stage_cost.roots[0], acting);
   path.terminal_cost = terminal_cost.roots[0];
