@@ -38,6 +38,7 @@ add_library(feint STATIC
   control/quadrature.cc
   control/reference_paths.cc
   control/riccati.cc
+  control/spinning.cc
   control/tally.cc
   control/work.cc
 

@@ -5,20 +5,12 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "core/control/spinning.h"
 #include "feint/load_plugin.h"
 #include "server/server.h"
 
 namespace feint::server {
 namespace {
-
-// An idle OpenMP thread spins for milliseconds by default, on a core that gRPC or another call
-// needs. libgomp reads the setting as it loads, so the only way to change it is to start again.
-void LimitOpenMpSpinning(char** argv) {
-  if (std::getenv("GOMP_SPINCOUNT") != nullptr || std::getenv("OMP_WAIT_POLICY") != nullptr) return;
-  std::error_code error;
-  const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", error);
-  if (!error && setenv("GOMP_SPINCOUNT", "1000", /*overwrite=*/1) == 0) execv(self.c_str(), argv);
-}
 
 // Each robot's connection is a file descriptor, and the usual soft limit is 1,024.
 void RaiseDescriptorLimit() {
@@ -66,7 +58,7 @@ int Main(int argc, char** argv) {
   if (const int* exit_status = std::get_if<int>(&parsed)) return *exit_status;
   const Options& options = std::get<Options>(parsed);
   ConfigureLog(options.log_level, options.log_format);
-  if (!options.probe) LimitOpenMpSpinning(argv);
+  if (!options.probe) feint::RestartWithShortSpins(argv);
 
   const absl::Status status =
       options.probe ? ProbeReadiness(options.metrics_listen) : Serve(options);

@@ -1,6 +1,4 @@
 // The feint command: its flags, and the exit status.
-#include <unistd.h>
-
 #include <CLI/CLI.hpp>
 #include <cstdlib>
 #include <iostream>
@@ -10,6 +8,7 @@
 #include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/values.h"
+#include "core/control/spinning.h"
 #include "core/errors/messages.h"
 #include "core/scenario/limits.h"
 #include "feint/version.h"
@@ -23,16 +22,6 @@ using Text = const std::string&;
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 constexpr double kMostSeconds = 1e8;
-
-// By default an idle OpenMP thread spins for milliseconds. Beside another busy process, that makes
-// a run of many small calls several times slower. Only a new process reads the setting.
-void RestartWithShortSpins(char** argv) {
-  if (std::getenv("OMP_WAIT_POLICY") != nullptr || std::getenv("GOMP_SPINCOUNT") != nullptr) return;
-  std::error_code error;
-  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", error);
-  setenv("GOMP_SPINCOUNT", "1000", /*overwrite=*/0);
-  execv(program.c_str(), argv);  // on failure, carry on as we are
-}
 
 // Declares the commands, and reads a command line into Flags.
 class Parser {

@@ -42,7 +42,9 @@ def scaling() -> None:
         show(f"ten times the {what}", timings[large].ms / timings[small].ms, "times", most=10)
     # A process each, since the peak never falls.
     few, many = (time_actions(name, repetitions=1)[name] for name in ("unicycle", "unicycle-10m"))
-    show("memory added by 10 million paths", many.peak_megabytes - few.peak_megabytes, "MB", most=50)
+    show(
+        "memory added by 10 million paths", many.peak_megabytes - few.peak_megabytes, "MB", most=50
+    )
 
 
 if __name__ == "__main__":

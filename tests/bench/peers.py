@@ -41,7 +41,9 @@ def main() -> None:
         if name == "pendulum":
             served = pendulum_round_trip()
             show("Feint, round trip from C++", served, "ms")
-            show("that, faster than pytorch_mppi", times["pytorch_mppi"] / served, "times", least=20)
+            show(
+                "that, faster than pytorch_mppi", times["pytorch_mppi"] / served, "times", least=20
+            )
 
 
 if __name__ == "__main__":

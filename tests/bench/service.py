@@ -12,21 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from figures import show
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "deploy"))
 from demo import SCENARIOS, Server, feint, scrape, series, serve  # noqa: E402
 
 PAPER = "unicycle-paper"
 THREADS = 2
-
-
-def show(name: str, value: float, unit: str, *, most: float = 0, least: float = 0) -> None:
-    """Prints a figure and, if it has one, its target."""
-    line = f"  {name:<48}{value:>9.4g} {unit:<10}"
-    if most or least:
-        target = f"at most {most:g}" if most else f"at least {least:g}"
-        met = value <= most if most else value >= least
-        line += f"{target:<15}{'met' if met else 'MISSED'}"
-    print(line.rstrip(), flush=True)
 
 
 def milliseconds(result: Any, times: str, percentile: str) -> float:
@@ -44,6 +36,9 @@ class Bench:
         common = ["--server", self._server.address, "--seconds", self._seconds * stretch]
         return feint("load", scenario, *common, "--seed", 1, *flags, quiet=True)
 
+    def _round_trip(self, scenario: str, *flags: object) -> float:
+        return milliseconds(self._load(scenario, *flags, stretch=0.5), "latency_seconds", "p50")
+
     def _resident_megabytes(self) -> float:
         [(_, size)] = series(scrape(self._server), "process_resident_memory_bytes")
         return size / 1e6
@@ -56,12 +51,9 @@ class Bench:
         large = self._load(PAPER, stretch=0.5)
         added = milliseconds(large, "overhead_seconds", "p50")
         show("added by gRPC to a call of 100,000 paths", added, "ms", most=0.3)
-        exact = self._load(PAPER, "--method", "exact", stretch=0.5)
-        round_trip = milliseconds(exact, "latency_seconds", "p50")
-        show("round trip, exact unicycle-paper", round_trip, "ms", most=0.3)
-        pendulum = self._load("pendulum", stretch=0.5)
-        round_trip = milliseconds(pendulum, "latency_seconds", "p50")
-        show("round trip, guided pendulum with a plan", round_trip, "ms")
+        exact = self._round_trip(PAPER, "--method", "exact")
+        show("round trip, exact unicycle-paper", exact, "ms", most=0.3)
+        show("round trip, guided pendulum with a plan", self._round_trip("pendulum"), "ms")
 
     def throughput(self) -> None:
         """16 closed-loop agents, 10,000 paths a call"""
@@ -111,6 +103,12 @@ class Bench:
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     name: method for name, method in vars(Bench).items() if not name.startswith("_")
 }
+
+
+def pendulum_round_trip() -> float:
+    """The median, in milliseconds."""
+    with serve("--threads", str(THREADS)) as server:
+        return Bench(server, 5)._round_trip("pendulum")
 
 
 def main() -> None:
