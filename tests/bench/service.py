@@ -5,6 +5,7 @@ does not change the exit status.
 """
 
 import argparse
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -45,12 +46,10 @@ class Bench:
 
     def latency(self) -> None:
         """One C++ client, one call at a time: medians"""
-        small = self._load(PAPER, "--samples", 1000, stretch=0.5)
-        added = milliseconds(small, "overhead_seconds", "p50")
-        show("added by gRPC to a call of 1,000 paths", added, "ms", most=0.3)
-        large = self._load(PAPER, stretch=0.5)
-        added = milliseconds(large, "overhead_seconds", "p50")
-        show("added by gRPC to a call of 100,000 paths", added, "ms", most=0.3)
+        for samples in (1000, 10_000, 100_000):
+            result = self._load(PAPER, "--samples", samples, stretch=0.5)
+            added = milliseconds(result, "overhead_seconds", "p50")
+            show(f"added by gRPC to a call of {samples:,} paths", added, "ms", most=0.3)
         exact = self._round_trip(PAPER, "--method", "exact")
         show("round trip, exact unicycle-paper", exact, "ms", most=0.3)
         show("round trip, guided pendulum with a plan", self._round_trip("pendulum"), "ms")
@@ -79,16 +78,18 @@ class Bench:
         with ThreadPoolExecutor(1) as background:
             flood = background.submit(self._load, PAPER, *size, "--rate", 3 * peak / 16, stretch=2)
             memory = []
-            for wait in (0.6, 1.2):  # once the queue has filled, and near the end
-                time.sleep(wait * self._seconds)
+            for _ in range(18):
+                time.sleep(0.1 * self._seconds)
                 memory.append(self._resident_megabytes())
             result = flood.result()
         goodput = (result["answers"] - result["truncated"] - result["late"]) / result["seconds"]
         show("peak", peak, "answers/s")
         show("offered", result["calls"] / (2 * self._seconds), "calls/s")
         show("whole answers, as a share of the peak", 100 * goodput / peak, "%", least=80)
-        show("the server's memory", memory[1], "MB")
-        show("its growth under overload", memory[1] - memory[0], "MB", most=5)
+        # The queue fills in the first third, and single readings differ by megabytes.
+        middle, end = statistics.median(memory[6:12]), statistics.median(memory[12:])
+        show("the server's memory", end, "MB")
+        show("its growth over the last third", end - middle, "MB", most=5)
 
     def deadline(self) -> None:
         """A 20 ms deadline, and 10 million paths a call"""
