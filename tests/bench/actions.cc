@@ -1,8 +1,8 @@
 // Times whole actions in process. It runs in the repository's root, and kernel.py and peers.py
 // read its results. FEINT_BENCH_AVX2=1 in the environment rules out AVX-512.
-#include <sys/resource.h>
 
 #include <cstdlib>
+#include <fstream>
 #include <string>
 
 #include "benchmark/benchmark.h"
@@ -48,6 +48,16 @@ absl::StatusOr<Model> Load(const Workload& workload) {
   return Model::Compile(*std::move(scenario));
 }
 
+// getrusage would also count the peak of the process that started this one.
+double PeakMegabytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word && word != "VmHWM:";) {
+  }
+  double kibibytes = 0;
+  status >> kibibytes;
+  return kibibytes * 1024 / 1e6;
+}
+
 void Action(benchmark::State& state, const Workload& workload) {
   const absl::StatusOr<Model> model = Load(workload);
   if (!model.ok()) return state.SkipWithError(model.status().ToString().c_str());
@@ -63,9 +73,7 @@ void Action(benchmark::State& state, const Workload& workload) {
     if (!response.ok()) return state.SkipWithError(response.status().ToString().c_str());
     request.set_plan(std::move(*response->mutable_plan()));
   }
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  state.counters["peak_megabytes"] = static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
+  state.counters["peak_megabytes"] = PeakMegabytes();
 
   // The reference's mean cost, by which the other implementations show that they do the same job.
   request.clear_plan();

@@ -1,6 +1,6 @@
-"""Times one other library on every workload, under each setting worth trying.
+"""Times one other library on one workload, under each setting worth trying.
 
-Prints a line of JSON per workload and setting. Each library gets a process of its own, so that
+Prints a line of JSON per setting. Each library gets a process of its own, so that
 their thread pools do not compete.
 """
 
@@ -10,6 +10,7 @@ import os
 import statistics
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -166,14 +167,12 @@ def measure(act: Act) -> dict[str, float]:
 
 
 def main() -> None:
-    peer, *names = sys.argv[1:]
+    peer, workload, *xla_flags = sys.argv[1:]
     os.environ["JAX_PLATFORMS"] = "cpu"
-    os.environ["XLA_FLAGS"] = (
-        "--xla_force_host_platform_device_count=2 --xla_cpu_prefer_vector_width=512"
-    )
-    for name in names or WORKLOADS:
-        for setting, act in PEERS[peer](WORKLOADS[name]):
-            print(json.dumps({"workload": name, "setting": setting, **measure(act)}), flush=True)
+    os.environ["XLA_FLAGS"] = " ".join(["--xla_force_host_platform_device_count=2", *xla_flags])
+    warnings.simplefilter("ignore", RuntimeWarning)  # paths that have stopped may divide by zero
+    for setting, act in PEERS[peer](WORKLOADS[workload]):
+        print(json.dumps({"setting": setting, **measure(act)}), flush=True)
 
 
 if __name__ == "__main__":

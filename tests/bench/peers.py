@@ -16,14 +16,27 @@ from service import pendulum_round_trip
 from workloads import WORKLOADS
 
 
-def best_setting(peer: str, workload: str, mean_cost: float) -> Any:
-    command = [sys.executable, str(Path(__file__).with_name("peer.py")), peer, workload]
+WIDE_VECTORS = "--xla_cpu_prefer_vector_width=512"
+
+
+def measure(*arguments: str) -> list[Any]:
+    command = [sys.executable, str(Path(__file__).with_name("peer.py")), *arguments]
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-    results = [json.loads(line) for line in output.splitlines()]
-    for result in results:
+    return [json.loads(line) for line in output.splitlines()]
+
+
+def best_setting(peer: str, workload: str, mean_cost: float) -> Any:
+    def agrees(result: Any) -> bool:
         # Both means come from the same number of paths.
-        if not abs(result["mean_cost"] - mean_cost) <= 5 * 2**0.5 * result["error"]:
-            raise SystemExit(f"{peer} differs from Feint's mean cost of {mean_cost}: {result}")
+        return bool(abs(result["mean_cost"] - mean_cost) <= 5 * 2**0.5 * result["error"])
+
+    results = measure(peer, workload)
+    if wrong := [result for result in results if not agrees(result)]:
+        raise SystemExit(f"{peer} differs from Feint's mean cost of {mean_cost}: {wrong[0]}")
+    if peer == "jax":
+        # With this flag JAX 0.10 gets arctan wrong, so it counts only where the costs agree.
+        for result in filter(agrees, measure(peer, workload, WIDE_VECTORS)):
+            results.append({**result, "setting": result["setting"] + ", 512 bits"})
     return min(results, key=lambda result: result["ms"])
 
 
@@ -36,7 +49,7 @@ def main() -> None:
         for peer in PEERS:
             best = best_setting(peer, name, feint.mean_cost)
             times[peer] = best["ms"]
-            show(f"{peer} ({best['setting']})", best["ms"], "ms")
+            show(peer, best["ms"], f"ms        {best['setting']}")
         show("faster than the fastest peer", min(times.values()) / feint.ms, "times", least=5)
         if name == "pendulum":
             served = pendulum_round_trip()
