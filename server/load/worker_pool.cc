@@ -115,6 +115,12 @@ Clock::time_point WorkerPool::StartDueJobs() {
   return answer_due_;
 }
 
+Clock::duration WorkerPool::Backlog() {
+  if (new_waiting_ == 0) return {};
+  const std::lock_guard lock(mutex_);
+  return new_jobs_.empty() ? Clock::duration() : Clock::now() - new_jobs_.front()->wait_start_;
+}
+
 int WorkerPool::idle() const { return std::max(0, budget_ - busy_); }
 
 WorkerPool::Usage WorkerPool::usage() {

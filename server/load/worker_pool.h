@@ -73,6 +73,9 @@ class WorkerPool {
   // Starts the submitted jobs whose answers are due, and returns when to call it again.
   Clock::time_point StartDueJobs();
 
+  // How long the new job at the head of the queue has waited, if there is one.
+  Clock::duration Backlog();
+
   int budget() const { return budget_; }
   int idle() const;
   Usage usage();

@@ -21,6 +21,9 @@ using std::chrono::milliseconds;
 // For calls and answers that are under way when the server drains.
 constexpr milliseconds kLinger(500);
 
+constexpr std::chrono::microseconds kShortestRest(500);
+constexpr milliseconds kLongestRest(2);
+
 // One thread can read requests for this many that compute.
 constexpr int kWorkersPerPoller = 8;
 
@@ -103,14 +106,29 @@ class Listener final : public GrpcServer {
   // Waits for one event, or until a queued call is due. False once the server has shut down.
   bool Poll() {
     const Clock::time_point due = environment_.pool.StartDueJobs();
-    const auto until = due == Clock::time_point::max()
-                           ? std::chrono::system_clock::time_point::max()
-                           : std::chrono::system_clock::now() + (due - Clock::now());
+    // Behind a backlog, a request loses nothing by being read a little later. Reading several at a
+    // time then spares the workers an interruption for each.
+    const Clock::duration rest =
+        std::min<Clock::duration>(environment_.pool.Backlog() / 8, kLongestRest);
+    const bool rests = rest >= kShortestRest;
+    auto until = std::chrono::system_clock::time_point::max();
+    if (rests) {
+      until = {};
+    } else if (due != Clock::time_point::max()) {
+      until = std::chrono::system_clock::now() + (due - Clock::now());
+    }
     void* event = nullptr;
     bool ok = false;
-    const grpc::CompletionQueue::NextStatus status = queue_->AsyncNext(&event, &ok, until);
-    if (status == grpc::CompletionQueue::GOT_EVENT)
+    grpc::CompletionQueue::NextStatus status = queue_->AsyncNext(&event, &ok, until);
+    // One look serves one socket event, which may complete no call.
+    for (int look = 1; rests && look < 3 && status == grpc::CompletionQueue::TIMEOUT; ++look) {
+      status = queue_->AsyncNext(&event, &ok, until);
+    }
+    if (status == grpc::CompletionQueue::GOT_EVENT) {
       Exchange::Handle(*static_cast<Exchange::Event*>(event), ok);
+    } else if (status == grpc::CompletionQueue::TIMEOUT && rests) {
+      std::this_thread::sleep_until(std::min(due, Clock::now() + rest));
+    }
     return status != grpc::CompletionQueue::SHUTDOWN;
   }
 

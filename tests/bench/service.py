@@ -58,9 +58,10 @@ class Bench:
         """16 closed-loop agents, 10,000 paths a call"""
         act = ["act", SCENARIOS / f"{PAPER}.yaml", "--samples", 2_000_000, "--threads", THREADS]
         answers = [feint(*act, quiet=True) for _ in range(7)]
-        kernel = max(each["samples"] / each["compute_seconds"] for each in answers)
         served = self._load(PAPER, "--agents", 16, "--samples", 10_000)["paths_per_second"]
-        show("the kernel, in process, at its best", kernel / 1e6, "M paths/s")
+        answers += [feint(*act, quiet=True) for _ in range(7)]
+        kernel = statistics.median(each["samples"] / each["compute_seconds"] for each in answers)
+        show("the kernel, in process, before and after", kernel / 1e6, "M paths/s")
         show("the server", served / 1e6, "M paths/s")
         show("share of the kernel's throughput", 100 * served / kernel, "%", least=85)
 
