@@ -4,6 +4,7 @@
 #include <iostream>
 #include <random>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
 #include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
@@ -294,7 +295,13 @@ class Parser {
   }
 
   void AddReport() {
-    AddFile("--report", flags_.report, "Write pictures as HTML, or the first one as .svg");
+    AddFile("--report", flags_.report, "Write pictures as HTML, or the first one as .svg")
+        ->check([](Text name) -> std::string {
+          for (const char* suffix : {".png", ".jpg", ".jpeg", ".pdf"}) {
+            if (absl::EndsWithIgnoreCase(name, suffix)) return "a report is .html or .svg";
+          }
+          return "";
+        });
   }
 
   CLI::App app_{"Path-integral control, and how detectable it is.", "feint"};

@@ -163,6 +163,14 @@ class Runner {
     }
   }
 
+  v1::Selection Selection() const {
+    for (const v1::Selection given :
+         {options_.request.selection(), plant_.scenario().selection()}) {
+      if (given != v1::SELECTION_UNSPECIFIED) return given;
+    }
+    return v1::SELECTION_SAMPLE;
+  }
+
   void Summarise() {
     Simulation& summary = run_.summary;
     summary.set_scenario_id(options_.request.scenario_id());
@@ -192,6 +200,15 @@ class Runner {
     if (truncated_calls_ > 0) {
       summary.add_warnings(absl::StrCat("the deadline cut ", truncated_calls_, of_calls,
                                         " short, so the seed will not repeat this run"));
+    }
+    if (audit_ && !actor_.reference && Selection() != v1::SELECTION_SAMPLE) {
+      summary.add_warnings(
+          "mean_llr: only selection: sample is stealthy; this agent is easier to detect than it "
+          "says");
+    }
+    if (audit_ && summary.mean_llr() == INFINITY && flags_.delay > 0) {
+      summary.add_warnings(
+          "mean_llr: the reference cannot produce a delayed action, or the zeros before the first");
     }
     for (const std::string& warning : audit_warnings_) summary.add_warnings("mean_llr: " + warning);
   }

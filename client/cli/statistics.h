@@ -14,10 +14,12 @@ namespace feint::cli {
 class Moments {
  public:
   void Add(double value) {
-    const double before = count_ == 0 ? value : mean();
+    if (count_ == 0) first_ = value;
     sum_ += value;
     ++count_;
-    squares_ += (value - before) * (value - mean());
+    const double before = offset_;
+    offset_ += (value - first_ - before) / count_;
+    squares_ += (value - first_ - before) * (value - first_ - offset_);
   }
 
   double sum() const { return sum_; }
@@ -28,6 +30,8 @@ class Moments {
  private:
   double count_ = 0;
   double sum_ = 0;
+  double first_ = 0;
+  double offset_ = 0;  // of the mean from the first, so that equal numbers have no spread at all
   double squares_ = 0;
 };
 

@@ -30,6 +30,13 @@ std::vector<std::vector<double>> JointPoints(const std::vector<Law>& laws,
   return joint;
 }
 
+// The controls within their limits, and NaN for an infinite draw, which clipping alone would turn
+// into a full-scale command.
+Nodes ClipFinite(const CompiledScenario& scenario, Graph& graph, Nodes draw) {
+  for (NodeId& value : draw) value = graph.Add(value, graph.Mul(value, graph.Constant(0)));
+  return scenario.Clip(graph, draw);
+}
+
 Program CompileEnumeration(const CompiledScenario& scenario, Graph& graph) {
   const NodeId component = graph.Input("component", kOnNoise);
   const NodeId log_weight = graph.Input("log_weight", kOnNoise);
@@ -38,7 +45,7 @@ Program CompileEnumeration(const CompiledScenario& scenario, Graph& graph) {
   Nodes draw = scenario.reference.Enumerate(graph, component, noise);
   const NodeId log_probability = graph.Add(log_weight, graph.Apply(Op::kLog, draw.back()));
   draw.pop_back();
-  const Nodes action = scenario.Clip(graph, draw);
+  const Nodes action = ClipFinite(scenario, graph, draw);
   return Program::Compile(graph, {Join({scenario.state, {component, log_weight}, noise}),
                                   Join({action, {log_probability}})});
 }
@@ -83,7 +90,7 @@ absl::StatusOr<BackupPrograms> BackupPrograms::Compile(const CompiledScenario& s
                           .action_points = action_rule.Points(scenario.reference),
                           .luck_points = JointPoints(scenario.disturbance_laws, luck_rule)};
   Graph& graph = programs.graph;
-  const Nodes action = scenario.Clip(graph, scenario.draw.roots);
+  const Nodes action = ClipFinite(scenario, graph, scenario.draw.roots);
   programs.draw = Program::Compile(graph, {Join({scenario.state, scenario.noise.all()}), action});
   programs.enumerate = CompileEnumeration(scenario, graph);
   programs.move = CompileMove(scenario, graph, programs.luck_inputs);

@@ -71,10 +71,11 @@ std::string Suggestion(absl::string_view name, std::span<const std::string> know
   constexpr size_t kListed = 8;
   name = name.substr(0, kCompared);
   const std::string* nearest = nullptr;
-  size_t least = name.size() / 2 + 2;
+  // Fewer edits than half its letters: one edit turns any short name into another.
+  size_t least = (name.size() + 1) / 2;
   for (const std::string& candidate : known) {
     const size_t distance = EditDistance(name, absl::string_view(candidate).substr(0, kCompared));
-    if (distance < least && distance < std::max(name.size(), candidate.size())) {
+    if (distance < least) {
       least = distance;
       nearest = &candidate;
     }

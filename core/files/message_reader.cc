@@ -33,6 +33,11 @@ std::string KeyPath(const std::string& parent, const std::string& key) {
 absl::StatusOr<const Field*> FindField(const Descriptor& type, const std::string& key) {
   if (const Field* field = type.FindFieldByName(key)) return field;
   if (const Field* field = type.FindFieldByCamelcaseName(key)) return field;
+  // Files write such a message as a plain list, so its one key means nothing to their authors.
+  if (type.field_count() == 1 && type.field(0)->is_repeated()) {
+    return absl::InvalidArgumentError(absl::StrCat("expected a list of ", type.field(0)->name(),
+                                                   ", each after a '-' or within [...]"));
+  }
   std::vector<std::string> known(type.field_count());
   for (int i = 0; i < type.field_count(); ++i) known[i] = type.field(i)->name();
   return absl::InvalidArgumentError("unknown key" + Suggestion(key, known));

@@ -61,7 +61,7 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
     : frame_(frame),
       axis_{std::cos(frame.yaw) / frame.resolution, std::sin(frame.yaw) / frame.resolution} {
   const size_t stride = frame.width + 2;
-  packed_cells_.assign((stride * (frame.height + 2) + 3) / 4, unknown * 0x01010101);
+  packed_cells_.assign((stride * (frame.height + 2) + 3) / 4 + 1, unknown * 0x01010101);
   auto* bytes = reinterpret_cast<uint8_t*>(packed_cells_.data());
   for (size_t row = 0; row < static_cast<size_t>(frame.height); ++row) {
     const auto source = cells.subspan(row * frame.width, frame.width);
@@ -128,7 +128,16 @@ double OccupancyMap::Distance(Point point) const {
     const float* corner = &distances_[line * (frame_.width + 1) + column];
     return std::lerp(double{corner[0]}, double{corner[1]}, x - column);
   };
-  const double within = std::lerp(along(row), along(row + 1), y - row);
+  // Corners alone would put all of a corridor one cell wide at 0.
+  const double gaps_x[] = {x - column, 0, column + 1 - x};
+  const double gaps_y[] = {y - row, 0, row + 1 - y};
+  double near = 1;
+  for (int i = 0; i < 9; ++i) {
+    if (Cell(column + i % 3 - 1, row + i / 3 - 1) != kOccupied) continue;
+    near = std::min(near, std::hypot(gaps_x[i % 3], gaps_y[i / 3]));
+  }
+  const double within =
+      near < 1 ? near : std::max(std::lerp(along(row), along(row + 1), y - row), 1.0);
   const double beyond = occupied_outside() ? 0 : std::hypot(at.x - x, at.y - y);
   return std::hypot(within, beyond) * frame_.resolution;
 }

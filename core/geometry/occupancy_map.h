@@ -31,8 +31,9 @@ class OccupancyMap {
   // From 0 to 1, of the cell that holds a finite point.
   double Occupancy(Point point) const;
 
-  // To the nearest fully occupied cell: exact at cell corners and bilinear between them. Beyond
-  // the edge of a map with free surroundings it is a lower bound.
+  // To the nearest fully occupied cell: exact up to one cell's side and at cell corners, and
+  // otherwise bilinear between corners. Beyond the edge of a map with free surroundings it is a
+  // lower bound.
   double Distance(Point point) const;
 
   const MapFrame& frame() const { return frame_; }
@@ -41,7 +42,7 @@ class OccupancyMap {
   Point axis() const { return axis_; }
 
   // (width + 2) × (height + 2) cells, the border standing for the outside, four to a word with
-  // the first in the low byte.
+  // the first in the low byte. One spare word follows.
   const std::vector<int32_t>& packed_cells() const { return packed_cells_; }
 
   // (width + 1) × (height + 1) distances from cell corners, in cells. Empty if none is occupied.

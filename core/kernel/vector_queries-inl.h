@@ -231,6 +231,26 @@ class MapQuery : Plane<T> {
     return hn::MulAdd(hn::Sub(right, left), fraction, left);
   }
 
+  // To the nearest occupied one of a cell and its neighbours, or 1 if that is less. `corner`
+  // indexes the distances, whose rows are one shorter than those of the cells.
+  HWY_INLINE V DistanceNearby(Index corner, V row, V across, V up) const {
+    const V gaps_x[] = {across, K(0), hn::Sub(K(1), across)};
+    const V gaps_y[] = {up, K(0), hn::Sub(K(1), up)};
+    Index first = hn::Add(corner, ToIndex(row));
+    V least = K(1);
+    for (const V& gap_y : gaps_y) {
+      Index cells = hn::GatherOffset(kIndex, cells_, first);
+      for (const V& gap_x : gaps_x) {
+        const V cell = Widen(hn::ConvertTo(kStored, hn::And(cells, hn::Set(kIndex, 0xff))));
+        least = hn::IfThenElse(hn::Eq(cell, K(OccupancyMap::kOccupied)),
+                               hn::Min(least, Plane<T>::SquaredNorm(gap_x, gap_y)), least);
+        cells = hn::ShiftRight<8>(cells);
+      }
+      first = hn::Add(first, hn::Set(kIndex, columns_ + 1));
+    }
+    return hn::Sqrt(least);
+  }
+
   HWY_INLINE V Distance(V u, V v) const {
     if (distances_.empty()) return K(kInfinity);
     const V x = Bound(u, K(0), width_);
@@ -241,6 +261,11 @@ class MapQuery : Plane<T> {
     const V below = AlongRow(distances_.data(), corner, hn::Sub(x, column));
     const V above = AlongRow(distances_.data() + columns_, corner, hn::Sub(x, column));
     V cells = hn::MulAdd(hn::Sub(above, below), hn::Sub(y, row), below);
+    // Interpolation errs by less than a cell, so from two away no neighbour can be the nearest.
+    if (!hn::AllTrue(D(), hn::Ge(cells, K(2)))) {
+      const V near = DistanceNearby(corner, row, hn::Sub(x, column), hn::Sub(y, row));
+      cells = hn::IfThenElse(hn::Lt(near, K(1)), near, hn::Max(cells, K(1)));
+    }
     if (!occupied_outside_) {
       cells =
           hn::Sqrt(hn::MulAdd(cells, cells, Plane<T>::SquaredNorm(hn::Sub(u, x), hn::Sub(v, y))));

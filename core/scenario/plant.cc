@@ -1,5 +1,6 @@
 #include "core/scenario/plant.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/errors/messages.h"
@@ -45,8 +46,12 @@ absl::StatusOr<bool> Plant::Stopped() {
 
 absl::StatusOr<double> Plant::Cost(const char* field, const Formulas& formulas) {
   const double cost = Evaluate(formulas)[0];
-  if (!(cost > -kInfinity)) return Invalid(field, cost);
-  return cost;
+  if (cost > -kInfinity) return cost;
+  const absl::Status invalid = Invalid(field, cost);
+  const auto infinite = [&](NodeId id) { return scenario_.graph.AsConstant(id) == kInfinity; };
+  if (!std::isnan(cost) || std::ranges::none_of(formulas.order, infinite)) return invalid;
+  return absl::FailedPreconditionError(absl::StrCat(
+      invalid.message(), "; inf * 0 is nan, so write a constraint as where(condition, inf, 0)"));
 }
 
 absl::StatusOr<double> Plant::TerminalCost() {

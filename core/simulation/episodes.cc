@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/model/internals.h"
@@ -110,10 +111,15 @@ absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
     if (episode.finished || path.actions_size() == steps) break;
 
     const StreamKey key = problem.Key(now.step, Purpose::kPlant);
-    FEINT_ASSIGN_OR_RETURN(std::vector<double> command,
-                           policy ? caller.Ask(now, pending, episode)
-                                  : plant.Draw(PathNoise(key, 0, scenario.noise.shape(), 1)));
-    pending.push_back(command.empty() ? zeros : std::move(command));
+    const absl::StatusOr<std::vector<double>> command =
+        policy ? caller.Ask(now, pending, episode)
+               : plant.Draw(PathNoise(key, 0, scenario.noise.shape(), 1));
+    if (!command.ok()) {
+      return WithContext(
+          absl::StrCat("step ", now.step, ", state [", absl::StrJoin(now.state, ", "), "]"),
+          command.status());
+    }
+    pending.push_back(command->empty() ? zeros : *command);
     const std::vector<double> action = std::move(pending.front());
     pending.pop_front();
     if (action.size() != zeros.size()) {

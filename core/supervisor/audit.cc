@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "core/control/answer.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
@@ -49,8 +50,9 @@ class Auditor {
       }
       ratios.push_back(kInfinity);
       verdict.set_llr(kInfinity);
+      const LoggedPath::Step& step = log.steps[*log.impossible];
       verdict.set_note(absl::StrCat("the reference cannot produce the action at step ",
-                                    log.steps[*log.impossible].position.step));
+                                    step.position.step, ": ", absl::StrJoin(step.action, ", ")));
     } else if (log.steps.empty()) {
       verdict.set_p_value(1);
       verdict.set_note("the path has no action to judge");
@@ -245,7 +247,8 @@ absl::Status Audit(const Problem& problem, const Methods& methods, const v1::Aud
   if (const auto continued = std::ranges::count(logs, true, &LoggedPath::continued);
       continued > 0) {
     response.add_warnings(absl::StrFormat(
-        "%d paths go on after stop_when or the horizon; their later steps were left out",
+        "in %d of the paths, the log goes on after stop_when or the horizon (steps count from 0); "
+        "the later steps were left out",
         continued));
   }
   auditor.Warn(response);

@@ -14,10 +14,20 @@ namespace {
 double Slack(double value) { return std::min(1e-4 + 1e-5 * std::abs(value), 0.01); }
 bool Near(double a, double b) { return std::abs(a - b) <= Slack(a); }
 
+// Calling an action impossible convicts for certain, so one that is written with only 2 or 3
+// decimals, or fewer, gets the benefit of its last digit.
+double ActionSlack(double action) {
+  for (const double scale : {1e2, 1e3}) {
+    if (std::round(action * scale) / scale == action) return std::max(0.99 / scale, Slack(action));
+  }
+  return Slack(action);
+}
+
 // The values that the reference may have drawn for a logged control: past a limit, any.
 Range Unclipped(double action, Range limits) {
-  return {action <= limits.low + Slack(action) ? -kInfinity : action - Slack(action),
-          action >= limits.high - Slack(action) ? kInfinity : action + Slack(action)};
+  const double slack = ActionSlack(action);
+  return {action <= limits.low + slack ? -kInfinity : action - slack,
+          action >= limits.high - slack ? kInfinity : action + slack};
 }
 
 // Solves center + factor × z = draw for z row by row, in intervals.
@@ -50,7 +60,7 @@ bool CanProduce(const CompiledScenario& scenario, const Evaluator& values,
   for (size_t i = 0; i < action.size(); ++i) {
     const auto& bounds = scenario.limits[i];
     const Range limits = bounds ? Range{values[bounds->first], values[bounds->second]} : Range{};
-    const double slack = Slack(action[i]);
+    const double slack = ActionSlack(action[i]);
     if (action[i] < limits.low - slack || action[i] > limits.high + slack) return false;
     draws.push_back(Unclipped(action[i], limits));
   }

@@ -56,6 +56,10 @@ void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
   quota.Resize(options.request_bytes() + 8 * kMaxMessageBytes);
   quota.SetMaxThreads(kMaxStreamThreads);
   builder.SetResourceQuota(quota);
+  // And this bounds the calls that gRPC holds for a connection when they come faster than they can
+  // even be refused. It is far above what Admission lets in.
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS,
+                             2 * (options.threads + options.max_queue) + 512);
 }
 
 void SetConnectionRules(const Options& options, grpc::ServerBuilder& builder) {

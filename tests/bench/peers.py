@@ -15,7 +15,6 @@ from peer import PEERS
 from service import pendulum_round_trip
 from workloads import WORKLOADS
 
-
 WIDE_VECTORS = "--xla_cpu_prefer_vector_width=512"
 
 

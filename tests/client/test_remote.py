@@ -3,7 +3,7 @@
 import signal
 
 import pytest
-from harness import SCENARIOS, free_port
+from harness import ROOT, SCENARIOS, free_port, program
 
 
 def without_times(value):
@@ -133,3 +133,18 @@ def test_tokens(cli, start_server, variant, tmp_path):
     register = ["scenario", "register", variant("coin-walk", id="mine"), *at, "--token-file"]
     cli(*register, agent, status=1)
     cli(*register, admin)
+
+
+def test_a_plugin_gives_one_answer_here_or_there(cli, ask, start_server):
+    plugin = program("feint").parents[1] / "lib/feint/mujoco.so"
+    if not plugin.exists():
+        pytest.skip("the MuJoCo plugin was not built")
+    file = ROOT / "core/plugin/mujoco/push-puck.yaml"
+    assert "--plugin" in cli("act", file, status=2).stderr
+
+    there = ["--server", start_server(plugin=plugin).address]
+    cli("scenario", "register", file, *there)
+    flags = ["--plugin", plugin, "--steps", 2, "--samples", 40, "--seed", 3]
+    here = without_times(ask("simulate", file, *flags))
+    assert here["mean_cost"] > 0
+    assert without_times(ask("simulate", "push-puck", *there, *flags)) == here

@@ -119,3 +119,16 @@ def test_a_redirected_standard_output_is_appended_to(tmp_path):
         command = [program("feint"), "simulate", COIN, "--paths", "/dev/stdout", "--samples", "99"]
         subprocess.run(command, stdout=output, check=True)
     assert log.read_text().startswith("earlier\n") and "episode,step" in log.read_text()
+
+
+def test_says_when_the_ratio_does_not_mean_what_it_seems_to(ask, variant):
+    file = variant("double-integrator", samples=2000, limits={"force": [0.2, 1]})
+    smooth = ask("simulate", file, "--selection", "mean", "--seed", 1)
+    assert any("easier to detect" in warning for warning in smooth["warnings"])
+    late = ask("simulate", file, "--delay", 1, "--seed", 1)
+    assert any("zeros before the first" in warning for warning in late["warnings"])
+
+
+def test_a_report_cannot_pass_for_another_format(cli, variant, tmp_path):
+    refusal = cli("simulate", variant("coin-walk"), "--report", tmp_path / "a.png", status=2)
+    assert ".html or .svg" in refusal.stderr

@@ -61,11 +61,18 @@ Chart CostChart(const Points& curve, const v1::EvaluateResponse& response) {
     chart.Dot({0, response.reference_expected_cost()}, Marker(kReferenceColor), 5);
     chart.Label({0, response.reference_expected_cost()}, "reference");
   }
+  // A label too near the one before would overprint it. The legend names every weight anyway.
+  double widest = 0;
+  for (const Point& point : response.points()) widest = std::max(widest, point.kl_divergence());
+  double labelled = -widest;
   for (int i = 0; i < response.points_size(); ++i) {
     const Point& point = response.points(i);
     const Xy at = {point.kl_divergence(), point.expected_cost()};
     chart.Dot(at, Marker(PolicyColor(i)), 5);
-    if (response.points_size() <= 6) chart.Label(at, WeightLabel(point.kl_weight()));
+    if (response.points_size() <= 6 && std::abs(point.kl_divergence() - labelled) >= widest / 8) {
+      chart.Label(at, WeightLabel(point.kl_weight()));
+      labelled = point.kl_divergence();
+    }
   }
   return chart;
 }

@@ -9,8 +9,7 @@ constexpr double kPaths = 10'000;
 TEST(NumericalRules, ABrokenPathIsInvalidAndNeverSafe) {
   // Each breaks the half of the paths whose first action is negative.
   for (const char* yaml : {
-           "{dynamics: {x: sqrt(u)}, regions: {a: [{box: {min: [-9, -9], max: [9, 9]}}]}, "
-           "terminal_cost: 'inside(a, x, 0)'}",
+           "{dynamics: {x: sqrt(u)}, regions: {a: []}, terminal_cost: 'inside(a, x, 0)'}",
            "dynamics: {x: 'clamp(log(u), -1, 1)'}",
            "dynamics: {x: 'max(0, sqrt(u))'}",
            "dynamics: {x: 'min(sqrt(u), 1)'}",
@@ -31,6 +30,28 @@ TEST(NumericalRules, ABrokenPathIsInvalidAndNeverSafe) {
       ASSERT_THAT(response.warnings(), Warns("paths were invalid"));
     }
   }
+}
+
+TEST(NumericalRules, AnInfiniteDrawIsNotClippedToFullScale) {
+  const Model model = ModelWith(R"(
+horizon: 1
+reference: {categorical: {values: [[0], [1 / x]]}}
+limits: {u: [-1, 1]}
+stage_cost: -u
+grid: {x: {min: -1, max: 1, points: 3}})");
+  for (const char* method : {"method: METHOD_IMPORTANCE", "method: METHOD_GRID"}) {
+    const Response response = Act(model, method);
+    EXPECT_EQ(response.action(0), 0);
+    EXPECT_NEAR(response.value(), std::log(2), 2 * ShareTolerance(0.5, kPaths));
+  }
+}
+
+TEST(NumericalRules, QuotientsOfWholeNumbersStayExactBesideNoise) {
+  // 41 × (1 / 41) is less than 1 in float.
+  const Model model = ModelWith(R"(
+{horizon: 1, state: [x, k], initial_state: [0, 41], dynamics: {x: x + u / 3 + floor(k / 41), k: k / 41},
+ reference: {gaussian: {mean: [0], stddev: [0]}}, terminal_cost: x + (k == 1)})");
+  EXPECT_EQ(Act(model).value(), 2);
 }
 
 TEST(NumericalRules, WhatIsNotUsedCannotBreakAPath) {
@@ -59,6 +80,11 @@ TEST(NumericalRules, WithNoWeightThereIsNoActionButAReason) {
     EXPECT_TRUE(IsRefused(TryAct(ModelWith("dynamics: {x: log(t - 1)}"), request),
                           "at step 0, dynamics.x is"));
   }
+}
+
+TEST(NumericalRules, AConstraintWrittenAsAProductGetsAdvice) {
+  EXPECT_TRUE(
+      IsRefused(TryAct(ModelWith("stage_cost: inf * (x > 99)")), "where(condition, inf, 0)"));
 }
 
 TEST(NumericalRules, WeightsSurviveAnyKlWeight) {

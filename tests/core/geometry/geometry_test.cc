@@ -61,6 +61,12 @@ TEST(OccupancyMap, HonoursOriginYawAndUnknownCells) {
   EXPECT_EQ(OccupancyMap(frame, std::vector<uint8_t>(6), 0, true).Distance({10, 20}), kInfinity);
 }
 
+TEST(OccupancyMap, ACorridorOneCellWideIsOpen) {
+  const std::vector<uint8_t> cells = {100, 100, 100, 0, 0, 0, 100, 100, 100};
+  const OccupancyMap map({3, 3, 2}, cells, OccupancyMap::kOccupied, true);
+  for (const double x : {1.0, 2.0, 3.0}) EXPECT_EQ(map.Distance({x, 3}), 1);
+}
+
 TEST(OccupancyMap, DistancesMatchTheCellsTakenAsBoxes) {
   std::mt19937 random(2);
   std::uniform_real_distribution<double> fraction;
@@ -79,7 +85,8 @@ TEST(OccupancyMap, DistancesMatchTheCellsTakenAsBoxes) {
       const Point corner{column + 0.0, row + 0.0};
       ASSERT_NEAR(map.Distance(corner), boxes.Distance(corner, 0), 1e-5);
       const Point within{column + fraction(random), row + fraction(random)};
-      ASSERT_NEAR(map.Distance(within), boxes.Distance(within, 0), 0.5);
+      const double exact = boxes.Distance(within, 0);
+      ASSERT_NEAR(map.Distance(within), exact, exact < 1 ? 1e-9 : 0.5);
     }
   }
 }

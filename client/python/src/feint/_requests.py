@@ -69,6 +69,8 @@ def _number(name: str, value: Any) -> float:
 
 def _unsigned(bits: int) -> _Converter:
     def convert(name: str, value: Any) -> int:
+        if isinstance(value, float) and value.is_integer() and value < 2**53:
+            value = int(value)  # as in samples=1e4
         if not hasattr(value, "__index__") or not 0 <= value < 2**bits:
             raise ValueError(f"{name}: expected an integer from 0 to 2**{bits} - 1, got {value!r}")
         return operator.index(value)
