@@ -40,4 +40,4 @@ def test_demo_stops_the_server_when_it_fails(tmp_path):
 def test_benchmark_prints_figures_beside_targets():
     result = python("tests/bench/service.py", "latency", "fleet", "--seconds", 0.1)
     assert result.returncode == 0, result.stderr
-    assert len(re.findall(r"\d ms +at most [\d.]+ +(met|MISSED)", result.stdout)) == 4
+    assert len(re.findall(r"\d ms +at most [\d.]+ +(met|MISSED)", result.stdout)) == 5
