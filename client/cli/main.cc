@@ -24,6 +24,14 @@ constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 constexpr double kMostSeconds = 1e8;
 
+// What an error from a server means for the flags.
+const char* Hint(const absl::Status& status) {
+  if (absl::IsUnauthenticated(status)) return "; give it with --token-file";
+  const bool plain_peer =
+      absl::IsUnavailable(status) && absl::StrContains(status.message(), "wrong version number");
+  return plain_peer ? "; the server does not seem to use TLS" : "";
+}
+
 // Declares the commands, and reads a command line into Flags.
 class Parser {
  public:
@@ -45,7 +53,8 @@ class Parser {
     } catch (const CLI::Success& help) {
       return app_.exit(help);
     } catch (const CLI::ParseError& error) {
-      std::cerr << "error: " << error.what() << "\nRun with --help for the commands and flags.\n";
+      std::cerr << "error: " << error.what()
+                << "\nFlags follow their command; --help lists them.\n";
       return kBadInput;
     }
     if (command_ == nullptr) {
@@ -62,7 +71,7 @@ class Parser {
         (absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status))) {
       status = WithContext(flags_.server, status);
     }
-    std::cerr << "error: " << status.message() << '\n';
+    std::cerr << "error: " << status.message() << Hint(status) << '\n';
     return absl::IsInvalidArgument(status) || absl::IsNotFound(status) ? kBadInput : kFailure;
   }
 

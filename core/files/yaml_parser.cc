@@ -208,6 +208,7 @@ absl::Status Explain(const YAML::Exception& error, absl::string_view text, absl:
             ? "a tab indents this line, and YAML takes only spaces"
             : cause + "; check the indentation, and quote text that has ': ' or starts with '- '";
   }
+  if (absl::StrContains(line, ": !")) cause += "; YAML reads '!' as a tag, so write 'not'";
   if (absl::StrContains(text, ":\u00a0")) cause += "; the file has a no-break space after a colon";
   return LineError(name, index + 1, cause, ", at ", Quote(absl::StripAsciiWhitespace(line)));
 }

@@ -127,7 +127,8 @@ def test_tokens(cli, start_server, variant, tmp_path):
     admin.write_text("admin-0123456789abcdef\n")
     saved.write_text("agent-0123456789abcdef\r\n", "utf-8-sig")
     at = ["--server", start_server(agent_token_file=agent, admin_token_file=admin).address]
-    assert "token" in cli("act", "coin-walk", *at, status=1).stderr
+    assert "--token-file" in cli("act", "coin-walk", *at, status=1).stderr
+    assert "not seem to use TLS" in cli("act", "coin-walk", *at, "--tls", status=1).stderr
     cli("act", "coin-walk", *at, "--token-file", saved)
     cli("load", "coin-walk", *at, "--token-file", agent, "--seconds", 0.1)
     register = ["scenario", "register", variant("coin-walk", id="mine"), *at, "--token-file"]

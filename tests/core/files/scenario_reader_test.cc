@@ -145,6 +145,7 @@ TEST(ScenarioReader, NamesTheLineFieldAndCause) {
       {"receding: maybe", "receding: expected true or false"},
       {"new_key: 1\nformat: 2", "s.yaml:2: format: 2 is newer than format 1"},
       {"id: a\n---\nid: b", "s.yaml:3: a second document"},
+      {"stop_when: !(x > 3)", "write 'not'"},
       {"let:\n\ta: 1", "s.yaml:2: a tab indents this line"},
       {"let:\n  a: 1\n\tb: 1", "s.yaml:3: a tab indents this line"},
       {"id:\u00a0a\nhorizon: 1", "a no-break space after a colon"},
