@@ -17,8 +17,8 @@ TEST(NumericalRules, ABrokenPathIsInvalidAndNeverSafe) {
            "stage_cost: sqrt(u) > 1",
            "stage_cost: where(u < 0, -inf, 0)",
            "{horizon: 2, stop_when: sqrt(x) > 9}",
-           "{horizon: 2, limits: {u: [-1, 1]}, reference: {gaussian: {mean: [1 / (x >= 0) - 1], "
-           "stddev: [1]}}}",
+           R"({horizon: 2, limits: {u: [-1, 1]},
+               reference: {gaussian: {mean: [1 / (x >= 0) - 1], stddev: [1]}}})",
            "{horizon: 2, dynamics: {x: 'where(t == 0 and u < 0, inf, 0)'}}",
        }) {
     v1::Scenario scenario = ScenarioWith(yaml);
