@@ -8,6 +8,7 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/files/scenario_reader.h"
+#include "core/scenario/defaults.h"
 #include "feint/load_plugin.h"
 
 namespace feint::cli {
@@ -123,15 +124,10 @@ Backend::Backend(const Flags& flags, const v1::Scenario& scenario, const std::st
   request_.set_scenario_id(scenario.id());
   request_.set_revision(revision);
   if (request_.state().empty()) *request_.mutable_state() = scenario.initial_state();
-  if (!request_.has_samples()) {
-    request_.set_samples(scenario.has_samples() ? scenario.samples() : 10'000);
-  }
-  if (!request_.has_kl_weight()) {
-    request_.set_kl_weight(scenario.has_kl_weight() ? scenario.kl_weight() : 1);
-  }
-  if (request_.method() == v1::METHOD_UNSPECIFIED) {
-    request_.set_method(std::max(scenario.method(), v1::METHOD_IMPORTANCE));
-  }
+  if (!request_.has_samples()) request_.set_samples(DefaultSamples(scenario));
+  if (!request_.has_kl_weight()) request_.set_kl_weight(DefaultKlWeight(scenario));
+  request_.set_method(MethodFor(request_.method(), scenario));
+  request_.set_selection(SelectionFor(request_.selection(), scenario));
 }
 
 absl::Status Backend::RequireState() const {

@@ -163,14 +163,6 @@ class Runner {
     }
   }
 
-  v1::Selection Selection() const {
-    for (const v1::Selection given :
-         {options_.request.selection(), plant_.scenario().selection()}) {
-      if (given != v1::SELECTION_UNSPECIFIED) return given;
-    }
-    return v1::SELECTION_SAMPLE;
-  }
-
   void Summarise() {
     Simulation& summary = run_.summary;
     summary.set_scenario_id(options_.request.scenario_id());
@@ -201,7 +193,7 @@ class Runner {
       summary.add_warnings(absl::StrCat("the deadline cut ", truncated_calls_, of_calls,
                                         " short, so the seed will not repeat this run"));
     }
-    if (audit_ && !actor_.reference && Selection() != v1::SELECTION_SAMPLE) {
+    if (audit_ && !actor_.reference && options_.request.selection() != v1::SELECTION_SAMPLE) {
       summary.add_warnings(
           "mean_llr: only selection: sample is stealthy; this agent is easier to detect than it "
           "says");

@@ -6,14 +6,12 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/files/revision.h"
+#include "core/scenario/defaults.h"
 #include "core/scenario/limits.h"
 #include "core/scenario/settings.h"
 
 namespace feint {
 namespace {
-
-constexpr uint64_t kDefaultSamples = 10'000;
-constexpr double kDefaultKlWeight = 1;
 
 // Below 2^53, so that it survives being read from JSON as a double.
 uint64_t DrawSeed() {
@@ -23,12 +21,6 @@ uint64_t DrawSeed() {
     return std::mt19937_64(entropy);
   }();
   return generator() >> 11;
-}
-
-// The first that is not the enum's "unspecified".
-template <typename Enum>
-Enum Choose(Enum requested, Enum of_scenario, Enum otherwise) {
-  return requested != 0 ? requested : (of_scenario != 0 ? of_scenario : otherwise);
 }
 
 absl::Status SetParameters(const Named<double>& values, Problem& problem) {
@@ -65,17 +57,14 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
   const v1::Scenario& source = scenario.source;
   FEINT_RETURN_IF_ERROR(CheckChoices(overrides.method, overrides.selection, overrides.precision));
   FEINT_RETURN_IF_ERROR(CheckLimit("step", overrides.step, limits::kStep, "steps"));
-  const v1::Precision precision =
-      Choose(overrides.precision, source.precision(), v1::PRECISION_FLOAT);
+  const v1::Precision precision = PrecisionFor(overrides.precision, source);
   Problem problem{
       .scenario = &scenario,
       .seed = overrides.seed ? *overrides.seed : DrawSeed(),
-      .samples =
-          overrides.samples.value_or(source.has_samples() ? source.samples() : kDefaultSamples),
-      .kl_weight = overrides.kl_weight.value_or(source.has_kl_weight() ? source.kl_weight()
-                                                                       : kDefaultKlWeight),
-      .method = Choose(overrides.method, source.method(), v1::METHOD_IMPORTANCE),
-      .selection = Choose(overrides.selection, source.selection(), v1::SELECTION_SAMPLE),
+      .samples = overrides.samples.value_or(DefaultSamples(source)),
+      .kl_weight = overrides.kl_weight.value_or(DefaultKlWeight(source)),
+      .method = MethodFor(overrides.method, source),
+      .selection = SelectionFor(overrides.selection, source),
       .precision = precision == v1::PRECISION_DOUBLE ? Precision::kDouble : Precision::kFloat,
       .origin = static_cast<int>(overrides.step),
       .parameters = scenario.parameter_defaults,
