@@ -6,6 +6,7 @@ option(FEINT_BUILD_TESTS "Build the tests" OFF)
 option(FEINT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(FEINT_BUILD_FUZZERS "Build the fuzz targets; see tests/fuzz/run" OFF)
 option(FEINT_BUILD_PROGRAMS "Build feint-server and feint" ${PROJECT_IS_TOP_LEVEL})
+option(FEINT_UNITY "Compile the files of each target together, which halves the time" ON)
 option(FEINT_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -18,16 +19,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 find_package(absl CONFIG REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# Gives one of our own targets the warnings, and includes that start at the repository's root.
-function(feint_target target)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_compile_options(${target} PRIVATE
-    -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${FEINT_WERROR}>:-Werror>
-    # GCC 12 reports overlapping copies inside std::string that cannot happen.
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
-endfunction()
+include(cmake/layers.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(core)

@@ -11,11 +11,11 @@ RUN cmake -S /src -B /build -G Ninja -DCMAKE_CXX_FLAGS_RELEASE='-O2 -DNDEBUG' \
 
 # The package depends on exactly the libraries that the programs load.
 FROM ${BASE}
-RUN --mount=type=bind,from=build,source=/build/packages,target=/packages \
-    apt-get update \
+COPY --from=build /build/packages/feint_*.deb /packages/
+RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends /packages/feint_*.deb \
  && apt-get clean \
- && rm -rf /var/lib/apt/lists/* \
+ && rm -rf /packages /var/lib/apt/lists/* \
  && groupadd --gid 10001 feint \
  && useradd --uid 10001 --gid feint --home-dir /var/lib/feint --shell /usr/sbin/nologin feint \
  && install -d -o feint -g feint /var/lib/feint

@@ -1,43 +1,54 @@
 find_package(civetweb CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
-find_package(gRPC CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(OpenSSL REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
-find_package(Protobuf REQUIRED)
 
-# Admission and the sharing of threads, which are also tested alone.
-add_library(feint_server_load STATIC
-  load/admission.cc load/caller.cc load/threads.cc load/worker_pool.cc)
-feint_target(feint_server_load)
-target_include_directories(feint_server_load PUBLIC ${PROJECT_SOURCE_DIR}/core/include)
-target_link_libraries(feint_server_load PUBLIC feint_errors Threads::Threads)
+feint_layer(feint_server_log FOLDER log SOURCES log.cc USES feint_errors)
+target_link_libraries(feint_server_log PRIVATE absl::time nlohmann_json::nlohmann_json)
 
-find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto
-  PATHS ${CMAKE_SYSTEM_PREFIX_PATH} PATH_SUFFIXES share/grpc-proto REQUIRED)
-set(health ${CMAKE_CURRENT_BINARY_DIR}/grpc/health/v1/health)
-add_custom_command(
-  OUTPUT ${health}.pb.h ${health}.pb.cc ${health}.grpc.pb.h ${health}.grpc.pb.cc
-  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out=. --grpc_out=.
-          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> grpc/health/v1/health.proto
-  VERBATIM)
-add_library(feint_server_health STATIC ${health}.pb.cc ${health}.grpc.pb.cc)
-target_include_directories(feint_server_health SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(feint_server_health PUBLIC gRPC::grpc++ protobuf::libprotobuf)
+feint_layer(feint_server_metrics FOLDER metrics SOURCES measurements.cc USES feint_errors)
+target_link_libraries(feint_server_metrics PUBLIC feint_proto prometheus-cpp::core)
 
-add_executable(feint-server
-  address.cc main.cc options.cc server.cc
-  monitoring/http_server.cc monitoring/log.cc monitoring/measurements.cc monitoring/metrics_page.cc
-  registry/catalog.cc registry/data_directory.cc registry/disk.cc
-  registry/registered_scenarios.cc registry/scenario_directory.cc
-  reload/file_stamp.cc reload/watcher.cc
-  rpc/controller_service.cc rpc/decoded_size.cc rpc/exchange.cc rpc/grpc_server.cc
-  rpc/grpc_settings.cc rpc/health_service.cc rpc/method.cc rpc/registry_service.cc
-  security/certificates.cc security/tokens.cc)
+feint_layer(feint_server_network FOLDER network SOURCES address.cc USES feint_errors)
+
+feint_layer(feint_server_load FOLDER load
+  SOURCES admission.cc caller.cc threads.cc worker_pool.cc
+  USES feint_execution)
+
+feint_layer(feint_server_reload FOLDER reload
+  SOURCES file_stamp.cc watcher.cc
+  USES feint_server_load feint_server_log)
+
+feint_layer(feint_server_security FOLDER security
+  SOURCES certificates.cc tokens.cc
+  USES feint_files feint_server_reload)
+target_link_libraries(feint_server_security PRIVATE OpenSSL::SSL)
+
+feint_layer(feint_server_registry FOLDER registry
+  SOURCES catalog.cc data_directory.cc disk.cc registered_scenarios.cc scenario_directory.cc
+  USES feint feint_server_metrics feint_server_reload)
+
+feint_layer(feint_server_options FOLDER options
+  SOURCES options.cc
+  USES feint feint_server_network feint_server_security)
+target_link_libraries(feint_server_options PRIVATE CLI11::CLI11)
+# Parsing flags takes no time, and optimising CLI11 takes long.
+target_compile_options(feint_server_options PRIVATE -O0)
+
+feint_layer(feint_server_rpc FOLDER rpc
+  SOURCES controller_service.cc decoded_size.cc exchange.cc grpc_server.cc grpc_settings.cc
+          health_service.cc registry_service.cc rpc.cc
+  USES feint_server_options feint_server_registry)
+feint_private_proto(feint_server_rpc rpc/health.proto GRPC)
+target_link_libraries(feint_server_rpc PRIVATE absl::synchronization feint_grpc gRPC::grpc++_reflection)
+
+feint_layer(feint_server_monitoring FOLDER monitoring
+  SOURCES http_server.cc metrics_page.cc
+  USES feint_server_rpc)
+target_link_libraries(feint_server_monitoring PRIVATE civetweb::civetweb)
+
+add_executable(feint-server main.cc server.cc)
 feint_target(feint-server)
-target_link_libraries(feint-server PRIVATE
-  feint feint_files feint_server_health feint_server_load absl::cleanup absl::synchronization
-  absl::time
-  civetweb::civetweb CLI11::CLI11 gRPC::grpc++_reflection nlohmann_json::nlohmann_json
-  OpenMP::OpenMP_CXX OpenSSL::SSL prometheus-cpp::core)
+feint_declare_layer(feint-server USES feint_server_monitoring)
+target_link_libraries(feint-server PRIVATE feint_server_monitoring)

@@ -5,7 +5,7 @@
 #include <csignal>
 #include <cstdlib>
 
-#include "core/control/spinning.h"
+#include "feint/host/process.h"
 #include "feint/load_plugin.h"
 #include "server/server.h"
 
@@ -58,7 +58,7 @@ int Main(int argc, char** argv) {
   if (const int* exit_status = std::get_if<int>(&parsed)) return *exit_status;
   const Options& options = std::get<Options>(parsed);
   ConfigureLog(options.log_level, options.log_format);
-  if (!options.probe) feint::RestartWithShortSpins(argv);
+  if (!options.probe) ConfigureOpenMp(argv);
 
   const absl::Status status =
       options.probe ? ProbeReadiness(options.metrics_listen) : Serve(options);

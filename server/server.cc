@@ -27,7 +27,7 @@ Server::Server(Options options, Simulators simulators)
       pool_(options_.threads, threads_),
       controller_(catalog_, pool_),
       registry_(catalog_, registered_),
-      methods_(Methods()),
+      rpcs_(Rpcs()),
       http_([this] { return Metrics(); }) {}
 
 absl::Status Server::Start() {
@@ -46,7 +46,7 @@ absl::Status Server::Start() {
 
   FEINT_ASSIGN_OR_RETURN(
       grpc_,
-      GrpcServer::Start(options_, methods_, {tokens_, admission_, pool_, threads_}, certificates_));
+      GrpcServer::Start(options_, rpcs_, {tokens_, admission_, pool_, threads_}, certificates_));
   const Address& address = grpc_->address();
   if (!address.IsLoopback() && !certificates_.enabled()) {
     Log(LogLevel::kWarning, "listening beyond loopback without TLS");
@@ -84,15 +84,15 @@ absl::Status Server::OpenDataDirectory() const {
   return data_.CheckFormat();
 }
 
-std::vector<Method> Server::Methods() const {
-  std::vector<Method> methods;
-  controller_.AddMethods(methods);
-  registry_.AddMethods(methods);
-  return methods;
+std::vector<Rpc> Server::Rpcs() const {
+  std::vector<Rpc> rpcs;
+  controller_.AddRpcs(rpcs);
+  registry_.AddRpcs(rpcs);
+  return rpcs;
 }
 
 std::string Server::Metrics() {
-  return MetricsPage{methods_,
+  return MetricsPage{rpcs_,
                      catalog_,
                      admission_,
                      pool_,

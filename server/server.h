@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "server/monitoring/http_server.h"
-#include "server/options.h"
+#include "server/options/options.h"
 #include "server/registry/scenario_directory.h"
 #include "server/rpc/controller_service.h"
 #include "server/rpc/grpc_server.h"
@@ -26,7 +26,7 @@ class Server {
 
  private:
   absl::Status OpenDataDirectory() const;
-  std::vector<Method> Methods() const;
+  std::vector<Rpc> Rpcs() const;
   std::string Metrics();
 
   // Each part uses only those above it, and is destroyed before them.
@@ -47,7 +47,7 @@ class Server {
   WorkerPool pool_;
   const ControllerService controller_;
   const RegistryService registry_;
-  const std::vector<Method> methods_;
+  const std::vector<Rpc> rpcs_;
   HttpServer http_;
   std::unique_ptr<GrpcServer> grpc_;
 };

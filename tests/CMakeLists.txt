@@ -7,6 +7,7 @@ function(feint_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${arg_SOURCES})
   feint_target(${name})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 6)
   # The libraries do the heavy work, and optimising assertions triples the time to compile them.
   target_compile_options(${name} PRIVATE -O0)
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock GTest::gtest_main)

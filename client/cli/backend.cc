@@ -7,8 +7,7 @@
 #include "client/cli/output/text.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/scenario_reader.h"
-#include "core/scenario/defaults.h"
+#include "feint/host/defaults.h"
 #include "feint/load_plugin.h"
 
 namespace feint::cli {
@@ -23,7 +22,7 @@ class LocalBackend : public Backend {
         timeout_(flags.timeout) {}
 
   const v1::Scenario& scenario() const override { return model_.scenario(); }
-  absl::StatusOr<Model> Plant() const override { return model_; }
+  absl::StatusOr<Model> LocalModel() const override { return model_; }
 
   absl::StatusOr<v1::ComputeActionResponse> ComputeAction(
       const v1::ComputeActionRequest& request, const CallOptions& options) const override {
@@ -60,7 +59,9 @@ class RemoteBackend : public Backend {
         model_options_(std::move(model_options)) {}
 
   const v1::Scenario& scenario() const override { return scenario_; }
-  absl::StatusOr<Model> Plant() const override { return Model::Compile(scenario_, model_options_); }
+  absl::StatusOr<Model> LocalModel() const override {
+    return Model::Compile(scenario_, model_options_);
+  }
 
   absl::StatusOr<v1::ComputeActionResponse> ComputeAction(const v1::ComputeActionRequest& request,
                                                           const CallOptions&) const override {
@@ -85,15 +86,13 @@ class RemoteBackend : public Backend {
 bool LooksLikeFile(const std::string& name) { return name.find_first_of("./") != name.npos; }
 
 absl::StatusOr<Model> LoadModel(const Flags& flags, const ModelOptions& options) {
-  absl::StatusOr<ScenarioSource> source = ReadScenarioSource(flags.scenario);
-  if (absl::IsNotFound(source.status()) && !LooksLikeFile(flags.scenario)) {
+  absl::StatusOr<Model> model = Model::Load(flags.scenario, options);
+  if (absl::IsNotFound(model.status()) && !LooksLikeFile(flags.scenario)) {
     return absl::NotFoundError(
-        absl::StrCat(source.status().message(), "; to name a scenario by its id, add --server"));
+        absl::StrCat(model.status().message(), "; to name a scenario by its id, add --server"));
   }
-  FEINT_RETURN_IF_ERROR(source.status());
-  Warn(source->warnings);
-  absl::StatusOr<Model> model = Model::Compile(std::move(source->scenario), options);
-  if (!model.ok()) return source->Locate(model.status());
+  FEINT_RETURN_IF_ERROR(model.status());
+  Warn(model->warnings());
   if (const std::string& pinned = flags.request.revision();
       !pinned.empty() && pinned != model->revision()) {
     return absl::NotFoundError(

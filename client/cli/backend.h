@@ -36,6 +36,7 @@ class Backend {
     Request request;
     request.set_scenario_id(request_.scenario_id());
     request.set_revision(request_.revision());
+    request.set_step(request_.step());
     request.set_seed(request_.seed());
     request.set_samples(request_.samples());
     request.set_method(request_.method());
@@ -45,7 +46,7 @@ class Backend {
   }
 
   // The scenario compiled in this process, to step episodes and draw pictures.
-  virtual absl::StatusOr<Model> Plant() const = 0;
+  virtual absl::StatusOr<Model> LocalModel() const = 0;
 
   // A server ignores the options. Locally, zero `threads` means --threads.
   virtual absl::StatusOr<v1::ComputeActionResponse> ComputeAction(

@@ -23,7 +23,7 @@ constexpr int kMostInFlight = 20'000;
 // Keeps an agent that is refused at once from spinning.
 constexpr std::chrono::milliseconds kPauseAfterError(10);
 
-struct Call {
+struct CallInFlight {
   Clock::time_point due;
   grpc::ClientContext context;
   v1::ComputeActionResponse response;
@@ -43,9 +43,9 @@ LoadSummary::Times Percentiles(const Histogram& histogram) {
 
 // One thread sends and one receives, however many agents there are: the server may be sharing the
 // machine. Only the receiver touches the tallies.
-class Generator {
+class LoadGenerator {
  public:
-  Generator(const Flags& flags, Replicas& replicas, v1::ComputeActionRequest request)
+  LoadGenerator(const Flags& flags, Replicas& replicas, v1::ComputeActionRequest request)
       : flags_(flags),
         replicas_(replicas),
         request_(std::move(request)),
@@ -99,10 +99,10 @@ class Generator {
 
   void Send(Clock::time_point due) {
     ++holds_;
-    auto* call = new Call{.due = due};  // the queue gives it to Receive
+    auto* call = new CallInFlight{.due = due};  // the queue gives it to Receive
     request_.set_seed(request_.seed() + 1);
     replicas_.Prepare(call->context, WallClock::now() + (due + timeout_ - Clock::now()))
-        .controller->AsyncComputeAction(&call->context, request_, &queue_)
+        ->controller->AsyncComputeAction(&call->context, request_, &queue_)
         ->Finish(&call->response, &call->status, call);
   }
 
@@ -114,7 +114,7 @@ class Generator {
     Progress progress("calling");
     void* tag = nullptr;
     for (bool ok = false; queue_.Next(&tag, &ok);) {
-      std::unique_ptr<Call> call(static_cast<Call*>(tag));
+      std::unique_ptr<CallInFlight> call(static_cast<CallInFlight*>(tag));
       if (!call->pause) Record(*call);
       progress.Set(Elapsed() / flags_.seconds);
       if (flags_.rate == 0 && Elapsed() < flags_.seconds) {
@@ -129,7 +129,7 @@ class Generator {
     }
   }
 
-  void Record(const Call& call) {
+  void Record(const CallInFlight& call) {
     if (!call.status.ok()) {
       summary_.set_errors(summary_.errors() + 1);
       ++(*summary_
@@ -173,7 +173,7 @@ absl::StatusOr<LoadSummary> GenerateLoad(const Flags& flags, v1::ComputeActionRe
   v1::ComputeActionResponse first;
   const absl::Status status =
       FromGrpc(replicas->Prepare(context, WallClock::now() + std::chrono::milliseconds(500))
-                   .controller->ComputeAction(&context, request, &first));
+                   ->controller->ComputeAction(&context, request, &first));
   if (!absl::IsDeadlineExceeded(status) && !absl::IsUnavailable(status)) {
     FEINT_RETURN_IF_ERROR(status);
   }
@@ -183,7 +183,7 @@ absl::StatusOr<LoadSummary> GenerateLoad(const Flags& flags, v1::ComputeActionRe
     request.set_plan(first.plan());
     request.set_step(request.step() + 1);
   }
-  return Generator(flags, *replicas, std::move(request)).Run();
+  return LoadGenerator(flags, *replicas, std::move(request)).Run();
 }
 
 }  // namespace feint::cli

@@ -9,9 +9,9 @@
 #include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/values.h"
-#include "core/control/spinning.h"
 #include "core/errors/messages.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
+#include "feint/host/process.h"
 #include "feint/version.h"
 
 namespace feint::cli {
@@ -33,9 +33,9 @@ const char* Hint(const absl::Status& status) {
 }
 
 // Declares the commands, and reads a command line into Flags.
-class Parser {
+class CommandLine {
  public:
-  Parser() {
+  CommandLine() {
     // Short enough to type again, and for JSON readers that keep numbers in doubles.
     request_.set_seed(std::random_device()());
     app_.set_version_flag("--version", absl::StrCat("feint ", Version(), " (", SimdTarget(), ")"));
@@ -62,8 +62,7 @@ class Parser {
       return kBadInput;
     }
 
-    if (flags_.server.empty() && (command_ == Simulate || command_ == Audit))
-      RestartWithShortSpins(argv);
+    if (flags_.server.empty()) ConfigureOpenMp(argv);
     absl::Status status = command_(flags_);
     if (status.ok() && !std::cout.flush()) status = absl::DataLossError("cannot write the output");
     if (status.ok()) return 0;
@@ -128,6 +127,7 @@ class Parser {
     AddSignificance();
     current_->add_flag("--return-steps", flags_.return_steps, "Give the ratio step by step");
     AddReport();
+    AddStep("The step at which moving shapes are where the scenario has them (default 0)");
     AddWeight();
     AddSettings();
   }
@@ -260,7 +260,11 @@ class Parser {
       const std::vector<double> state = ParseNumbers(text);
       request_.mutable_state()->Assign(state.begin(), state.end());
     });
-    Add("--step", "K", "The step of the start (default 0)",
+    AddStep("The step of the start (default 0)");
+  }
+
+  void AddStep(Text help) {
+    Add("--step", "K", help,
         [this](Text text) { request_.set_step(ParseCount(text, 0, limits::kStep)); });
   }
 
@@ -326,5 +330,5 @@ class Parser {
 int main(int argc, char** argv) {
   // Debian's Abseil checks the order of every lock that gRPC takes, even in release builds.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
-  return feint::cli::Parser().Run(argc, argv);
+  return feint::cli::CommandLine().Run(argc, argv);
 }

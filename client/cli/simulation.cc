@@ -10,9 +10,9 @@
 #include "client/cli/statistics.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/paths_csv.h"
-#include "core/scenario/limits.h"
-#include "core/simulation/episodes.h"
+#include "feint/host/episodes.h"
+#include "feint/host/limits.h"
+#include "feint/host/paths_csv.h"
 
 namespace feint::cli {
 namespace {
@@ -48,7 +48,7 @@ class Runner {
         const std::string label = absl::StrCat(actor_.prefix, first + paths.size());
         FEINT_RETURN_IF_ERROR(WithContext("episode " + label, outcome.status));
         outcome.episode.path.set_episode(label);
-        Tally(outcome);
+        Record(outcome);
         if (csv != nullptr) WritePath(outcome.episode.path, plant_.scenario(), *csv);
         paths.push_back(std::move(outcome.episode.path));
       }
@@ -110,7 +110,7 @@ class Runner {
     return outcome;
   }
 
-  void Tally(const Outcome& outcome) {
+  void Record(const Outcome& outcome) {
     const Episode& episode = outcome.episode;
     cost_.Add(episode.path.cost());
     zero_cost_.Add(episode.path.cost() == 0 ? 1 : 0);

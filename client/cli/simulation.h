@@ -7,7 +7,7 @@
 
 #include "client/cli/backend.h"
 #include "client/cli/report/figures.h"
-#include "summaries.pb.h"
+#include "client/cli/summaries.pb.h"
 
 namespace feint::cli {
 

@@ -11,7 +11,7 @@ namespace feint {
 namespace {
 
 using Clock = Replicas::Deadline::clock;
-using Endpoint = Replicas::Endpoint;
+using Connection = Replicas::Connection;
 using std::chrono::nanoseconds;
 
 // A Client never cancels, so CANCELLED comes from a server that is shutting down.
@@ -36,7 +36,7 @@ void Wait(nanoseconds pause) {
 }
 
 template <typename Stub, typename Request, typename Response>
-absl::StatusOr<Response> Call(Replicas& replicas, std::unique_ptr<Stub> Endpoint::*stub,
+absl::StatusOr<Response> Send(Replicas& replicas, std::unique_ptr<Stub> Connection::*stub,
                               grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
                                                            Response*),
                               const Request& request, nanoseconds timeout) {
@@ -44,10 +44,15 @@ absl::StatusOr<Response> Call(Replicas& replicas, std::unique_ptr<Stub> Endpoint
   const Replicas::Deadline deadline = Clock::now() + std::min(timeout, kForever);
   for (int attempt = 1;; ++attempt) {
     grpc::ClientContext context;
-    Stub& service = *(replicas.Prepare(context, deadline).*stub);
+    const std::shared_ptr<const Connection> connection = replicas.Prepare(context, deadline);
+    Stub& service = *(*connection.*stub);
     Response response;
     const grpc::Status status = (service.*method)(&context, request, &response);
     if (status.ok()) return response;
+    // A server that gives up by itself says so well before the deadline.
+    if (status.error_code() == grpc::DEADLINE_EXCEEDED && Clock::now() >= deadline) {
+      replicas.Reconnect(*connection);
+    }
 
     const nanoseconds pause = Pause(attempt);
     if (!WorthRetrying(status) || attempt >= replicas.options().max_attempts ||
@@ -69,49 +74,49 @@ absl::StatusOr<Client> Client::Create(absl::string_view address, const ClientOpt
 
 absl::StatusOr<v1::ComputeActionResponse> Client::ComputeAction(
     const v1::ComputeActionRequest& request, Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::controller, &v1::Controller::Stub::ComputeAction, request,
+  return Send(*replicas_, &Connection::controller, &v1::Controller::Stub::ComputeAction, request,
               timeout.value_or(replicas_->options().timeout));
 }
 
 absl::StatusOr<v1::BatchComputeActionsResponse> Client::BatchComputeActions(
     const v1::BatchComputeActionsRequest& request, Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::controller, &v1::Controller::Stub::BatchComputeActions,
+  return Send(*replicas_, &Connection::controller, &v1::Controller::Stub::BatchComputeActions,
               request, timeout.value_or(replicas_->options().timeout));
 }
 
 absl::StatusOr<v1::EvaluateResponse> Client::Evaluate(const v1::EvaluateRequest& request,
                                                       Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::controller, &v1::Controller::Stub::Evaluate, request,
+  return Send(*replicas_, &Connection::controller, &v1::Controller::Stub::Evaluate, request,
               timeout.value_or(replicas_->options().long_timeout));
 }
 
 absl::StatusOr<v1::AuditResponse> Client::Audit(const v1::AuditRequest& request,
                                                 Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::controller, &v1::Controller::Stub::Audit, request,
+  return Send(*replicas_, &Connection::controller, &v1::Controller::Stub::Audit, request,
               timeout.value_or(replicas_->options().long_timeout));
 }
 
 absl::StatusOr<v1::RegisterScenarioResponse> Client::RegisterScenario(
     const v1::RegisterScenarioRequest& request, Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::registry, &v1::Registry::Stub::RegisterScenario, request,
+  return Send(*replicas_, &Connection::registry, &v1::Registry::Stub::RegisterScenario, request,
               timeout.value_or(replicas_->options().long_timeout));
 }
 
 absl::StatusOr<v1::GetScenarioResponse> Client::GetScenario(const v1::GetScenarioRequest& request,
                                                             Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::registry, &v1::Registry::Stub::GetScenario, request,
+  return Send(*replicas_, &Connection::registry, &v1::Registry::Stub::GetScenario, request,
               timeout.value_or(replicas_->options().timeout));
 }
 
 absl::StatusOr<v1::ListScenariosResponse> Client::ListScenarios(
     const v1::ListScenariosRequest& request, Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::registry, &v1::Registry::Stub::ListScenarios, request,
+  return Send(*replicas_, &Connection::registry, &v1::Registry::Stub::ListScenarios, request,
               timeout.value_or(replicas_->options().timeout));
 }
 
 absl::StatusOr<v1::DeleteScenarioResponse> Client::DeleteScenario(
     const v1::DeleteScenarioRequest& request, Timeout timeout) const {
-  return Call(*replicas_, &Endpoint::registry, &v1::Registry::Stub::DeleteScenario, request,
+  return Send(*replicas_, &Connection::registry, &v1::Registry::Stub::DeleteScenario, request,
               timeout.value_or(replicas_->options().timeout));
 }
 

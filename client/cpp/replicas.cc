@@ -116,12 +116,16 @@ grpc::ChannelArguments Arguments(absl::string_view target, const ClientOptions& 
   // Notice a silent peer, and find a restarted replica within the span of one call's retries.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 10'000);
+  arguments.SetInt("grpc.http2.ping_timeout_ms", 10'000);  // the same, after gRPC 1.51
   arguments.SetInt(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500);
   arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 500);
   arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
+
+  // Or a new channel would take over the old one's connections.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
 
   // Client retries by itself, across channels, and these layers cost time in every call.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
@@ -140,39 +144,56 @@ absl::StatusOr<std::unique_ptr<Replicas>> Replicas::Create(absl::string_view add
   replicas->options_ = options;
   replicas->turn_ = std::random_device()();  // so that short-lived clients spread too
   FEINT_ASSIGN_OR_RETURN(replicas->authorization_, Authorization(options));
-  FEINT_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
-  FEINT_ASSIGN_OR_RETURN(const std::vector<std::string> targets, Targets(address));
-  for (const std::string& target : targets) {
-    const auto channel = grpc::CreateCustomChannel(target, credentials, Arguments(target, options));
-    channel->GetState(/*try_to_connect=*/true);
-    replicas->endpoints_.push_back(
-        {channel, v1::Controller::NewStub(channel), v1::Registry::NewStub(channel)});
+  FEINT_ASSIGN_OR_RETURN(replicas->credentials_, Credentials(options));
+  FEINT_ASSIGN_OR_RETURN(replicas->targets_, Targets(address));
+  replicas->connections_ = decltype(connections_)(replicas->targets_.size());
+  for (size_t i = 0; i < replicas->targets_.size(); ++i) {
+    replicas->connections_[i] = replicas->Open(i, {});
   }
   return replicas;
 }
 
-const Replicas::Endpoint& Replicas::Prepare(grpc::ClientContext& context, Deadline deadline) {
+std::shared_ptr<const Replicas::Connection> Replicas::Open(size_t endpoint,
+                                                           Deadline renewed) const {
+  const std::string& target = targets_[endpoint];
+  const auto channel = grpc::CreateCustomChannel(target, credentials_, Arguments(target, options_));
+  channel->GetState(/*try_to_connect=*/true);
+  return std::make_shared<const Connection>(Connection{endpoint, renewed, channel,
+                                                       v1::Controller::NewStub(channel),
+                                                       v1::Registry::NewStub(channel)});
+}
+
+std::shared_ptr<const Replicas::Connection> Replicas::Prepare(grpc::ClientContext& context,
+                                                              Deadline deadline) {
   context.set_deadline(deadline);
   if (!authorization_.empty()) context.AddMetadata("authorization", authorization_);
   return Next(deadline);
 }
 
-const Replicas::Endpoint& Replicas::Next(Deadline deadline) {
-  if (endpoints_.size() == 1) return endpoints_[0];
+void Replicas::Reconnect(const Connection& silent) {
+  const Deadline now = Deadline::clock::now();
+  std::shared_ptr<const Connection> current = connections_[silent.endpoint];
+  if (current.get() != &silent || now < silent.renewed + std::chrono::seconds(1)) return;
+  connections_[silent.endpoint].compare_exchange_strong(current, Open(silent.endpoint, now));
+}
+
+std::shared_ptr<const Replicas::Connection> Replicas::Next(Deadline deadline) {
+  if (connections_.size() == 1) return connections_[0];
   const size_t turn = turn_.fetch_add(1, std::memory_order_relaxed);
   // A call on a channel that is connecting could wait for a host that never answers, so wait here,
   // for whichever is ready first.
   while (true) {
-    absl::InlinedVector<const Endpoint*, 16> ready;
-    const Endpoint* connecting = nullptr;
-    for (const Endpoint& endpoint : endpoints_) {
-      const grpc_connectivity_state state = endpoint.channel->GetState(/*try_to_connect=*/true);
-      if (state == GRPC_CHANNEL_READY) ready.push_back(&endpoint);
-      if (state == GRPC_CHANNEL_IDLE || state == GRPC_CHANNEL_CONNECTING) connecting = &endpoint;
+    absl::InlinedVector<std::shared_ptr<const Connection>, 16> ready;
+    std::shared_ptr<const Connection> connecting;
+    for (const auto& entry : connections_) {
+      const std::shared_ptr<const Connection> connection = entry;
+      const grpc_connectivity_state state = connection->channel->GetState(/*try_to_connect=*/true);
+      if (state == GRPC_CHANNEL_READY) ready.push_back(connection);
+      if (state == GRPC_CHANNEL_IDLE || state == GRPC_CHANNEL_CONNECTING) connecting = connection;
     }
-    if (!ready.empty()) return *ready[turn % ready.size()];
+    if (!ready.empty()) return ready[turn % ready.size()];
     const Deadline now = Deadline::clock::now();
-    if (connecting == nullptr || now >= deadline) return endpoints_[turn % endpoints_.size()];
+    if (connecting == nullptr || now >= deadline) return connections_[turn % connections_.size()];
     connecting->channel->WaitForConnected(std::min(deadline, now + std::chrono::milliseconds(2)));
   }
 }

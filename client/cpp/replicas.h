@@ -11,6 +11,7 @@
 #include "feint/client.h"
 #include "feint/v1/controller.grpc.pb.h"
 #include "feint/v1/registry.grpc.pb.h"
+#include "grpcpp/security/credentials.h"
 
 namespace feint {
 
@@ -20,7 +21,9 @@ class Replicas {
  public:
   using Deadline = std::chrono::system_clock::time_point;
 
-  struct Endpoint {
+  struct Connection {
+    size_t endpoint;
+    Deadline renewed;  // long ago, for an endpoint's first
     std::shared_ptr<grpc::Channel> channel;
     std::unique_ptr<v1::Controller::Stub> controller;
     std::unique_ptr<v1::Registry::Stub> registry;
@@ -29,17 +32,25 @@ class Replicas {
   static absl::StatusOr<std::unique_ptr<Replicas>> Create(absl::string_view address,
                                                           const ClientOptions& options);
 
-  // Gives a call its deadline and token, and returns the endpoint whose turn it is.
-  const Endpoint& Prepare(grpc::ClientContext& context, Deadline deadline);
+  // Gives a call its deadline and token, and returns the connection whose turn it is.
+  std::shared_ptr<const Connection> Prepare(grpc::ClientContext& context, Deadline deadline);
+
+  // For a call that had no reply by its deadline: later calls use a new channel, at most once a
+  // second. A frozen replica looks healthy on the old one until keepalive gives up on it. It cannot
+  // complete a new handshake, so the new channel passes over it until it recovers.
+  void Reconnect(const Connection& silent);
 
   const ClientOptions& options() const { return options_; }
 
  private:
-  const Endpoint& Next(Deadline deadline);
+  std::shared_ptr<const Connection> Open(size_t endpoint, Deadline renewed) const;
+  std::shared_ptr<const Connection> Next(Deadline deadline);
 
   ClientOptions options_;
   std::string authorization_;
-  std::vector<Endpoint> endpoints_;
+  std::shared_ptr<grpc::ChannelCredentials> credentials_;
+  std::vector<std::string> targets_;
+  std::vector<std::atomic<std::shared_ptr<const Connection>>> connections_;  // by target
   std::atomic<size_t> turn_ = 0;
 };
 

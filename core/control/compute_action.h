@@ -1,14 +1,17 @@
 #ifndef FEINT_CORE_CONTROL_COMPUTE_ACTION_H_
 #define FEINT_CORE_CONTROL_COMPUTE_ACTION_H_
 
-#include "core/control/methods.h"
+#include "core/control/solvers.h"
+#include "feint/v1/controller.pb.h"
 
 namespace feint {
 
-// Fills in the response, but for the fields that all calls have in common.
-absl::Status ComputeAction(const Problem& problem, const Methods& methods,
-                           const v1::ComputeActionRequest& request, Work& work,
-                           v1::ComputeActionResponse& response);
+// Everything about an action that is the same for all methods: it checks the request, rolls the
+// state through the pending actions, and reads and stamps the plan. `problem` is the request's.
+absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
+                                                      const Solvers& solvers,
+                                                      const v1::ComputeActionRequest& request,
+                                                      Executor& executor);
 
 }  // namespace feint
 

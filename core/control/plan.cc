@@ -2,18 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 namespace feint {
 namespace {
-
-constexpr uint32_t kFormat = 1;
-
-struct Header {
-  uint32_t format;
-  uint32_t step;
-  uint32_t pending;
-};
 
 // FNV-1a. It guards against mistakes, not against forgery: any plan leaves the target unchanged.
 uint32_t Checksum(absl::string_view revision, absl::string_view body) {
@@ -24,53 +15,27 @@ uint32_t Checksum(absl::string_view revision, absl::string_view body) {
   return hash;
 }
 
-template <typename T>
-void Append(const T* values, size_t count, std::string& bytes) {
-  if (count > 0) bytes.append(reinterpret_cast<const char*>(values), count * sizeof(T));
-}
-
-template <typename T>
-T Take(absl::string_view& bytes) {
-  T value;
-  std::memcpy(&value, bytes.data(), sizeof(T));
-  bytes.remove_prefix(sizeof(T));
-  return value;
-}
-
 }  // namespace
 
-std::string Plan::Encode(absl::string_view revision) const {
-  std::string bytes;
-  const Header header{kFormat, step, pending};
-  Append(&header, 1, bytes);
-  Append(shifts.data(), shifts.size(), bytes);
-  const uint32_t checksum = Checksum(revision, bytes);
-  Append(&checksum, 1, bytes);
-  return bytes;
+std::string EncodePlan(const Plan& plan, absl::string_view revision) {
+  SealedPlan sealed;
+  sealed.set_plan(plan.SerializeAsString());
+  sealed.set_checksum(Checksum(revision, sealed.plan()));
+  return sealed.SerializeAsString();
 }
 
-absl::StatusOr<Plan> Plan::Decode(absl::string_view bytes, absl::string_view revision) {
+absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision) {
   constexpr size_t kLongest = size_t{2} << 20;
-  constexpr float kLargestShift = 1e4;
-  const auto foreign = [] {
-    return absl::InvalidArgumentError("it is damaged, or belongs to another scenario or revision");
-  };
-  if (bytes.size() < sizeof(Header) + sizeof(uint32_t) || bytes.size() > kLongest ||
-      bytes.size() % sizeof(float) != 0) {
-    return foreign();
+  const auto bounded = [](float shift) { return std::abs(shift) <= 1e4; };
+  SealedPlan sealed;
+  Plan plan;
+  if (bytes.size() <= kLongest && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
+      sealed.checksum() == Checksum(revision, sealed.plan()) &&
+      plan.ParseFromString(sealed.plan()) && std::ranges::all_of(plan.shifts(), bounded)) {
+    return plan;
   }
-  absl::string_view body = bytes.substr(0, bytes.size() - sizeof(uint32_t));
-  bytes.remove_prefix(body.size());
-  if (Take<uint32_t>(bytes) != Checksum(revision, body)) return foreign();
-  const auto header = Take<Header>(body);
-  if (header.format != kFormat) return foreign();
-
-  Plan plan{header.step, header.pending, std::vector<float>(body.size() / sizeof(float))};
-  for (float& shift : plan.shifts) {
-    shift = Take<float>(body);
-    if (!(std::abs(shift) <= kLargestShift)) return foreign();
-  }
-  return plan;
+  return absl::InvalidArgumentError(
+      "it is damaged, or belongs to another scenario, revision or release of Feint");
 }
 
 }  // namespace feint

@@ -109,4 +109,16 @@ absl::Status WithContext(absl::string_view context, const absl::Status& status) 
   return {status.code(), absl::StrCat(context, ": ", status.message())};
 }
 
+absl::Status StatusOfCurrentException() {
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return absl::UnavailableError("the call ran out of memory");
+  } catch (const std::exception& error) {
+    return absl::InternalError("the call failed with an exception: " + Quote(error.what(), 500));
+  } catch (...) {
+    return absl::InternalError("the call failed with an exception");
+  }
+}
+
 }  // namespace feint

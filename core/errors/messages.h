@@ -37,6 +37,10 @@ absl::Status CheckLimit(absl::string_view field, std::size_t count, std::size_t 
 // The same status, with "<context>: " before the message of an error.
 absl::Status WithContext(absl::string_view context, const absl::Status& status);
 
+// For a catch block: the error that fails the one call whose work has thrown. Running out of memory
+// is UNAVAILABLE, since another replica or a later attempt may have enough.
+absl::Status StatusOfCurrentException();
+
 }  // namespace feint
 
 #endif  // FEINT_CORE_ERRORS_MESSAGES_H_

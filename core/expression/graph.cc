@@ -92,7 +92,7 @@ Nodes Graph::Substitute(const Nodes& roots, const Replacements& replacements) {
   for (const auto& [input, value] : replacements) image[input] = value;
   for (const NodeId id : Needed(roots)) {
     Node node = nodes_[id];
-    if (node.arity == 0) continue;
+    if (node.arity == 0 || image[id] != id) continue;
     for (int i = 0; i < node.arity; ++i) node.slots[i] = image[node.slots[i]];
     const auto [a, b, c] = node.slots;
     image[id] = Describe(node.op).subject == Subject::kNone ? Apply(node.op, a, b, c)

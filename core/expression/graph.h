@@ -56,7 +56,7 @@ class Graph {
   NodeId Mul(NodeId a, NodeId b) { return Apply(Op::kMul, a, b); }
   NodeId Div(NodeId a, NodeId b) { return Apply(Op::kDiv, a, b); }
 
-  // The roots, with the first input of each pair replaced by the second node.
+  // The roots, with the first node of each pair replaced by the second.
   Nodes Substitute(const Nodes& roots, const Replacements& replacements);
   NodeId Substitute(NodeId root, const Replacements& replacements);
 

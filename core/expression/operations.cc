@@ -47,25 +47,25 @@ double Where(double condition, double a, double b) {
   return IsTrue(condition) ? a : (condition == 0 ? b : kNaN);
 }
 
-constexpr Range kAny{};
-constexpr Range kNonNegative{0, kInfinity};
-constexpr Range kUnit{0, 1};
-constexpr Range kSigned{-1, 1};
-constexpr Range kAngle{-pi, pi};
+constexpr Interval kAny{};
+constexpr Interval kNonNegative{0, kInfinity};
+constexpr Interval kUnit{0, 1};
+constexpr Interval kSigned{-1, 1};
+constexpr Interval kAngle{-pi, pi};
 constexpr Notation kOperator = Notation::kOperator;
 constexpr Notation kFunction = Notation::kFunction;
 
 template <double (*F)(double)>
-constexpr Operation Unary(Op op, absl::string_view name, Notation notation, Range range) {
+constexpr Operation Unary(Op op, absl::string_view name, Notation notation, Interval range) {
   return {op, name, notation, 1, [](double a, double, double) { return F(a); }, range};
 }
 
 template <double (*F)(double, double)>
-constexpr Operation Binary(Op op, absl::string_view name, Notation notation, Range range) {
+constexpr Operation Binary(Op op, absl::string_view name, Notation notation, Interval range) {
   return {op, name, notation, 2, [](double a, double b, double) { return F(a, b); }, range};
 }
 
-constexpr Operation Query(Op op, absl::string_view name, Subject subject, Range range) {
+constexpr Operation Query(Op op, absl::string_view name, Subject subject, Interval range) {
   return {op, name, kFunction, subject == Subject::kRegion ? 3 : 2, nullptr, range, subject};
 }
 

@@ -73,7 +73,7 @@ enum class Notation : uint8_t { kLeaf, kOperator, kFunction };
 enum class Subject : uint8_t { kNone, kRegion, kRoute, kMap };
 
 // A closed interval of the extended real line.
-struct Range {
+struct Interval {
   double low = -kInfinity;
   double high = kInfinity;
 };
@@ -84,7 +84,7 @@ struct Operation {
   Notation notation;
   int arity;
   double (*apply)(double, double, double);  // null for leaves and queries
-  Range range;                              // of the result, whatever the operands
+  Interval range;                           // of the result, whatever the operands
   Subject subject = Subject::kNone;
 };
 

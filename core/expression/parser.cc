@@ -127,7 +127,7 @@ class Parser {
     }
     if (token.kind != Token::Kind::kName) return Expected("a number, a name or '('");
     ++next_;
-    return Accept("(") ? Call(token.text) : Value(token.text);
+    return Accept("(") ? FunctionCall(token.text) : Value(token.text);
   }
 
   absl::StatusOr<NodeId> Prefixed(Op op, Precedence precedence) {
@@ -167,7 +167,7 @@ class Parser {
     return arguments;
   }
 
-  absl::StatusOr<NodeId> Call(absl::string_view name) {
+  absl::StatusOr<NodeId> FunctionCall(absl::string_view name) {
     const std::vector<const Operation*> overloads = Functions(name);
     if (overloads.empty()) {
       std::vector<std::string> known;

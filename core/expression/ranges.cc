@@ -2,19 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 namespace feint {
 namespace {
 
-Range Hull(Range a, Range b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
-Range Least(Range a, Range b) { return {std::min(a.low, b.low), std::min(a.high, b.high)}; }
-Range Greatest(Range a, Range b) { return {std::max(a.low, b.low), std::max(a.high, b.high)}; }
+Interval Hull(Interval a, Interval b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
+Interval Least(Interval a, Interval b) {
+  return {std::min(a.low, b.low), std::min(a.high, b.high)};
+}
+Interval Greatest(Interval a, Interval b) {
+  return {std::max(a.low, b.low), std::max(a.high, b.high)};
+}
 
-Range Magnitude(Range a) {
+bool IsNeverOdd(Interval a) { return a.low == a.high && std::abs(std::fmod(a.low, 2)) != 1; }
+
+Interval Magnitude(Interval a) {
   return {std::max({a.low, -a.high, 0.0}), std::max(std::abs(a.low), std::abs(a.high))};
 }
 
-Range Product(Range a, Range b) {
+Interval Product(Interval a, Interval b) {
   // Where 0 × inf arises the product is NaN, and its neighbours are covered by other corners.
   const auto times = [](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; };
   const auto [low, high] = std::minmax(
@@ -22,23 +30,75 @@ Range Product(Range a, Range b) {
   return {low, high};
 }
 
-// A range that starts at 0 counts as positive, so that 1 / distance(...) is a cost.
-Range Quotient(Range a, Range b) {
-  if (b.low >= 0) return Product(a, {1 / std::abs(b.high), 1 / std::abs(b.low)});
+// A divisor that starts at +0 counts as positive, so that 1 / distance(...) is a cost.
+Interval Quotient(Interval a, Interval b) {
+  if (!std::signbit(b.low)) return Product(a, {1 / std::abs(b.high), 1 / b.low});
   if (b.high < 0) return Product(a, {1 / b.high, 1 / b.low});
   return {};
 }
 
-Range Bounds(const Graph& graph, const Node& node, const std::vector<Range>& ranges) {
-  const auto operand = [&](int i) { return i < node.arity ? ranges[node.slots[i]] : Range{}; };
-  const Range a = operand(0);
-  const Range b = operand(1);
-  const Range c = operand(2);
+// The factors w and x of a node that is (w × x) × x, which is how "w * x * x" parses.
+std::optional<std::pair<NodeId, NodeId>> AsScaledSquare(const Graph& graph, const Node& node) {
+  for (int side = 0; side < 2; ++side) {
+    const Node& inner = graph[node.slots[side]];
+    const NodeId x = node.slots[1 - side];
+    if (inner.op != Op::kMul || (inner.slots[0] != x && inner.slots[1] != x)) continue;
+    return std::pair(inner.slots[inner.slots[0] == x ? 1 : 0], x);
+  }
+  return std::nullopt;
+}
+
+// Whether a node whose range holds 0 can be -0, which 1 / x, x ^ -1 and atan2 tell from +0.
+// `minus_zero` has the answer for its operands.
+bool MayBeMinusZero(const Graph& graph, const Node& node, const std::vector<Interval>& ranges,
+                    const std::vector<bool>& minus_zero) {
+  const auto zero = [&](NodeId id) { return minus_zero[id]; };
+  const auto is_signed = [&](NodeId id) { return std::signbit(ranges[id].low); };
+  const auto [a, b, c] = node.slots;
+  switch (node.op) {
+    case Op::kConstant:
+      return std::signbit(node.value);
+    case Op::kAdd:
+      return zero(a) && zero(b);
+    case Op::kSub:
+      return zero(a) && ranges[b].low <= 0 && ranges[b].high >= 0;
+    case Op::kNeg:
+      return true;
+    case Op::kMul:
+      if (const auto square = AsScaledSquare(graph, node)) return is_signed(square->first);
+      return is_signed(a) || is_signed(b);
+    case Op::kMin:
+    case Op::kMax:
+    case Op::kClamp:
+    case Op::kSqrt:
+      return std::ranges::any_of(node.operands(), zero);
+    case Op::kWhere:
+      return zero(b) || zero(c);
+    case Op::kPow:
+      return is_signed(a) && !IsNeverOdd(ranges[b]);
+    case Op::kMod:
+    case Op::kWrap:
+    case Op::kSin:
+    case Op::kTan:
+      return true;
+    default:
+      return Describe(node.op).range.low < 0 && std::ranges::any_of(node.operands(), is_signed);
+  }
+}
+
+Interval Bounds(const Graph& graph, const Node& node, const std::vector<Interval>& ranges) {
+  const auto operand = [&](int i) { return i < node.arity ? ranges[node.slots[i]] : Interval{}; };
+  const Interval a = operand(0);
+  const Interval b = operand(1);
+  const Interval c = operand(2);
   const Operation& operation = Describe(node.op);
-  const auto increasing = [&](Range x, Range y = {}) {
-    return Range{operation.apply(x.low, y.low, 0), operation.apply(x.high, y.high, 0)};
+  const auto increasing = [&](Interval x, Interval y = {}) {
+    return Interval{operation.apply(x.low, y.low, 0), operation.apply(x.high, y.high, 0)};
   };
-  const auto is_point = [&](NodeId id) { return ranges[id].low == ranges[id].high; };
+  const auto is_point = [&](NodeId id) {
+    return ranges[id].low == ranges[id].high &&
+           (ranges[id].low != 0 || !std::signbit(ranges[id].low));
+  };
   if (operation.apply != nullptr && std::ranges::all_of(node.operands(), is_point)) {
     const double value = operation.apply(a.low, b.low, c.low);
     return {value, value};
@@ -54,21 +114,15 @@ Range Bounds(const Graph& graph, const Node& node, const std::vector<Range>& ran
     case Op::kNeg:
       return {-a.high, -a.low};
     case Op::kMul:
-      // (w × x) × x is how "w * x * x" parses.
-      for (int side = 0; side < 2; ++side) {
-        const Node& inner = graph[node.slots[side]];
-        const NodeId x = node.slots[1 - side];
-        if (inner.op != Op::kMul || (inner.slots[0] != x && inner.slots[1] != x)) continue;
-        const Range size = Magnitude(ranges[x]);
-        return Product(ranges[inner.slots[inner.slots[0] == x ? 1 : 0]], Product(size, size));
+      if (const auto square = AsScaledSquare(graph, node)) {
+        const Interval size = Magnitude(ranges[square->second]);
+        return Product(ranges[square->first], Product(size, size));
       }
       return Product(a, b);
     case Op::kDiv:
       return Quotient(a, b);
-    case Op::kPow: {
-      const bool never_negative = b.low == b.high && std::abs(std::fmod(b.low, 2)) != 1;
-      return a.low >= 0 || never_negative ? Range{0, kInfinity} : Range{};
-    }
+    case Op::kPow:
+      return !std::signbit(a.low) || IsNeverOdd(b) ? Interval{0, kInfinity} : Interval{};
     case Op::kSquare:
     case Op::kAbs:
       return increasing(Magnitude(a));
@@ -102,14 +156,22 @@ Range Bounds(const Graph& graph, const Node& node, const std::vector<Range>& ran
 }  // namespace
 
 void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes,
-                     std::vector<Range>& ranges) {
+                     std::vector<Interval>& ranges) {
+  std::vector<bool> minus_zero(graph.size());
   for (const NodeId id : nodes) {
     const Node& node = graph[id];
-    if (node.op == Op::kInput) continue;
+    Interval& range = ranges[id];
+    if (node.op == Op::kInput) {
+      minus_zero[id] = std::signbit(range.low) && range.high >= 0;
+      continue;
+    }
     // fmax and fmin pass over a bound that came out as NaN.
-    const Range found = Bounds(graph, node, ranges);
-    const Range always = Describe(node.op).range;
-    ranges[id] = {std::fmax(found.low, always.low), std::fmin(found.high, always.high)};
+    const Interval found = Bounds(graph, node, ranges);
+    const Interval always = Describe(node.op).range;
+    range = {std::fmax(found.low, always.low), std::fmin(found.high, always.high)};
+    minus_zero[id] =
+        range.low <= 0 && range.high >= 0 && MayBeMinusZero(graph, node, ranges, minus_zero);
+    if (range.low == 0) range.low = minus_zero[id] ? -0.0 : 0.0;
   }
 }
 

@@ -10,8 +10,9 @@ namespace feint {
 
 // Interval arithmetic. `ranges` has an entry for every node of the graph, set for the inputs. This
 // fills in the entries of `nodes`, which are in order of id, so that each holds every value but NaN
-// that its node can take.
-void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes, std::vector<Range>& ranges);
+// that its node can take. An interval that starts at +0 does not hold -0.
+void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes,
+                     std::vector<Interval>& ranges);
 
 }  // namespace feint
 

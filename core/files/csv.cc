@@ -7,7 +7,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "core/files/limits.h"
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {

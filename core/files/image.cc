@@ -2,7 +2,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
 
 namespace feint {
 

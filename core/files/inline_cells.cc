@@ -4,7 +4,7 @@
 
 #include "absl/strings/escaping.h"
 #include "core/errors/status_macros.h"
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {

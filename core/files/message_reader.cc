@@ -8,9 +8,9 @@
 #include "absl/strings/match.h"
 #include "core/errors/status_macros.h"
 #include "core/files/inline_cells.h"
-#include "core/files/reflection.h"
-#include "core/files/text_file.h"
-#include "core/scenario/limits.h"
+#include "core/schema/reflection.h"
+#include "feint/host/limits.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {
@@ -27,6 +27,11 @@ std::string KeyPath(const std::string& parent, const std::string& key) {
   const bool bare = !key.empty() && key.size() <= limits::kNameBytes &&
                     std::ranges::all_of(key, [](char c) { return absl::ascii_isgraph(c); });
   return absl::StrCat(parent, parent.empty() ? "" : ".", bare ? key : Quote(key));
+}
+
+template <typename Parent>
+bool IsField(const Field& field, const char* name) {
+  return field.containing_type() == Parent::descriptor() && field.name() == name;
 }
 
 // A field by its own name or its name in Protocol Buffers' JSON.
@@ -148,7 +153,7 @@ class MessageReader {
       if (shorthand == Shorthand::kList) path = place.path;
       if (shorthand == Shorthand::kPair) path = absl::StrCat(place.path, "[", field.index(), "]");
       const Place inner = Enter(place, std::move(path), key.line);
-      if (&field == v1::Map::descriptor()->FindFieldByNumber(v1::Map::kCellsFieldNumber)) {
+      if (IsField<v1::Map>(field, "cells")) {
         cells = inner;
       } else {
         FEINT_RETURN_IF_ERROR(ReadField(node.items[i], inner, message, field));
@@ -190,6 +195,9 @@ class MessageReader {
 
   absl::Status ReadValue(const YamlNode& node, const Place& place, Message& message,
                          const Field& field) {
+    if (node.kind == YamlNode::kNull && IsField<v1::Scenario>(field, "description")) {
+      return absl::OkStatus();
+    }
     if (field.message_type() == nullptr) return At(place, ReadScalar(node, message, field));
     const google::protobuf::Reflection& reflection = *message.GetReflection();
     return ReadMessage(node, place,

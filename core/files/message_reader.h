@@ -2,8 +2,8 @@
 #define FEINT_CORE_FILES_MESSAGE_READER_H_
 
 #include "absl/status/status.h"
-#include "core/files/scenario_reader.h"
 #include "core/files/yaml_tree.h"
+#include "feint/host/scenario_source.h"
 
 namespace feint {
 

@@ -9,7 +9,7 @@
 #include "absl/strings/strip.h"
 #include "core/files/csv.h"
 #include "core/files/limits.h"
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {

@@ -7,10 +7,10 @@
 #include "core/errors/status_macros.h"
 #include "core/files/csv.h"
 #include "core/files/limits.h"
-#include "core/files/paths_csv.h"
 #include "core/files/paths_header.h"
-#include "core/files/text_file.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
+#include "feint/host/paths_csv.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {

@@ -2,9 +2,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/files/csv.h"
-#include "core/files/paths_csv.h"
 #include "core/files/paths_header.h"
-#include "core/files/text_file.h"
+#include "feint/host/paths_csv.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 

@@ -9,13 +9,14 @@
 #include "core/errors/status_macros.h"
 #include "core/files/image.h"
 #include "core/files/limits.h"
-#include "core/files/text_file.h"
 #include "core/files/yaml_tree.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {
 
 constexpr uint8_t kUnknown = 255;
+constexpr Image::Pixel kUnexploredGrey = 205;  // as map savers paint it
 
 struct Settings {
   std::string image;
@@ -158,6 +159,13 @@ absl::StatusOr<v1::Map> ReadRosMap(const std::filesystem::path& file,
   FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(image_file, limits::kImageBytes));
   const absl::StatusOr<Image> image = DecodeImage(bytes);
   if (!image.ok()) return WithContext(image_file.string(), image.status());
+  if (!settings.negate && CellOf(kUnexploredGrey, settings) == 0) {
+    if (const auto count = std::ranges::count(image->pixels, kUnexploredGrey); count > 0) {
+      warnings.push_back(absl::StrCat(
+          file.string(), ": free_thresh: ", settings.free, " makes ", count,
+          " unexplored cells (grey 205) free, as in ROS; 0.196 would keep them unknown"));
+    }
+  }
   return MakeMap(*image, settings);
 }
 

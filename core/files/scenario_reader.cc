@@ -1,14 +1,14 @@
-#include "core/files/scenario_reader.h"
-
 #include <set>
 
 #include "core/errors/status_macros.h"
 #include "core/files/limits.h"
 #include "core/files/message_reader.h"
 #include "core/files/ros_map.h"
-#include "core/files/text_file.h"
+#include "core/files/yaml_hints.h"
 #include "core/files/yaml_tree.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
+#include "feint/host/scenario_source.h"
+#include "feint/host/text_file.h"
 #include "feint/scenario_file.h"
 
 namespace feint {
@@ -73,7 +73,9 @@ absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std:
   if (root.kind == YamlNode::kNull) return FieldError(name, "the file is empty");
   FEINT_RETURN_IF_ERROR(CheckFormat(root, name));
   ScenarioSource source = {.name = std::move(name)};
-  FEINT_RETURN_IF_ERROR(ReadScenarioMessage(root, source));
+  if (const absl::Status status = ReadScenarioMessage(root, source); !status.ok()) {
+    return FindStrayText(*DecodeText(bytes, source.name), source.name).value_or(status);
+  }
   return source;
 }
 
@@ -87,6 +89,12 @@ absl::StatusOr<ScenarioSource> ReadScenarioSource(const std::filesystem::path& f
   FEINT_RETURN_IF_ERROR(source.Locate(InlineRosMaps(file.parent_path(), source, files)));
   source.files = files;
   return source;
+}
+
+bool ReadsAsRosMap(const std::filesystem::path& file) {
+  std::vector<std::filesystem::path> files;
+  std::vector<std::string> warnings;
+  return ReadRosMap(file, files, warnings).ok();
 }
 
 absl::StatusOr<v1::Scenario> ReadScenario(const std::filesystem::path& file) {

@@ -7,9 +7,9 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
-#include "core/files/reflection.h"
-#include "core/files/text_file.h"
 #include "core/files/yaml_tree.h"
+#include "core/schema/reflection.h"
+#include "feint/host/text_file.h"
 #include "feint/scenario_file.h"
 
 namespace feint {

@@ -1,4 +1,4 @@
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 #include <iconv.h>
 

@@ -5,20 +5,22 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <istream>
 #include <map>
+#include <optional>
 #include <set>
-#include <sstream>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_split.h"
 #include "core/errors/status_macros.h"
 #include "core/files/limits.h"
-#include "core/files/text_file.h"
+#include "core/files/yaml_hints.h"
+#include "core/files/yaml_input.h"
 #include "core/files/yaml_tree.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {
@@ -58,7 +60,7 @@ void ExpandMergeKeys(YamlNode& mapping) {
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  explicit TreeBuilder(absl::string_view text) : text_(text) {}
+  TreeBuilder(absl::string_view text, YamlInput& input) : text_(text), input_(input) {}
 
   YamlNode TakeRoot() { return std::move(root_); }
 
@@ -135,6 +137,9 @@ class TreeBuilder : public YAML::EventHandler {
       const bool is_key =
           parent.kind == YamlNode::kMapping && parent.keys.size() == parent.items.size();
       (is_key ? parent.keys : parent.items).push_back(std::move(node));
+      if (parent.items.size() > limits::kYamlEntries && !InCells()) {
+        Refuse(mark, "a list or mapping has over ", limits::kYamlEntries, " entries");
+      }
     } else if (node.kind != YamlNode::kNull) {
       if (root_.kind != YamlNode::kNull) {
         Refuse(mark, "a second document starts here; a file holds only one");
@@ -143,8 +148,16 @@ class TreeBuilder : public YAML::EventHandler {
     }
   }
 
+  // Whether the innermost open collection is the value of a key `cells`.
+  bool InCells() const {
+    if (open_.size() < 2) return false;
+    const YamlNode& parent = open_[open_.size() - 2].node;
+    return !parent.keys.empty() && parent.keys.back().text == "cells";
+  }
+
   // Counts a value, or a copy of one, against the limits.
   void Charge(const Mark& mark, const YamlNode& node, size_t depth) {
+    input_.NoteProgress();
     bytes_ += node.text.size();
     if (depth > limits::kYamlDepth) Refuse(mark, "values nest over ", limits::kYamlDepth, " deep");
     if (++values_ > limits::kYamlValues || bytes_ > limits::kYamlBytes) {
@@ -156,6 +169,7 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   absl::string_view text_;
+  YamlInput& input_;
   YamlNode root_;
   std::vector<Collection> open_;
   std::map<anchor_t, YamlNode> anchors_;
@@ -187,37 +201,28 @@ std::string JoinSurrogates(absl::string_view json) {
   return joined.append(json.data(), json.size());
 }
 
-// yaml-cpp's messages name its own states, so add the likely cause and the line's text.
-absl::Status Explain(const YAML::Exception& error, absl::string_view text, absl::string_view name) {
-  namespace says = YAML::ErrorMsg;
-  const int last = static_cast<int>(std::ranges::count(text, '\n')) - 1;
-  const int index = std::clamp(error.mark.line, 0, last);
-  const absl::string_view line = *std::next(absl::StrSplit(text, '\n').begin(), index);
-
-  const std::string& message = error.msg;
-  if (message == says::EOF_IN_SCALAR) return FieldError(name, "a quotation mark is never closed");
-
-  std::string cause = IsUtf8(message) ? message : Quote(message);  // it may hold a byte of the file
-  if (message == says::END_OF_SEQ_FLOW || message == says::END_OF_MAP_FLOW) {
-    cause = "a bracket is still open, or a comma is missing";
-  } else if (message == says::END_OF_MAP || message == says::END_OF_SEQ ||
-             message == says::MAP_VALUE || message == says::BLOCK_ENTRY ||
-             message == says::TAB_IN_INDENTATION) {
-    cause =
-        absl::StrContains(line.substr(0, line.find_first_not_of(" \t")), '\t')
-            ? "a tab indents this line, and YAML takes only spaces"
-            : cause + "; check the indentation, and quote text that has ': ' or starts with '- '";
+// Empty if yaml-cpp read too far ahead.
+std::optional<absl::StatusOr<YamlNode>> TryToParse(const std::string& text,
+                                                   absl::string_view name) {
+  // yaml-cpp notices an unclosed quotation mark only if the last line has no end.
+  YamlInput input(text + "#");
+  std::istream stream(&input);
+  TreeBuilder builder(text, input);
+  try {
+    YAML::Parser parser(stream);
+    while (parser.HandleNextDocument(builder)) continue;
+  } catch (const YAML::Exception& error) {
+    if (!input.cut_short()) return ExplainYamlError(error.msg, error.mark.line, text, name);
   }
-  if (absl::StrContains(line, ": !")) cause += "; YAML reads '!' as a tag, so write 'not'";
-  if (absl::StrContains(text, ":\u00a0")) cause += "; the file has a no-break space after a colon";
-  return LineError(name, index + 1, cause, ", at ", Quote(absl::StripAsciiWhitespace(line)));
+  if (input.cut_short()) return std::nullopt;
+  return builder.TakeRoot();
 }
 
 }  // namespace
 
 absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view name) {
   FEINT_ASSIGN_OR_RETURN(std::string text, DecodeText(bytes, name));
-  // Inside brackets yaml-cpp keeps every token before it reports one. Base64 is not counted.
+  // A quick bound on the number of values. Base64 is not counted.
   const size_t marks = std::ranges::count_if(
       text, [](char c) { return absl::ascii_ispunct(c) && c != '+' && c != '/'; });
   if (marks > limits::kYamlValues) {
@@ -226,16 +231,10 @@ absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view na
   }
   if (absl::StartsWith(absl::StripLeadingAsciiWhitespace(text), "{")) text = JoinSurrogates(text);
 
-  // yaml-cpp notices an unclosed quotation mark only if the last line has no end.
-  std::istringstream stream(text + "#");
-  TreeBuilder builder(text);
-  try {
-    YAML::Parser parser(stream);
-    while (parser.HandleNextDocument(builder)) continue;
-  } catch (const YAML::Exception& error) {
-    return Explain(error, text, name);
-  }
-  return builder.TakeRoot();
+  if (auto tree = TryToParse(text, name)) return *std::move(tree);
+  if (auto tree = TryToParse(MoveBracketsUp(text), name)) return *std::move(tree);
+  return FieldError(name, "one entry of a list has over ", limits::kYamlLookahead,
+                    " brackets, commas, colons and quotation marks");
 }
 
 }  // namespace feint

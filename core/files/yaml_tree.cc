@@ -7,7 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "core/errors/status_macros.h"
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 namespace {

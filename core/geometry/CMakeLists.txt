@@ -1,4 +1,3 @@
-add_library(feint_geometry STATIC occupancy_map.cc region.cc route.cc)
-feint_target(feint_geometry)
+feint_layer(feint_geometry SOURCES occupancy_map.cc region.cc route.cc)
 # A fused multiply-add would move points on a polygon's edge off it.
 target_compile_options(feint_geometry PRIVATE -ffp-contract=off -fno-math-errno)

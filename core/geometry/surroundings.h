@@ -1,6 +1,7 @@
 #ifndef FEINT_CORE_GEOMETRY_SURROUNDINGS_H_
 #define FEINT_CORE_GEOMETRY_SURROUNDINGS_H_
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -13,6 +14,10 @@ namespace feint {
 // The regions, routes and maps that expressions refer to by index. A call that replaces some of
 // them works on a copy, which shares the rest.
 struct Surroundings {
+  bool moving() const {
+    return std::ranges::any_of(regions, [](const auto& region) { return region->moving(); });
+  }
+
   std::vector<std::shared_ptr<const Region>> regions;
   std::vector<std::shared_ptr<const Route>> routes;
   std::vector<std::shared_ptr<const OccupancyMap>> maps;

@@ -1,9 +1,13 @@
 find_package(hwy CONFIG REQUIRED)
 
-add_library(feint_kernel STATIC
-  batch.cc instructions.cc lattice.cc noise.cc program.cc rollout_program.cc rollouts.cc weights.cc)
-feint_target(feint_kernel)
-target_link_libraries(feint_kernel PUBLIC feint_expression PRIVATE hwy::hwy)
+# Highway compiles each of these once per instruction set, by having it include itself.
+set(vector_sources instructions.cc lattice.cc noise.cc weights.cc)
+set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+feint_layer(feint_kernel
+  SOURCES batch.cc program.cc rollout_program.cc rollouts.cc ${vector_sources}
+  USES feint_expression)
+target_link_libraries(feint_kernel PRIVATE hwy::hwy)
 
 # Scalable vectors cannot be members of a class, and SSSE3 would only lengthen the build.
 target_compile_definitions(feint_kernel PUBLIC

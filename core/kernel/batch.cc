@@ -9,8 +9,8 @@ namespace feint {
 BatchFunction::BatchFunction(const Program& program, Evaluator& evaluator, Precision precision)
     : program_(&program), surroundings_(&evaluator.surroundings()), precision_(precision) {
   evaluator.Run(program.setup);
-  fixed_ = evaluator.Get(program.fixed_uniforms);
-  timed_ = evaluator.Get(program.timed_uniforms);
+  fixed_ = evaluator.Get(program.fixed_scalars);
+  timed_ = evaluator.Get(program.timed_scalars);
 }
 
 template <typename T>

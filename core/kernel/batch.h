@@ -10,11 +10,11 @@
 
 namespace feint {
 
-// A program with the values of its uniforms: a function from arrays to arrays. Threads may share
+// A program with the values of its scalars: a function from arrays to arrays. Threads may share
 // it.
 class BatchFunction {
  public:
-  // `evaluator` has the uniform inputs set. The program and the surroundings must outlive this.
+  // `evaluator` has the scalar inputs set. The program and the surroundings must outlive this.
   BatchFunction(const Program& program, Evaluator& evaluator,
                 Precision precision = Precision::kDouble);
 

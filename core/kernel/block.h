@@ -3,7 +3,9 @@
 #define FEINT_CORE_KERNEL_BLOCK_H_
 
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <limits>
 
 namespace feint {
 
@@ -20,6 +22,12 @@ template <typename T>
 struct alignas(kVectorBytes) Lanes : std::array<T, kBlock> {};
 
 enum class Precision { kFloat, kDouble };
+
+// Whether a value is large, and float's spacing there is over 1% of its greatest change in a step.
+inline bool FloatLosesChange(double value, double change) {
+  const double spacing = std::abs(value) * std::numeric_limits<float>::epsilon();
+  return std::abs(value) >= 256 && change > 0 && spacing >= 0.01 * change;
+}
 
 constexpr size_t BlocksFor(size_t count) { return (count + kBlock - 1) / kBlock; }
 

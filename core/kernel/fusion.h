@@ -10,17 +10,17 @@
 
 namespace feint {
 
-// A pattern is in prefix notation. '.' is an operand, 'u' is one that is the same for all paths,
+// A pattern is in prefix notation. '.' is an operand, 's' is one that is the same for all paths,
 // 'q' squares, and 'a' is atan. The compiler matches these strings and the interpreter generates
 // its loops from them, so a new fusion is one entry here. The first that matches wins.
 // clang-format off
 inline constexpr auto kFusions = std::to_array<std::string_view>({
-    "+*-*.u.u*.u", "+*-.*.uu*.u", "+*-..u*.u", "+*+*.u.u.", "+*.u+*.u.", "+*q-.uu.",
+    "+*-*.s.s*.s", "+*-.*.ss*.s", "+*-..s*.s", "+*+*.s.s.", "+*.s+*.s.", "+*q-.ss.",
     "+*+*.....", "+*..+*...", "+*-...*..",
-    "+*-.u..", "+*-..u.", "+*+..u.", "+**..u.", "+*.u*.u", "+*q.u.",
+    "+*-.s..", "+*-..s.", "+*+..s.", "+**..s.", "+*.s*.s", "+*q.s.",
     "+*-....", "+*+....", "+**....", "+*..*..", "-*..*..", "*+*....",
     "+q.q.", "+q-...", "*q-...",
-    "+*.uu", "+*.u.", "-.*.u", "+*...", "-*...", "-.*..",
+    "+*.ss", "+*.s.", "-.*.s", "+*...", "-*...", "-.*..",
     "*-...", "*+...", "**...", "++...", "+-...", "--...", "+q..", "*q..", "q-..", "a/..",
 });
 // clang-format on
@@ -47,7 +47,7 @@ constexpr Op FusedOp(char symbol) {
 }
 
 constexpr int SymbolArity(char symbol) {
-  if (symbol == '.' || symbol == 'u') return 0;
+  if (symbol == '.' || symbol == 's') return 0;
   return symbol == 'q' || symbol == 'a' ? 1 : 2;
 }
 
@@ -63,11 +63,11 @@ constexpr size_t OperandsBefore(std::string_view pattern, size_t at) {
   return count;
 }
 
-// A bit for each operand, set for the 'u's.
-constexpr unsigned UniformOperands(std::string_view pattern) {
+// A bit for each operand, set for the 's's.
+constexpr unsigned ScalarOperands(std::string_view pattern) {
   unsigned bits = 0;
   for (size_t at = 0; at < pattern.size(); ++at) {
-    if (pattern[at] == 'u') bits |= 1U << OperandsBefore(pattern, at);
+    if (pattern[at] == 's') bits |= 1U << OperandsBefore(pattern, at);
   }
   return bits;
 }

@@ -16,17 +16,17 @@ namespace feint::HWY_NAMESPACE {
 namespace {
 
 // The loop of every instruction: out = function(in[0], in[1], ...), two vectors at a time. The
-// operands whose bits are set in kHeld are known to be uniform, and are loaded only once.
+// operands whose bits are set in kHeld are known to be scalar, and are loaded only once.
 template <unsigned kHeld = 0, typename T, typename Function, size_t... kIn>
-HWY_INLINE void Sweep(const Instruction& instruction, const Frame<T>& frame,
+HWY_INLINE void Sweep(const Instruction& instruction, const Registers<T>& registers,
                       const Function& function, std::index_sequence<kIn...> /*operands*/) {
   constexpr typename Math<T>::D d;
   constexpr size_t kLanes = hn::MaxLanes(d);
-  const T* in[] = {frame.slots[instruction.in[kIn]]...};
+  const T* in[] = {registers.slots[instruction.in[kIn]]...};
   const typename Math<T>::V held[] = {hn::Load(d, in[kIn])...};
   const size_t strides[] = {(instruction.varying >> kIn & 1) * 2 * kLanes...};
-  T* out = frame.slots[instruction.out];
-  const T* const end = out + frame.count;
+  T* out = registers.slots[instruction.out];
+  const T* const end = out + registers.count;
   do {
     const auto first = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn])...);
     const auto second = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn] + kLanes)...);
@@ -51,8 +51,8 @@ struct Direct {
 };
 
 template <typename T, auto kFunction>
-void Elementwise(const Instruction& instruction, const Frame<T>& frame) {
-  Sweep(instruction, frame, Direct<kFunction>(), std::make_index_sequence<Arity(kFunction)>());
+void Elementwise(const Instruction& instruction, const Registers<T>& registers) {
+  Sweep(instruction, registers, Direct<kFunction>(), std::make_index_sequence<Arity(kFunction)>());
 }
 
 // Evaluates a pattern of kFusions, with a fused multiply-add wherever a product is added.
@@ -100,19 +100,19 @@ struct Fused {
     return At<0>(in);
   }
 
-  static void Run(const Instruction& instruction, const Frame<T>& frame) {
-    Sweep<UniformOperands(kPattern)>(instruction, frame, Fused(),
-                                     std::make_index_sequence<kOperands>());
+  static void Run(const Instruction& instruction, const Registers<T>& registers) {
+    Sweep<ScalarOperands(kPattern)>(instruction, registers, Fused(),
+                                    std::make_index_sequence<kOperands>());
   }
 };
 
 template <typename T>
-void SinCos(const Instruction& instruction, const Frame<T>& frame) {
+void SinCos(const Instruction& instruction, const Registers<T>& registers) {
   constexpr typename Math<T>::D d;
-  const T* angles = frame.slots[instruction.in[0]];
-  T* sines = frame.slots[instruction.out];
-  T* cosines = frame.slots[instruction.second_out];
-  const size_t count = hwy::RoundUpTo(frame.count, 2 * hn::Lanes(d));
+  const T* angles = registers.slots[instruction.in[0]];
+  T* sines = registers.slots[instruction.out];
+  T* cosines = registers.slots[instruction.second_out];
+  const size_t count = hwy::RoundUpTo(registers.count, 2 * hn::Lanes(d));
   for (size_t i = 0; i < count; i += hn::Lanes(d)) {
     typename Math<T>::V sine;
     typename Math<T>::V cosine;
@@ -123,22 +123,22 @@ void SinCos(const Instruction& instruction, const Frame<T>& frame) {
 }
 
 template <typename T, bool kDistance>
-void QueryRegion(const Instruction& instruction, const Frame<T>& frame) {
-  const Region& region = *frame.surroundings->regions[instruction.subject];
+void QueryRegion(const Instruction& instruction, const Registers<T>& registers) {
+  const Region& region = *registers.surroundings->regions[instruction.subject];
   constexpr std::make_index_sequence<3> kOperands;
   if (region.moving()) {
-    Sweep(instruction, frame, RegionQuery<T, kDistance, true>(region), kOperands);
+    Sweep(instruction, registers, RegionQuery<T, kDistance, true>(region), kOperands);
   } else {
-    Sweep(instruction, frame, RegionQuery<T, kDistance, false>(region), kOperands);
+    Sweep(instruction, registers, RegionQuery<T, kDistance, false>(region), kOperands);
   }
 }
 
 // The least and greatest finite values of an operand.
 template <typename T>
-std::pair<T, T> Extent(const Instruction& instruction, const Frame<T>& frame, int operand) {
+std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& registers, int operand) {
   using F = Math<T>;
-  const T* lanes = frame.slots[instruction.in[operand]];
-  const size_t count = (instruction.varying >> operand & 1) != 0 ? frame.count : 1;
+  const T* lanes = registers.slots[instruction.in[operand]];
+  const size_t count = (instruction.varying >> operand & 1) != 0 ? registers.count : 1;
   auto low = F::K(kInfinity);
   auto high = F::K(-kInfinity);
   for (size_t i = 0; i < count; i += hn::Lanes(F::d)) {
@@ -151,24 +151,24 @@ std::pair<T, T> Extent(const Instruction& instruction, const Frame<T>& frame, in
 }
 
 template <typename T, bool kProgress>
-void QueryRoute(const Instruction& instruction, const Frame<T>& frame) {
+void QueryRoute(const Instruction& instruction, const Registers<T>& registers) {
   constexpr size_t kWorthPruning = 8;
   std::span<const Leg<T>> legs =
-      frame.surroundings->routes[instruction.subject]->template legs<T>();
+      registers.surroundings->routes[instruction.subject]->template legs<T>();
   if (legs.size() > kWorthPruning) {
-    const auto [min_x, max_x] = Extent(instruction, frame, 0);
-    const auto [min_y, max_y] = Extent(instruction, frame, 1);
+    const auto [min_x, max_x] = Extent(instruction, registers, 0);
+    const auto [min_y, max_y] = Extent(instruction, registers, 1);
     thread_local std::vector<Leg<T>> near;
     KeepLegsNear(legs, {min_x, min_y}, {max_x, max_y}, near);
     legs = near;
   }
-  Sweep(instruction, frame, RouteQuery<T, kProgress>(legs), std::make_index_sequence<2>());
+  Sweep(instruction, registers, RouteQuery<T, kProgress>(legs), std::make_index_sequence<2>());
 }
 
 template <typename T, bool kDistance>
-void QueryMap(const Instruction& instruction, const Frame<T>& frame) {
-  const MapQuery<T, kDistance> query(*frame.surroundings->maps[instruction.subject]);
-  Sweep(instruction, frame, query, std::make_index_sequence<2>());
+void QueryMap(const Instruction& instruction, const Registers<T>& registers) {
+  const MapQuery<T, kDistance> query(*registers.surroundings->maps[instruction.subject]);
+  Sweep(instruction, registers, query, std::make_index_sequence<2>());
 }
 
 template <typename T>

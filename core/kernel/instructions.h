@@ -12,13 +12,13 @@
 
 namespace feint {
 
-// A uniform is stored as two full vectors, so that a loop reads it as a register with no stride.
+// A scalar is stored as two full vectors, so that a loop reads it as a register with no stride.
 template <typename T>
-inline constexpr size_t kUniformLanes = 2 * kVectorBytes / sizeof(T);
+inline constexpr size_t kScalarLanes = 2 * kVectorBytes / sizeof(T);
 
 // What an instruction works on.
 template <typename T>
-struct Frame {
+struct Registers {
   T* const* slots;
   size_t count;  // of paths, at least one
   const Surroundings* surroundings;
@@ -27,7 +27,7 @@ struct Frame {
 // The vector loops of one instruction set, in one precision.
 template <typename T>
 struct InstructionSet {
-  using Routine = void (*)(const Instruction&, const Frame<T>&);
+  using Routine = void (*)(const Instruction&, const Registers<T>&);
 
   std::array<Routine, kOpcodes> routines;
 

@@ -18,7 +18,8 @@ using V = F::V;
 // the start of the table, and their shares. Returns the lanes that are off the axis.
 HWY_INLINE F::M Locate(const Lattice::Axis& axis, double stride, V coordinate, V (&offsets)[2],
                        V (&shares)[2]) {
-  // A state this near to a point, in spacings, is on it, and so is spared a neighbour's infinity.
+  // A state this near to a point, in spacings, counts as on it, so that an infinite neighbour does
+  // not make it infinite too.
   constexpr double kRounding = 1e-9;
   const auto points = static_cast<double>(axis.points);
   const double end = axis.periodic ? points : points - 1;
@@ -42,10 +43,10 @@ HWY_INLINE void Accumulate(V probability, V value, double* sum) {
   hn::StoreU(hn::Add(hn::LoadU(F::d, sum), term), F::d, sum);
 }
 
-void Interpolate(const Lattice& lattice, std::span<const Outlook> table,
+void Interpolate(const Lattice& lattice, std::span<const CostToGo> table,
                  std::span<const double* const> states, const double* probability, size_t count,
-                 const Outlooks& sums) {
-  constexpr size_t kFields = sizeof(Outlook) / sizeof(double);
+                 const CostToGoColumns& sums) {
+  constexpr size_t kFields = sizeof(CostToGo) / sizeof(double);
   const auto* fields = reinterpret_cast<const double*>(table.data());
   const size_t axes = lattice.axes.size();
   for (size_t i = 0; i < count; i += hn::Lanes(F::d)) {
@@ -91,9 +92,10 @@ namespace feint {
 
 HWY_EXPORT(Interpolate);
 
-void Lattice::AddInterpolated(std::span<const Outlook> table, std::span<const double* const> states,
-                              const double* probability, size_t count, const Outlooks& sums) const {
-  HWY_DYNAMIC_DISPATCH(Interpolate)(*this, table, states, probability, count, sums);
+void AddInterpolated(const Lattice& lattice, std::span<const CostToGo> table,
+                     std::span<const double* const> states, const double* probability, size_t count,
+                     const CostToGoColumns& sums) {
+  HWY_DYNAMIC_DISPATCH(Interpolate)(lattice, table, states, probability, count, sums);
 }
 
 }  // namespace feint

@@ -16,35 +16,35 @@ namespace feint {
 template <typename T>
 class Machine {
  public:
-  // The arguments must outlive their use. `fixed` holds the values of program.fixed_uniforms.
+  // The arguments must outlive their use. `fixed` holds the values of program.fixed_scalars.
   void Load(const Program& program, const Surroundings& surroundings,
             std::span<const double> fixed) {
     program_ = &program;
     surroundings_ = &surroundings;
     set_ = &BestInstructionSet<T>();
-    const size_t uniforms = program.fixed_uniforms.size() + program.timed_uniforms.size();
-    const size_t size = program.registers + BlocksFor(uniforms * kUniformLanes<T>);
+    const size_t scalars = program.fixed_scalars.size() + program.timed_scalars.size();
+    const size_t size = program.registers + BlocksFor(scalars * kScalarLanes<T>);
     if (memory_.size() < size) memory_.resize(size);
-    slots_.resize(program.registers + uniforms);
+    slots_.resize(program.registers + scalars);
     for (size_t i = 0; i < program.registers; ++i) slots_[i] = memory_[i].data();
-    for (size_t i = 0; i < uniforms; ++i) {
-      const size_t offset = i * kUniformLanes<T>;
+    for (size_t i = 0; i < scalars; ++i) {
+      const size_t offset = i * kScalarLanes<T>;
       slots_[program.registers + i] =
           &memory_[program.registers + offset / kBlock][offset % kBlock];
     }
     previous_ = slots_;
-    SetUniforms(program.registers, fixed);
+    SetScalars(program.registers, fixed);
   }
 
-  // Takes the values of program.timed_uniforms.
-  void SetTime(std::span<const double> timed) { SetUniforms(slots_.size() - timed.size(), timed); }
+  // Takes the values of program.timed_scalars.
+  void SetTime(std::span<const double> timed) { SetScalars(slots_.size() - timed.size(), timed); }
 
   void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), kBlock, slots_[slot]); }
 
   void Run(size_t count) const {
-    const Frame<T> frame{slots_.data(), count, surroundings_};
+    const Registers<T> registers{slots_.data(), count, surroundings_};
     for (const Instruction& instruction : program_->instructions) {
-      set_->routines[instruction.opcode](instruction, frame);
+      set_->routines[instruction.opcode](instruction, registers);
     }
   }
 
@@ -60,9 +60,9 @@ class Machine {
   const InstructionSet<T>& set() const { return *set_; }
 
  private:
-  void SetUniforms(size_t first, std::span<const double> values) {
+  void SetScalars(size_t first, std::span<const double> values) {
     for (size_t i = 0; i < values.size(); ++i) {
-      set_->fill(static_cast<T>(values[i]), kUniformLanes<T>, slots_[first + i]);
+      set_->fill(static_cast<T>(values[i]), kScalarLanes<T>, slots_[first + i]);
     }
   }
 

@@ -21,11 +21,11 @@ size_t Padded(size_t count) { return hwy::RoundUpTo(count, 2 * kLanes); }
 
 void StartStreams(NoiseStreams& streams, const StreamKey& key, uint32_t first,
                   const uint32_t* paths, size_t count) {
-  constexpr auto kWords = Generator::kWords;
+  constexpr auto kWords = VectorRandom::kWords;
   for (size_t i = 0; i < Padded(count); i += kLanes) {
     const auto path = paths != nullptr ? hn::Load(kWords, paths + i)
                                        : hn::Add(hn::Iota(kWords, 0), hn::Set(kWords, first + i));
-    Generator(key, path).Save(streams, i);
+    VectorRandom(key, path).Save(streams, i);
     hn::Store(hn::Zero(kFloats), kFloats, &streams.spare[i]);
   }
   streams.has_spare = false;
@@ -33,20 +33,20 @@ void StartStreams(NoiseStreams& streams, const StreamKey& key, uint32_t first,
 
 // Two short loops keep more vectors in flight than one long one would.
 void DrawNormalPair(NoiseStreams& streams, size_t count, float* first, float* second) {
-  constexpr auto kWords = Generator::kWords;
+  constexpr auto kWords = VectorRandom::kWords;
 
   Lanes<uint32_t> angles;
   for (size_t i = 0; i < count; i += kLanes) {
-    Generator generator(streams, i);
-    hn::Store(Generator::SignedRadius(generator.Next()), kFloats, first + i);
+    VectorRandom generator(streams, i);
+    hn::Store(VectorRandom::SignedRadius(generator.Next()), kFloats, first + i);
     hn::Store(generator.Next(), kWords, &angles[i]);
     generator.Save(streams, i);
   }
 
   for (size_t i = 0; i < count; i += kLanes) {
-    Generator::V a;
-    Generator::V b;
-    Generator::NormalPair(hn::Load(kFloats, first + i), hn::Load(kWords, &angles[i]), a, b);
+    VectorRandom::V a;
+    VectorRandom::V b;
+    VectorRandom::NormalPair(hn::Load(kFloats, first + i), hn::Load(kWords, &angles[i]), a, b);
     hn::Store(a, kFloats, first + i);
     hn::Store(b, kFloats, second + i);
   }
@@ -55,7 +55,7 @@ void DrawNormalPair(NoiseStreams& streams, size_t count, float* first, float* se
 template <auto kTransform>
 void DrawSingle(NoiseStreams& streams, size_t count, float* out) {
   for (size_t i = 0; i < count; i += kLanes) {
-    Generator generator(streams, i);
+    VectorRandom generator(streams, i);
     hn::Store(kTransform(generator.Next()), kFloats, out + i);
     generator.Save(streams, i);
   }
@@ -74,8 +74,10 @@ void DrawFloats(NoiseStreams& streams, const NoiseShape& shape, size_t count, fl
     }
     streams.has_spare = !streams.has_spare;
   }
-  for (size_t i = 0; i < shape.uniform; ++i) DrawSingle<Generator::Uniform>(streams, count, *out++);
-  for (size_t i = 0; i < shape.laplace; ++i) DrawSingle<Generator::Laplace>(streams, count, *out++);
+  for (size_t i = 0; i < shape.uniform; ++i)
+    DrawSingle<VectorRandom::Uniform>(streams, count, *out++);
+  for (size_t i = 0; i < shape.laplace; ++i)
+    DrawSingle<VectorRandom::Laplace>(streams, count, *out++);
 }
 
 // Draws the same floats, one or two arrays at a time, and widens them.

@@ -9,26 +9,25 @@
 #include <span>
 #include <vector>
 
+#include "core/expression/path_equations.h"
 #include "core/kernel/block.h"
 
 namespace feint {
 
 // Separate uses of one seed.
-enum class Purpose : uint32_t { kPaths, kFreshPaths, kSelection, kAcceptance, kPlant, kEpisode };
+enum class StreamPurpose : uint32_t {
+  kPaths,
+  kFreshPaths,
+  kSelection,
+  kAcceptance,
+  kPlant,
+  kEpisode
+};
 
 struct StreamKey {
   uint64_t seed = 0;
   uint32_t step = 0;  // so that one seed can serve a whole episode
-  Purpose purpose = Purpose::kPaths;
-};
-
-// How many values of each kind a path draws per step. They are delivered in this order.
-struct NoiseShape {
-  size_t size() const { return normal + uniform + laplace; }
-
-  size_t normal = 0;   // mean 0, variance 1
-  size_t uniform = 0;  // in (0, 1)
-  size_t laplace = 0;  // mean 0, scale 1
+  StreamPurpose purpose = StreamPurpose::kPaths;
 };
 
 // The streams of one block: xoshiro128++ generators, started by the Threefry-4x32-20 cipher.

@@ -145,20 +145,20 @@ std::vector<Slot> Allocate(const std::vector<Statement>& statements, const Nodes
   return slots;
 }
 
-// Lists the operands that have no register as uniforms, and gives them their slots.
-void PlaceUniforms(const Graph& graph, const std::vector<Statement>& statements,
-                   std::vector<Slot>& slots, Program& program) {
+// Lists the operands that have no register as scalars, and gives them their slots.
+void PlaceScalars(const Graph& graph, const std::vector<Statement>& statements,
+                  std::vector<Slot>& slots, Program& program) {
   const auto timed = [&](NodeId id) { return (graph[id].dependence & kOnTime) != 0; };
   for (const Statement& statement : statements) {
     for (const NodeId id : statement.operands) {
       if (slots[id] >= 0) continue;
       slots[id] = 0;
-      (timed(id) ? program.timed_uniforms : program.fixed_uniforms).push_back(id);
+      (timed(id) ? program.timed_scalars : program.fixed_scalars).push_back(id);
     }
   }
-  const Nodes uniforms = Join({program.fixed_uniforms, program.timed_uniforms});
-  for (size_t i = 0; i < uniforms.size(); ++i) slots[uniforms[i]] = program.registers + i;
-  program.setup = graph.Needed(uniforms);
+  const Nodes scalars = Join({program.fixed_scalars, program.timed_scalars});
+  for (size_t i = 0; i < scalars.size(); ++i) slots[scalars[i]] = program.registers + i;
+  program.setup = graph.Needed(scalars);
   std::ranges::copy_if(program.setup, std::back_inserter(program.tick), timed);
 }
 
@@ -168,7 +168,7 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
   Selector selector(graph, signature);
   std::vector<Statement> statements = selector.Select();
 
-  // An output that is uniform or repeated is copied, under a node id past the graph's own.
+  // An output that is scalar or repeated is copied, under a node id past the graph's own.
   Nodes outputs;
   size_t nodes = graph.size();
   for (NodeId id : signature.outputs) {
@@ -184,7 +184,7 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
   const Nodes kept(signature.inputs.begin(), signature.inputs.begin() + signature.kept_inputs);
   std::vector<Slot> slots =
       Allocate(statements, signature.inputs, Join({kept, outputs}), nodes, program);
-  PlaceUniforms(graph, statements, slots, program);
+  PlaceScalars(graph, statements, slots, program);
 
   for (const NodeId id : outputs) program.outputs.push_back(slots[id]);
   for (const auto& [opcode, results, operands] : statements) {
@@ -201,7 +201,7 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
   return program;
 }
 
-double Program::Operations(const Surroundings& surroundings) const {
+double Program::OperationCount(const Surroundings& surroundings) const {
   size_t total = instructions.size();
   for (const Instruction& instruction : instructions) {
     if (instruction.opcode >= kCopy) continue;

@@ -12,7 +12,7 @@
 namespace feint {
 
 // Where an operand is kept. Registers, which hold a value per path, come first. After them come the
-// uniforms, which hold one value for all paths.
+// scalars, which hold one value for all paths.
 using Slot = int32_t;
 
 // An Op, or one of the instructions below, which follow the last Op.
@@ -35,7 +35,7 @@ struct Instruction {
 struct Program {
   struct Signature {
     // The inputs that differ between paths. Input i arrives in register i. Every node that depends
-    // on none of them is a uniform, which the scalar evaluator computes.
+    // on none of them is a scalar, which the scalar evaluator computes.
     Nodes inputs;
 
     // Each gets a register of its own.
@@ -48,17 +48,17 @@ struct Program {
   static Program Compile(const Graph& graph, const Signature& signature);
 
   // The work of one run for one path: instructions, and the shapes and edges that queries visit.
-  double Operations(const Surroundings& surroundings) const;
+  double OperationCount(const Surroundings& surroundings) const;
 
   std::vector<Instruction> instructions;
   size_t registers = 0;
   std::vector<Slot> outputs;
 
-  // The uniforms, in slot order: first the fixed ones, then those that depend on time.
-  Nodes fixed_uniforms;
-  Nodes timed_uniforms;
+  // The scalars, in slot order: first the fixed ones, then those that depend on time.
+  Nodes fixed_scalars;
+  Nodes timed_scalars;
 
-  // What to evaluate to get the uniforms: all of it, and the part that a new step changes.
+  // What to evaluate to get the scalars: all of it, and the part that a new step changes.
   Nodes setup;
   Nodes tick;
 };

@@ -40,7 +40,7 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
   const NodeId cost = graph.Input("cost", kOnState);
   Nodes inputs = path.state;
   Nodes outputs = simulated() ? path.state : path.next_state;
-  for (const PathEquations::Extra& extra : path.extras) {
+  for (const PathEquations::AuxiliaryState& extra : path.auxiliary) {
     inputs.push_back(extra.input);
     outputs.push_back(extra.next);
   }
@@ -56,8 +56,14 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
 
   Nodes results = {Guard(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
   if (path.log_ratio != kNoNode) results.push_back(path.log_ratio);
-  end = Program::Compile(
-      graph, {.inputs = Join({inputs, stops() ? path.clocks : Nodes{}}), .outputs = results});
+  end = Program::Compile(graph, {.inputs = inputs, .outputs = results});
+  if (stops() && !end.timed_scalars.empty()) {
+    end_times = end.timed_scalars;
+    Nodes by_path(end_times.size());
+    for (NodeId& input : by_path) input = graph.Input("time", kOnState);
+    results = graph.Substitute(results, Pair(end_times, by_path));
+    end = Program::Compile(graph, {.inputs = Join({inputs, by_path}), .outputs = results});
+  }
 
   advance.assign(step.outputs.begin(), step.outputs.begin() + carried());
   std::vector<bool> taken(step.registers);
@@ -67,11 +73,11 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
   }
 }
 
-double RolloutProgram::Operations(const Surroundings& surroundings) const {
+double RolloutProgram::OperationCount(const Surroundings& surroundings) const {
   // Rough equivalents in instructions. A simulator's real cost is unknown.
   constexpr double kDraw = 4;
   constexpr double kSimulatorStep = 500;
-  return step.Operations(surroundings) + kDraw * equations.noise.shape().size() +
+  return step.OperationCount(surroundings) + kDraw * equations.noise.shape().size() +
          (simulated() ? kSimulatorStep : 0);
 }
 

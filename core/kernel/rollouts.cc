@@ -18,7 +18,7 @@ class Rollouts::Roller {
   void Roll(const Rollouts& rollouts, size_t block, size_t count, RolledBlock& result) {
     const RolloutProgram& program = rollouts.program_;
     const size_t carried = program.carried();
-    const size_t timed = program.step.timed_uniforms.size();
+    const size_t timed = program.step.timed_scalars.size();
     const NoiseShape noise = program.equations.noise.shape();
     Begin(rollouts, block, count);
 
@@ -56,12 +56,14 @@ class Rollouts::Roller {
 
     Slot slot = 0;
     for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
-    for (const auto& extra : program.equations.extras) {
-      std::ranges::copy(extra.initial, step_[slot++]);
+    for (const auto& extra : program.equations.auxiliary) {
+      T* lanes = step_[slot++];
+      for (size_t first = 0; first < kBlock; first += extra.initial.size()) {
+        std::ranges::copy(extra.initial, lanes + first);
+      }
     }
     step_.Fill(slot++, 0);
-    if (!program.stops()) return;
-    for (const double start : rollouts.clocks_) end_.Fill(slot++, start + rollouts.options_.steps);
+    for (const double time : rollouts.EndTimes(rollouts.options_.steps)) end_.Fill(slot++, time);
   }
 
   void RetireStopped(const Rollouts& rollouts, int elapsed) {
@@ -75,6 +77,7 @@ class Rollouts::Roller {
     // From the highest lane down, so that a path moved from the end is one that goes on.
     std::reverse(lanes.begin(), lanes.begin() + stopped);
     const size_t last = live_ - 1;
+    const std::span<const double> times = rollouts.EndTimes(elapsed);
     for (size_t i = 0; i < carried; ++i) {
       const T* from = step_[i];
       T* to = end_[i];
@@ -82,8 +85,8 @@ class Rollouts::Roller {
     }
     for (size_t n = 0; n < stopped; ++n) {
       if (std::isnan(stop[lanes[n]])) end_[carried - 1][last - n] = static_cast<T>(kNaN);
-      for (size_t i = 0; i < rollouts.clocks_.size(); ++i) {
-        end_[carried + i][last - n] = static_cast<T>(rollouts.clocks_[i] + elapsed);
+      for (size_t i = 0; i < times.size(); ++i) {
+        end_[carried + i][last - n] = static_cast<T>(times[i]);
       }
       streams_.Move(last - n, lanes[n]);
       std::swap(paths_[last - n], paths_[lanes[n]]);
@@ -140,28 +143,48 @@ class Rollouts::Roller {
 };
 
 Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options options)
-    : program_(program),
-      surroundings_(start.surroundings()),
-      options_(std::move(options)),
-      clocks_(start.Get(program.equations.clocks)) {
+    : program_(program), surroundings_(start.surroundings()), options_(std::move(options)) {
   const PathEquations& equations = program.equations;
+  const std::vector<double> clocks = start.Get(equations.clocks);
   const auto set_clocks = [&](int elapsed) {
-    for (size_t i = 0; i < clocks_.size(); ++i)
-      start.Set(equations.clocks[i], clocks_[i] + elapsed);
+    for (size_t i = 0; i < clocks.size(); ++i) start.Set(equations.clocks[i], clocks[i] + elapsed);
   };
   start.Run(program.step.setup);
-  step_fixed_ = start.Get(program.step.fixed_uniforms);
-  step_timed_.reserve(options_.steps * program.step.timed_uniforms.size());
+  step_fixed_ = start.Get(program.step.fixed_scalars);
+  step_timed_.reserve(options_.steps * program.step.timed_scalars.size());
   for (int elapsed = 0; elapsed < options_.steps; ++elapsed) {
     set_clocks(elapsed);
     start.Set(equations.scheduled, options_.schedule.subspan(elapsed * equations.scheduled.size()));
     start.Run(program.step.tick);
-    for (const NodeId id : program.step.timed_uniforms) step_timed_.push_back(start[id]);
+    for (const NodeId id : program.step.timed_scalars) step_timed_.push_back(start[id]);
+  }
+  if (!program.end_times.empty()) {
+    const Nodes order = program.graph.Needed(program.end_times);
+    for (int elapsed = 0; elapsed <= options_.steps; ++elapsed) {
+      set_clocks(elapsed);
+      start.Run(order);
+      for (const NodeId id : program.end_times) end_times_.push_back(start[id]);
+    }
   }
   set_clocks(options_.steps);
   start.Run(program.end.setup);
-  end_fixed_ = start.Get(program.end.fixed_uniforms);
-  end_timed_ = start.Get(program.end.timed_uniforms);
+  end_fixed_ = start.Get(program.end.fixed_scalars);
+  end_timed_ = start.Get(program.end.timed_scalars);
+}
+
+bool Rollouts::FloatLosesTime() const {
+  const auto loses = [](std::span<const double> table, size_t width) {
+    for (size_t column = 0; column < width; ++column) {
+      double change = 0;
+      for (size_t i = column + width; i < table.size(); i += width) {
+        change = std::max(change, std::abs(table[i] - table[i - width]));
+      }
+      if (FloatLosesChange(table[column], change)) return true;
+    }
+    return false;
+  };
+  return loses(step_timed_, program_.step.timed_scalars.size()) ||
+         loses(end_times_, program_.end_times.size());
 }
 
 void Rollouts::Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const {

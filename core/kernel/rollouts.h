@@ -45,25 +45,34 @@ class Rollouts {
   // Rolls the first `count` paths of a block.
   void Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const;
 
+  // Whether a value that depends on time, such as t itself after a day's steps, meets the state
+  // while it is too large for float to follow from step to step.
+  bool FloatLosesTime() const;
+
   double OperationsPerPath() const {
-    return options_.steps * program_.Operations(surroundings_) +
-           program_.end.Operations(surroundings_);
+    return options_.steps * program_.OperationCount(surroundings_) +
+           program_.end.OperationCount(surroundings_);
   }
 
  private:
   template <typename T>
   class Roller;
 
+  std::span<const double> EndTimes(int elapsed) const {
+    const size_t width = program_.end_times.size();
+    return std::span(end_times_).subspan(elapsed * width, width);
+  }
+
   const RolloutProgram& program_;
   const Surroundings& surroundings_;
   Options options_;
-  std::vector<double> clocks_;  // at the start
 
-  // The uniforms. `step_timed_` has one row per step.
+  // The scalars. `step_timed_` has one row per step.
   std::vector<double> step_fixed_;
   std::vector<double> step_timed_;
   std::vector<double> end_fixed_;
   std::vector<double> end_timed_;
+  std::vector<double> end_times_;  // a row for each step at which a path can end
 };
 
 }  // namespace feint

@@ -97,13 +97,14 @@ struct Math {
   }
 
   static HWY_INLINE V Sqrt(V a) {
-    if constexpr (kRefinedRoot) return Mend(Within(a, kSmall, kLarge), Root(a), Op::kSqrt, a, a);
+    if constexpr (kRefinedRoot)
+      return WithScalarFallback(Within(a, kSmall, kLarge), Root(a), Op::kSqrt, a, a);
     return hn::Sqrt(a);
   }
 
   static HWY_INLINE V Hypot(V a, V b) {
     const V square = hn::MulAdd(a, a, Square(b));
-    return Mend(Within(square, kSmall, kLarge), Root(square), Op::kHypot, a, b);
+    return WithScalarFallback(Within(square, kSmall, kLarge), Root(square), Op::kHypot, a, b);
   }
 
   static HWY_INLINE void SinCos(V x, V& sine, V& cosine) {
@@ -119,8 +120,8 @@ struct Math {
       sine = FlipSign<1>(Pick(odd, c, s), count);
       cosine = FlipSign<1>(Pick(odd, s, c), hn::Add(count, hn::Set(DI(), 1)));
       const M ordinary = hn::Le(Abs(x), K(kLargestAngle));
-      sine = Mend(ordinary, sine, Op::kSin, x, x);
-      cosine = Mend(ordinary, cosine, Op::kCos, x, x);
+      sine = WithScalarFallback(ordinary, sine, Op::kSin, x, x);
+      cosine = WithScalarFallback(ordinary, cosine, Op::kCos, x, x);
     } else {
       sine = Sin(x);
       cosine = Cos(x);
@@ -132,9 +133,10 @@ struct Math {
     if constexpr (kFloat) {
       const V halves = hn::MulAdd(x, K(1 / kPi), K(kRounder));
       const V sine = HalfTurnSine(Reduce(x, Sub(halves, K(kRounder)), 0.5), halves);
-      return Mend(ordinary, sine, Op::kSin, x, x);
+      return WithScalarFallback(ordinary, sine, Op::kSin, x, x);
     } else {
-      return Mend(ordinary, hn::Sin(d, hn::IfThenElseZero(ordinary, x)), Op::kSin, x, x);
+      return WithScalarFallback(ordinary, hn::Sin(d, hn::IfThenElseZero(ordinary, x)), Op::kSin, x,
+                                x);
     }
   }
 
@@ -143,9 +145,10 @@ struct Math {
     if constexpr (kFloat) {
       const V halves = Add(hn::MulAdd(x, K(1 / kPi), K(0.5)), K(kRounder));
       const V shifted = Reduce(x, Sub(Sub(halves, K(kRounder)), K(0.5)), 0.5);
-      return Mend(ordinary, HalfTurnSine(shifted, halves), Op::kCos, x, x);
+      return WithScalarFallback(ordinary, HalfTurnSine(shifted, halves), Op::kCos, x, x);
     } else {
-      return Mend(ordinary, hn::Cos(d, hn::IfThenElseZero(ordinary, x)), Op::kCos, x, x);
+      return WithScalarFallback(ordinary, hn::Cos(d, hn::IfThenElseZero(ordinary, x)), Op::kCos, x,
+                                x);
     }
   }
 
@@ -167,7 +170,7 @@ struct Math {
     const V angle = FirstQuadrant(Abs(y), Abs(x));
     const M left = hn::Lt(hn::CopySign(K(1), x), K(0));
     const V result = hn::CopySignToAbs(Pick(left, Sub(K(kPi), angle), angle), y);
-    return Mend(hn::Eq(angle, angle), result, Op::kAtan2, y, x);
+    return WithScalarFallback(hn::Eq(angle, angle), result, Op::kAtan2, y, x);
   }
 
   static HWY_INLINE V Asin(V x) { return AtanOfRatio(x, OtherLeg(x)); }
@@ -176,12 +179,13 @@ struct Math {
   static HWY_INLINE V Exp(V x) {
     const M ordinary = Within(x, -kLargestExponent, kLargestExponent);
     const V result = hn::IfThenElseZero(ordinary, hn::Exp(d, hn::IfThenElseZero(ordinary, x)));
-    return Mend(hn::Or(ordinary, hn::Lt(x, K(-1.2 * kLargestExponent))), result, Op::kExp, x, x);
+    return WithScalarFallback(hn::Or(ordinary, hn::Lt(x, K(-1.2 * kLargestExponent))), result,
+                              Op::kExp, x, x);
   }
 
   static HWY_INLINE V Log(V x) {
     const M ordinary = Within(x, kSmall, kLarge);
-    return Mend(ordinary, hn::Log(d, Pick(ordinary, x, K(1))), Op::kLog, x, x);
+    return WithScalarFallback(ordinary, hn::Log(d, Pick(ordinary, x, K(1))), Op::kLog, x, x);
   }
 
   static HWY_INLINE V Tanh(V x) {
@@ -200,7 +204,7 @@ struct Math {
       result = hn::IfThenZeroElse(zero, WidePow(Pick(ordinary, a, K(1)), Pick(ordinary, b, K(1))));
       ordinary = hn::Or(hn::And(ordinary, hn::Le(result, K(kLarge))), zero);
     }
-    return Mend(ordinary, result, Op::kPow, a, b);
+    return WithScalarFallback(ordinary, result, Op::kPow, a, b);
   }
 
   static HWY_INLINE V Mod(V a, V b) {
@@ -211,7 +215,7 @@ struct Math {
     rest = Pick(hn::Lt(rest, K(0)), Add(rest, size), rest);
     rest = Pick(hn::Ge(rest, size), Sub(rest, size), rest);
     const M ordinary = hn::And(hn::Le(Abs(quotient), K(kLargestAngle)), hn::Le(size, K(kLarge)));
-    return Mend(ordinary, hn::Xor(rest, sign), Op::kMod, a, b);
+    return WithScalarFallback(ordinary, hn::Xor(rest, sign), Op::kMod, a, b);
   }
 
   static HWY_INLINE V Wrap(V x) {
@@ -223,7 +227,7 @@ struct Math {
     }
     rest = Pick(hn::Ge(rest, K(kPi)), Sub(rest, K(2 * kPi)), rest);
     rest = Pick(hn::Lt(rest, K(-kPi)), Add(rest, K(2 * kPi)), rest);
-    return Mend(hn::Le(Abs(x), K(kLargestAngle)), rest, Op::kWrap, x, x);
+    return WithScalarFallback(hn::Le(Abs(x), K(kLargestAngle)), rest, Op::kWrap, x, x);
   }
 
  private:
@@ -311,12 +315,12 @@ struct Math {
   }
 
   // `fast` where `ordinary`, and the scalar operation elsewhere.
-  static HWY_INLINE V Mend(M ordinary, V fast, Op op, V a, V b) {
+  static HWY_INLINE V WithScalarFallback(M ordinary, V fast, Op op, V a, V b) {
     if (HWY_LIKELY(hn::AllTrue(d, ordinary))) return fast;
-    return MendLanes(hn::IfThenElseZero(ordinary, K(1)), fast, op, a, b);
+    return ScalarFallbackLanes(hn::IfThenElseZero(ordinary, K(1)), fast, op, a, b);
   }
 
-  static HWY_NOINLINE V MendLanes(V ordinary, V fast, Op op, V a, V b) {
+  static HWY_NOINLINE V ScalarFallbackLanes(V ordinary, V fast, Op op, V a, V b) {
     // Roots of zero are common, and need no call.
     if (op == Op::kSqrt || op == Op::kHypot) {
       const M zero = hn::And(IsFalse(a), IsFalse(b));

@@ -20,7 +20,7 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 
 template <typename T>
-struct Plane : Math<T> {
+struct PlanarMath : Math<T> {
   using typename Math<T>::V;
   using typename Math<T>::M;
   using Math<T>::K;
@@ -92,9 +92,9 @@ struct Plane : Math<T> {
 
 // inside() or distance() of a region.
 template <typename T, bool kDistance, bool kMoving>
-class RegionQuery : Plane<T> {
+class RegionQuery : PlanarMath<T> {
  public:
-  using typename Plane<T>::V;
+  using typename PlanarMath<T>::V;
 
   explicit RegionQuery(const Region& region)
       : boxes_(region.shapes<T>().boxes),
@@ -106,11 +106,11 @@ class RegionQuery : Plane<T> {
     for (const auto& box : boxes_) result = Include(result, box, x, y, elapsed);
     for (const auto& circle : circles_) result = Include(result, circle, x, y, elapsed);
     for (const auto& polygon : polygons_) result = Include(result, polygon, x, y, elapsed);
-    return Plane<T>::AtFinitePoint(result, x, y);
+    return PlanarMath<T>::AtFinitePoint(result, x, y);
   }
 
  private:
-  using Plane<T>::K;
+  using PlanarMath<T>::K;
 
   template <typename Shape>
   static HWY_INLINE V Include(V result, const Shape& shape, V x, V y, V elapsed) {
@@ -118,8 +118,8 @@ class RegionQuery : Plane<T> {
       x = hn::NegMulAdd(elapsed, K(shape.vx), x);
       y = hn::NegMulAdd(elapsed, K(shape.vy), y);
     }
-    if constexpr (kDistance) return hn::Min(result, Plane<T>::Distance(shape, x, y));
-    return hn::IfThenElse(Plane<T>::Contains(shape, x, y), K(1), result);
+    if constexpr (kDistance) return hn::Min(result, PlanarMath<T>::Distance(shape, x, y));
+    return hn::IfThenElse(PlanarMath<T>::Contains(shape, x, y), K(1), result);
   }
 
   std::span<const typename Shapes<T>::Box> boxes_;
@@ -129,9 +129,9 @@ class RegionQuery : Plane<T> {
 
 // progress() or distance() of a route.
 template <typename T, bool kProgress>
-class RouteQuery : Plane<T> {
+class RouteQuery : PlanarMath<T> {
  public:
-  using typename Plane<T>::V;
+  using typename PlanarMath<T>::V;
 
   explicit RouteQuery(std::span<const Leg<T>> legs) : legs_(legs) {}
 
@@ -140,27 +140,27 @@ class RouteQuery : Plane<T> {
     V progress = K(0);
     for (const auto& [segment, start] : legs_) {
       V fraction;
-      const V square = Plane<T>::SquaredDistance(segment, x, y, fraction);
+      const V square = PlanarMath<T>::SquaredDistance(segment, x, y, fraction);
       if constexpr (kProgress) {
         progress = hn::IfThenElse(hn::Lt(square, least),
                                   hn::MulAdd(fraction, K(segment.length), K(start)), progress);
       }
       least = hn::Min(least, square);
     }
-    return Plane<T>::AtFinitePoint(kProgress ? progress : hn::Sqrt(least), x, y);
+    return PlanarMath<T>::AtFinitePoint(kProgress ? progress : hn::Sqrt(least), x, y);
   }
 
  private:
-  using Plane<T>::K;
+  using PlanarMath<T>::K;
 
   std::span<const Leg<T>> legs_;
 };
 
 // occupancy() or distance() of a map.
 template <typename T, bool kDistance>
-class MapQuery : Plane<T> {
+class MapQuery : PlanarMath<T> {
  public:
-  using typename Plane<T>::V;
+  using typename PlanarMath<T>::V;
 
   explicit MapQuery(const OccupancyMap& map)
       : origin_x_(K(map.frame().origin.x)),
@@ -180,12 +180,12 @@ class MapQuery : Plane<T> {
     const V north = hn::Sub(y, origin_y_);
     const V u = hn::MulAdd(east, axis_x_, hn::Mul(north, axis_y_));
     const V v = hn::NegMulAdd(east, axis_y_, hn::Mul(north, axis_x_));
-    return Plane<T>::AtFinitePoint(kDistance ? Distance(u, v) : Occupancy(u, v), x, y);
+    return PlanarMath<T>::AtFinitePoint(kDistance ? Distance(u, v) : Occupancy(u, v), x, y);
   }
 
  private:
-  using Plane<T>::K;
-  using typename Plane<T>::D;
+  using PlanarMath<T>::K;
+  using typename PlanarMath<T>::D;
   static constexpr hn::Rebind<int32_t, D> kIndex{};
   static constexpr hn::Rebind<float, D> kStored{};
   using Index = hn::Vec<hn::Rebind<int32_t, D>>;
@@ -196,7 +196,7 @@ class MapQuery : Plane<T> {
   }
 
   static HWY_INLINE Index ToIndex(V whole) {
-    if constexpr (Plane<T>::kFloat) {
+    if constexpr (PlanarMath<T>::kFloat) {
       return hn::ConvertTo(kIndex, whole);
     } else {
       return hn::DemoteTo(kIndex, whole);
@@ -204,7 +204,7 @@ class MapQuery : Plane<T> {
   }
 
   static HWY_INLINE V Widen(hn::Vec<hn::Rebind<float, D>> stored) {
-    if constexpr (Plane<T>::kFloat) {
+    if constexpr (PlanarMath<T>::kFloat) {
       return stored;
     } else {
       return hn::PromoteTo(D(), stored);
@@ -243,7 +243,7 @@ class MapQuery : Plane<T> {
       for (const V& gap_x : gaps_x) {
         const V cell = Widen(hn::ConvertTo(kStored, hn::And(cells, hn::Set(kIndex, 0xff))));
         least = hn::IfThenElse(hn::Eq(cell, K(OccupancyMap::kOccupied)),
-                               hn::Min(least, Plane<T>::SquaredNorm(gap_x, gap_y)), least);
+                               hn::Min(least, PlanarMath<T>::SquaredNorm(gap_x, gap_y)), least);
         cells = hn::ShiftRight<8>(cells);
       }
       first = hn::Add(first, hn::Set(kIndex, columns_ + 1));
@@ -267,8 +267,8 @@ class MapQuery : Plane<T> {
       cells = hn::IfThenElse(hn::Lt(near, K(1)), near, hn::Max(cells, K(1)));
     }
     if (!occupied_outside_) {
-      cells =
-          hn::Sqrt(hn::MulAdd(cells, cells, Plane<T>::SquaredNorm(hn::Sub(u, x), hn::Sub(v, y))));
+      cells = hn::Sqrt(
+          hn::MulAdd(cells, cells, PlanarMath<T>::SquaredNorm(hn::Sub(u, x), hn::Sub(v, y))));
     }
     return hn::Mul(cells, resolution_);
   }

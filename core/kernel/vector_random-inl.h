@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 
 // One generator per lane.
-class Generator {
+class VectorRandom {
  public:
   using F = Math<float>;
   using V = F::V;
@@ -26,7 +26,8 @@ class Generator {
   using Bits = hn::Vec<hn::RebindToUnsigned<F::D>>;
 
   // Threefry-4x32-20 (Salmon, Moraes, Dror and Shaw, 2011) of the counter (path, 0, 0, 0).
-  HWY_INLINE Generator(const StreamKey& key, Bits path) : a_(path), b_(U(0)), c_(U(0)), d_(U(0)) {
+  HWY_INLINE VectorRandom(const StreamKey& key, Bits path)
+      : a_(path), b_(U(0)), c_(U(0)), d_(U(0)) {
     uint32_t k[5] = {static_cast<uint32_t>(key.seed), static_cast<uint32_t>(key.seed >> 32),
                      key.step, static_cast<uint32_t>(key.purpose)};
     k[4] = 0x1BD11BDA ^ k[0] ^ k[1] ^ k[2] ^ k[3];
@@ -42,7 +43,7 @@ class Generator {
     }
   }
 
-  HWY_INLINE Generator(const NoiseStreams& streams, size_t lane)
+  HWY_INLINE VectorRandom(const NoiseStreams& streams, size_t lane)
       : a_(hn::Load(kWords, &streams.words[0][lane])),
         b_(hn::Load(kWords, &streams.words[1][lane])),
         c_(hn::Load(kWords, &streams.words[2][lane])),

@@ -5,11 +5,11 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/revision.h"
 #include "core/scenario/compiled_scenario.h"
 #include "core/scenario/law_families.h"
-#include "core/scenario/limits.h"
 #include "core/scenario/settings.h"
+#include "feint/host/limits.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/expression/graph.h"
-#include "core/kernel/rollout_program.h"
+#include "core/expression/path_equations.h"
 
 namespace feint {
 

@@ -3,7 +3,7 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/covariance.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
 
 namespace feint {
 namespace {

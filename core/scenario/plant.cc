@@ -8,15 +8,15 @@
 
 namespace feint {
 
-Plant::Plant(const Problem& problem, Position position)
+Plant::Plant(const Problem& problem, TimedState at)
     : problem_(problem),
       scenario_(*problem.scenario),
-      position_(std::move(position)),
-      evaluator_(problem.MakeEvaluator(scenario_.graph, position_)) {}
+      current_(std::move(at)),
+      evaluator_(problem.MakeEvaluator(scenario_.graph, current_)) {}
 
-void Plant::MoveTo(Position position) {
-  position_ = std::move(position);
-  problem_.SetPosition(evaluator_, position_);
+void Plant::MoveTo(TimedState at) {
+  current_ = std::move(at);
+  problem_.SetState(evaluator_, current_);
 }
 
 // A broken requirement is the likelier cause, and the more useful thing to be told.
@@ -25,7 +25,7 @@ absl::Status Plant::Invalid(const std::string& field, double value) {
       scenario_.CheckRequirements(evaluator_, kOnCall | kOnTime | kOnState | kOnControl);
   const std::string cause =
       broken.ok() ? absl::StrCat(field, " is ", value) : std::string(broken.message());
-  return absl::FailedPreconditionError(absl::StrCat("at step ", position_.step, ", ", cause));
+  return absl::FailedPreconditionError(absl::StrCat("at step ", current_.step, ", ", cause));
 }
 
 absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> values, bool controls) {
@@ -37,7 +37,7 @@ absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> valu
 }
 
 absl::StatusOr<bool> Plant::Stopped() {
-  if (position_.steps() <= 0) return true;
+  if (current_.steps() <= 0) return true;
   if (scenario_.stop.roots.empty()) return false;
   const double stop = Evaluate(scenario_.stop)[0];
   if (std::isnan(stop)) return Invalid("stop_when", stop);
@@ -79,10 +79,10 @@ absl::StatusOr<std::vector<double>> Plant::Clip(absl::Span<const double> action)
 
 absl::Status Plant::Advance(absl::Span<const double> action,
                             absl::Span<const double> disturbance_noise) {
-  Position next{position_.step + 1, position_.end};
+  TimedState next{current_.step + 1, current_.end};
   if (scenario_.simulator != nullptr) {
-    next.state = position_.state;
-    scenario_.simulator->Step(position_.step, 1, next.state, action);
+    next.state = current_.state;
+    scenario_.simulator->Step(current_.step, 1, next.state, action);
     FEINT_RETURN_IF_ERROR(CheckFinite("the simulator's next ", next.state, /*controls=*/false));
   } else {
     evaluator_.Set(scenario_.control, action);

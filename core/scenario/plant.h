@@ -16,12 +16,12 @@ namespace feint {
 class Plant {
  public:
   // The problem must outlive the plant.
-  Plant(const Problem& problem, Position position);
+  Plant(const Problem& problem, TimedState at);
 
-  const Position& position() const { return position_; }
-  void MoveTo(Position position);
+  const TimedState& current() const { return current_; }
+  void MoveTo(TimedState at);
 
-  // Whether the position is at its end, or `stop_when` holds.
+  // Whether the step is T, or `stop_when` holds.
   absl::StatusOr<bool> Stopped();
 
   absl::StatusOr<double> TerminalCost();
@@ -35,7 +35,7 @@ class Plant {
   absl::Status Advance(absl::Span<const double> action,
                        absl::Span<const double> disturbance_noise = {});
 
-  // Any nodes of the scenario's graph, at this position.
+  // Any nodes of the scenario's graph, at this state.
   std::vector<double> Evaluate(const Formulas& formulas) { return formulas.Evaluate(evaluator_); }
 
  private:
@@ -45,7 +45,7 @@ class Plant {
 
   const Problem& problem_;
   const CompiledScenario& scenario_;
-  Position position_;
+  TimedState current_;
   Evaluator evaluator_;
 };
 

@@ -5,10 +5,10 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/revision.h"
-#include "core/scenario/defaults.h"
-#include "core/scenario/limits.h"
 #include "core/scenario/settings.h"
+#include "feint/host/defaults.h"
+#include "feint/host/limits.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {
@@ -57,7 +57,6 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
   const v1::Scenario& source = scenario.source;
   FEINT_RETURN_IF_ERROR(CheckChoices(overrides.method, overrides.selection, overrides.precision));
   FEINT_RETURN_IF_ERROR(CheckLimit("step", overrides.step, limits::kStep, "steps"));
-  const v1::Precision precision = PrecisionFor(overrides.precision, source);
   Problem problem{
       .scenario = &scenario,
       .seed = overrides.seed ? *overrides.seed : DrawSeed(),
@@ -65,7 +64,7 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       .kl_weight = overrides.kl_weight.value_or(DefaultKlWeight(source)),
       .method = MethodFor(overrides.method, source),
       .selection = SelectionFor(overrides.selection, source),
-      .precision = precision == v1::PRECISION_DOUBLE ? Precision::kDouble : Precision::kFloat,
+      .precision = PrecisionFor(overrides.precision, source),
       .origin = static_cast<int>(overrides.step),
       .parameters = scenario.parameter_defaults,
       .surroundings = scenario.surroundings,
@@ -86,8 +85,8 @@ int Problem::EndFrom(int step) const {
   return static_cast<int>(scenario->source.horizon()) + (scenario->source.receding() ? step : 0);
 }
 
-absl::StatusOr<Position> Problem::Locate(uint32_t step, absl::Span<const double> state,
-                                         absl::string_view field) const {
+absl::StatusOr<TimedState> Problem::Locate(uint32_t step, absl::Span<const double> state,
+                                           absl::string_view field) const {
   const v1::Scenario& source = scenario->source;
   FEINT_RETURN_IF_ERROR(CheckVector(field, state, source.state()));
   FEINT_RETURN_IF_ERROR(CheckLimit("step", step, limits::kStep, "steps"));
@@ -98,10 +97,10 @@ absl::StatusOr<Position> Problem::Locate(uint32_t step, absl::Span<const double>
   FEINT_RETURN_IF_ERROR(CheckLimit(
       "horizon", (EndFrom(first) - first) * scenario->StepSize(surroundings),
       limits::kPathOperations, "operations for one path (steps x terms, shapes and edges)"));
-  return Position{first, EndFrom(first), {state.begin(), state.end()}};
+  return TimedState{first, EndFrom(first), {state.begin(), state.end()}};
 }
 
-absl::StatusOr<Position> Problem::Start(absl::Span<const double> state) const {
+absl::StatusOr<TimedState> Problem::Start(absl::Span<const double> state) const {
   if (!state.empty()) return Locate(origin, state);
   if (scenario->source.initial_state().empty()) {
     return FieldError("state", "is required, since the scenario has no initial_state");
@@ -109,18 +108,18 @@ absl::StatusOr<Position> Problem::Start(absl::Span<const double> state) const {
   return Locate(origin, scenario->source.initial_state());
 }
 
-Evaluator Problem::MakeEvaluator(const Graph& graph, const Position& position) const {
+Evaluator Problem::MakeEvaluator(const Graph& graph, const TimedState& at) const {
   Evaluator evaluator(graph, surroundings);
   evaluator.Set(scenario->parameters, parameters);
-  SetPosition(evaluator, position);
+  SetState(evaluator, at);
   return evaluator;
 }
 
-void Problem::SetPosition(Evaluator& evaluator, const Position& position) const {
-  evaluator.Set(scenario->step, position.step);
-  evaluator.Set(scenario->end, position.end);
-  evaluator.Set(scenario->elapsed, position.step - origin);
-  evaluator.Set(scenario->state, position.state);
+void Problem::SetState(Evaluator& evaluator, const TimedState& at) const {
+  evaluator.Set(scenario->step, at.step);
+  evaluator.Set(scenario->end, at.end);
+  evaluator.Set(scenario->elapsed, at.step - origin);
+  evaluator.Set(scenario->state, at.state);
 }
 
 }  // namespace feint

@@ -8,15 +8,13 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "core/kernel/block.h"
-#include "core/kernel/noise.h"
 #include "core/scenario/compiled_scenario.h"
 
 namespace feint {
 
-// Where a path starts, and the step at which it must end.
-struct Position {
-  bool operator==(const Position&) const = default;
+// A state at a step, with the step T at which a path from it must end.
+struct TimedState {
+  bool operator==(const TimedState&) const = default;
 
   int steps() const { return end - step; }
 
@@ -32,6 +30,7 @@ struct Overrides {
   explicit Overrides(const Request& request)
       : method(request.method()),
         precision(request.precision()),
+        step(request.step()),
         parameters(request.parameters()),
         surroundings(request) {
     if (request.has_seed()) seed = request.seed();
@@ -40,7 +39,6 @@ struct Overrides {
       if (request.has_kl_weight()) kl_weight = request.kl_weight();
     }
     if constexpr (requires { request.selection(); }) selection = request.selection();
-    if constexpr (requires { request.step(); }) step = request.step();
   }
 
   std::optional<uint64_t> seed;
@@ -49,7 +47,7 @@ struct Overrides {
   v1::Method method;
   v1::Selection selection = v1::SELECTION_UNSPECIFIED;
   v1::Precision precision;
-  uint32_t step = 0;
+  uint32_t step;
   const Named<double>& parameters;
   SurroundingMessages surroundings;
 };
@@ -60,24 +58,20 @@ struct Problem {
   static absl::StatusOr<Problem> Resolve(const CompiledScenario& scenario,
                                          const Overrides& overrides);
 
-  // The position of a state at a step. Errors name `field`.
-  absl::StatusOr<Position> Locate(uint32_t step, absl::Span<const double> state,
-                                  absl::string_view field = "state") const;
+  // Checks a state and a step, and finds their T. Errors name `field`.
+  absl::StatusOr<TimedState> Locate(uint32_t step, absl::Span<const double> state,
+                                    absl::string_view field = "state") const;
 
   // The same, at the request's step, with the scenario's initial_state in place of an empty state.
-  absl::StatusOr<Position> Start(absl::Span<const double> state) const;
+  absl::StatusOr<TimedState> Start(absl::Span<const double> state) const;
 
   // T, as seen from a step.
   int EndFrom(int step) const;
 
-  // An evaluator of `graph`, which is the scenario's or extends it, with the parameters and the
-  // position set. It refers to this problem.
-  Evaluator MakeEvaluator(const Graph& graph, const Position& position) const;
-  void SetPosition(Evaluator& evaluator, const Position& position) const;
-
-  StreamKey Key(int step, Purpose purpose) const {
-    return {seed, static_cast<uint32_t>(step), purpose};
-  }
+  // An evaluator of `graph`, which is the scenario's or extends it, with the parameters, the
+  // state and the time set. It refers to this problem.
+  Evaluator MakeEvaluator(const Graph& graph, const TimedState& at) const;
+  void SetState(Evaluator& evaluator, const TimedState& at) const;
 
   const CompiledScenario* scenario = nullptr;
   uint64_t seed = 0;
@@ -85,7 +79,7 @@ struct Problem {
   double kl_weight = 0;
   v1::Method method = v1::METHOD_IMPORTANCE;
   v1::Selection selection = v1::SELECTION_SAMPLE;
-  Precision precision = Precision::kFloat;
+  v1::Precision precision = v1::PRECISION_FLOAT;
   int origin = 0;  // the request's step, at which shapes are where they are given
   std::vector<double> parameters;
   Surroundings surroundings;

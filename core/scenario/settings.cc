@@ -8,7 +8,8 @@
 #include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {
@@ -36,28 +37,6 @@ absl::Status CheckSizes(const v1::Scenario& scenario) {
   };
   for (const auto& [field, size, limit, unit] : sizes) {
     FEINT_RETURN_IF_ERROR(CheckLimit(field, size, limit, unit));
-  }
-  return absl::OkStatus();
-}
-
-// A field from a later release must not be dropped in silence: it may change what the robot does.
-absl::Status CheckFieldsAreKnown(const google::protobuf::Message& message) {
-  const google::protobuf::Reflection& reflection = *message.GetReflection();
-  if (const auto& unknown = reflection.GetUnknownFields(message); !unknown.empty()) {
-    return FieldError(message.GetDescriptor()->name(), "has field number ",
-                      unknown.field(0).number(), ", which this release does not know");
-  }
-  std::vector<const google::protobuf::FieldDescriptor*> fields;
-  reflection.ListFields(message, &fields);
-  for (const auto* field : fields) {
-    if (field->message_type() == nullptr) continue;
-    if (!field->is_repeated()) {
-      FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(reflection.GetMessage(message, field)));
-      continue;
-    }
-    for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
-      FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(reflection.GetRepeatedMessage(message, field, i)));
-    }
   }
   return absl::OkStatus();
 }

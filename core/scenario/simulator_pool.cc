@@ -1,5 +1,7 @@
 #include "core/scenario/simulator_pool.h"
 
+#include <exception>
+
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 
@@ -28,27 +30,35 @@ SimulatorPool::SimulatorPool(const v1::Scenario& scenario, SimulatorFactory fact
   idle_.push_back(std::move(first));
 }
 
-std::unique_ptr<Simulator> SimulatorPool::Borrow() {
-  std::unique_lock lock(mutex_);
-  if (idle_.empty()) {
-    lock.unlock();
-    absl::StatusOr<std::unique_ptr<Simulator>> fresh = factory_(scenario_);
-    if (fresh.ok() && *fresh != nullptr) return *std::move(fresh);
-    lock.lock();
-    returned_.wait(lock, [&] { return !idle_.empty(); });
-  }
+std::unique_ptr<Simulator> SimulatorPool::TakeIdle() {
   std::unique_ptr<Simulator> simulator = std::move(idle_.back());
   idle_.pop_back();
   return simulator;
 }
 
+std::unique_ptr<Simulator> SimulatorPool::Borrow() {
+  if (const MutexLock lock(mutex_); !idle_.empty()) return TakeIdle();
+  absl::StatusOr<std::unique_ptr<Simulator>> fresh = factory_(scenario_);
+  if (fresh.ok() && *fresh != nullptr) return *std::move(fresh);
+  const MutexLock lock(mutex_);
+  while (idle_.empty()) returned_.Wait(mutex_);
+  return TakeIdle();
+}
+
 void SimulatorPool::Step(int step, size_t count, std::span<double> states,
                          std::span<const double> actions) {
   std::unique_ptr<Simulator> simulator = Borrow();
-  simulator->Step(step, count, states, actions);
-  const std::lock_guard lock(mutex_);
+  std::exception_ptr failure;
+  try {
+    simulator->Step(step, count, states, actions);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  // Even one that has thrown goes back, or a call that waits for it would wait for ever.
+  const MutexLock lock(mutex_);
   idle_.push_back(std::move(simulator));
-  returned_.notify_one();
+  returned_.NotifyOne();
+  if (failure != nullptr) std::rethrow_exception(failure);
 }
 
 }  // namespace feint

@@ -1,13 +1,12 @@
 #ifndef FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_
 #define FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_
 
-#include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "feint/host/mutex.h"
 #include "feint/simulator.h"
 
 namespace feint {
@@ -27,12 +26,13 @@ class SimulatorPool {
                 std::unique_ptr<Simulator> first);
 
   std::unique_ptr<Simulator> Borrow();
+  std::unique_ptr<Simulator> TakeIdle() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const v1::Scenario& scenario_;
   const SimulatorFactory factory_;
-  std::mutex mutex_;
-  std::condition_variable returned_;
-  std::vector<std::unique_ptr<Simulator>> idle_;  // guarded by mutex_
+  Mutex mutex_;
+  ConditionVariable returned_;
+  std::vector<std::unique_ptr<Simulator>> idle_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint

@@ -1,43 +1,24 @@
-#include "core/simulation/episodes.h"
+#include "feint/host/episodes.h"
 
 #include <algorithm>
 #include <deque>
 
 #include "absl/strings/str_join.h"
+#include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/model/internals.h"
-#include "core/scenario/limits.h"
 #include "core/scenario/plant.h"
+#include "feint/host/limits.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {
 
-void Move(const v1::Point& velocity, double steps, v1::Point& point) {
-  point.set_x(point.x() + velocity.x() * steps);
-  point.set_y(point.y() + velocity.y() * steps);
-}
-
-v1::Region Moved(v1::Region region, double steps) {
-  for (v1::Shape& shape : *region.mutable_shapes()) {
-    const v1::Point& velocity = shape.velocity();
-    if (shape.has_box()) {
-      Move(velocity, steps, *shape.mutable_box()->mutable_min());
-      Move(velocity, steps, *shape.mutable_box()->mutable_max());
-    } else if (shape.has_circle()) {
-      Move(velocity, steps, *shape.mutable_circle()->mutable_center());
-    } else {
-      for (v1::Point& point : *shape.mutable_polygon()->mutable_points())
-        Move(velocity, steps, point);
-    }
-  }
-  return region;
-}
-
 // Keeps what carries over from one call to the next, as a robot's client would.
-class Caller {
+class SimulatedClient {
  public:
-  Caller(const Problem& problem, const Policy& policy, const EpisodeOptions& options)
+  SimulatedClient(const Problem& problem, const Policy& policy, const EpisodeOptions& options)
       : problem_(problem), policy_(policy), options_(options), request_(options.request) {
     // Calls mix their step into their seed.
     request_.set_seed(problem.seed);
@@ -45,12 +26,12 @@ class Caller {
   }
 
   // Empty if the controller says that the path will have stopped by the time the action acts.
-  absl::StatusOr<std::vector<double>> Ask(const Position& position,
+  absl::StatusOr<std::vector<double>> Ask(const TimedState& at,
                                           const std::deque<std::vector<double>>& pending,
                                           Episode& episode) {
-    request_.set_step(position.step);
-    request_.mutable_state()->Assign(position.state.begin(), position.state.end());
-    PlaceMovingRegions(position.step - problem_.origin);
+    request_.set_step(at.step);
+    request_.mutable_state()->Assign(at.state.begin(), at.state.end());
+    PlaceMovingRegions(at.step - problem_.origin);
     request_.clear_pending_actions();
     for (size_t i = 0; options_.send_pending_actions && i < pending.size(); ++i) {
       request_.add_pending_actions()->mutable_values()->Assign(pending[i].begin(),
@@ -75,7 +56,8 @@ class Caller {
       const auto& given = options_.request.regions().contains(names[i])
                               ? options_.request.regions()
                               : problem_.scenario->source.regions();
-      (*request_.mutable_regions())[names[i]] = Moved(given.at(names[i]), elapsed);
+      v1::Region& region = (*request_.mutable_regions())[names[i]] = given.at(names[i]);
+      for (v1::Shape& shape : *region.mutable_shapes()) shape = ShapeAfter(shape, elapsed);
     }
   }
 
@@ -91,13 +73,14 @@ absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
                                    const EpisodeOptions& options) {
   const CompiledScenario& scenario = Internals(model);
   FEINT_ASSIGN_OR_RETURN(Problem problem, Problem::Resolve(scenario, Overrides(options.request)));
-  problem.seed = RandomBits({.seed = problem.seed, .purpose = Purpose::kEpisode}, options.index);
-  FEINT_ASSIGN_OR_RETURN(const Position start, problem.Start(options.request.state()));
+  problem.seed =
+      RandomBits({.seed = problem.seed, .purpose = StreamPurpose::kEpisode}, options.index);
+  FEINT_ASSIGN_OR_RETURN(const TimedState start, problem.Start(options.request.state()));
   FEINT_RETURN_IF_ERROR(CheckLimit("delay", options.delay, limits::kPendingActions, "steps"));
   const int steps = options.steps > 0 ? options.steps : start.steps();
 
   Plant plant(problem, start);
-  Caller caller(problem, policy, options);
+  SimulatedClient client(problem, policy, options);
   const std::vector<double> zeros(scenario.control.size());
   std::deque<std::vector<double>> pending(options.delay, zeros);
   Episode episode;
@@ -105,14 +88,14 @@ absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
   path.set_episode(std::to_string(options.index));
   path.set_step(start.step);
   while (true) {
-    const Position now = plant.position();
+    const TimedState now = plant.current();
     path.add_states()->mutable_values()->Assign(now.state.begin(), now.state.end());
     FEINT_ASSIGN_OR_RETURN(episode.finished, plant.Stopped());
     if (episode.finished || path.actions_size() == steps) break;
 
-    const StreamKey key = problem.Key(now.step, Purpose::kPlant);
+    const StreamKey key = StreamOf(problem, now.step, StreamPurpose::kPlant);
     const absl::StatusOr<std::vector<double>> command =
-        policy ? caller.Ask(now, pending, episode)
+        policy ? client.Ask(now, pending, episode)
                : plant.Draw(PathNoise(key, 0, scenario.noise.shape(), 1));
     if (!command.ok()) {
       return WithContext(
@@ -131,7 +114,7 @@ absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
     path.set_cost(path.cost() + cost);
     FEINT_RETURN_IF_ERROR(
         plant.Advance(action, PathNoise(key, 1, scenario.disturbance_noise.shape(), 1)));
-    plant.MoveTo({now.step + 1, problem.EndFrom(now.step + 1), plant.position().state});
+    plant.MoveTo({now.step + 1, problem.EndFrom(now.step + 1), plant.current().state});
   }
   if (episode.finished) {
     FEINT_ASSIGN_OR_RETURN(const double cost, plant.TerminalCost());

@@ -1,4 +1,4 @@
-#include "core/simulation/plane.h"
+#include "feint/host/plane.h"
 
 #include <cmath>
 
@@ -35,11 +35,11 @@ absl::StatusOr<std::vector<bool>> StopsAt(const Model& model, const v1::ComputeA
   std::vector<bool> stops(states.size());
   if (states.empty() || scenario.stop.roots.empty()) return stops;
   FEINT_ASSIGN_OR_RETURN(const Problem problem, Problem::Resolve(scenario, Overrides(base)));
-  FEINT_ASSIGN_OR_RETURN(const Position start, problem.Start(states[0]));
+  FEINT_ASSIGN_OR_RETURN(const TimedState start, problem.Start(states[0]));
   Plant plant(problem, start);
   for (size_t i = 0; i < states.size(); ++i) {
-    FEINT_ASSIGN_OR_RETURN(Position position, problem.Start(states[i]));
-    plant.MoveTo(std::move(position));
+    FEINT_ASSIGN_OR_RETURN(TimedState at, problem.Start(states[i]));
+    plant.MoveTo(std::move(at));
     stops[i] = std::abs(plant.Evaluate(scenario.stop)[0]) > 0;
   }
   return stops;

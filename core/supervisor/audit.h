@@ -1,7 +1,8 @@
 #ifndef FEINT_CORE_SUPERVISOR_AUDIT_H_
 #define FEINT_CORE_SUPERVISOR_AUDIT_H_
 
-#include "core/control/methods.h"
+#include "core/control/solvers.h"
+#include "feint/v1/controller.pb.h"
 
 namespace feint {
 
@@ -10,9 +11,10 @@ namespace feint {
 // and its p-value is the share of reference paths that are as cheap. Otherwise the steps are
 // summed, and since the ratio has mean 1 under the reference, exp(-LLR) bounds the p-value.
 //
-// Fills in the response, but for the fields that all calls have in common.
-absl::Status Audit(const Problem& problem, const Methods& methods, const v1::AuditRequest& request,
-                   Work& work, v1::AuditResponse& response);
+// `problem` is the request's. The response lacks the fields that all calls have in common.
+absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const Solvers& solvers,
+                                                   const v1::AuditRequest& request,
+                                                   Executor& executor);
 
 }  // namespace feint
 

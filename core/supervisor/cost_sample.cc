@@ -5,12 +5,13 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/control/answer.h"
-#include "core/control/reference_paths.h"
+#include "core/control/sampling/diagnostics.h"
+#include "core/control/sampling/importance.h"
+#include "core/control/sampling/reference_paths.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/scenario/limits.h"
 #include "core/scenario/settings.h"
+#include "feint/host/limits.h"
 
 namespace feint {
 namespace {
@@ -26,24 +27,24 @@ double FromRank(int64_t rank) { return std::bit_cast<double>(FlipNegative(rank))
 
 }  // namespace
 
-absl::StatusOr<CostSample> CostSample::Roll(const Problem& problem, const Methods& methods,
-                                            const Position& start, Work& work) {
+absl::StatusOr<Diagnosed<CostSample>> CostSample::Roll(const Problem& problem,
+                                                       const Solvers& solvers,
+                                                       const TimedState& start,
+                                                       Executor& executor) {
   FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kStoredSamples));
-  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, methods.ReferenceProgram());
+  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers));
   const ReferencePaths paths(*program, problem, start);
   CostSample sample;
   // In pieces, since touching this much new memory takes long enough to delay other calls.
   sample.costs_.reserve(problem.samples);
   while (sample.size() < problem.samples) {
-    FEINT_RETURN_IF_ERROR(work.Checkpoint());
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
     sample.costs_.resize(std::min(problem.samples, sample.size() + kChunk));
   }
   FEINT_ASSIGN_OR_RETURN(
       const Tally tally,
-      TallyPaths(paths, problem, start.step,
-                 {.samples = problem.samples, .until = work.deadline(), .costs = sample.costs_},
-                 work));
-  FEINT_RETURN_IF_ERROR(work.CheckDeadline());
+      TallyPaths(paths, problem, start.step, {.samples = problem.samples, .costs = sample.costs_},
+                 executor));
   if (!tally.sums.has_weight()) return NoWeightError(problem, start, paths, tally.sums);
   sample.sums_ = tally.sums;
 
@@ -62,9 +63,9 @@ absl::StatusOr<CostSample> CostSample::Roll(const Problem& problem, const Method
     shares[index] = share;
     std::sort(chunk.begin(), chunk.end());
   };
-  FEINT_RETURN_IF_ERROR(work.RunAll({sample.chunks(), kChunk * kSortOperations, sort}));
+  FEINT_RETURN_IF_ERROR(executor.RunAll({sample.chunks(), kChunk * kSortOperations, sort}));
   sample.mean_ = std::accumulate(shares.begin(), shares.end(), 0.0);
-  return sample;
+  return Diagnosed(std::move(sample), CheckRollouts(problem, start, paths, tally));
 }
 
 std::span<const double> CostSample::Chunk(size_t index) const {
@@ -102,10 +103,10 @@ double CostSample::Quantile(double share) const {
   return FromRank(low);
 }
 
-absl::StatusOr<CostSample::Tilted> CostSample::Tilt(double kl_weight,
-                                                    std::span<const double> thresholds,
-                                                    Work& work) const {
-  std::vector<Tilted> parts(chunks());
+absl::StatusOr<CostSample::Reweighted> CostSample::Reweight(double kl_weight,
+                                                            std::span<const double> thresholds,
+                                                            Executor& executor) const {
+  std::vector<Reweighted> parts(chunks());
   const auto weigh = [&](size_t index) {
     const std::span<const double> chunk = Chunk(index);
     std::vector<double> running(chunk.size() + 1);
@@ -118,10 +119,10 @@ absl::StatusOr<CostSample::Tilted> CostSample::Tilt(double kl_weight,
           {running[first - chunk.begin()], running[last - chunk.begin()]});
     }
   };
-  FEINT_RETURN_IF_ERROR(work.RunAll({chunks(), kChunk * kWeighOperations, weigh}));
+  FEINT_RETURN_IF_ERROR(executor.RunAll({chunks(), kChunk * kWeighOperations, weigh}));
 
-  Tilted total{.shares = std::vector<Shares>(thresholds.size())};
-  for (const Tilted& part : parts) {
+  Reweighted total{.shares = std::vector<Shares>(thresholds.size())};
+  for (const Reweighted& part : parts) {
     const auto [old_scale, new_scale] = total.sums.Merge(part.sums, kl_weight);
     for (size_t i = 0; i < thresholds.size(); ++i) {
       Shares& shares = total.shares[i];

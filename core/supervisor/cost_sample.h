@@ -6,16 +6,16 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/control/methods.h"
+#include "core/control/solvers.h"
 #include "core/kernel/weights.h"
 
 namespace feint {
 
-// The costs of many reference paths from one position. The likelihood ratio of a whole path falls
+// The costs of many reference paths from one state. The likelihood ratio of a whole path falls
 // with its cost, so every test that the supervisor could want is a threshold on these.
 //
 // They are sorted in chunks rather than as a whole, which keeps each piece of work short enough to
-// be interrupted. An invalid path counts as infinitely dear.
+// be interrupted. An invalid path counts as infinitely costly.
 class CostSample {
  public:
   // The shares of the paths that cost less than a threshold, and no more than it.
@@ -25,14 +25,14 @@ class CostSample {
   };
 
   // The optimal policy for one λ.
-  struct Tilted {
+  struct Reweighted {
     WeightSums sums;
     std::vector<Shares> shares;  // by threshold
   };
 
   // Fails if no path has weight.
-  static absl::StatusOr<CostSample> Roll(const Problem& problem, const Methods& methods,
-                                         const Position& start, Work& work);
+  static absl::StatusOr<Diagnosed<CostSample>> Roll(const Problem& problem, const Solvers& solvers,
+                                                    const TimedState& start, Executor& executor);
 
   uint64_t size() const { return costs_.size(); }
 
@@ -48,8 +48,8 @@ class CostSample {
   // The least cost that more than `share` of the paths stay within, or infinity.
   double Quantile(double share) const;
 
-  absl::StatusOr<Tilted> Tilt(double kl_weight, std::span<const double> thresholds,
-                              Work& work) const;
+  absl::StatusOr<Reweighted> Reweight(double kl_weight, std::span<const double> thresholds,
+                                      Executor& executor) const;
 
  private:
   static constexpr size_t kChunk = 8192;

@@ -5,20 +5,20 @@
 #include <optional>
 
 #include "absl/strings/str_format.h"
-#include "core/control/answer.h"
+#include "core/control/sampling/diagnostics.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/scenario/limits.h"
 #include "core/scenario/plant.h"
 #include "core/scenario/settings.h"
 #include "core/supervisor/cost_sample.h"
 #include "core/supervisor/kl_budget.h"
+#include "feint/host/limits.h"
 
 namespace feint {
 namespace {
 
 // Paths that carry the weight, or that lie under the test's threshold, for about 10% accuracy.
-constexpr double kEnoughPaths = 100;
+constexpr double kEnoughForPower = 100;
 
 // Dense near 0, where the curve is steep.
 std::vector<double> RocLevels() {
@@ -28,7 +28,7 @@ std::vector<double> RocLevels() {
   return levels;
 }
 
-absl::Status CheckRequest(const v1::EvaluateRequest& request) {
+absl::Status CheckWeights(const v1::EvaluateRequest& request) {
   FEINT_RETURN_IF_ERROR(
       CheckLimit("kl_weights", request.kl_weights_size(), limits::kKlWeights, "weights"));
   for (int i = 0; i < request.kl_weights_size(); ++i) {
@@ -42,20 +42,22 @@ absl::Status CheckRequest(const v1::EvaluateRequest& request) {
 
 class Evaluation {
  public:
-  Evaluation(const Problem& problem, const Methods& methods, Position start, Work& work,
-             v1::EvaluateResponse& response)
+  Evaluation(const Problem& problem, const Solvers& solvers, TimedState start, Executor& executor,
+             v1::EvaluateResponse& response, Warnings& warnings)
       : problem_(problem),
-        methods_(methods),
+        solvers_(solvers),
         start_(std::move(start)),
-        work_(work),
-        response_(response) {}
+        executor_(executor),
+        response_(response),
+        warnings_(warnings) {}
 
   // Rolls the reference, and places the best test's threshold for each significance level.
   absl::Status Sample(std::vector<double> levels) {
-    FEINT_ASSIGN_OR_RETURN(sample_, CostSample::Roll(problem_, methods_, start_, work_));
+    FEINT_ASSIGN_OR_RETURN(
+        sample_, warnings_.Collect(CostSample::Roll(problem_, solvers_, start_, executor_)));
     levels_ = std::move(levels);
     for (const double level : levels_) {
-      FEINT_RETURN_IF_ERROR(work_.Checkpoint());
+      FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
       thresholds_.push_back(sample_->Quantile(level));
       reference_.push_back(sample_->ReferenceShares(thresholds_.back()));
     }
@@ -69,32 +71,38 @@ class Evaluation {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Estimate> EstimateFor(double kl_weight) const {
-    if (!Solves(problem_.method)) {
-      FEINT_ASSIGN_OR_RETURN(const CostSample::Tilted tilted, sample_->Tilt(kl_weight, {}, work_));
-      return EstimateOf(tilted.sums, kl_weight);
+  absl::StatusOr<Diagnosed<ValueEstimate>> EstimateFor(double kl_weight) const {
+    if (!UsesDynamicProgramming(problem_.method)) {
+      FEINT_ASSIGN_OR_RETURN(const CostSample::Reweighted tilted,
+                             sample_->Reweight(kl_weight, {}, executor_));
+      return Diagnosed(EstimateOf(tilted.sums, kl_weight));
     }
     Problem problem = problem_;
     problem.kl_weight = kl_weight;
-    FEINT_ASSIGN_OR_RETURN(const Method* method, methods_.Get(problem.method));
-    FEINT_ASSIGN_OR_RETURN(const auto solution, method->Solve(problem, start_, work_));
-    FEINT_RETURN_IF_ERROR(solution->Covers(start_));
-    FEINT_ASSIGN_OR_RETURN(const Estimate estimate, solution->At(start_));
-    if (std::isfinite(estimate.value)) return estimate;
+    FEINT_ASSIGN_OR_RETURN(const Solver* method, solvers_.Get(problem.method));
+    FEINT_ASSIGN_OR_RETURN(const auto solution, method->Solve(problem, start_, executor_));
+    FEINT_RETURN_IF_ERROR(solution->CheckDomain(start_));
+    Warnings warnings;
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate, warnings.Collect(solution->At(start_)));
+    if (std::isfinite(estimate.value)) return Diagnosed(estimate, std::move(warnings));
     return absl::FailedPreconditionError(
         "every path from this state is invalid or has infinite cost");
   }
 
   absl::Status AddPoint(double kl_weight) {
-    FEINT_ASSIGN_OR_RETURN(const Estimate estimate, EstimateFor(kl_weight));
+    const std::string context = absl::StrFormat("at kl_weight %g ", kl_weight);
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,
+                           warnings_.Collect(EstimateFor(kl_weight), context));
     v1::EvaluateResponse::Point& point = *response_.add_points();
     point.set_kl_weight(kl_weight);
-    SetEstimate(estimate, point);
+    point.set_value(estimate.value);
+    point.set_expected_cost(estimate.expected_cost);
+    point.set_kl_divergence(estimate.kl_divergence);
     point.set_error_bound(std::exp(-estimate.kl_divergence) / 2);
     if (!sample_) return absl::OkStatus();
 
-    FEINT_ASSIGN_OR_RETURN(const CostSample::Tilted agent,
-                           sample_->Tilt(kl_weight, thresholds_, work_));
+    FEINT_ASSIGN_OR_RETURN(const CostSample::Reweighted agent,
+                           sample_->Reweight(kl_weight, thresholds_, executor_));
     point.set_zero_cost_probability(agent.shares.back().at_most - agent.shares.back().below);
     point.set_effective_sample_size(agent.sums.EffectiveSampleSize());
     point.set_detection_power(Power(agent, 0));
@@ -104,11 +112,12 @@ class Evaluation {
       roc.set_significance(levels_[i]);
       roc.set_detection_power(Power(agent, i));
     }
-    if (point.effective_sample_size() < kEnoughPaths) {
-      response_.add_warnings(
-          absl::StrFormat("at kl_weight %g the effective sample size is only %.1f, too thin to "
-                          "trust; raise samples",
-                          kl_weight, point.effective_sample_size()));
+    if (point.effective_sample_size() < kEnoughForPower) {
+      warnings_.Add(
+          context + "sample size",
+          absl::StrFormat(
+              "%sthe effective sample size is only %.1f, too thin to trust; raise samples", context,
+              point.effective_sample_size()));
     }
     return absl::OkStatus();
   }
@@ -116,7 +125,7 @@ class Evaluation {
  private:
   // Neyman and Pearson's test flags every path below the threshold, and those on it with the
   // probability that uses up the significance level.
-  double Power(const CostSample::Tilted& agent, size_t level) const {
+  double Power(const CostSample::Reweighted& agent, size_t level) const {
     const CostSample::Shares& honest = reference_[level];
     const CostSample::Shares& deceptive = agent.shares[level];
     const double tied = honest.at_most - honest.below;
@@ -127,25 +136,23 @@ class Evaluation {
 
   void WarnOfSample() {
     if (const double under = levels_[0] * static_cast<double>(sample_->size());
-        under < kEnoughPaths) {
-      response_.add_warnings(absl::StrFormat(
-          "only %.0f paths set the test's threshold, too thin to trust its power; raise samples",
-          under));
-    }
-    if (sample_->sums().invalid > 0) {
-      response_.add_warnings(absl::StrFormat("%d of %d paths were invalid and have no weight",
-                                             sample_->sums().invalid, sample_->size()));
+        under < kEnoughForPower) {
+      warnings_.Add("threshold", absl::StrFormat("only %.0f paths set the test's threshold, too "
+                                                 "thin to trust its power; raise samples",
+                                                 under));
     }
     if (problem_.scenario->random_dynamics()) {
-      response_.add_warnings("these figures are for the model with every disturbance at its mean");
+      warnings_.Add("nominal",
+                    "these figures are for the model with every disturbance at its mean");
     }
   }
 
   const Problem& problem_;
-  const Methods& methods_;
-  const Position start_;
-  Work& work_;
+  const Solvers& solvers_;
+  const TimedState start_;
+  Executor& executor_;
   v1::EvaluateResponse& response_;
+  Warnings& warnings_;
 
   std::optional<CostSample> sample_;
   std::vector<double> levels_;      // the request's significance, and then the ROC curve's
@@ -155,23 +162,26 @@ class Evaluation {
 
 }  // namespace
 
-absl::Status Evaluate(const Problem& problem, const Methods& methods,
-                      const v1::EvaluateRequest& request, Work& work,
-                      v1::EvaluateResponse& response) {
-  FEINT_RETURN_IF_ERROR(CheckRequest(request));
+absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
+                                                         const Solvers& solvers,
+                                                         const v1::EvaluateRequest& request,
+                                                         Executor& executor) {
+  FEINT_RETURN_IF_ERROR(CheckWeights(request));
   FEINT_ASSIGN_OR_RETURN(const double significance,
                          SignificanceOf(request.has_significance(), request.significance()));
+  v1::EvaluateResponse response;
+  Warnings warnings;
   response.set_significance(significance);
-  FEINT_ASSIGN_OR_RETURN(const Position start, problem.Start(request.state()));
+  FEINT_ASSIGN_OR_RETURN(const TimedState start, problem.Start(request.state()));
   FEINT_ASSIGN_OR_RETURN(const bool stopped, Plant(problem, start).Stopped());
   if (stopped) {
     return absl::FailedPreconditionError("the path is already over at this state and step");
   }
 
-  Evaluation evaluation(problem, methods, start, work, response);
-  if (Solves(problem.method) && problem.scenario->random_dynamics()) {
-    response.add_warnings(
-        "with disturbances the best test is not one of cost, so only the bound is given");
+  Evaluation evaluation(problem, solvers, start, executor, response, warnings);
+  if (UsesDynamicProgramming(problem.method) && problem.scenario->random_dynamics()) {
+    warnings.Add("no power",
+                 "with disturbances the best test is not one of cost, so only the bound is given");
   } else {
     std::vector<double> levels = request.return_roc() ? RocLevels() : std::vector<double>();
     levels.insert(levels.begin(), significance);
@@ -181,21 +191,25 @@ absl::Status Evaluate(const Problem& problem, const Methods& methods,
   std::vector<double> weights(request.kl_weights().begin(), request.kl_weights().end());
   if (request.has_kl_budget()) {
     const auto spent = [&](double kl_weight) -> absl::StatusOr<double> {
-      FEINT_ASSIGN_OR_RETURN(const Estimate estimate, evaluation.EstimateFor(kl_weight));
+      Warnings of_trial;  // those of the weight that is found are given with its point
+      FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,
+                             of_trial.Collect(evaluation.EstimateFor(kl_weight)));
       return estimate.kl_divergence;
     };
-    FEINT_ASSIGN_OR_RETURN(const Spending found,
-                           SpendBudget(request.kl_budget(), problem.kl_weight, spent));
+    FEINT_ASSIGN_OR_RETURN(const BudgetMatch found,
+                           FindKlWeight(request.kl_budget(), problem.kl_weight, spent));
     if (found.limit) {
-      response.add_warnings(absl::StrFormat(
-          "no kl_weight spends %g nats: the %s that these paths allow is %.4g", request.kl_budget(),
-          *found.limit < request.kl_budget() ? "most" : "least", *found.limit));
+      warnings.Add(
+          "budget",
+          absl::StrFormat("no kl_weight spends %g nats: the %s that these paths allow is %.4g",
+                          request.kl_budget(),
+                          *found.limit < request.kl_budget() ? "most" : "least", *found.limit));
     }
     weights = {found.kl_weight};
   }
   if (weights.empty()) weights = {problem.kl_weight};
   for (const double weight : weights) FEINT_RETURN_IF_ERROR(evaluation.AddPoint(weight));
-  return absl::OkStatus();
+  return Diagnosed(std::move(response), std::move(warnings));
 }
 
 }  // namespace feint

@@ -8,7 +8,7 @@
 
 namespace feint {
 
-struct Spending {
+struct BudgetMatch {
   double kl_weight;
 
   // Set if the budget is out of reach: the divergence nearest to it. `kl_weight` then comes within
@@ -17,8 +17,9 @@ struct Spending {
 };
 
 // Finds the λ at which `divergence`, which never rises with λ, is `budget`. Starts at `guess`.
-absl::StatusOr<Spending> SpendBudget(double budget, double guess,
-                                     absl::FunctionRef<absl::StatusOr<double>(double)> divergence);
+// A λ at which `divergence` is a FAILED_PRECONDITION is too small to have a solution.
+absl::StatusOr<BudgetMatch> FindKlWeight(
+    double budget, double guess, absl::FunctionRef<absl::StatusOr<double>(double)> divergence);
 
 }  // namespace feint
 

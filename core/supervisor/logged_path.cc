@@ -24,7 +24,7 @@ double ActionSlack(double action) {
 }
 
 // The values that the reference may have drawn for a logged control: past a limit, any.
-Range Unclipped(double action, Range limits) {
+Interval Unclipped(double action, Interval limits) {
   const double slack = ActionSlack(action);
   return {action <= limits.low + slack ? -kInfinity : action - slack,
           action >= limits.high - slack ? kInfinity : action + slack};
@@ -32,12 +32,12 @@ Range Unclipped(double action, Range limits) {
 
 // Solves center + factor × z = draw for z row by row, in intervals.
 bool CanDraw(const Law::Component& component, const Evaluator& values,
-             const std::vector<Range>& draws) {
+             const std::vector<Interval>& draws) {
   if (!(values[component.probability] > 0)) return false;
-  std::vector<Range> noise;
+  std::vector<Interval> noise;
   for (size_t i = 0; i < draws.size(); ++i) {
     const double center = values[component.center[i]];
-    Range rest{draws[i].low - center, draws[i].high - center};
+    Interval rest{draws[i].low - center, draws[i].high - center};
     const bool noisy = component.noise != NoiseKind::kNone;
     for (size_t j = 0; noisy && j < i; ++j) {
       const double factor = values[component.factor[i][j]];
@@ -48,18 +48,19 @@ bool CanDraw(const Law::Component& component, const Evaluator& values,
     const double scale = noisy ? values[component.factor[i][i]] : 0;
     const bool bounded = scale == 0 || component.noise == NoiseKind::kUniform;
     if (bounded && !(rest.low <= scale && rest.high >= 0)) return false;
-    noise.push_back(scale == 0 ? Range{} : Range{rest.low / scale, rest.high / scale});
+    noise.push_back(scale == 0 ? Interval{} : Interval{rest.low / scale, rest.high / scale});
   }
   return true;
 }
 
-// `values` has run the ReferenceNodes at the action's position.
+// `values` has run the ReferenceNodes at the action's state.
 bool CanProduce(const CompiledScenario& scenario, const Evaluator& values,
                 absl::Span<const double> action) {
-  std::vector<Range> draws;
+  std::vector<Interval> draws;
   for (size_t i = 0; i < action.size(); ++i) {
     const auto& bounds = scenario.limits[i];
-    const Range limits = bounds ? Range{values[bounds->first], values[bounds->second]} : Range{};
+    const Interval limits =
+        bounds ? Interval{values[bounds->first], values[bounds->second]} : Interval{};
     const double slack = ActionSlack(action[i]);
     if (action[i] < limits.low - slack || action[i] > limits.high + slack) return false;
     draws.push_back(Unclipped(action[i], limits));
@@ -99,34 +100,34 @@ absl::Status CheckShape(const v1::Scenario& source, const v1::Path& path) {
 }  // namespace
 
 absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Path& path,
-                                            Work& work) {
+                                            Executor& executor) {
   const CompiledScenario& scenario = *problem.scenario;
   FEINT_RETURN_IF_ERROR(CheckShape(scenario.source, path));
-  FEINT_ASSIGN_OR_RETURN(const Position start,
+  FEINT_ASSIGN_OR_RETURN(const TimedState start,
                          problem.Locate(path.step(), path.states(0).values()));
   const Nodes reference_nodes = ReferenceNodes(scenario);
   Evaluator reference = problem.MakeEvaluator(scenario.graph, start);
   Plant plant(problem, start);
   LoggedPath log;
   for (int i = 0;; ++i) {
-    FEINT_RETURN_IF_ERROR(work.Checkpoint());
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
     FEINT_ASSIGN_OR_RETURN(log.finished, plant.Stopped());
     if (log.finished || i == path.actions_size()) break;
 
     const absl::Span<const double> action = path.actions(i).values();
-    problem.SetPosition(reference, plant.position());
+    problem.SetState(reference, plant.current());
     reference.Run(reference_nodes);
     if (!log.impossible && !CanProduce(scenario, reference, action)) log.impossible = i;
     // The model need not make sense of an action that the reference cannot produce.
     const absl::StatusOr<double> cost = plant.StageCost(action);
     if (!log.impossible) FEINT_RETURN_IF_ERROR(cost.status());
-    log.steps.push_back({plant.position(), action, cost.value_or(kNaN)});
+    log.steps.push_back({plant.current(), action, cost.value_or(kNaN)});
     log.cost += log.steps.back().cost;
     const absl::Status moved = plant.Advance(action);
     if (!log.impossible) FEINT_RETURN_IF_ERROR(moved);
 
     const int step = start.step + i + 1;
-    Position next{step, problem.EndFrom(step), plant.position().state};
+    TimedState next{step, problem.EndFrom(step), plant.current().state};
     if (i + 1 < path.states_size()) {
       const auto& logged = path.states(i + 1).values();
       if (!log.strays_at && !std::ranges::equal(logged, next.state, Near)) log.strays_at = step;
@@ -134,7 +135,7 @@ absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Pa
     }
     plant.MoveTo(std::move(next));
   }
-  log.last = plant.position();
+  log.last = plant.current();
   log.continued = std::ssize(log.steps) + 1 < path.states_size();
   if (log.finished) {
     FEINT_ASSIGN_OR_RETURN(const double terminal, plant.TerminalCost());

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "core/control/work.h"
+#include "core/execution/executor.h"
 #include "core/scenario/problem.h"
 #include "feint/v1/controller.pb.h"
 
@@ -16,16 +16,17 @@ namespace feint {
 // differ by at most 1e-4 plus 1e-5 of their size, and never by more than 0.01.
 struct LoggedPath {
   struct Step {
-    Position position;
+    TimedState at;
     absl::Span<const double> action;
     double cost;
   };
 
   // The result refers to `path`.
-  static absl::StatusOr<LoggedPath> Read(const Problem& problem, const v1::Path& path, Work& work);
+  static absl::StatusOr<LoggedPath> Read(const Problem& problem, const v1::Path& path,
+                                         Executor& executor);
 
   std::vector<Step> steps;
-  Position last;  // after the steps: as logged, or else as the model predicts
+  TimedState last;  // after the steps: as logged, or else as the model predicts
   double cost = 0;
   bool finished = false;   // it reached the end, or stop_when
   bool continued = false;  // the log went on after that, and the rest was left out

@@ -26,7 +26,8 @@ feint_export(feint)
 feint_export(feint_client)
 set_target_properties(feint_client PROPERTIES EXPORT_NAME client)
 
-install(DIRECTORY core/include/ client/cpp/include/ TYPE INCLUDE COMPONENT development)
+install(DIRECTORY core/include/ client/cpp/include/ TYPE INCLUDE COMPONENT development
+        PATTERN host EXCLUDE)
 install(DIRECTORY proto/feint ${PROJECT_BINARY_DIR}/proto/feint TYPE INCLUDE COMPONENT development
         FILES_MATCHING PATTERN *.proto PATTERN *.pb.h PATTERN *.grpc.pb.h EXCLUDE)
 

@@ -1,3 +1,4 @@
+# A rate needs two samples, so every window is at least three times the default scrape interval.
 groups:
   - name: feint
     rules:
@@ -12,7 +13,7 @@ groups:
       - alert: FeintSlowActions
         expr: >-
           histogram_quantile(0.99, sum by (instance, le) (rate(grpc_server_handling_seconds_bucket{
-            grpc_service="feint.v1.Controller", grpc_method="ComputeAction"}[2m]))) > 0.05
+            grpc_service="feint.v1.Controller", grpc_method="ComputeAction"}[3m]))) > 0.05
         for: 5m
         labels: {severity: warning}
         annotations:
@@ -28,8 +29,9 @@ groups:
           summary: "Most actions of {{ $labels.scenario }} rest on fewer than two paths."
 
       - alert: FeintRejectingCalls
-        expr: sum by (instance, reason) (rate(feint_rejections_total[1m])) > 0
-        for: 2m
+        expr: sum by (instance, reason) (rate(feint_rejections_total[3m])) > 0
+        # Longer than the window, so that a single burst does not fire it.
+        for: 4m
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} is refusing calls: its {{ $labels.reason }} is full."

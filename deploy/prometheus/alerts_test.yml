@@ -57,18 +57,19 @@ tests:
             exp_annotations: {summary: Most actions of bad rest on fewer than two paths.}
       - {alertname: FeintSampleSizeCollapsed, eval_time: 25m}
 
-  - interval: 15s
+  # Prometheus's default interval, with the times off the minute as they are in practice.
+  - interval: 61s
     input_series:
-      - {series: 'feint_rejections_total{instance="bad", reason="queue"}', values: 0+5x20 100x20}
-      - {series: 'feint_rejections_total{instance="one-burst", reason="queue"}', values: 0x7 50x33}
+      - {series: 'feint_rejections_total{instance="bad", reason="queue"}', values: 0+5x10 50x10}
+      - {series: 'feint_rejections_total{instance="one-burst", reason="queue"}', values: 0x2 50x18}
     alert_rule_test:
-      - {alertname: FeintRejectingCalls, eval_time: 2m}
+      - {alertname: FeintRejectingCalls, eval_time: 4m}
       - alertname: FeintRejectingCalls
-        eval_time: 4m
+        eval_time: 7m
         exp_alerts:
           - exp_labels: {instance: bad, reason: queue, severity: critical}
             exp_annotations: {summary: "bad is refusing calls: its queue is full."}
-      - {alertname: FeintRejectingCalls, eval_time: 8m}
+      - {alertname: FeintRejectingCalls, eval_time: 15m}
 
   - interval: 30s
     input_series:

@@ -17,7 +17,7 @@ Admission::Admission(int control_places, size_t max_bytes)
       free_places_{control_places, control_places, kAnalysisPlaces, kRegistryPlaces} {}
 
 absl::StatusOr<std::unique_ptr<Admission::Ticket>> Admission::Admit(CallKind kind) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (FreePlaces(kind) == 0) {
     ++rejections_.queue;
     return absl::UnavailableError("the server is overloaded: its queue for this call is full");
@@ -28,24 +28,27 @@ absl::StatusOr<std::unique_ptr<Admission::Ticket>> Admission::Admit(CallKind kin
 }
 
 void Admission::AwaitIdle(std::stop_token stop) {
-  std::unique_lock lock(mutex_);
-  idle_.wait(lock, std::move(stop), [this] { return tickets_ == 0; });
+  const MutexLock lock(mutex_);
+  idle_.wait(mutex_, std::move(stop), [this] {
+    mutex_.AssumeHeld();
+    return tickets_ == 0;
+  });
 }
 
 Admission::Rejections Admission::rejections() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return rejections_;
 }
 
 Admission::Ticket::~Ticket() {
   LeavePlace();
-  const std::lock_guard lock(admission_.mutex_);
+  const MutexLock lock(admission_.mutex_);
   admission_.bytes_ -= Counted(bytes_);
   if (--admission_.tickets_ == 0) admission_.idle_.notify_all();
 }
 
 absl::Status Admission::Ticket::Reserve(size_t bytes) {
-  const std::lock_guard lock(admission_.mutex_);
+  const MutexLock lock(admission_.mutex_);
   const size_t needed = Counted(bytes_ + bytes);
   if (needed > admission_.max_bytes_) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -64,7 +67,7 @@ absl::Status Admission::Ticket::Reserve(size_t bytes) {
 }
 
 void Admission::Ticket::LeavePlace() {
-  const std::lock_guard lock(admission_.mutex_);
+  const MutexLock lock(admission_.mutex_);
   if (place_) ++admission_.FreePlaces(*place_);
   place_.reset();
 }

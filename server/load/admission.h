@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <stop_token>
 
 #include "absl/status/statusor.h"
+#include "feint/host/mutex.h"
 
 namespace feint::server {
 
@@ -42,8 +42,8 @@ class Admission {
 
    private:
     Admission& admission_;
-    std::optional<CallKind> place_;
-    size_t bytes_ = 0;
+    std::optional<CallKind> place_ ABSL_GUARDED_BY(admission_.mutex_);
+    size_t bytes_ ABSL_GUARDED_BY(admission_.mutex_) = 0;
   };
 
   struct Rejections {
@@ -63,16 +63,18 @@ class Admission {
   Rejections rejections() const;
 
  private:
-  int& FreePlaces(CallKind kind) { return free_places_[static_cast<size_t>(kind)]; }
+  int& FreePlaces(CallKind kind) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return free_places_[static_cast<size_t>(kind)];
+  }
 
   const size_t max_bytes_;
   std::condition_variable_any idle_;
 
-  mutable std::mutex mutex_;  // guards what follows, and the tickets' fields
-  std::array<int, 4> free_places_;
-  int tickets_ = 0;
-  size_t bytes_ = 0;
-  Rejections rejections_;
+  mutable Mutex mutex_;
+  std::array<int, 4> free_places_ ABSL_GUARDED_BY(mutex_);
+  int tickets_ ABSL_GUARDED_BY(mutex_) = 0;
+  size_t bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  Rejections rejections_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint::server

@@ -11,8 +11,8 @@ using std::chrono::milliseconds;
 // threads and then the caller's for a tick of 4 ms each. gRPC also rounds deadlines up to the
 // millisecond, and a caller who allows more time is usually farther away.
 Clock::duration Margin(Clock::duration allowed) {
-  return std::min<Clock::duration>(
-      {milliseconds(9) + allowed / 16, allowed / 2, milliseconds(250)});
+  return std::min<Clock::duration>({milliseconds(9) + allowed / 16, allowed / 2,
+                                    milliseconds(250) + Caller::Overstatement(allowed)});
 }
 
 }  // namespace

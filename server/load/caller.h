@@ -18,6 +18,10 @@ class Caller {
   // `cancelled` must outlive this object.
   Caller(Clock::time_point arrival, Clock::time_point deadline, const std::atomic<bool>& cancelled);
 
+  // How much later than the caller's own deadline the one that gRPC states may be. A client may
+  // reuse the header of an earlier timeout that is 3% longer, after rounding up by as much as 1%.
+  static Clock::duration Overstatement(Clock::duration allowed) { return allowed / 24; }
+
   // When computing must end for the answer to arrive before the deadline.
   Clock::time_point answer_by() const { return answer_by_; }
 

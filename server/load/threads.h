@@ -1,12 +1,12 @@
 #ifndef FEINT_SERVER_LOAD_THREADS_H_
 #define FEINT_SERVER_LOAD_THREADS_H_
 
-#include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <thread>
 #include <vector>
+
+#include "feint/host/mutex.h"
 
 namespace feint::server {
 
@@ -34,24 +34,26 @@ class Threads {
 
  private:
   struct Sleeper {
-    std::condition_variable wake;
+    ConditionVariable wake;
     bool woken = false;
   };
 
   void Work();
-  void Summon();
+
+  // Wakes or creates a thread for each task and missing poller that none is on its way to.
+  void WakeThreads() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   std::function<bool()> poll_;
-  std::condition_variable ended_;
+  ConditionVariable ended_;
 
-  std::mutex mutex_;  // guards what follows
-  std::deque<Task> tasks_;
-  int missing_pollers_ = 0;
-  bool stopping_ = false;
-  size_t summoned_ = 0;  // threads on their way to look for something to do
-  std::vector<Sleeper*> sleepers_;
-  std::vector<std::thread> threads_;
-  size_t threads_ended_ = 0;
+  Mutex mutex_;
+  std::deque<Task> tasks_ ABSL_GUARDED_BY(mutex_);
+  int missing_pollers_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  size_t waking_ ABSL_GUARDED_BY(mutex_) = 0;  // threads on their way to look for something to do
+  std::vector<Sleeper*> sleepers_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
+  size_t threads_ended_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace feint::server

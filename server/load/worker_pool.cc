@@ -12,7 +12,7 @@ using std::chrono::milliseconds;
 // A typical control call fits in one turn.
 constexpr milliseconds kTurn(4);
 
-// What a job that has had a turn gets while new ones wait. Also the shortest stretch that is worth
+// What a job that has had a turn gets while new ones wait. Also the shortest slice that is worth
 // ending to take more threads.
 constexpr microseconds kShortTurn(500);
 
@@ -25,7 +25,7 @@ constexpr milliseconds kWaitingCheck(100);
 }  // namespace
 
 void WorkerPool::Job::Submit(Threads::Task work) {
-  const std::lock_guard lock(pool_.mutex_);
+  const MutexLock lock(pool_.mutex_);
   work_ = std::move(work);
   pool_.answer_due_ = std::min(pool_.answer_due_, caller_.answer_by());
   pool_.Enqueue(*this, Threads::kThisThread);
@@ -34,13 +34,13 @@ void WorkerPool::Job::Submit(Threads::Task work) {
 int WorkerPool::Job::Acquire(int wanted) {
   const Clock::time_point now = Clock::now();
   if (caller_.Gone(now)) return 0;
-  std::unique_lock lock(pool_.mutex_);
+  const MutexLock lock(pool_.mutex_);
   if (granted_ > 0 && TurnIsOver(now)) {
     had_turn_ = true;
     pool_.Grant(*this, 0);
   }
-  if (granted_ == 0 && !AwaitTurn(lock)) return 0;
-  stretch_start_ = std::max(now, turn_start_);
+  if (granted_ == 0 && !AwaitTurn()) return 0;
+  slice_start_ = std::max(now, turn_start_);
   wanted_ = wanted;
   // Taking a fair share may exceed the budget, until wider jobs next poll Interrupted().
   const int unclaimed = pool_.budget_ - (pool_.busy_ - granted_);
@@ -52,7 +52,7 @@ bool WorkerPool::Job::Interrupted() {
   const Clock::time_point now = Clock::now();
   const int spare = pool_.budget_ - pool_.busy_;
   const bool too_wide = spare < 0 && granted_ > pool_.FairShare();
-  const bool could_widen = spare > 0 && granted_ < wanted_ && now - stretch_start_ >= kShortTurn;
+  const bool could_widen = spare > 0 && granted_ < wanted_ && now - slice_start_ >= kShortTurn;
   return too_wide || could_widen || TurnIsOver(now) || caller_.Gone(now);
 }
 
@@ -61,37 +61,24 @@ bool WorkerPool::Job::TurnIsOver(Clock::time_point now) const {
   return now - turn_start_ >= (had_turn_ && pool_.new_waiting_ > 0 ? kShortTurn : kTurn);
 }
 
-bool WorkerPool::Job::AwaitTurn(std::unique_lock<std::mutex>& lock) {
+bool WorkerPool::Job::AwaitTurn() {
   pool_.Enqueue(*this, Threads::kAnotherThread);
   bool gone = false;
   while (granted_ == 0 && !gone && Clock::now() < caller_.answer_by()) {
-    wake_.wait_until(lock, std::min(caller_.answer_by(), Clock::now() + kWaitingCheck));
+    wake_.WaitUntil(pool_.mutex_, std::min(caller_.answer_by(), Clock::now() + kWaitingCheck));
     gone = caller_.Gone(Clock::now());
   }
   if (granted_ == 0) {
     std::erase(pool_.QueueOf(*this), this);
-    if (!gone) StartTurn(Threads::kAnotherThread);
+    if (!gone) pool_.StartTurn(*this, Threads::kAnotherThread);
     pool_.StartWaitingJobs(Threads::kAnotherThread);
   }
   return !gone;
 }
 
-void WorkerPool::Job::StartTurn(Threads::Where where) {
-  pool_.Grant(*this, 1);
-  turn_start_ = Clock::now();
-  waited_ += turn_start_ - wait_start_;
-  if (!work_) return wake_.notify_one();
-  pool_.threads_.Run(
-      [this, work = std::exchange(work_, nullptr)] {
-        work();
-        End(Threads::kThisThread);
-      },
-      where);
-}
-
 void WorkerPool::Job::End(Threads::Where next_job) {
   if (granted_ == 0) return;
-  const std::lock_guard lock(pool_.mutex_);
+  const MutexLock lock(pool_.mutex_);
   pool_.Grant(*this, 0);
   pool_.StartWaitingJobs(next_job);
 }
@@ -99,7 +86,7 @@ void WorkerPool::Job::End(Threads::Where next_job) {
 Clock::time_point WorkerPool::StartDueJobs() {
   if (new_waiting_ == 0) return Clock::time_point::max();
   const Clock::time_point now = Clock::now();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (now < answer_due_) return answer_due_;
   answer_due_ = Clock::time_point::max();
   for (auto job = new_jobs_.begin(); job != new_jobs_.end();) {
@@ -107,7 +94,7 @@ Clock::time_point WorkerPool::StartDueJobs() {
       answer_due_ = std::min(answer_due_, due);
       ++job;
     } else {
-      (*job)->StartTurn(Threads::kAnotherThread);
+      StartTurn(**job, Threads::kAnotherThread);
       job = new_jobs_.erase(job);
     }
   }
@@ -117,14 +104,14 @@ Clock::time_point WorkerPool::StartDueJobs() {
 
 Clock::duration WorkerPool::Backlog() {
   if (new_waiting_ == 0) return {};
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return new_jobs_.empty() ? Clock::duration() : Clock::now() - new_jobs_.front()->wait_start_;
 }
 
 int WorkerPool::idle() const { return std::max(0, budget_ - busy_); }
 
 WorkerPool::Usage WorkerPool::usage() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Account();
   return {budget_ - idle(), waiting_, busy_seconds_};
 }
@@ -145,11 +132,24 @@ void WorkerPool::StartWaitingJobs(Threads::Where where) {
     const bool old = new_jobs_.empty() || (!old_jobs_.empty() && now >= old_job_due_);
     if (old) old_job_due_ = now + kOldJobPeriod;
     std::deque<Job*>& queue = old ? old_jobs_ : new_jobs_;
-    queue.front()->StartTurn(where);
+    StartTurn(*queue.front(), where);
     queue.pop_front();
   }
   new_waiting_ = new_jobs_.size();
   waiting_ = new_jobs_.size() + old_jobs_.size();
+}
+
+void WorkerPool::StartTurn(Job& job, Threads::Where where) {
+  Grant(job, 1);
+  job.turn_start_ = Clock::now();
+  job.waited_ += job.turn_start_ - job.wait_start_;
+  if (!job.work_) return job.wake_.NotifyOne();
+  threads_.Run(
+      [&job, work = std::exchange(job.work_, nullptr)] {
+        work();
+        job.End(Threads::kThisThread);
+      },
+      where);
 }
 
 void WorkerPool::Grant(Job& job, int threads) {

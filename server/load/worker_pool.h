@@ -2,13 +2,12 @@
 #define FEINT_SERVER_LOAD_WORKER_POOL_H_
 
 #include <atomic>
-#include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <utility>
 
 #include "feint/call_options.h"
+#include "feint/host/mutex.h"
 #include "server/load/caller.h"
 #include "server/load/threads.h"
 
@@ -19,7 +18,7 @@ namespace feint::server {
 // While there are fewer jobs than threads they spread over them all. Beyond that each has one
 // thread or waits, and they take turns. New jobs go before those that have had a turn, so a heavy
 // job cannot hold up small ones. A job stops waiting when its caller's answer is due, and then runs
-// beyond the budget: all that is left to do is to conclude from the paths rolled so far.
+// beyond the budget: all that it has left to do is to answer from the paths rolled so far.
 class WorkerPool {
  public:
   // One piece of work. It has a turn, or waits for one, from its first Acquire until it ends.
@@ -43,22 +42,21 @@ class WorkerPool {
     friend class WorkerPool;
 
     bool TurnIsOver(Clock::time_point now) const;
-    bool AwaitTurn(std::unique_lock<std::mutex>& lock);
-    void StartTurn(Threads::Where where);
+    bool AwaitTurn() ABSL_EXCLUSIVE_LOCKS_REQUIRED(pool_.mutex_);
     void End(Threads::Where next_job);
 
     WorkerPool& pool_;
     const Caller& caller_;
-    std::condition_variable wake_;
+    ConditionVariable wake_;
 
-    // These change under the pool's mutex, and only between stretches.
+    // These change under the pool's mutex, and only between slices.
     Threads::Task work_;  // until it starts
     int granted_ = 0;
     int wanted_ = 1;
     bool had_turn_ = false;
     Clock::time_point wait_start_;
     Clock::time_point turn_start_;
-    Clock::time_point stretch_start_;
+    Clock::time_point slice_start_;
     Clock::duration waited_{};
   };
 
@@ -83,27 +81,32 @@ class WorkerPool {
  private:
   int FairShare() const;
 
-  // These need the mutex.
-  std::deque<Job*>& QueueOf(const Job& job) { return job.had_turn_ ? old_jobs_ : new_jobs_; }
-  void Enqueue(Job& job, Threads::Where where);
-  void StartWaitingJobs(Threads::Where where);
-  void Grant(Job& job, int threads);
-  void Account();
+  std::deque<Job*>& QueueOf(const Job& job) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return job.had_turn_ ? old_jobs_ : new_jobs_;
+  }
+  void Enqueue(Job& job, Threads::Where where) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void StartWaitingJobs(Threads::Where where) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void StartTurn(Job& job, Threads::Where where) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Grant(Job& job, int threads) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Account() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const int budget_;
   Threads& threads_;
 
-  std::mutex mutex_;  // guards what follows; the atomics may be read without it
-  std::deque<Job*> new_jobs_;
-  std::deque<Job*> old_jobs_;
-  Clock::time_point old_job_due_;
-  Clock::time_point answer_due_;  // no submitted job's answer is due earlier
+  Mutex mutex_;
+  std::deque<Job*> new_jobs_ ABSL_GUARDED_BY(mutex_);
+  std::deque<Job*> old_jobs_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point old_job_due_ ABSL_GUARDED_BY(mutex_);
+  // No submitted job's answer is due earlier than this.
+  Clock::time_point answer_due_ ABSL_GUARDED_BY(mutex_);
+  double busy_seconds_ ABSL_GUARDED_BY(mutex_) = 0;
+  Clock::time_point accounted_ ABSL_GUARDED_BY(mutex_) = Clock::now();
+
+  // These change under the mutex, and may be read without it.
   std::atomic<int> waiting_ = 0;
   std::atomic<int> new_waiting_ = 0;
   std::atomic<int> running_ = 0;
   std::atomic<int> busy_ = 0;  // threads granted to the running jobs
-  double busy_seconds_ = 0;
-  Clock::time_point accounted_ = Clock::now();
 };
 
 }  // namespace feint::server

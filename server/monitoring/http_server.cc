@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
-#include "server/monitoring/log.h"
-#include "server/sleep.h"
+#include "server/load/sleep.h"
+#include "server/log/log.h"
 
 namespace feint::server {
 namespace {

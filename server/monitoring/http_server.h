@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/status.h"
-#include "server/address.h"
+#include "server/network/address.h"
 
 struct mg_connection;
 struct mg_context;

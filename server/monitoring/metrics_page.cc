@@ -50,17 +50,17 @@ class Scrape {
   std::vector<prometheus::MetricFamily> families_;
 };
 
-void AddMethod(const Method& method, Scrape& scrape) {
+void AddRpc(const Rpc& rpc, Scrape& scrape) {
   Labels labels = {{"grpc_type", "unary"},
-                   {"grpc_service", method.descriptor->service()->full_name()},
-                   {"grpc_method", method.descriptor->name()}};
+                   {"grpc_service", rpc.descriptor->service()->full_name()},
+                   {"grpc_method", rpc.descriptor->name()}};
   scrape.Add("grpc_server_handling_seconds", "Time from a request's arrival to its answer.",
-             method.measurements->handling_seconds, labels);
+             rpc.measurements->handling_seconds, labels);
   labels.push_back({"grpc_code", ""});
   for (size_t code = 0; code < kCodeNames.size(); ++code) {
     labels.back().value = kCodeNames[code];
     scrape.Add("grpc_server_handled_total", "Calls completed, by status code.",
-               method.measurements->handled[code], labels);
+               rpc.measurements->handled[code], labels);
   }
 }
 
@@ -97,7 +97,7 @@ void AddProcess(Scrape& scrape) {
 
 std::string MetricsPage::Render() const {
   Scrape scrape;
-  for (const Method& method : methods) AddMethod(method, scrape);
+  for (const Rpc& rpc : rpcs) AddRpc(rpc, scrape);
 
   int served = 0;
   const std::shared_ptr<const Catalog::Entries> entries = catalog.entries();

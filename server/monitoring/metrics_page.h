@@ -8,13 +8,13 @@
 #include "server/load/worker_pool.h"
 #include "server/registry/catalog.h"
 #include "server/reload/watcher.h"
-#include "server/rpc/method.h"
+#include "server/rpc/rpc.h"
 
 namespace feint::server {
 
 // Everything that /metrics reports on.
 struct MetricsPage {
-  const std::vector<Method>& methods;
+  const std::vector<Rpc>& rpcs;
   const Catalog& catalog;
   const Admission& admission;
   WorkerPool& pool;

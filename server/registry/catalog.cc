@@ -2,7 +2,7 @@
 
 #include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
-#include "server/monitoring/log.h"
+#include "server/log/log.h"
 
 namespace feint::server {
 namespace {
@@ -50,12 +50,12 @@ absl::StatusOr<Catalog::Found> Catalog::Find(const std::string& id,
 }
 
 std::shared_ptr<const Catalog::Entries> Catalog::entries() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return entries_;
 }
 
 void Catalog::Publish(Origin origin, Histories histories) {
-  const std::lock_guard publishing(publishing_);
+  const MutexLock publishing(publishing_);
   histories_[origin] = std::move(histories);
   const std::shared_ptr<const Entries> before = entries();
   auto after = std::make_shared<Entries>();
@@ -69,7 +69,7 @@ void Catalog::Publish(Origin origin, Histories histories) {
     }
   }
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     entries_ = after;
   }
   LogChanges(*before, *after);

@@ -3,13 +3,13 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "feint/host/mutex.h"
 #include "feint/model.h"
-#include "server/monitoring/measurements.h"
+#include "server/metrics/measurements.h"
 
 namespace feint::server {
 
@@ -50,11 +50,11 @@ class Catalog {
   void Publish(Origin origin, Histories histories);
 
  private:
-  std::mutex publishing_;  // guards histories_
-  std::map<Origin, Histories> histories_;
+  Mutex publishing_ ABSL_ACQUIRED_BEFORE(mutex_);
+  std::map<Origin, Histories> histories_ ABSL_GUARDED_BY(publishing_);
 
-  mutable std::mutex mutex_;  // guards entries_
-  std::shared_ptr<const Entries> entries_ = std::make_shared<Entries>();
+  mutable Mutex mutex_;
+  std::shared_ptr<const Entries> entries_ ABSL_GUARDED_BY(mutex_) = std::make_shared<Entries>();
 };
 
 }  // namespace feint::server

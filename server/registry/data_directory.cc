@@ -7,8 +7,8 @@
 #include "absl/strings/str_split.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/revision.h"
-#include "core/files/text_file.h"
+#include "feint/host/scenario_message.h"
+#include "feint/host/text_file.h"
 
 namespace feint::server {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/revision.h"
+#include "feint/host/scenario_message.h"
 #include "server/reload/file_stamp.h"
 
 namespace feint::server {
@@ -18,8 +18,10 @@ constexpr int kPasses = 4;
 absl::StatusOr<RegisteredScenarios::Registration> RegisteredScenarios::Register(
     v1::Scenario scenario) {
   FEINT_RETURN_IF_ERROR(CheckWritable(scenario.id()));
+  // With an unknown field it would pass for a revision that is already compiled.
+  FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(scenario));
   const Key key(scenario.id(), RevisionOf(scenario));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto known = loaded_.find(key);
   FEINT_ASSIGN_OR_RETURN(const Model model,
                          known != loaded_.end() && known->second.model.ok()
@@ -34,14 +36,14 @@ absl::StatusOr<RegisteredScenarios::Registration> RegisteredScenarios::Register(
 absl::Status RegisteredScenarios::Delete(const std::string& id) {
   if (id.empty()) return FieldError("scenario_id", "is required");
   FEINT_RETURN_IF_ERROR(CheckWritable(id));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   absl::Status status = data_.Delete(id);
   Refresh();
   return status;
 }
 
 Faults RegisteredScenarios::Reload() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return Refresh();
 }
 

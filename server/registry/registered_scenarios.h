@@ -2,11 +2,11 @@
 #define FEINT_SERVER_REGISTRY_REGISTERED_SCENARIOS_H_
 
 #include <map>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "feint/host/mutex.h"
 #include "server/registry/catalog.h"
 #include "server/registry/data_directory.h"
 #include "server/reload/watcher.h"
@@ -41,18 +41,17 @@ class RegisteredScenarios {
 
   absl::Status CheckWritable(const std::string& id) const;
 
-  // These need the mutex.
-  Faults Refresh();
+  Faults Refresh() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool Load(const StoredRevision& stored, bool current, Loaded& loaded) const;
-  void Publish(const Listing& listing);
+  void Publish(const Listing& listing) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const DataDirectory& data_;
   const ModelOptions model_options_;
   Catalog& catalog_;
 
-  std::mutex mutex_;  // guards what follows
-  std::map<Key, Loaded> loaded_;
-  Listing published_;
+  Mutex mutex_;
+  std::map<Key, Loaded> loaded_ ABSL_GUARDED_BY(mutex_);
+  Listing published_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint::server

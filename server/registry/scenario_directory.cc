@@ -6,9 +6,8 @@
 #include "absl/strings/ascii.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/revision.h"
-#include "core/files/ros_map.h"
-#include "server/monitoring/log.h"
+#include "feint/host/scenario_message.h"
+#include "server/log/log.h"
 #include "server/registry/disk.h"
 #include "server/reload/file_stamp.h"
 
@@ -24,10 +23,7 @@ constexpr int kCallsPerRetry = 30;
 bool IsRosMap(const fs::path& file, const std::vector<fs::path>& named_by_scenarios) {
   std::error_code error;
   const auto same = [&](const fs::path& named) { return fs::equivalent(named, file, error); };
-  if (std::ranges::any_of(named_by_scenarios, same)) return true;
-  std::vector<fs::path> files;
-  std::vector<std::string> warnings;
-  return ReadRosMap(file, files, warnings).ok();
+  return std::ranges::any_of(named_by_scenarios, same) || ReadsAsRosMap(file);
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/files/scenario_reader.h"
+#include "feint/host/scenario_source.h"
 #include "server/registry/catalog.h"
 #include "server/reload/watcher.h"
 

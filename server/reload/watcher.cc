@@ -1,8 +1,8 @@
 #include "server/reload/watcher.h"
 
 #include "absl/strings/str_join.h"
-#include "server/monitoring/log.h"
-#include "server/sleep.h"
+#include "server/load/sleep.h"
+#include "server/log/log.h"
 
 namespace feint::server {
 

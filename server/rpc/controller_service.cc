@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <atomic>
 
+#include "feint/host/team.h"
+
 namespace feint::server {
 namespace {
 
@@ -24,9 +26,9 @@ Clock::time_point FairDeadline(Clock::time_point deadline, int items_left, int l
 
 }  // namespace
 
-void ControllerService::AddMethods(std::vector<Method>& methods) const {
+void ControllerService::AddRpcs(std::vector<Rpc>& rpcs) const {
   const auto add = [&](const char* name, CallKind kind, auto handler) {
-    methods.push_back(MakeMethod(name, Role::kAgent, kind, *this, handler));
+    rpcs.push_back(MakeRpc(name, Role::kAgent, kind, *this, handler));
   };
   add("ComputeAction", CallKind::kAction, &ControllerService::ComputeAction);
   add("BatchComputeActions", CallKind::kBatch, &ControllerService::BatchComputeActions);
@@ -35,14 +37,14 @@ void ControllerService::AddMethods(std::vector<Method>& methods) const {
 }
 
 absl::StatusOr<v1::ComputeActionResponse> ControllerService::ComputeAction(
-    const v1::ComputeActionRequest& request, Call& call) const {
+    const v1::ComputeActionRequest& request, CallContext& call) const {
   return Act(request, call.job, pool_.budget(), call.caller.answer_by());
 }
 
 // The batch runs in one lane per idle thread. Each lane is a job of its own that takes the next
 // item until none is left, so it gives way to other calls as any job does.
 absl::StatusOr<v1::BatchComputeActionsResponse> ControllerService::BatchComputeActions(
-    const v1::BatchComputeActionsRequest& batch, Call& call) const {
+    const v1::BatchComputeActionsRequest& batch, CallContext& call) const {
   const int items = batch.requests_size();
   if (items > kMaxBatchItems) {
     return FieldError("requests", "has ", items, " items; the limit is ", kMaxBatchItems);
@@ -71,26 +73,25 @@ absl::StatusOr<v1::BatchComputeActionsResponse> ControllerService::BatchComputeA
   };
 
   std::atomic<int> next = 0;
-#pragma omp parallel num_threads(lanes) if (lanes > 1)
-  {
+  RunTeam(lanes, [&](int /*lane*/) {
     WorkerPool::Job job(pool_, call.caller);
     for (int item = next++; item < items && !call.caller.Gone(Clock::now()); item = next++) {
       const absl::Status status = answer(item, job);
       response.mutable_results(item)->set_code(status.raw_code());
       response.mutable_results(item)->set_message(Shortened(status.message(), kMaxItemErrorBytes));
     }
-  }
+  });
   if (call.caller.Gone(Clock::now())) return absl::CancelledError("the call was cancelled");
   return response;
 }
 
 absl::StatusOr<v1::EvaluateResponse> ControllerService::Evaluate(const v1::EvaluateRequest& request,
-                                                                 Call& call) const {
+                                                                 CallContext& call) const {
   return Analyse(&Model::Evaluate, request, call);
 }
 
 absl::StatusOr<v1::AuditResponse> ControllerService::Audit(const v1::AuditRequest& request,
-                                                           Call& call) const {
+                                                           CallContext& call) const {
   return Analyse(&Model::Audit, request, call);
 }
 
@@ -107,7 +108,7 @@ absl::StatusOr<v1::ComputeActionResponse> ControllerService::Act(
 template <typename Request, typename Response>
 absl::StatusOr<Response> ControllerService::Analyse(
     absl::StatusOr<Response> (Model::*analysis)(const Request&, const CallOptions&) const,
-    const Request& request, Call& call) const {
+    const Request& request, CallContext& call) const {
   FEINT_ASSIGN_OR_RETURN(const Catalog::Found found,
                          catalog_.Find(request.scenario_id(), request.revision()));
   return (found.model.*analysis)(request, {pool_.budget(), call.caller.answer_by(), &call.job});

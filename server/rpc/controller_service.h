@@ -6,7 +6,7 @@
 #include "feint/v1/controller.pb.h"
 #include "server/load/worker_pool.h"
 #include "server/registry/catalog.h"
-#include "server/rpc/method.h"
+#include "server/rpc/rpc.h"
 
 namespace feint::server {
 
@@ -15,16 +15,16 @@ class ControllerService {
  public:
   ControllerService(const Catalog& catalog, WorkerPool& pool) : catalog_(catalog), pool_(pool) {}
 
-  void AddMethods(std::vector<Method>& methods) const;
+  void AddRpcs(std::vector<Rpc>& rpcs) const;
 
  private:
   absl::StatusOr<v1::ComputeActionResponse> ComputeAction(const v1::ComputeActionRequest& request,
-                                                          Call& call) const;
+                                                          CallContext& call) const;
   absl::StatusOr<v1::BatchComputeActionsResponse> BatchComputeActions(
-      const v1::BatchComputeActionsRequest& batch, Call& call) const;
+      const v1::BatchComputeActionsRequest& batch, CallContext& call) const;
   absl::StatusOr<v1::EvaluateResponse> Evaluate(const v1::EvaluateRequest& request,
-                                                Call& call) const;
-  absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request, Call& call) const;
+                                                CallContext& call) const;
+  absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request, CallContext& call) const;
 
   absl::StatusOr<v1::ComputeActionResponse> Act(const v1::ComputeActionRequest& request,
                                                 WorkerPool::Job& job, int threads,
@@ -34,7 +34,7 @@ class ControllerService {
   absl::StatusOr<Response> Analyse(absl::StatusOr<Response> (Model::*analysis)(const Request&,
                                                                                const CallOptions&)
                                        const,
-                                   const Request& request, Call& call) const;
+                                   const Request& request, CallContext& call) const;
 
   const Catalog& catalog_;
   WorkerPool& pool_;

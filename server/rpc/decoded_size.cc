@@ -1,7 +1,6 @@
 #include "server/rpc/decoded_size.h"
 
 #include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/wire_format_lite.h>
 
 #include "core/errors/messages.h"
 
@@ -10,27 +9,32 @@ namespace {
 
 using google::protobuf::Descriptor;
 using google::protobuf::FieldDescriptor;
-using google::protobuf::internal::WireFormatLite;
 using google::protobuf::io::CodedInputStream;
 
 // Besides contents: for each value on the wire, and for each field that a message's type declares.
 constexpr size_t kValueBytes = 48;
 constexpr size_t kFieldBytes = 40;
 
+// A tag is a field's number and then three bits of wire type. proto3 has no others than these.
+enum WireType : uint32_t { kVarint = 0, kFixed64 = 1, kLengthDelimited = 2, kFixed32 = 5 };
+
+bool SkipNumber(uint32_t wire_type, CodedInputStream& stream) {
+  if (uint64_t value = 0; wire_type == kVarint) return stream.ReadVarint64(&value);
+  return (wire_type == kFixed64 && stream.Skip(8)) || (wire_type == kFixed32 && stream.Skip(4));
+}
+
 // Adds the message that ends at the stream's limit. False if it is malformed or too deep.
 bool AddMessage(const Descriptor& type, CodedInputStream& stream, size_t& size) {
   size += kFieldBytes * type.field_count();
   while (const uint32_t tag = stream.ReadTag()) {
     size += kValueBytes;
-    const WireFormatLite::WireType wire_type = WireFormatLite::GetTagWireType(tag);
-    if (wire_type == WireFormatLite::WIRETYPE_START_GROUP) return false;  // Not in proto3.
-    if (wire_type != WireFormatLite::WIRETYPE_LENGTH_DELIMITED) {
-      if (!WireFormatLite::SkipField(&stream, tag)) return false;
+    if (const uint32_t wire_type = tag & 7; wire_type != kLengthDelimited) {
+      if (!SkipNumber(wire_type, stream)) return false;
       continue;
     }
     int length = 0;
     if (!stream.ReadVarintSizeAsInt(&length) || length > stream.BytesUntilLimit()) return false;
-    const FieldDescriptor* field = type.FindFieldByNumber(WireFormatLite::GetTagFieldNumber(tag));
+    const FieldDescriptor* field = type.FindFieldByNumber(tag >> 3);
     if (field == nullptr || field->message_type() == nullptr) {
       size += length;
       stream.Skip(length);

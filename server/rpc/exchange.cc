@@ -1,6 +1,6 @@
 #include "server/rpc/exchange.h"
 
-#include "server/monitoring/log.h"
+#include "server/log/log.h"
 #include "server/rpc/decoded_size.h"
 
 namespace feint::server {
@@ -28,9 +28,9 @@ absl::string_view AuthorizationOf(const grpc::ServerContext& context) {
 
 }  // namespace
 
-void Exchange::Expect(const Method& method, const Request& request,
+void Exchange::Expect(const Rpc& rpc, const Request& request,
                       std::shared_ptr<const CallEnvironment> environment) {
-  const std::shared_ptr<Exchange> self(new Exchange(method, request, std::move(environment)));
+  const std::shared_ptr<Exchange> self(new Exchange(rpc, request, std::move(environment)));
   self->arrived_ = self->sent_ = self->ended_ = {self};
   self->context_.AsyncNotifyWhenDone(&self->ended_);
   request(&self->context_, &self->request_, &self->writer_, &self->arrived_);
@@ -41,7 +41,7 @@ void Exchange::Handle(Event& event, bool ok) {
   if (&event == &self->ended_) self->cancelled_ = self->context_.IsCancelled();
   if (&event != &self->arrived_) return;
   if (ok) {
-    Expect(self->method_, self->request_next_, self->environment_);
+    Expect(self->rpc_, self->request_next_, self->environment_);
     self->Begin(self);
   } else {
     self->sent_ = self->ended_ = {};  // The server is shutting down, and these will never come.
@@ -55,7 +55,7 @@ void Exchange::Begin(const std::shared_ptr<Exchange>& self) {
 
   caller_.emplace(arrival_, deadline_, cancelled_);
   job_.emplace(environment_->pool, *caller_);
-  if (method_.kind == CallKind::kAction && request_.Length() <= kSmallRequestBytes) {
+  if (rpc_.kind == CallKind::kAction && request_.Length() <= kSmallRequestBytes) {
     return job_->Submit([self] { self->Finish(self->Answer()); });
   }
   // Parsing and serialising cannot be interrupted, so here they happen outside the job's turns.
@@ -69,12 +69,12 @@ void Exchange::Begin(const std::shared_ptr<Exchange>& self) {
 }
 
 absl::Status Exchange::Admit() {
-  FEINT_RETURN_IF_ERROR(environment_->tokens.Authorize(method_.role, AuthorizationOf(context_)));
+  FEINT_RETURN_IF_ERROR(environment_->tokens.Authorize(rpc_.role, AuthorizationOf(context_)));
   if (request_.Length() > kMaxMessageBytes) {
     return FieldError("request", "has ", request_.Length(), " bytes; the limit is ",
                       kMaxMessageBytes);
   }
-  FEINT_ASSIGN_OR_RETURN(ticket_, environment_->admission.Admit(method_.kind));
+  FEINT_ASSIGN_OR_RETURN(ticket_, environment_->admission.Admit(rpc_.kind));
   // The pieces as they arrived, and a copy in one piece.
   return ticket_->Reserve(2 * request_.Length());
 }
@@ -86,14 +86,13 @@ absl::StatusOr<std::string> Exchange::Answer() {
   }
   request_.Clear();
   const absl::string_view bytes(reinterpret_cast<const char*>(whole.begin()), whole.size());
-  FEINT_ASSIGN_OR_RETURN(const size_t decoded,
-                         DecodedSize(*method_.descriptor->input_type(), bytes));
+  FEINT_ASSIGN_OR_RETURN(const size_t decoded, DecodedSize(*rpc_.descriptor->input_type(), bytes));
   FEINT_RETURN_IF_ERROR(ticket_->Reserve(decoded));
-  Call call{*caller_, *job_, *ticket_};
+  CallContext call{*caller_, *job_, *ticket_};
   try {
-    return method_.handle(bytes, call);
-  } catch (const std::bad_alloc&) {
-    return absl::UnavailableError("the server is out of memory");
+    return rpc_.handle(bytes, call);
+  } catch (...) {
+    return StatusOfCurrentException();
   }
 }
 
@@ -101,10 +100,11 @@ void Exchange::Finish(const absl::StatusOr<std::string>& answer) {
   if (ticket_ != nullptr) ticket_->LeavePlace();
   const Clock::time_point end = Clock::now();
   absl::Status status = answer.status();
-  if (absl::IsCancelled(status) && end + kDeadlineRounding >= deadline_) {
+  if (absl::IsCancelled(status) &&
+      end + kDeadlineRounding >= deadline_ - Caller::Overstatement(deadline_ - arrival_)) {
     status = absl::DeadlineExceededError("the deadline passed");
   }
-  method_.measurements->Record(status.code(), Seconds(end - arrival_));
+  rpc_.measurements->Record(status.code(), Seconds(end - arrival_));
   if (status.ok()) {
     const grpc::Slice slice(*answer);
     writer_.Finish(grpc::ByteBuffer(&slice, 1), grpc::Status::OK, &sent_);
@@ -112,7 +112,7 @@ void Exchange::Finish(const absl::StatusOr<std::string>& answer) {
     const std::string error = Shortened(status.message(), kMaxErrorBytes);
     if (Logs(LogLevel::kDebug)) {
       Log(LogLevel::kDebug, "call failed",
-          {{"method", method_.descriptor->name()},
+          {{"method", rpc_.descriptor->name()},
            {"peer", context_.peer()},
            {"code", absl::StatusCodeToString(status.code())},
            {"error", error}});

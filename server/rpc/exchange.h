@@ -9,11 +9,11 @@
 #include <memory>
 #include <optional>
 
-#include "server/rpc/method.h"
+#include "server/rpc/rpc.h"
 
 namespace feint::server {
 
-// One call of a Method, from its arrival until gRPC has finished with it.
+// One call of an Rpc, from its arrival until gRPC has finished with it.
 //
 // It takes the request as bytes, so that nothing is parsed before the call has shown its token and
 // has a place and memory.
@@ -24,29 +24,29 @@ class Exchange {
     std::shared_ptr<Exchange> exchange;
   };
 
-  // Has gRPC fill in an exchange with the next call of a method, and report that with the event.
+  // Has gRPC fill in an exchange with the next call of an RPC, and report that with the event.
   using Request = std::function<void(grpc::ServerContext*, grpc::ByteBuffer*,
-                                     grpc::internal::ServerAsyncStreamingInterface*, Event*)>;
+                                     grpc::ServerAsyncResponseWriter<grpc::ByteBuffer>*, Event*)>;
 
-  // Prepares for the next call of `method`, and so on for each one that arrives, until the server
+  // Prepares for the next call of `rpc`, and so on for each one that arrives, until the server
   // shuts down. All those exchanges share `environment`, which the other arguments must outlive.
-  static void Expect(const Method& method, const Request& request,
+  static void Expect(const Rpc& rpc, const Request& request,
                      std::shared_ptr<const CallEnvironment> environment);
 
   // Handles an event from the completion queue. Call this from a poll.
   static void Handle(Event& event, bool ok);
 
  private:
-  Exchange(const Method& method, const Request& request,
+  Exchange(const Rpc& rpc, const Request& request,
            std::shared_ptr<const CallEnvironment> environment)
-      : method_(method), request_next_(request), environment_(std::move(environment)) {}
+      : rpc_(rpc), request_next_(request), environment_(std::move(environment)) {}
 
   void Begin(const std::shared_ptr<Exchange>& self);
   absl::Status Admit();
   absl::StatusOr<std::string> Answer();
   void Finish(const absl::StatusOr<std::string>& answer);
 
-  const Method& method_;
+  const Rpc& rpc_;
   const Request& request_next_;
   const std::shared_ptr<const CallEnvironment> environment_;
 

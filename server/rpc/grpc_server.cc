@@ -7,11 +7,13 @@
 #include <thread>
 
 #include "absl/synchronization/mutex.h"
-#include "server/monitoring/log.h"
+#include "feint/v1/controller.grpc.pb.h"
+#include "feint/v1/registry.grpc.pb.h"
+#include "server/load/sleep.h"
+#include "server/log/log.h"
 #include "server/rpc/exchange.h"
 #include "server/rpc/grpc_settings.h"
 #include "server/rpc/health_service.h"
-#include "server/sleep.h"
 
 namespace feint::server {
 namespace {
@@ -27,31 +29,26 @@ constexpr milliseconds kLongestRest(2);
 // One thread can read requests for this many that compute.
 constexpr int kWorkersPerPoller = 8;
 
-// The methods of one service, with their messages as bytes.
-class RawService final : public grpc::Service {
+// A generated service, whose RPCs take and give their messages as bytes.
+template <typename Generated>
+class RawService final : public Generated::Service {
  public:
-  // Returns how to ask for the method's next call, with its events in `*queue`.
-  const Exchange::Request& Add(const Method& method, grpc::ServerCompletionQueue* queue) {
-    const int index = entries_.size();
-    const Entry& entry = entries_.emplace_back(
-        Entry{absl::StrCat("/", method.descriptor->service()->full_name(), "/",
-                           method.descriptor->name()),
-              [=, this](auto* context, auto* request, auto* writer, auto* event) {
-                RequestAsyncUnary(index, context, request, writer, queue, queue, event);
-              }});
-    AddMethod(new grpc::internal::RpcServiceMethod(entry.path.c_str(),
-                                                   grpc::internal::RpcMethod::NORMAL_RPC, nullptr));
-    MarkMethodRaw(index);
-    return entry.request;
+  bool Has(const Rpc& rpc) const {
+    return rpc.descriptor->service()->full_name() == Generated::service_full_name();
+  }
+
+  // Returns how to ask for the RPC's next call, with its events in `*queue`.
+  const Exchange::Request& Add(const Rpc& rpc, grpc::ServerCompletionQueue* queue) {
+    const int index = rpc.descriptor->index();
+    this->MarkMethodRaw(index);
+    return requests_.emplace_back(
+        [=, this](auto* context, auto* request, auto* writer, auto* event) {
+          this->RequestAsyncUnary(index, context, request, writer, queue, queue, event);
+        });
   }
 
  private:
-  struct Entry {
-    std::string path;
-    Exchange::Request request;
-  };
-
-  std::list<Entry> entries_;  // gRPC and the exchanges keep pointers to these
+  std::list<Exchange::Request> requests_;  // the exchanges keep references to these
 };
 
 class Listener final : public GrpcServer {
@@ -59,28 +56,23 @@ class Listener final : public GrpcServer {
   Listener(Address address, const CallEnvironment& environment)
       : address_(std::move(address)), environment_(environment) {}
 
-  absl::Status Start(const Options& options, const std::vector<Method>& methods,
+  absl::Status Start(const Options& options, const std::vector<Rpc>& rpcs,
                      Certificates& certificates) {
     grpc::ServerBuilder builder;
     Configure(options, certificates, &address_.port, builder);
     queue_ = builder.AddCompletionQueue();
-    std::map<const Method*, const Exchange::Request*> requests;
-    for (const Method& method : methods) {
-      requests[&method] =
-          &services_[method.descriptor->service()->full_name()].Add(method, queue_.get());
+    std::map<const Rpc*, const Exchange::Request*> requests;
+    for (const Rpc& rpc : rpcs) {
+      requests[&rpc] = controller_.Has(rpc) ? &controller_.Add(rpc, queue_.get())
+                                            : &registry_.Add(rpc, queue_.get());
     }
-    std::set<std::string> names;
-    for (auto& [name, service] : services_) {
-      builder.RegisterService(&service);
-      names.insert(name);
-    }
-    builder.RegisterService(&health_.emplace(std::move(names)));
+    builder.RegisterService(&controller_).RegisterService(&registry_).RegisterService(&health_);
     server_ = builder.BuildAndStart();
     if (server_ == nullptr) return options.listen.WhyNotBound();
 
     shared_environment_.reset(&environment_, [this](auto*) { queue_->Shutdown(); });
-    for (const auto& [method, request] : requests) {
-      Exchange::Expect(*method, *request, shared_environment_);
+    for (const auto& [rpc, request] : requests) {
+      Exchange::Expect(*rpc, *request, shared_environment_);
     }
     environment_.threads.Start(1 + options.threads / kWorkersPerPoller, [this] { return Poll(); });
     return absl::OkStatus();
@@ -88,7 +80,7 @@ class Listener final : public GrpcServer {
 
   const Address& address() const override { return address_; }
 
-  void SetNotServing() override { health_->SetNotServing(); }
+  void SetNotServing() override { health_.SetNotServing(); }
 
   void Drain(std::chrono::duration<double> timeout) override {
     // Shutdown would also wait for health watches, and for idle clients to acknowledge its GOAWAY.
@@ -134,8 +126,10 @@ class Listener final : public GrpcServer {
 
   Address address_;
   const CallEnvironment environment_;
-  std::map<std::string, RawService> services_;
-  std::optional<HealthService> health_;
+  RawService<v1::Controller> controller_;
+  RawService<v1::Registry> registry_;
+  HealthService health_{std::set<std::string>{v1::Controller::service_full_name(),
+                                              v1::Registry::service_full_name()}};
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
 
@@ -146,7 +140,7 @@ class Listener final : public GrpcServer {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Options& options,
-                                                              const std::vector<Method>& methods,
+                                                              const std::vector<Rpc>& rpcs,
                                                               const CallEnvironment& environment,
                                                               Certificates& certificates) {
   // Debian's Abseil otherwise tracks the order of every lock that gRPC takes.
@@ -159,7 +153,7 @@ absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Options& opt
   });
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   auto listener = std::make_unique<Listener>(options.listen, environment);
-  FEINT_RETURN_IF_ERROR(listener->Start(options, methods, certificates));
+  FEINT_RETURN_IF_ERROR(listener->Start(options, rpcs, certificates));
   return listener;
 }
 

@@ -5,9 +5,9 @@
 #include <memory>
 #include <vector>
 
-#include "server/address.h"
-#include "server/options.h"
-#include "server/rpc/method.h"
+#include "server/network/address.h"
+#include "server/options/options.h"
+#include "server/rpc/rpc.h"
 #include "server/security/certificates.h"
 
 namespace feint::server {
@@ -20,7 +20,7 @@ class GrpcServer {
  public:
   // Starts serving. The arguments must outlive the result.
   static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Options& options,
-                                                           const std::vector<Method>& methods,
+                                                           const std::vector<Rpc>& rpcs,
                                                            const CallEnvironment& environment,
                                                            Certificates& certificates);
 

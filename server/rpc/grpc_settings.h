@@ -3,7 +3,7 @@
 
 #include <grpcpp/server_builder.h>
 
-#include "server/options.h"
+#include "server/options/options.h"
 #include "server/security/certificates.h"
 
 namespace feint::server {

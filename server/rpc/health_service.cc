@@ -11,14 +11,14 @@ constexpr std::chrono::milliseconds kWatchCheck(500);
 }  // namespace
 
 void HealthService::SetNotServing() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   serving_ = false;
-  changed_.notify_all();
+  changed_.NotifyAll();
 }
 
 grpc::Status HealthService::Check(grpc::ServerContext*, const Request* request,
                                   Response* response) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   response->set_status(StatusOf(request->service()));
   if (response->status() != Response::SERVICE_UNKNOWN) return grpc::Status::OK;
   return {grpc::StatusCode::NOT_FOUND, "unknown service"};
@@ -27,11 +27,14 @@ grpc::Status HealthService::Check(grpc::ServerContext*, const Request* request,
 grpc::Status HealthService::Watch(grpc::ServerContext* context, const Request* request,
                                   grpc::ServerWriter<Response>* writer) {
   for (Response sent; !context->IsCancelled();) {
-    std::unique_lock lock(mutex_);
-    const auto differs = [&] { return StatusOf(request->service()) != sent.status(); };
-    if (!changed_.wait_for(lock, kWatchCheck, differs)) continue;
-    sent.set_status(StatusOf(request->service()));
-    lock.unlock();
+    {
+      const MutexLock lock(mutex_);
+      if (StatusOf(request->service()) == sent.status()) {
+        changed_.WaitUntil(mutex_, std::chrono::steady_clock::now() + kWatchCheck);
+        continue;
+      }
+      sent.set_status(StatusOf(request->service()));
+    }
     writer->Write(sent);
   }
   return grpc::Status::CANCELLED;

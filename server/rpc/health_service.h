@@ -1,12 +1,11 @@
 #ifndef FEINT_SERVER_RPC_HEALTH_SERVICE_H_
 #define FEINT_SERVER_RPC_HEALTH_SERVICE_H_
 
-#include <condition_variable>
-#include <mutex>
 #include <set>
 #include <string>
 
-#include "grpc/health/v1/health.grpc.pb.h"
+#include "feint/host/mutex.h"
+#include "server/rpc/health.grpc.pb.h"
 
 namespace feint::server {
 
@@ -28,12 +27,13 @@ class HealthService final : public grpc::health::v1::Health::Service {
                      grpc::ServerWriter<Response>* writer) override;
 
  private:
-  Response::ServingStatus StatusOf(const std::string& service) const;  // needs the mutex
+  Response::ServingStatus StatusOf(const std::string& service) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const std::set<std::string> services_;
-  std::condition_variable changed_;
-  std::mutex mutex_;  // guards serving_
-  bool serving_ = true;
+  ConditionVariable changed_;
+  Mutex mutex_;
+  bool serving_ ABSL_GUARDED_BY(mutex_) = true;
 };
 
 }  // namespace feint::server

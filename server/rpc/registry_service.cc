@@ -27,9 +27,9 @@ void Summarise(const std::string& id, const Catalog::Entry& entry, v1::ScenarioS
 
 }  // namespace
 
-void RegistryService::AddMethods(std::vector<Method>& methods) const {
+void RegistryService::AddRpcs(std::vector<Rpc>& rpcs) const {
   const auto add = [&](const char* name, Role role, auto handler) {
-    methods.push_back(MakeMethod(name, role, CallKind::kRegistry, *this, handler));
+    rpcs.push_back(MakeRpc(name, role, CallKind::kRegistry, *this, handler));
   };
   add("RegisterScenario", Role::kAdmin, &RegistryService::Register);
   add("GetScenario", Role::kAgent, &RegistryService::Get);
@@ -38,15 +38,9 @@ void RegistryService::AddMethods(std::vector<Method>& methods) const {
 }
 
 absl::StatusOr<v1::RegisterScenarioResponse> RegistryService::Register(
-    v1::RegisterScenarioRequest request, Call&) const {
+    v1::RegisterScenarioRequest request, CallContext&) const {
   if (!request.has_scenario()) return FieldError("scenario", "is required");
-  // Ignoring a field that a later release added would control the robot by a different scenario.
   v1::Scenario& scenario = *request.mutable_scenario();
-  const size_t bytes = scenario.ByteSizeLong();
-  scenario.DiscardUnknownFields();
-  if (scenario.ByteSizeLong() != bytes) {
-    return FieldError("scenario", "has fields that this release of the server does not know");
-  }
   v1::RegisterScenarioResponse response;
   response.set_scenario_id(scenario.id());
   FEINT_ASSIGN_OR_RETURN(const auto registration, registered_.Register(std::move(scenario)));
@@ -56,7 +50,7 @@ absl::StatusOr<v1::RegisterScenarioResponse> RegistryService::Register(
 }
 
 absl::StatusOr<v1::GetScenarioResponse> RegistryService::Get(const v1::GetScenarioRequest& request,
-                                                             Call& call) const {
+                                                             CallContext& call) const {
   FEINT_ASSIGN_OR_RETURN(const Catalog::Found found,
                          catalog_.Find(request.scenario_id(), request.revision()));
   // One copy in the response, and one in its bytes.
@@ -68,7 +62,7 @@ absl::StatusOr<v1::GetScenarioResponse> RegistryService::Get(const v1::GetScenar
 }
 
 absl::StatusOr<v1::ListScenariosResponse> RegistryService::List(
-    const v1::ListScenariosRequest& request, Call&) const {
+    const v1::ListScenariosRequest& request, CallContext&) const {
   absl::string_view after = request.page_token();
   if (!after.empty() && !absl::ConsumePrefix(&after, kTokenPrefix)) {
     return FieldError("page_token", Quote(after), " is not the next_page_token of a listing");
@@ -88,7 +82,7 @@ absl::StatusOr<v1::ListScenariosResponse> RegistryService::List(
 }
 
 absl::StatusOr<v1::DeleteScenarioResponse> RegistryService::Delete(
-    const v1::DeleteScenarioRequest& request, Call&) const {
+    const v1::DeleteScenarioRequest& request, CallContext&) const {
   FEINT_RETURN_IF_ERROR(registered_.Delete(request.scenario_id()));
   return v1::DeleteScenarioResponse();
 }

@@ -6,7 +6,7 @@
 #include "feint/v1/registry.pb.h"
 #include "server/registry/catalog.h"
 #include "server/registry/registered_scenarios.h"
-#include "server/rpc/method.h"
+#include "server/rpc/rpc.h"
 
 namespace feint::server {
 
@@ -16,17 +16,17 @@ class RegistryService {
   RegistryService(const Catalog& catalog, RegisteredScenarios& registered)
       : catalog_(catalog), registered_(registered) {}
 
-  void AddMethods(std::vector<Method>& methods) const;
+  void AddRpcs(std::vector<Rpc>& rpcs) const;
 
  private:
   absl::StatusOr<v1::RegisterScenarioResponse> Register(v1::RegisterScenarioRequest request,
-                                                        Call& call) const;
+                                                        CallContext& call) const;
   absl::StatusOr<v1::GetScenarioResponse> Get(const v1::GetScenarioRequest& request,
-                                              Call& call) const;
+                                              CallContext& call) const;
   absl::StatusOr<v1::ListScenariosResponse> List(const v1::ListScenariosRequest& request,
-                                                 Call& call) const;
+                                                 CallContext& call) const;
   absl::StatusOr<v1::DeleteScenarioResponse> Delete(const v1::DeleteScenarioRequest& request,
-                                                    Call& call) const;
+                                                    CallContext& call) const;
 
   const Catalog& catalog_;
   RegisteredScenarios& registered_;

@@ -10,8 +10,8 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "core/errors/status_macros.h"
-#include "core/files/text_file.h"
-#include "server/monitoring/log.h"
+#include "feint/host/text_file.h"
+#include "server/log/log.h"
 
 namespace feint::server {
 namespace {
@@ -82,7 +82,7 @@ Faults Certificates::Reload() {
   if (!enabled()) return {};
   const absl::StatusOr<Pem> pem = ReadPem(files_);
   if (!pem.ok()) return {std::string(pem.status().message())};
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (*pem != good_) {
     update_ = good_ = *pem;
     Log(LogLevel::kInfo, "certificate loaded", {{"file", files_.chain.string()}});
@@ -91,7 +91,7 @@ Faults Certificates::Reload() {
 }
 
 std::optional<Certificates::Pem> Certificates::TakeUpdate() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return std::exchange(update_, std::nullopt);
 }
 

@@ -2,10 +2,10 @@
 #define FEINT_SERVER_SECURITY_CERTIFICATES_H_
 
 #include <filesystem>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "feint/host/mutex.h"
 #include "server/reload/watcher.h"
 
 namespace feint::server {
@@ -42,9 +42,9 @@ class Certificates {
  private:
   const Files files_;
 
-  std::mutex mutex_;  // guards what follows
-  Pem good_;
-  std::optional<Pem> update_;
+  Mutex mutex_;
+  Pem good_ ABSL_GUARDED_BY(mutex_);
+  std::optional<Pem> update_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint::server

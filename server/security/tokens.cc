@@ -9,14 +9,14 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "core/errors/status_macros.h"
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 namespace feint::server {
 namespace {
 
 using Digests = std::vector<Tokens::Digest>;
 
-constexpr size_t kMaxFileBytes = 1 << 20;
+constexpr size_t kMaxTokenFileBytes = 1 << 20;
 constexpr absl::string_view kScheme = "Bearer ";
 
 Tokens::Digest DigestOf(absl::string_view token) {
@@ -38,7 +38,7 @@ bool Contains(const Digests& digests, const Tokens::Digest& wanted) {
 absl::StatusOr<Digests> ReadTokens(const std::filesystem::path& file) {
   Digests digests;
   if (file.empty()) return digests;
-  FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file, kMaxFileBytes));
+  FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file, kMaxTokenFileBytes));
   FEINT_ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes, file.string()));
   size_t number = 0;
   for (const absl::string_view line : absl::StrSplit(text, '\n')) {
@@ -59,7 +59,7 @@ absl::StatusOr<Digests> ReadTokens(const std::filesystem::path& file) {
 Faults Tokens::Reload() {
   const absl::StatusOr<Digests> agents = ReadTokens(agent_file_);
   const absl::StatusOr<Digests> admins = ReadTokens(admin_file_);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Faults faults;
   if (!agents.ok()) faults.emplace(agents.status().message());
   if (!admins.ok()) faults.emplace(admins.status().message());
@@ -87,7 +87,7 @@ absl::Status Tokens::Authorize(Role needed, absl::string_view authorization) con
                      " token, sent as 'authorization: Bearer TOKEN'"));
   }
   const Digest digest = DigestOf(absl::StripAsciiWhitespace(authorization.substr(kScheme.size())));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const bool admin = Contains(admins_, digest);
   const bool agent = Contains(agents_, digest);
   if (admin || (agent && needed == Role::kAgent)) return absl::OkStatus();

@@ -3,11 +3,11 @@
 
 #include <array>
 #include <filesystem>
-#include <mutex>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "feint/host/mutex.h"
 #include "server/reload/watcher.h"
 
 namespace feint::server {
@@ -37,9 +37,9 @@ class Tokens {
   const std::filesystem::path admin_file_;
   const bool loopback_only_;
 
-  mutable std::mutex mutex_;  // guards what follows
-  std::vector<Digest> agents_;
-  std::vector<Digest> admins_;
+  mutable Mutex mutex_;
+  std::vector<Digest> agents_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Digest> admins_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint::server

@@ -22,7 +22,7 @@ constexpr int kHorizon = 50;
 // One vector of paths.
 struct Unicycles {
   HWY_INLINE Unicycles(uint64_t seed, size_t first)
-      : random({seed}, hn::Iota(Generator::kWords, first)) {}
+      : random({seed}, hn::Iota(VectorRandom::kWords, first)) {}
 
   HWY_INLINE void PayForFire() {
     const auto burning = hn::And(F::Within(x, 0, 30), F::Within(hn::Abs(y), 1, 15));
@@ -30,11 +30,11 @@ struct Unicycles {
   }
 
   HWY_INLINE void Step(V inverse_steps_left) {
-    const V radius = Generator::SignedRadius(random.Next());
+    const V radius = VectorRandom::SignedRadius(random.Next());
     V accel;
     V turn;
-    Generator::NormalPair(hn::Mul(radius, F::K(1 / std::numbers::sqrt2)), random.Next(), accel,
-                          turn);
+    VectorRandom::NormalPair(hn::Mul(radius, F::K(1 / std::numbers::sqrt2)), random.Next(), accel,
+                             turn);
 
     const V dx = hn::Sub(F::K(45), x);
     const V range = F::Hypot(dx, y);
@@ -52,7 +52,7 @@ struct Unicycles {
     heading = hn::Add(heading, turn);
   }
 
-  Generator random;
+  VectorRandom random;
   V x = F::K(0);
   V y = F::K(0);
   V speed = F::K(0);

@@ -212,6 +212,16 @@ TEST_P(ReplicasTest, CallsSpreadEvenlyOverThoseThatAreUp) {
                                     testing::_, testing::AllOf(testing::Ge(13), testing::Le(17)))));
 }
 
+TEST_P(ReplicasTest, AFrozenReplicaCostsOneStepAndIsUsedAgainOnceItThaws) {
+  ASSERT_TRUE(WaitForAllReplicas());
+  servers_[1].Signal(SIGSTOP);
+  int failures = 0;
+  for (int step = 0; step < 12; ++step) failures += client_.ComputeAction(Walk(), 2s).ok() ? 0 : 1;
+  servers_[1].Signal(SIGCONT);
+  EXPECT_EQ(failures, 1);
+  EXPECT_TRUE(WaitForAllReplicas());
+}
+
 TEST_P(ReplicasTest, AKillAndARollingRestartCostNoStep) {
   ASSERT_TRUE(WaitForAllReplicas());
   std::atomic<int> steps = 0;

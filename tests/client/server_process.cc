@@ -61,6 +61,8 @@ void ServerProcess::Start() {
   throw std::runtime_error("the server did not start: " + text);
 }
 
+void ServerProcess::Signal(int signal) const { kill(pid_, signal); }
+
 void ServerProcess::Stop(int signal) {
   if (pid_ == 0) return;
   kill(pid_, signal);

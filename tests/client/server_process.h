@@ -18,6 +18,8 @@ class ServerProcess {
   // Returns once the server is serving, at the same address as before. Throws if it cannot.
   void Start();
 
+  void Signal(int signal) const;
+
   // Sends the signal and waits for the end.
   void Stop(int signal);
 

@@ -132,3 +132,23 @@ def test_says_when_the_ratio_does_not_mean_what_it_seems_to(ask, variant):
 def test_a_report_cannot_pass_for_another_format(cli, variant, tmp_path):
     refusal = cli("simulate", variant("coin-walk"), "--report", tmp_path / "a.png", status=2)
     assert ".html or .svg" in refusal.stderr
+
+
+def test_a_later_start_is_audited_with_the_shapes_where_they_were(ask, variant, tmp_path):
+    def run(step):
+        file = variant(
+            "coin-walk",
+            horizon=6 + step,
+            regions={"fire": [{"circle": {"center": [3, 0], "radius": 1.2}, "velocity": [-1, 0]}]},
+            stage_cost="2 * inside(fire, x, 0)",
+            terminal_cost=None,
+        )
+        log = tmp_path / "log.csv"
+        run = ask("simulate", file, "--step", step, "--episodes", 400, "--paths", log, *EXACT)
+        audited = ask("audit", file, log, "--step", step, "--seed", 1)["episodes"]
+        assert near(run, "mean_llr", statistics.mean(episode["llr"] for episode in audited))
+        return run, ask("evaluate", file, "--samples", 10**6, "--step", step, "--seed", 1)
+
+    _, early = run(0)
+    late, _ = run(20)
+    assert near(late, "mean_llr", early["points"][0]["kl_divergence"])

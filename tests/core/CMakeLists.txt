@@ -1,6 +1,6 @@
 find_package(hwy CONFIG REQUIRED)
 
-# Needs neither Protocol Buffers nor gRPC, so it is what tests/core/emulate cross-compiles.
+# Needs neither Protocol Buffers nor gRPC, so it is what tests/emulate cross-compiles.
 feint_test(kernel_test
   SOURCES expression/expression_test.cc geometry/geometry_test.cc kernel/instructions_test.cc
           kernel/noise_test.cc kernel/rollouts_test.cc
@@ -9,7 +9,7 @@ feint_test(kernel_test
 add_library(feint_test_models STATIC models.cc)
 feint_target(feint_test_models)
 target_compile_options(feint_test_models PRIVATE -O0)
-target_link_libraries(feint_test_models PUBLIC feint GTest::gmock)
+target_link_libraries(feint_test_models PUBLIC feint_simulation GTest::gmock)
 
 feint_test(model_test
   SOURCES scenario/compile_test.cc scenario/laws_test.cc

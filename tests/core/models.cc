@@ -1,7 +1,7 @@
 #include "tests/core/models.h"
 
 #include "absl/strings/match.h"
-#include "core/files/scenario_reader.h"
+#include "feint/host/scenario_source.h"
 #include "feint/scenario_file.h"
 #include "google/protobuf/text_format.h"
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/simulation/episodes.h"
+#include "feint/host/episodes.h"
 #include "feint/model.h"
 #include "gmock/gmock.h"
 #include "tests/core/statistics.h"

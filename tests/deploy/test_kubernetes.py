@@ -97,6 +97,12 @@ def test_pods_of_the_overlay_serve_the_config_map_and_share_registrations(
         each["name"]: f"{tmp_path}{each['value']}" if each["value"][0] == "/" else each["value"]
         for each in container["env"]
     }
+    (check,) = pod["initContainers"]
+    assert check["image"] == container["image"]
+    for folder, status in ((mounts["data"], 0), (tmp_path / "unwritable", 1)):
+        command = [word.replace("/var/lib/feint", str(folder)) for word in check["command"]]
+        assert subprocess.run(command, capture_output=True).returncode == status
+
     flags = {"scenarios": None, "data_dir": mounts["data"], "drain_delay_seconds": 0}
     first, second = (start_server(env=env, **flags) for _ in range(2))
 

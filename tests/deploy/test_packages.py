@@ -54,6 +54,7 @@ def test_the_debian_package(run, start_server, tmp_path, monkeypatch):
     unit = (root / "usr/lib/systemd/system/feint-server.service").read_text()
     (tmp_path / "feint-server.service").write_text(unit.replace("=/usr/", f"={root}/usr/"))
     assert "feint" not in run("systemd-analyze", "verify", "./feint-server.service")
+    assert "\nWants=network-online.target" in unit and "\nRestartSec=" in unit
     assert (root / re.search(r"Documentation=file:/(.*)", unit)[1]).exists()
 
     monkeypatch.setenv("FEINT_BUILD_DIR", str(root / "usr"))
@@ -61,6 +62,11 @@ def test_the_debian_package(run, start_server, tmp_path, monkeypatch):
     assert server.process.args[0] == root / "usr/bin/feint-server"
     simulate = ["simulate", "unicycle-patrol", "--server", server.address, "--episodes", "2"]
     assert "mean_cost" in run("root/usr/bin/feint", *simulate, "--json")
+
+
+def test_the_dockerfile_needs_no_buildkit():
+    text = (ROOT / "Dockerfile").read_text()
+    assert not re.search(r"--(mount|chmod|link|network)\b|<<|# ?syntax", text)
 
 
 def test_the_wheel(run, server, tmp_path):

@@ -6,7 +6,7 @@
 #include <iostream>
 
 #include "absl/status/statusor.h"
-#include "core/files/text_file.h"
+#include "feint/host/text_file.h"
 
 namespace feint {
 

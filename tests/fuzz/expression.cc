@@ -18,7 +18,7 @@ FEINT_FUZZ_TARGET(input) {
   if (!Accepted(root)) return;
 
   const Nodes nodes = graph.Needed({*root});
-  std::vector<Range> ranges(graph.size());
+  std::vector<Interval> ranges(graph.size());
   ranges[x] = {-2, 3};
   ranges[y] = {0, INFINITY};
   PropagateRanges(graph, nodes, ranges);

@@ -1,7 +1,7 @@
 // Paths files. What is read must survive being written and read again.
 #include <sstream>
 
-#include "core/files/paths_csv.h"
+#include "feint/host/paths_csv.h"
 #include "tests/fuzz/checks.h"
 
 namespace feint {

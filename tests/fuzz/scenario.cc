@@ -1,6 +1,6 @@
 // Scenario files: read, written and read again, compiled, and asked for one action.
-#include "core/files/revision.h"
-#include "core/files/scenario_reader.h"
+#include "feint/host/scenario_message.h"
+#include "feint/host/scenario_source.h"
 #include "feint/scenario_file.h"
 #include "tests/fuzz/calls.h"
 

@@ -1,1 +1,1 @@
-feint_test(ready_scenarios_test SOURCES ready_scenarios_test.cc LIBRARIES feint)
+feint_test(ready_scenarios_test SOURCES ready_scenarios_test.cc LIBRARIES feint_simulation)

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/simulation/episodes.h"
+#include "feint/host/episodes.h"
 
 namespace feint {
 namespace {

@@ -102,9 +102,11 @@ TEST(WorkerPoolTest, AWaitingJobConcludesWhenItsAnswerIsDue) {
   Job holder(pool, patient);
   ASSERT_EQ(holder.Acquire(1), 1);
 
-  Caller hurried(Clock::now(), Clock::now() + milliseconds(20), kNever);
+  // Its answer is due in 20 ms, and its deadline is minutes later, however slow the machine.
+  const Clock::time_point deadline = Clock::now() + std::chrono::minutes(5) + milliseconds(270);
+  Caller hurried(deadline - std::chrono::hours(2), deadline, kNever);
   Job job(pool, hurried);
-  job.Acquire(1);
+  EXPECT_EQ(job.Acquire(1), 1);
   EXPECT_GE(Clock::now(), hurried.answer_by());
   EXPECT_EQ(pool.usage().waiting, 0);
 }
@@ -155,7 +157,17 @@ TEST(CallerTest, TheMarginGrowsWithTheDeadlineAndNeverTakesItAll) {
   };
   EXPECT_DOUBLE_EQ(margin(milliseconds(2)), 1);
   EXPECT_DOUBLE_EQ(margin(milliseconds(80)), 14);
-  EXPECT_DOUBLE_EQ(margin(milliseconds(60'000)), 250);
+  EXPECT_DOUBLE_EQ(margin(milliseconds(60'000)), 2750);
+}
+
+TEST(CallerTest, AnAnswerIsDueInTimeEvenIfTheDeadlineIsStatedTooLong) {
+  const Clock::time_point now = Clock::now();
+  for (const milliseconds timeout :
+       {milliseconds(20), milliseconds(9'000), milliseconds(600'000)}) {
+    const Caller caller(now, now + timeout * 104 / 100, kNever);
+    EXPECT_LT(caller.answer_by(), now + timeout - milliseconds(5));
+    EXPECT_GE(caller.answer_by(), now + timeout / 2);
+  }
 }
 
 }  // namespace

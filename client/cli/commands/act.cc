@@ -5,9 +5,9 @@
 #include "client/cli/output/json.h"
 #include "client/cli/output/progress.h"
 #include "client/cli/output/text.h"
+#include "client/cli/summaries.pb.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "summaries.pb.h"
 
 namespace feint::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include "client/cli/output/json.h"
 #include "client/cli/report/figures.h"
 #include "core/errors/status_macros.h"
-#include "core/files/paths_csv.h"
+#include "feint/host/paths_csv.h"
 
 namespace feint::cli {
 namespace {
@@ -66,7 +66,7 @@ absl::Status Report(const Flags& flags, const Backend& backend, const std::vecto
                   Conclusion(response));
   page.table = Describe(response);
   page.warnings.assign(response.warnings().begin(), response.warnings().end());
-  FEINT_ASSIGN_OR_RETURN(const Model model, backend.Plant());
+  FEINT_ASSIGN_OR_RETURN(const Model model, backend.LocalModel());
   page.figures = {PathsFigure(model, backend.request(), groups), RatioFigure(groups)};
   return page.Write(flags.report);
 }

@@ -41,7 +41,6 @@ absl::Status Evaluate(const Flags& flags) {
   FEINT_RETURN_IF_ERROR(backend->RequireState());
   auto request = backend->NewRequest<v1::EvaluateRequest>();
   *request.mutable_state() = backend->request().state();
-  request.set_step(backend->request().step());
   request.mutable_kl_weights()->Assign(flags.kl_weights.begin(), flags.kl_weights.end());
   if (flags.kl_budget) request.set_kl_budget(*flags.kl_budget);
   if (flags.significance) request.set_significance(*flags.significance);

@@ -6,7 +6,7 @@
 #include "client/cli/output/json.h"
 #include "client/cli/output/text.h"
 #include "core/errors/status_macros.h"
-#include "core/files/scenario_reader.h"
+#include "feint/host/scenario_source.h"
 #include "feint/scenario_file.h"
 
 namespace feint::cli {

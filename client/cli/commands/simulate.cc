@@ -11,8 +11,8 @@
 #include "client/cli/simulation.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/files/paths_csv.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
+#include "feint/host/paths_csv.h"
 
 namespace feint::cli {
 namespace {
@@ -24,7 +24,7 @@ std::string Label(const Simulation& run) {
 }
 
 // Shows the mean to the second digit of its standard error.
-std::string Estimate(double mean, double error, const char* unit = "") {
+std::string WithError(double mean, double error, const char* unit = "") {
   if (std::isnan(mean)) return "-";
   if (!(error > 0)) return Number(mean) + unit;
   const int decimals = std::max<int>(1 - std::floor(std::log10(error)), 0);
@@ -39,11 +39,11 @@ Table Describe(std::span<const Run> runs) {
   for (const auto& [run, drawn] : runs) {
     const bool computed = !IsReference(run);
     table.push_back(
-        {Label(run), Estimate(run.mean_cost(), run.mean_cost_standard_error()),
-         Estimate(100 * run.zero_cost_fraction(), 100 * run.zero_cost_fraction_standard_error(),
-                  "%"),
-         Estimate(run.mean_llr(), run.mean_llr_standard_error()),
-         computed ? Estimate(run.mean_path_weight_sum(), run.mean_path_weight_sum_standard_error())
+        {Label(run), WithError(run.mean_cost(), run.mean_cost_standard_error()),
+         WithError(100 * run.zero_cost_fraction(), 100 * run.zero_cost_fraction_standard_error(),
+                   "%"),
+         WithError(run.mean_llr(), run.mean_llr_standard_error()),
+         computed ? WithError(run.mean_path_weight_sum(), run.mean_path_weight_sum_standard_error())
                   : "-",
          Percent(run.finished_fraction()), Number(run.mean_steps()),
          computed ? Number(run.mean_effective_sample_size()) : "-",
@@ -109,7 +109,6 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
 
   auto request = backend.NewRequest<v1::EvaluateRequest>();
   *request.mutable_state() = backend.request().state();
-  request.set_step(backend.request().step());
   // One step's samples are few for a figure, and this many cost no more than a short episode.
   const uint64_t samples =
       std::max(request.samples(), std::min<uint64_t>(30 * request.samples(), 200'000));
@@ -136,7 +135,7 @@ absl::Status Simulate(const Flags& flags) {
   FEINT_RETURN_IF_ERROR(CheckOutput(flags.report, {flags.scenario, flags.paths}));
   FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
   FEINT_RETURN_IF_ERROR(backend->RequireState());
-  FEINT_ASSIGN_OR_RETURN(const Model plant, backend->Plant());
+  FEINT_ASSIGN_OR_RETURN(const Model plant, backend->LocalModel());
 
   std::vector<double> weights = flags.kl_weights;
   if (weights.empty()) weights = {backend->request().kl_weight()};

@@ -68,13 +68,13 @@ std::string WithMinusSign(const std::string& number) {
 
 }  // namespace
 
-void Range::Add(double value) {
+void AxisRange::Add(double value) {
   if (!(std::abs(value) < 1e300)) return;
   low = std::min(low, value);
   high = std::max(high, value);
 }
 
-Range Range::Padded(double fraction) const {
+AxisRange AxisRange::Padded(double fraction) const {
   if (empty()) return {0, 1};
   const double size = std::max(std::abs(low), std::abs(high));
   const bool point = span() <= std::max(size * 1e-12, 1e-300);

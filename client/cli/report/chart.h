@@ -17,7 +17,7 @@ struct Xy {
 using Points = std::vector<Xy>;
 
 // An interval, empty at first. It ignores values that cannot be drawn.
-struct Range {
+struct AxisRange {
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
 
@@ -26,12 +26,12 @@ struct Range {
   double span() const { return empty() ? 0 : high - low; }
 
   // Wider by `fraction` of the span at each end, and never empty or a single point.
-  Range Padded(double fraction) const;
+  AxisRange Padded(double fraction) const;
 };
 
 struct Axis {
   std::string label;
-  Range range;
+  AxisRange range;
   // Ticks at whole numbers only.
   bool whole = false;
 };

@@ -45,7 +45,7 @@ void Bisect(const Membership& contains, Points& inner, Points outer) {
 
 }  // namespace
 
-std::vector<Points> Outlines(const Membership& contains, Range x, Range y) {
+std::vector<Points> Outlines(const Membership& contains, AxisRange x, AxisRange y) {
   Points nodes;
   for (int row = 0; row < kSide; ++row) {
     for (int column = 0; column < kSide; ++column) {

@@ -13,7 +13,7 @@ using Membership = std::function<std::vector<bool>(const Points&)>;
 
 // The closed outlines of a set within a rectangle, by marching squares. Parts narrower than about
 // 1/200 of the rectangle may be missed.
-std::vector<Points> Outlines(const Membership& contains, Range x, Range y);
+std::vector<Points> Outlines(const Membership& contains, AxisRange x, AxisRange y);
 
 }  // namespace feint::cli
 

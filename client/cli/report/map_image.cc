@@ -17,9 +17,9 @@ namespace {
 constexpr uint8_t kUnknown = 255;
 
 // Converts between the plane and a map's cells. As a complex number, `cell_` scales and turns.
-class Frame {
+class ViewOf {
  public:
-  explicit Frame(const v1::Map& map)
+  explicit ViewOf(const v1::Map& map)
       : origin_(Origin(map, 0), Origin(map, 1)),
         cell_(std::polar(map.resolution(), Origin(map, 2))) {}
 
@@ -64,8 +64,8 @@ std::string Png(const std::vector<uint8_t>& darkness, uint32_t width, uint32_t h
 }  // namespace
 
 Points KnownCorners(const v1::Map& map) {
-  Range columns;
-  Range rows;
+  AxisRange columns;
+  AxisRange rows;
   for (uint32_t row = 0; row < map.height(); ++row) {
     const auto cells =
         absl::string_view(map.cells()).substr(size_t{row} * map.width(), map.width());
@@ -76,16 +76,16 @@ Points KnownCorners(const v1::Map& map) {
     columns.Add(cells.find_last_not_of(static_cast<char>(kUnknown)));
   }
   if (rows.empty()) return {};
-  const Frame frame(map);
+  const ViewOf frame(map);
   return {frame.ToPlane(columns.low, rows.low), frame.ToPlane(columns.high + 1, rows.low),
           frame.ToPlane(columns.low, rows.high + 1),
           frame.ToPlane(columns.high + 1, rows.high + 1)};
 }
 
-std::string MapImage(const v1::Map& map, const Chart& chart, Range x, Range y) {
-  const Frame frame(map);
-  Range columns;
-  Range rows;
+std::string MapImage(const v1::Map& map, const Chart& chart, AxisRange x, AxisRange y) {
+  const ViewOf frame(map);
+  AxisRange columns;
+  AxisRange rows;
   for (const double corner_x : {x.low, x.high}) {
     for (const double corner_y : {y.low, y.high}) {
       const Xy cell = frame.ToCells(corner_x, corner_y);

@@ -14,7 +14,7 @@ Points KnownCorners(const v1::Map& map);
 // An SVG image element of the part of the map within `x` and `y`, in the chart's pixels, or
 // nothing. A large map is reduced by keeping the darkest cell of each block, so that thin walls
 // survive.
-std::string MapImage(const v1::Map& map, const Chart& chart, Range x, Range y);
+std::string MapImage(const v1::Map& map, const Chart& chart, AxisRange x, AxisRange y);
 
 }  // namespace feint::cli
 

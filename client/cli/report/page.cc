@@ -34,10 +34,10 @@ th { border-bottom: 1px solid #555 }
 )";
 
 // Lays the keys out in rows from `corner`, and moves `corner` below them.
-std::string Legend(const std::vector<Key>& keys, double right, Xy& corner) {
+std::string Legend(const std::vector<LegendKey>& keys, double right, Xy& corner) {
   std::string svg;
   Xy at = corner;
-  for (const Key& key : keys) {
+  for (const LegendKey& key : keys) {
     const double width = 44 + 6.6 * key.label.size();
     if (at.x > corner.x && at.x + width - 14 > right) at = {corner.x, at.y + 20};
     const char* shape = absl::string_view(key.pen.fill) == "none" ? "h22" : "m2-6h18v12h-18z";

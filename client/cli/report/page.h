@@ -18,7 +18,7 @@ inline constexpr double kChartWidth = 400;
 inline constexpr double kLoneChartWidth = 600;
 
 // A line of the legend: a stroke, or a patch if the pen has a fill.
-struct Key {
+struct LegendKey {
   std::string label;
   Pen pen;
   bool dot = false;
@@ -29,7 +29,7 @@ struct Figure {
   std::string caption;
   // Of equal size, in rows of two.
   std::vector<Chart> charts;
-  std::vector<Key> legend;
+  std::vector<LegendKey> legend;
   // SVG elements that the charts refer to.
   std::string definitions;
 };

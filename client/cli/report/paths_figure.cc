@@ -4,7 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/report/figures.h"
 #include "client/cli/report/scene.h"
-#include "core/simulation/plane.h"
+#include "feint/host/plane.h"
 
 namespace feint::cli {
 namespace {
@@ -24,10 +24,10 @@ Points Project(const v1::Path& path, Plane plane) {
 }
 
 // The range of the values, without the few that lie far from the rest.
-Range Bulk(std::vector<double> values) {
+AxisRange Bulk(std::vector<double> values) {
   std::sort(values.begin(), values.end());
   const size_t tail = values.size() / 25;
-  const Range near = Range{values[tail], values.rbegin()[tail]}.Padded(0.3);
+  const AxisRange near = AxisRange{values[tail], values.rbegin()[tail]}.Padded(0.3);
   return {std::max(values.front(), near.low), std::min(values.back(), near.high)};
 }
 
@@ -56,7 +56,7 @@ Membership Goal(const Model& model, const v1::ComputeActionRequest& request, Pla
   };
 }
 
-View Frame(const std::vector<const v1::Path*>& paths, Plane plane) {
+View ViewOf(const std::vector<const v1::Path*>& paths, Plane plane) {
   std::vector<double> xs;
   std::vector<double> ys;
   for (const v1::Path* path : paths) {
@@ -119,7 +119,7 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
     }
   }
   if (paths.empty()) return {};
-  const Scene scene(scenario, Goal(model, request, *plane, paths), Frame(paths, *plane), steps,
+  const Scene scene(scenario, Goal(model, request, *plane, paths), ViewOf(paths, *plane), steps,
                     groups.size() > 1 ? kChartWidth : kLoneChartWidth);
 
   Figure figure = {

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/report/map_image.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint::cli {
 namespace {
@@ -30,8 +31,7 @@ Points ToPoints(const google::protobuf::RepeatedPtrField<v1::Point>& list) {
   return points;
 }
 
-// The outline after the shape has moved for `steps`.
-Points Outline(const v1::Shape& shape, double steps = 0) {
+Points Outline(const v1::Shape& shape) {
   Points points = ToPoints(shape.polygon().points());
   if (shape.has_box()) {
     const v1::Point& low = shape.box().min();
@@ -44,9 +44,6 @@ Points Outline(const v1::Shape& shape, double steps = 0) {
       points.push_back({circle.center().x() + circle.radius() * std::cos(angle),
                         circle.center().y() + circle.radius() * std::sin(angle)});
     }
-  }
-  for (Xy& point : points) {
-    point = {point.x + steps * shape.velocity().x(), point.y + steps * shape.velocity().y()};
   }
   return points;
 }
@@ -101,7 +98,7 @@ std::vector<int> MomentsOfMotion(const v1::Scenario& scenario, int steps, double
   return moments;
 }
 
-Range Centred(Range range, double span) {
+AxisRange Centred(AxisRange range, double span) {
   const double middle = (range.low + range.high) / 2;
   return {middle - span / 2, middle + span / 2};
 }
@@ -171,9 +168,10 @@ Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
 }
 
 void Scene::DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const {
-  chart.Line({Middle(Outline(shape)), Middle(Outline(shape, moments_.back()))}, {color, 1, 0.6});
+  chart.Line({Middle(Outline(shape)), Middle(Outline(ShapeAfter(shape, moments_.back())))},
+             {color, 1, 0.6});
   for (const int step : moments_) {
-    const Points outline = Outline(shape, step);
+    const Points outline = Outline(ShapeAfter(shape, step));
     chart.Area({outline}, {.color = color, .width = 1, .dashed = true});
     chart.Label(Middle(outline), absl::StrCat("+", step));
   }

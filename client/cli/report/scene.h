@@ -13,8 +13,8 @@ namespace feint::cli {
 
 // A rectangle of the plane.
 struct View {
-  Range x;
-  Range y;
+  AxisRange x;
+  AxisRange y;
 
   void Add(const Points& points);
   double size() const { return std::max(x.span(), y.span()); }

@@ -17,7 +17,7 @@ Pen Marker(const char* color) { return {.color = "#ffffff", .width = 1, .fill = 
 Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
                   const v1::EvaluateResponse& response) {
   Points curve;
-  Range weights;
+  AxisRange weights;
   if (response.has_reference_expected_cost())
     curve.push_back({0, response.reference_expected_cost()});
   for (const Point& point : response.points()) {
@@ -48,8 +48,8 @@ Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
 }
 
 Chart CostChart(const Points& curve, const v1::EvaluateResponse& response) {
-  Range divergence = {0, 0};
-  Range cost;
+  AxisRange divergence = {0, 0};
+  AxisRange cost;
   for (const Xy& point : curve) {
     divergence.Add(point.x);
     cost.Add(point.y);
@@ -78,7 +78,7 @@ Chart CostChart(const Points& curve, const v1::EvaluateResponse& response) {
 }
 
 Chart RocChart(const v1::EvaluateResponse& response) {
-  constexpr Range kProbability = {-0.02, 1.02};
+  constexpr AxisRange kProbability = {-0.02, 1.02};
   Chart chart("The best detector", {"honest agents flagged", kProbability},
               {"deceptive agents flagged", kProbability}, {kChartWidth, 320});
   chart.Line({{0, 0}, {1, 1}}, kGuide);

@@ -8,18 +8,18 @@ namespace feint {
 
 // Shares threads among concurrent calls, and cancels them. Each call has its own Scheduler.
 //
-// A call works in stretches. It asks for threads before each one and then works until it is done
+// A call works in time slices. It asks for threads before each one and then works until it is done
 // or Interrupted(). No decision of a Scheduler can change an answer.
 class Scheduler {
  public:
   virtual ~Scheduler() = default;
 
-  // Returns the threads, 1 to `wanted`, that the next stretch may use, counting the calling one.
+  // Returns the threads, 1 to `wanted`, that the next slice may use, counting the calling one.
   // This replaces the previous grant. Returning 0 fails the call with CANCELLED. Runs on the
   // calling thread, and may block while other calls take their turn.
   virtual int Acquire(int wanted) = 0;
 
-  // Whether the stretch should end. Every working thread polls this every few microseconds.
+  // Whether the slice should end. Every working thread polls this every few microseconds.
   virtual bool Interrupted() = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "feint/call_options.h"
@@ -51,6 +52,9 @@ class Model {
 
   const v1::Scenario& scenario() const;
 
+  // What Load found odd in the files, such as unexplored cells of a map that count as free.
+  const std::vector<std::string>& warnings() const;
+
   // A hash of the scenario's content, the same in every build.
   const std::string& revision() const;
 
@@ -65,9 +69,9 @@ class Model {
   struct Parts;
   friend const CompiledScenario& Internals(const Model& model);
 
-  explicit Model(std::shared_ptr<const Parts> parts);
+  explicit Model(std::shared_ptr<Parts> parts);
 
-  std::shared_ptr<const Parts> parts_;
+  std::shared_ptr<Parts> parts_;
 };
 
 }  // namespace feint

@@ -25,8 +25,8 @@ class Simulator {
   // of one entry per state, and `actions` has `count` rows of one entry per control, all finite.
   //
   // A row's result must depend on that row and `step` alone, since rows change places between
-  // calls. Write NaN to a row that cannot be stepped: its path becomes invalid. Must not throw,
-  // or call a Model.
+  // calls. Write NaN to a row that cannot be stepped: its path becomes invalid. An exception fails
+  // the one call. Must not call a Model.
   virtual void Step(int step, std::size_t count, std::span<double> states,
                     std::span<const double> actions) = 0;
 };

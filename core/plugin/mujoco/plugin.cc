@@ -26,8 +26,13 @@ using DataPtr = std::unique_ptr<mjData, decltype(&mj_deleteData)>;
 ModelPtr Compile(const std::string& xml) {
   constexpr char kName[] = "model.xml";
   const auto files = std::make_unique<mjVFS>();
+  mj_defaultVFS(files.get());
+#if mjVERSION_HEADER >= 320
+  mj_addBufferVFS(files.get(), kName, xml.data(), xml.size());
+#else
   mj_makeEmptyFileVFS(files.get(), kName, xml.size());
   std::ranges::copy(xml, static_cast<char*>(files->filedata[0]));
+#endif
 
   static std::mutex last_model;  // MuJoCo keeps the last one in a global
   const std::lock_guard lock(last_model);

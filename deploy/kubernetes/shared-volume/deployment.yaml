@@ -5,6 +5,23 @@ metadata:
 spec:
   template:
     spec:
+      # Many ReadWriteMany drivers ignore fsGroup. Without this check the pods would be ready, and
+      # refuse every registration.
+      initContainers:
+        - name: check-volume
+          image: feint:0.1.0
+          command:
+            - sh
+            - -c
+            - >-
+              test -w /var/lib/feint || { echo "the volume feint-data must be writable by user or
+              group 10001; see docs/deployment.md" >&2; exit 1; }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: data, mountPath: /var/lib/feint}
       containers:
         - name: feint
           env:

@@ -9,10 +9,53 @@ namespace {
 // The double integrator one step into a longer horizon, so that a plan from step 0 applies.
 Model LateIntegrator() { return ModelWith("{horizon: 11, method: guided}", "double-integrator"); }
 
+std::string PlanOf(const Model& model, const std::vector<float>& shifts, int pending = 0) {
+  Plan plan;
+  plan.set_pending(pending);
+  plan.mutable_shifts()->Assign(shifts.begin(), shifts.end());
+  return EncodePlan(plan, model.revision());
+}
+
+// Two steps of the walk, with u clipped to [-0.5, 1], a stage cost of x², a terminal cost of
+// (x - 2)², and a stop once x > 0.9. Returns J and the first action's mean, by the midpoint rule.
+std::pair<double, double> ClippedWalk(double x, int steps) {
+  if (steps == 0 || x > 0.9) return {(x - 2) * (x - 2), 0};
+  constexpr double kSpacing = 0.01;
+  double total = 0;
+  double moment = 0;
+  for (int i = -600; i < 600; ++i) {
+    const double z = (i + 0.5) * kSpacing;
+    const double u = std::clamp(z, -0.5, 1.0);
+    const double weight = std::exp(-z * z / 2 - x * x - ClippedWalk(x + u, steps - 1).first);
+    total += weight;
+    moment += weight * u;
+  }
+  return {-std::log(total * kSpacing / std::sqrt(2 * std::numbers::pi)), moment / total};
+}
+
+TEST(Guided, MeetsAKnownAnswerWithAPlanAStopLimitsAndPendingActions) {
+  const Model model = ModelWith(R"(
+{method: guided, horizon: 4, limits: {u: [-0.5, 1]}, stop_when: x > 0.9, stage_cost: x^2,
+ terminal_cost: (x - 2)^2})");
+  const auto [value, mean_action] = ClippedWalk(0.2, 2);
+  // The plans were made with as many pending actions, with fewer, and with more.
+  for (const int pending : {1, 0, 2}) {
+    Request request =
+        RequestFor(model, "step: 1 state: -0.1 pending_actions {values: 0.3} samples: 20000");
+    request.set_plan(PlanOf(model, {0.9, -1.2, 0.7}, pending));
+    const auto responses = OverSeeds(model, request, 1000);
+    EXPECT_THAT(responses[0].warnings(), testing::IsEmpty());
+    EXPECT_TRUE(SampleOf(responses, &Response::value).HasMean(value, 5e-5));
+    EXPECT_TRUE(ActionsOf(responses).HasMean(mean_action));
+    request.clear_plan();
+    EXPECT_NE(OverSeeds(model, request, 1)[0].value(), responses[0].value());
+  }
+}
+
 TEST(Guided, ConvergesFromAGoodPlanAndFromABadOne) {
   const Model model = LateIntegrator();
   const std::string good = Act(model).plan();
-  const std::string bad = Plan{.shifts = std::vector<float>(10, 3)}.Encode(model.revision());
+  const std::string bad = PlanOf(model, std::vector<float>(10, 3));
   std::vector<double> effective;
   for (const std::string& plan : {good, std::string(), bad}) {
     Request request = RequestFor(model, "step: 1 samples: 40000");
@@ -35,7 +78,7 @@ TEST(Guided, ThePlanIsTheWeightedMeanOfTheNoiseMovedOnOneStep) {
  reference: {gaussian: {mean: [0, 0, 0], stddev: [1, 1, 1]}}})");
   const Response response = Act(model, "samples: 200000");
   const double tolerance = kSigmas / std::sqrt(response.effective_sample_size());
-  EXPECT_THAT(Must(Plan::Decode(response.plan(), model.revision())).shifts,
+  EXPECT_THAT(Must(DecodePlan(response.plan(), model.revision())).shifts(),
               testing::Pointwise(testing::FloatNear(tolerance), {0.5, 0.0, -0.5, 1.0, 0.0, -1.0}));
 }
 
@@ -63,12 +106,15 @@ TEST(Guided, IgnoresAStaleOrForeignPlanWithAWarning) {
   std::string damaged = plan;
   damaged[20] ^= 1;
   const std::string foreign = Act(Bundled("pendulum")).plan();
-  const std::string unbounded = Plan{.shifts = {1e30F}}.Encode(model.revision());
+  const std::string unbounded = PlanOf(model, {1e30F});
+  // As the first release wrote it: format, step, pending, one shift and a checksum.
+  const std::string released("\1\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0abcd", 20);
   const std::tuple<std::string, int, const char*> cases[] = {{plan, 0, "stale"},
                                                              {plan, 2, "made for step 1, not 2"},
                                                              {foreign, 1, "another scenario"},
                                                              {damaged, 1, "damaged"},
                                                              {"junk", 1, "damaged"},
+                                                             {released, 1, "release of Feint"},
                                                              {unbounded, 1, "damaged"}};
   for (const auto& [bytes, step, warning] : cases) {
     Request request = RequestFor(model);

@@ -18,7 +18,7 @@ std::vector<Response> Answers(const std::string& id, const std::string& request,
   return OverSeeds(model, RequestFor(model, request), seeds);
 }
 
-TEST(Importance, GivesThePapersFigures) {
+TEST(Importance, GivesTheUnicyclesConvergedFigures) {
   struct Row {
     double kl_weight, value, cost, kl, effective_share;
   };

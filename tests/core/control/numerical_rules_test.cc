@@ -153,5 +153,33 @@ TEST(NumericalRules, WarnsWhereFloatLosesTheMotion) {
   EXPECT_THAT(Act(ModelWith(""), "state: 1000").warnings(), testing::IsEmpty());
 }
 
+TEST(Time, IsNotRoundedToFloat) {
+  for (const char* cost :
+       {"terminal_cost: T - t", "terminal_cost: (T - t) * x", "stage_cost: (x + t - T)^2 / 10"}) {
+    const Model model =
+        ModelWith(absl::StrCat("{horizon: 5, receding: true, stop_when: x > 0.5, ", cost, "}"));
+    const Sample early =
+        SampleOf(OverSeeds(model, RequestFor(model, "step: 5"), 30), &Response::value);
+    const auto late = OverSeeds(model, RequestFor(model, "step: 20000001"), 30);
+    EXPECT_TRUE(SampleOf(late, &Response::value).HasMean(early.Mean(), early.StandardError()))
+        << cost;
+    EXPECT_THAT(late[0].warnings(), testing::IsEmpty());
+  }
+}
+
+TEST(Exact, DoesNotTakeMinusZeroForPositive) {
+  const auto act = [](const std::string& cost) {
+    return TryAct(ModelWith("{method: exact, parameters: {r: 2}, stage_cost: '" + cost + "'}"));
+  };
+  for (const char* cost : {"3 * (exp(1 / -min(u, 0)) - 1)", "exp(1 / max(u * 0, 0)) - 1",
+                           "exp((-min(u, 0))^(1 - r)) - 1", "atan2(u * 0, -1)"}) {
+    EXPECT_TRUE(IsRefused(act(cost), "provably non-negative")) << cost;
+  }
+  for (const char* cost : {"1 / abs(u)", "1 / max(u + r, 0)", "1 / (r * u * u)", "1 / hypot(u, x)",
+                           "1 / max(abs(u) - r / 100, 0)", "abs(u)^(1 - r)"}) {
+    EXPECT_TRUE(act(cost).ok()) << cost << act(cost).status();
+  }
+}
+
 }  // namespace
 }  // namespace feint

@@ -1,4 +1,4 @@
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
 #include "tests/core/models.h"
 
 namespace feint {

@@ -4,7 +4,7 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
-#include "core/control/available_threads.h"
+#include "core/execution/available_threads.h"
 #include "tests/core/models.h"
 
 namespace feint {
@@ -121,6 +121,50 @@ TEST(CgroupQuota, IsTheTightestOfTheGroupAndItsAncestors) {
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
   EXPECT_EQ(CgroupQuota(root), 0.5);
   std::filesystem::remove_all(root);
+}
+
+// Makes every block take a millisecond, so that a deadline counts blocks on any machine.
+class Slow : public Scheduler {
+ public:
+  int Acquire(int /*wanted*/) override { return 1; }
+  bool Interrupted() override {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    return false;
+  }
+};
+
+TEST(Scheduling, TimeIsKeptForRollingAgainInDouble) {
+  for (const char* yaml : {"terminal_cost: x^2 + 1e6", "terminal_cost: x^2 * 1e30 * 1e30 / 1e60"}) {
+    const Model model = ModelWith(yaml);
+    Request request = RequestFor(model, "samples: 1000000000");
+    Slow slow;
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+    Response hurried = Must(model.ComputeAction(request, {1, deadline, &slow}));
+    EXPECT_GT(hurried.samples(), 10 * 256) << yaml;
+    EXPECT_THAT(hurried.warnings(), Warns("rolled twice"));
+    hurried.clear_truncated();
+    request.set_samples(hurried.samples());
+    EXPECT_EQ(Fingerprint(Must(model.ComputeAction(request))), Fingerprint(hurried));
+  }
+}
+
+TEST(Scheduling, AnExceptionOnAnyThreadFailsThatCallAlone) {
+  struct Fragile : Simulator {
+    explicit Fragile(const bool& broken) : broken(broken) {}
+    void Step(int, size_t, std::span<double>, std::span<const double>) override {
+      if (broken) throw std::bad_alloc();
+    }
+    const bool& broken;
+  };
+  bool broken = true;
+  v1::Scenario scenario = ScenarioWith("simulator: {plugin: fragile}");
+  scenario.clear_dynamics();
+  const auto factory = [&](const v1::Scenario&) { return std::make_unique<Fragile>(broken); };
+  const Model model = Must(Model::Compile(scenario, {{{"fragile", factory}}}));
+  EXPECT_TRUE(IsError(model.ComputeAction(RequestFor(model), {.threads = 3}).status(),
+                      absl::StatusCode::kUnavailable, "out of memory"));
+  broken = false;
+  EXPECT_EQ(Must(model.ComputeAction(RequestFor(model), {.threads = 3})).samples(), 10'000);
 }
 
 }  // namespace

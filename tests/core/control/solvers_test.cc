@@ -92,7 +92,7 @@ grid: {x: {min: -3.5, max: 3.5, points: 71}, y: {min: -3, max: 3, points: 61}})"
   return text;
 }
 
-TEST(Methods, AgreeOnRandomLinearQuadraticProblems) {
+TEST(Solvers, AgreeOnRandomLinearQuadraticProblems) {
   std::mt19937 random(8);
   for (int trial = 0; trial < 6; ++trial) {
     const bool windy = trial % 3 == 2;

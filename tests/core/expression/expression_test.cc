@@ -22,10 +22,10 @@ std::string Error(const std::string& text) {
   return std::string(ParseExpression(text, bench.scope, bench.graph).status().message());
 }
 
-Range RangeOf(const std::string& text) {
+Interval RangeOf(const std::string& text) {
   Workbench bench;
   const NodeId root = bench.Parse(text);
-  std::vector<Range> ranges(bench.graph.size());
+  std::vector<Interval> ranges(bench.graph.size());
   ranges[bench.parameter] = {0.75, 0.75};
   PropagateRanges(bench.graph, bench.graph.Needed({root}), ranges);
   return ranges[root];
@@ -121,7 +121,7 @@ TEST(Ranges, HoldEveryValueOfRandomExpressions) {
   std::normal_distribution<double> normal(0, 3);
   for (int trial = 0; trial < 1500; ++trial) {
     const std::string text = RandomExpression(random, 3);
-    const Range range = RangeOf(text);
+    const Interval range = RangeOf(text);
     Workbench bench;
     const NodeId root = bench.Parse(text);
     for (int i = 0; i < 10; ++i) {

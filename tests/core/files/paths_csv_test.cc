@@ -1,4 +1,4 @@
-#include "core/files/paths_csv.h"
+#include "feint/host/paths_csv.h"
 
 #include <cmath>
 #include <random>
@@ -21,8 +21,8 @@ constexpr char kClean[] =
     "a,4,1.125,7,,\n"
     "b,0,0,1,2,3\n";
 
-absl::StatusOr<std::vector<v1::Path>> Read(const std::string& text,
-                                           const std::string& scenario = kScenario) {
+absl::StatusOr<std::vector<v1::Path>> ReadCsv(const std::string& text,
+                                              const std::string& scenario = kScenario) {
   return ParsePaths(text, "log.csv", Parse(scenario));
 }
 
@@ -34,7 +34,7 @@ std::string Write(const std::vector<v1::Path>& paths) {
 }
 
 std::string Cleaned(const std::string& text) {
-  const absl::StatusOr<std::vector<v1::Path>> paths = Read(text);
+  const absl::StatusOr<std::vector<v1::Path>> paths = ReadCsv(text);
   return paths.ok() ? Write(*paths) : paths.status().ToString();
 }
 
@@ -82,7 +82,8 @@ TEST(PathsCsv, ReadsLogsAsTheyAreReallySaved) {
 }
 
 TEST(PathsCsv, TellsApartNamesThatDifferOnlyInCaseOrNotAtAll) {
-  const auto paths = Read("V,episode,step,step,v\n1,a,2,3,4\n", "{state: [v, step], control: [V]}");
+  const auto paths =
+      ReadCsv("V,episode,step,step,v\n1,a,2,3,4\n", "{state: [v, step], control: [V]}");
   ASSERT_TRUE(paths.ok()) << paths.status();
   EXPECT_EQ(paths->front().step(), 2);
   EXPECT_THAT(paths->front().states(0).values(), ElementsAre(4, 3));
@@ -115,7 +116,7 @@ TEST(PathsCsv, NamesTheLineAndCause) {
       {head + std::string(limits::kPathsColumns, ','), "log.csv:2: over 16384 columns"},
       {"PK\3\4", "log.csv:1: the file is not text"},
   };
-  for (const auto& [text, message] : kCases) EXPECT_THAT(Read(text), IsRefused(message));
+  for (const auto& [text, message] : kCases) EXPECT_THAT(ReadCsv(text), IsRefused(message));
 }
 
 TEST(PathsCsv, WritesNumbersAndLabelsThatReadBackExactly) {
@@ -131,7 +132,7 @@ TEST(PathsCsv, WritesNumbersAndLabelsThatReadBackExactly) {
       vector.add_values(-0.001 * static_cast<double>(random() % 9999));
     }
   }
-  const auto read = Read(Write(paths));
+  const auto read = ReadCsv(Write(paths));
   ASSERT_TRUE(read.ok()) << read.status();
   ASSERT_EQ(read->size(), paths.size());
   for (size_t i = 0; i < paths.size(); ++i) {

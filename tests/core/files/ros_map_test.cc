@@ -110,5 +110,13 @@ TEST_F(RosMap, IsNeverOpenedForAScenarioGivenAsText) {
   EXPECT_EQ(Parse("maps: {floor: {ros_map: " + path + "}}").maps().at("floor").ros_map(), path);
 }
 
+TEST_F(RosMap, WarnsWhenUnexploredCellsBecomeFree) {
+  folder_.Write("maps/floor.pgm", "P2 3 1 255\n 205 254 205\n");
+  EXPECT_THAT(Cells("free_thresh: 0.2", "free_thresh: 0.25"), ElementsAre(0, 0, 0));
+  EXPECT_THAT(Read("free_thresh: 0.2", "free_thresh: 0.25")->warnings,
+              ElementsAre(HasSubstr("makes 2 unexplored cells (grey 205) free")));
+  EXPECT_THAT(Read("free_thresh: 0.2", "free_thresh: 0.196")->warnings, ElementsAre());
+}
+
 }  // namespace
 }  // namespace feint

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
-#include "core/files/scenario_reader.h"
+#include "feint/host/scenario_source.h"
 
 namespace feint {
 

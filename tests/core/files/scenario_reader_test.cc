@@ -1,8 +1,7 @@
-#include "core/files/scenario_reader.h"
-
 #include "absl/strings/str_cat.h"
 #include "core/files/limits.h"
-#include "core/files/revision.h"
+#include "feint/host/scenario_message.h"
+#include "feint/host/scenario_source.h"
 #include "feint/scenario_file.h"
 #include "google/protobuf/util/json_util.h"
 #include "tests/core/files/samples.h"
@@ -148,7 +147,16 @@ TEST(ScenarioReader, NamesTheLineFieldAndCause) {
       {"stop_when: !(x > 3)", "write 'not'"},
       {"let:\n\ta: 1", "s.yaml:2: a tab indents this line"},
       {"let:\n  a: 1\n\tb: 1", "s.yaml:3: a tab indents this line"},
-      {"id:\u00a0a\nhorizon: 1", "a no-break space after a colon"},
+      {"id:\u00a0a\nhorizon: 1", "s.yaml:1: this line has a no-break space"},
+      {"let:\n  a: 1\n\u00a0\u00a0b: 1", "s.yaml:3: this line has a no-break space"},
+      {"state:\n  - x\n \u00a0- y\nid: a", "s.yaml:3: this line has a no-break space"},
+      {"{\"id\":\u00a0\"a\", \"horizon\":\u00a03}", "s.yaml:1: this line has a no-break space"},
+      {"description: 5\u00a0m\nhorizon: x", "s.yaml:2: horizon: expected"},
+      {"// a robot\n{\"id\": \"a\"}", "s.yaml:1: '//' and '/*' start no comment"},
+      {"{\n\"id\": \"a\", // ours\n\"horizon\": 3}", "s.yaml:2: '//' and '/*' start no comment"},
+      {"{\"id\": \"a\",\n /* T */ \"horizon\": 3}", "s.yaml:2: '//' and '/*' start no comment"},
+      {"{\"description\": \"http://a\",\n\"horizon\": -1}", "s.yaml:2: horizon: expected"},
+      {"stage_cost:\nid: a", "stage_cost: expected text"},
       {"description: caf\xe9", "description: 'caf\\xe9' is not UTF-8"},
       {"let: {caf\xe9: 1}", "let: 'caf\\xe9' is not UTF-8"},
       {"id: a\n\x04\nhorizon: 3", "s.yaml:2: the file is not text"},
@@ -179,6 +187,30 @@ TEST(ScenarioReader, BoundsNesting) {
   EXPECT_THAT(Read(nested(limits::kYamlDepth)), IsRefused("state[0]: expected text"));
   EXPECT_THAT(Read(nested(limits::kYamlDepth + 1)), IsRefused("values nest over 32 deep"));
   EXPECT_THAT(Read(nested(limits::kYamlValues)), IsRefused("punctuation marks"));
+}
+
+TEST(ScenarioReader, TakesAnEmptyDescription) {
+  for (const char* empty : {"", " ''", " ~"}) {
+    const auto source = Read(absl::StrCat("description:", empty, "\nid: a"));
+    ASSERT_TRUE(source.ok()) << source.status();
+    EXPECT_EQ(source->scenario.description(), "");
+  }
+}
+
+TEST(ScenarioReader, BoundsLookaheadButReadsLargeMapsHoweverTheyAreLaidOut) {
+  std::string cells = "[";
+  for (size_t i = 0; i < limits::kYamlLookahead * 11 / 10; ++i) cells += "0,";
+  cells += "7]";
+  for (const std::string& text : {"maps: {m: {cells: " + cells + "}}",
+                                  "# JSON\n {\"maps\": {\"m\": {\"cells\": " + cells + "}}}",
+                                  "maps:\n  m:\n    cells: # flat\n\n      " + cells,
+                                  "# " + cells + "\nmaps:\n  m: {cells: [7]}"}) {
+    const auto source = Read(text);
+    ASSERT_TRUE(source.ok()) << source.status();
+    EXPECT_EQ(source->scenario.maps().at("m").cells().back(), 7);
+  }
+  EXPECT_THAT(Read("state: [" + cells + "]"), IsRefused("one entry of a list has over 250000"));
+  EXPECT_THAT(Read("state: " + cells), IsRefused("a list or mapping has over 100000 entries"));
 }
 
 TEST(ScenarioReader, BoundsAliasExpansion) {

@@ -3,7 +3,7 @@
 #include <random>
 #include <set>
 
-#include "core/files/revision.h"
+#include "feint/host/scenario_message.h"
 #include "feint/scenario_file.h"
 #include "tests/core/files/samples.h"
 

@@ -106,7 +106,7 @@ TEST_P(Noise, StepsPathsAndNeighbouringKeysAreIndependent) {
     EXPECT_TRUE(LookIndependent(draws[0].data(), draws[0].data() + lag, count)) << lag;
   }
   for (const StreamKey& key : {StreamKey{8}, StreamKey{7 + (uint64_t{1} << 32)}, StreamKey{7, 1},
-                               StreamKey{7, 0, Purpose::kFreshPaths}}) {
+                               StreamKey{7, 0, StreamPurpose::kFreshPaths}}) {
     const Draws other = DrawPaths(key, {.normal = 3}, 1, 300);
     EXPECT_TRUE(LookIndependent(draws[0].data(), other[0].data(), count));
     EXPECT_TRUE(LookIndependent(draws[0].data() + 1, other[0].data(), count));

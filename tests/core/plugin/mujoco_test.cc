@@ -1,4 +1,4 @@
-#include "core/simulation/episodes.h"
+#include "feint/host/episodes.h"
 #include "feint/load_plugin.h"
 #include "tests/core/files/samples.h"
 

@@ -1,5 +1,5 @@
 #include "absl/strings/str_cat.h"
-#include "core/scenario/limits.h"
+#include "feint/host/limits.h"
 #include "tests/core/models.h"
 
 namespace feint {

@@ -1,5 +1,5 @@
 #include "absl/strings/str_cat.h"
-#include "core/simulation/plane.h"
+#include "feint/host/plane.h"
 #include "tests/core/models.h"
 
 namespace feint {
@@ -17,7 +17,7 @@ double Safe(const std::vector<Episode>& episodes) {
   return static_cast<double>(safe) / static_cast<double>(episodes.size());
 }
 
-TEST(Episodes, GiveThePapersSafeFractions) {
+TEST(Episodes, GiveTheUnicyclesConvergedSafeFractions) {
   const Model model = Bundled("unicycle-paper");
   const auto reference = RunEpisodes(model, nullptr, {}, 5000);
   EXPECT_NEAR(Safe(reference), 0.0287, ShareTolerance(0.0287, 5000));
@@ -35,7 +35,7 @@ TEST(Episodes, GiveThePapersSafeFractions) {
   }
 }
 
-TEST(Episodes, SumThePapersPathWeights) {
+TEST(Episodes, SumTheUnicyclesPathWeights) {
   const Model model = Bundled("unicycle-paper");
   Sample sums;
   for (const Episode& episode :

@@ -12,7 +12,7 @@ absl::StatusOr<v1::EvaluateResponse> Evaluate(const Model& model, const std::str
   return model.Evaluate(request, {.threads = 1});
 }
 
-TEST(Evaluate, GivesThePapersTable) {
+TEST(Evaluate, GivesTheUnicyclesConvergedFigures) {
   const Model model = Bundled("unicycle-paper");
   std::vector<v1::EvaluateResponse> responses;
   Sample safe;
@@ -100,6 +100,50 @@ TEST(Evaluate, WarnsOfAThinSampleAndRefusesBadInput) {
       IsBadInput(Evaluate(model, "significance: 1"), "significance: must be between 0 and 1"));
   EXPECT_TRUE(IsBadInput(Evaluate(model, "samples: 10000001"), "limit of 10000000"));
   EXPECT_TRUE(IsRefused(Evaluate(model, "step: 10"), "already over"));
+}
+
+// The paper's own counts of safe episodes, each out of 100, against our probabilities.
+TEST(Evaluate, AgreesWithThePapersSafeCounts) {
+  const auto response = Must(Evaluate(Bundled("unicycle-paper"), "kl_weights: [3, 2, 0.5]"));
+  const std::pair<double, int> rows[] = {{response.reference_zero_cost_probability(), 4},
+                                         {response.points(0).zero_cost_probability(), 48},
+                                         {response.points(1).zero_cost_probability(), 62},
+                                         {response.points(2).zero_cost_probability(), 94}};
+  for (const auto& [probability, safe] : rows) {
+    EXPECT_NEAR(safe / 100.0, probability, ShareTolerance(probability, 100) / 2);
+  }
+}
+
+TEST(Evaluate, SpendsABudgetBesideWeightsThatHaveNoSolution) {
+  // Q is normal with variance v = λ / (λ - 2a), and KL = (v - 1 - log v) / 2 is 2 at v = 6.9368.
+  for (const double a : {0.3, 3.0}) {
+    const Model model = ModelWith(absl::StrCat("{horizon: 1, stage_cost: -", a, " * u^2}"));
+    const Point point = Must(Evaluate(model, "method: METHOD_RICCATI kl_budget: 2")).points(0);
+    EXPECT_NEAR(point.kl_weight(), 2 * a * 6.9368 / 5.9368, 1e-4);
+    EXPECT_NEAR(point.kl_divergence(), 2, 1e-5);
+  }
+}
+
+TEST(Evaluate, AndAuditGiveTheWarningsThatAnActionGives) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"{horizon: 5, stage_cost: (x - 3)^2, method: grid, grid: {x: {min: -1, max: 1, points: "
+       "41}}}",
+       "% of paths leave the grid"},
+      {"{horizon: 1, stage_cost: 3000 * (u - 0.06)^2, method: grid,"
+       " grid: {x: {min: -9, max: 9, points: 5}}}",
+       "too sharp"},
+      {"terminal_cost: x^2 + 1e6", "rolled twice"},
+      {"{initial_state: [1e7], terminal_cost: (x - 1e7)^2}", "float resolves only"},
+      {"terminal_cost: sqrt(x + 3)", "paths were invalid"}};
+  for (const auto& [yaml, warning] : cases) {
+    const Model model = ModelWith(yaml);
+    EXPECT_THAT(Act(model).warnings(), Warns(warning));
+    EXPECT_THAT(Act(model).warnings(), testing::Not(Warns("e+02%")));
+    EXPECT_THAT(Must(Evaluate(model, "")).warnings(), Warns(warning));
+    auto audit = Text<v1::AuditRequest>("seed: 1 paths {states {} actions {values: 0.5}}");
+    *audit.mutable_paths(0)->mutable_states(0)->mutable_values() = model.scenario().initial_state();
+    EXPECT_THAT(Must(model.Audit(audit)).warnings(), Warns(warning));
+  }
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import functools
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from feint import _calls
 from feint._calls import Call, Result
+from feint._channels import Channels
 from feint._connection import DEFAULT_ADDRESS, Attempts, ClientOptions, Connection
 from feint._errors import FeintError
 from feint._requests import ActionOptions, AuditOptions, EvaluateOptions
@@ -32,8 +34,7 @@ class AsyncClient:
         self, address: str | Sequence[str] = DEFAULT_ADDRESS, **options: Unpack[ClientOptions]
     ) -> None:
         self._connection = Connection(address, options)
-        self._channel: grpc.aio.Channel = self._connection.open(grpc.aio)
-        self._rpcs = _calls.rpcs(self._channel)
+        self._channels = Channels(functools.partial(self._connection.open, grpc.aio))
 
     async def __aenter__(self) -> Self:
         return self
@@ -42,7 +43,8 @@ class AsyncClient:
         await self.close()
 
     async def close(self) -> None:
-        await self._channel.close()
+        for channel in self._channels.end():
+            await channel.grpc.close()
 
     async def compute_action(
         self,
@@ -101,13 +103,20 @@ class AsyncClient:
         await self._send(_calls.delete_scenario(scenario_id), timeout)
 
     async def _send(self, call: Call[Result], timeout: float | None) -> Result:
-        rpc, metadata = self._rpcs[call.rpc], self._connection.metadata
         attempts = Attempts(self._connection, timeout, call.long)
         while True:
+            channel, unanswered = self._channels.acquire(), False
             try:
-                response = await rpc(
-                    call.request, timeout=attempts.seconds_left(), metadata=metadata
+                response = await channel.rpcs[call.rpc](
+                    call.request,
+                    timeout=attempts.seconds_left(),
+                    metadata=self._connection.metadata,
                 )
                 return call.convert(response)
             except grpc.RpcError as error:
-                await asyncio.sleep(attempts.pause_after(error))
+                unanswered = attempts.unanswered(error)
+                pause = attempts.pause_after(error)
+            finally:
+                if self._channels.release(channel, unanswered):
+                    await channel.grpc.close()
+            await asyncio.sleep(pause)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from feint import _calls
 from feint._calls import Call, Result
+from feint._channels import Channels
 from feint._connection import DEFAULT_ADDRESS, Attempts, ClientOptions, Connection
 from feint._errors import FeintError
 from feint._requests import ActionOptions, AuditOptions, EvaluateOptions
@@ -34,8 +36,7 @@ class Client:
         self, address: str | Sequence[str] = DEFAULT_ADDRESS, **options: Unpack[ClientOptions]
     ) -> None:
         self._connection = Connection(address, options)
-        self._channel: grpc.Channel = self._connection.open(grpc)
-        self._rpcs = _calls.rpcs(self._channel)
+        self._channels = Channels(functools.partial(self._connection.open, grpc))
 
     def __enter__(self) -> Self:
         return self
@@ -45,7 +46,8 @@ class Client:
 
     def close(self) -> None:
         """Drops the connections."""
-        self._channel.close()
+        for channel in self._channels.end():
+            channel.grpc.close()
 
     def compute_action(
         self,
@@ -110,11 +112,20 @@ class Client:
         self._send(_calls.delete_scenario(scenario_id), timeout)
 
     def _send(self, call: Call[Result], timeout: float | None) -> Result:
-        rpc, metadata = self._rpcs[call.rpc], self._connection.metadata
         attempts = Attempts(self._connection, timeout, call.long)
         while True:
+            channel, unanswered = self._channels.acquire(), False
             try:
-                response = rpc(call.request, timeout=attempts.seconds_left(), metadata=metadata)
+                response = channel.rpcs[call.rpc](
+                    call.request,
+                    timeout=attempts.seconds_left(),
+                    metadata=self._connection.metadata,
+                )
                 return call.convert(response)
             except grpc.RpcError as error:
-                time.sleep(attempts.pause_after(error))
+                unanswered = attempts.unanswered(error)
+                pause = attempts.pause_after(error)
+            finally:
+                if self._channels.release(channel, unanswered):
+                    channel.grpc.close()
+            time.sleep(pause)

@@ -23,12 +23,15 @@ _CHANNEL_SETTINGS: dict[str, int | str] = {
     # Notice a silent peer, and find a restarted replica within the span of one call's retries.
     "grpc.keepalive_time_ms": 10_000,
     "grpc.keepalive_timeout_ms": 10_000,
+    "grpc.http2.ping_timeout_ms": 10_000,  # the same, for later releases of grpcio
     "grpc.keepalive_permit_without_calls": 1,
     "grpc.http2.max_pings_without_data": 0,
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 500,
     "grpc.dns_min_time_between_resolutions_ms": 500,
     "grpc.service_config_disable_resolution": 1,
+    # Or a new channel would take over the old one's connections.
+    "grpc.use_local_subchannel_pool": 1,
     # gRPC's own retries stop at five attempts, and skip large requests.
     "grpc.enable_retries": 0,
 }
@@ -147,6 +150,10 @@ class Attempts:
 
     def seconds_left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.0)
+
+    def unanswered(self, error: grpc.RpcError) -> bool:
+        """Whether the deadline passed with no reply. A server that gives up says so earlier."""
+        return error.code() == grpc.StatusCode.DEADLINE_EXCEEDED and self.seconds_left() < 0.001
 
     def pause_after(self, error: grpc.RpcError) -> float:
         """The seconds to wait before the next attempt. Raises FeintError if there is none."""

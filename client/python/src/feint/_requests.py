@@ -55,6 +55,7 @@ class EvaluateOptions(_Options, total=False):
 class AuditOptions(_Options, total=False):
     """The optional fields of AuditRequest. None leaves a field unset."""
 
+    step: int | None
     kl_weight: float | None
     significance: float | None
     return_steps: bool | None

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class AuditRequest(_message.Message):
-    __slots__ = ["kl_weight", "maps", "method", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance"]
+    __slots__ = ["kl_weight", "maps", "method", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -51,6 +51,7 @@ class AuditRequest(_message.Message):
     SCENARIO_ID_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
     method: _scenario_pb2.Method
@@ -65,7 +66,8 @@ class AuditRequest(_message.Message):
     scenario_id: str
     seed: int
     significance: float
-    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ...) -> None: ...
+    step: int
+    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ...) -> None: ...
 
 class AuditResponse(_message.Message):
     __slots__ = ["compute_seconds", "episodes", "revision", "seed", "significance", "warnings"]

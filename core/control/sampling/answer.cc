@@ -1,0 +1,93 @@
+#include "core/control/sampling/answer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "core/control/sampling/diagnostics.h"
+#include "core/control/sampling/replay.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+// With fewer effective paths the answer is one lucky path, not a draw from the optimal policy.
+constexpr double kCollapsed = 5;
+
+absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
+                         ActionResult& result, Warnings& warnings) {
+  const auto replay = [&](uint32_t index, Trajectory& path) {
+    if (!Replay(query.problem, query.start, paths, index, path).ok()) path.cost = kNaN;
+  };
+  const uint32_t chosen = tally.Chosen(query.problem.selection).path;
+  const uint64_t count = std::min<uint64_t>(query.return_paths, tally.sums.paths);
+  replay(chosen, result.chosen_path.emplace());
+  for (uint32_t i = 0; i + 1 < count; ++i) {
+    const absl::Status status = query.executor.Checkpoint();
+    if (absl::IsDeadlineExceeded(status)) {
+      warnings.Add("paths", "there was no time to return all the paths asked for");
+      break;
+    }
+    FEINT_RETURN_IF_ERROR(status);
+    replay(i < chosen ? i : i + 1, result.other_paths.emplace_back());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<Tally> TallyForAction(const ActionQuery& query, const PathSampler& paths,
+                                     uint64_t samples) {
+  return TallyPaths(paths, query.problem, query.start.step,
+                    {.samples = samples,
+                     .truncate_at = query.executor.deadline(),
+                     .mean_action = query.problem.selection == v1::SELECTION_MEAN},
+                    query.executor);
+}
+
+absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
+                                                     const PathSampler& paths, const Tally& tally) {
+  const Problem& problem = query.problem;
+  const WeightSums& sums = tally.sums;
+  if (!sums.has_weight()) return NoWeightError(problem, query.start, paths, sums);
+
+  const Tally::Pick& chosen = tally.Chosen(problem.selection);
+  const auto count = static_cast<double>(sums.paths);
+  ActionResult result{.estimate = EstimateOf(sums, problem.kl_weight),
+                      .samples = sums.paths,
+                      .invalid_samples = sums.invalid,
+                      .effective_sample_size = sums.EffectiveSampleSize(),
+                      .log_path_weight = chosen.log_ratio -
+                                         (chosen.cost - sums.least_cost) / problem.kl_weight -
+                                         sums.log_scale - std::log(sums.sum / count),
+                      .exact = tally.accepted.has_value(),
+                      .truncated = tally.truncated};
+  // The action is computed again from its noise, so that it is a draw of the reference in double.
+  Plant plant(problem, query.start);
+  FEINT_ASSIGN_OR_RETURN(result.action, problem.selection == v1::SELECTION_MEAN
+                                            ? plant.Clip(tally.mean_action)
+                                            : plant.Draw(paths.Noise(chosen.path, 1)));
+  Warnings warnings;
+  if (!tally.accepted && sums.EffectiveSampleSize() < std::min(kCollapsed, count / 2)) {
+    warnings.Add("sample size",
+                 absl::StrFormat("the effective sample size collapsed to %.1f of %d paths, so the "
+                                 "action and figures are rough; raise samples or kl_weight",
+                                 sums.EffectiveSampleSize(), sums.paths));
+  }
+  warnings.Merge(CheckValidity(sums));
+  return Diagnosed(std::move(result), std::move(warnings));
+}
+
+absl::StatusOr<Diagnosed<ActionResult>> AnswerFromPaths(const ActionQuery& query,
+                                                        const PathSampler& paths,
+                                                        const Tally& tally) {
+  Warnings warnings;
+  FEINT_ASSIGN_OR_RETURN(ActionResult result, warnings.Collect(SelectAction(query, paths, tally)));
+  warnings.Merge(CheckRollouts(query.problem, query.start, paths, tally));
+  if (query.return_paths > 0) {
+    FEINT_RETURN_IF_ERROR(ReturnPaths(query, paths, tally, result, warnings));
+  }
+  return Diagnosed(std::move(result), std::move(warnings));
+}
+
+}  // namespace feint

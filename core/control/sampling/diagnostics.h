@@ -1,0 +1,26 @@
+// What a tally says about the optimal policy, and how far to trust it.
+#ifndef FEINT_CORE_CONTROL_SAMPLING_DIAGNOSTICS_H_
+#define FEINT_CORE_CONTROL_SAMPLING_DIAGNOSTICS_H_
+
+#include "core/control/results.h"
+#include "core/control/sampling/tally.h"
+#include "core/control/warnings.h"
+
+namespace feint {
+
+ValueEstimate EstimateOf(const WeightSums& sums, double kl_weight);
+
+// Warns of paths that were invalid.
+Warnings CheckValidity(const WeightSums& sums);
+
+// The same for whole paths from `start`, and also warns of what float did to them.
+Warnings CheckRollouts(const Problem& problem, const TimedState& start, const PathSampler& paths,
+                       const Tally& tally);
+
+// A FAILED_PRECONDITION that says why no path has weight.
+absl::Status NoWeightError(const Problem& problem, const TimedState& start,
+                           const PathSampler& paths, const WeightSums& sums);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_SAMPLING_DIAGNOSTICS_H_

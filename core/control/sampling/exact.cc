@@ -1,0 +1,87 @@
+// Rejection sampling. When costs are never negative, exp(-C/λ) is a probability, and the first path
+// accepted with that probability is an exact draw from the optimal policy.
+#include "absl/strings/str_format.h"
+#include "core/control/sampling/answer.h"
+#include "core/control/sampling/factories.h"
+#include "core/control/sampling/importance.h"
+#include "core/control/sampling/reference_paths.h"
+#include "core/errors/status_macros.h"
+#include "core/expression/ranges.h"
+
+namespace feint {
+namespace {
+
+class Exact : public Importance {
+ public:
+  explicit Exact(RolloutProgram reference)
+      : Importance(std::move(reference)),
+        cost_nodes_(program().graph.Needed(
+            {program().equations.stage_cost, program().equations.terminal_cost})) {}
+
+  absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
+    const Problem& problem = query.problem;
+    FEINT_RETURN_IF_ERROR(CheckCosts(problem, query.start));
+    if (problem.selection != v1::SELECTION_SAMPLE) return Importance::Act(query);
+
+    // Half of the time is kept for the fall-back.
+    const auto until = Executor::PartWay(query.executor.deadline(), 0.5);
+    const ReferencePaths paths(program(), problem, query.start);
+    FEINT_ASSIGN_OR_RETURN(
+        const Tally search,
+        TallyPaths(paths, problem, query.start.step,
+                   {.samples = problem.samples, .truncate_at = until, .until_accepted = true},
+                   query.executor));
+    if (search.accepted) return AnswerFromPaths(query, paths, search);
+
+    // The rejected paths cost more than the reference's, so the fall-back needs fresh ones. It
+    // rolls no more than the search did, so that its count replays the answer.
+    const ReferencePaths fresh(program(), problem, query.start, StreamPurpose::kFreshPaths);
+    FEINT_ASSIGN_OR_RETURN(Tally tally, TallyForAction(query, fresh, search.sums.paths));
+    tally.truncated = tally.truncated || search.truncated;
+    Warnings warnings;
+    warnings.Add("not exact",
+                 absl::StrFormat(
+                     "none of %d paths was accepted, so the action comes from importance sampling",
+                     tally.sums.paths));
+    FEINT_ASSIGN_OR_RETURN(ActionResult result,
+                           warnings.Collect(AnswerFromPaths(query, fresh, tally)));
+    return Diagnosed(std::move(result), std::move(warnings));
+  }
+
+ private:
+  // Parameters can decide the sign of a cost, so this is proved for each call.
+  absl::Status CheckCosts(const Problem& problem, const TimedState& at) const {
+    const CompiledScenario& scenario = *problem.scenario;
+    const PathEquations& equations = program().equations;
+    std::vector<Interval> ranges(program().graph.size());
+    for (size_t i = 0; i < scenario.parameters.size(); ++i) {
+      ranges[scenario.parameters[i]] = {problem.parameters[i], problem.parameters[i]};
+    }
+    const double end = at.end;
+    ranges[scenario.step] = {static_cast<double>(at.step), end};
+    ranges[scenario.end] = {end, end};
+    for (const NodeId input : scenario.noise.uniform) ranges[input] = {0, 1};
+    PropagateRanges(program().graph, cost_nodes_, ranges);
+
+    for (const auto& [field, cost] : {std::pair("stage_cost", equations.stage_cost),
+                                      std::pair("terminal_cost", equations.terminal_cost)}) {
+      if (ranges[cost].low >= 0) continue;
+      return absl::FailedPreconditionError(absl::StrFormat(
+          "the method exact needs costs that are provably non-negative, but %s may be as low as "
+          "%g; write it as max(0, ...) if it never is, or use importance",
+          field, ranges[cost].low));
+    }
+    return absl::OkStatus();
+  }
+
+  const Nodes cost_nodes_;
+};
+
+}  // namespace
+
+SolverOrError MakeExact(const CompiledScenario& scenario) {
+  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
+  return std::make_unique<Exact>(std::move(program));
+}
+
+}  // namespace feint

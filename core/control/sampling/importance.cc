@@ -1,0 +1,73 @@
+#include "core/control/sampling/importance.h"
+
+#include "core/control/sampling/answer.h"
+#include "core/control/sampling/diagnostics.h"
+#include "core/control/sampling/factories.h"
+#include "core/control/sampling/reference_paths.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+// Estimates at one step share their random numbers, so the errors of nearby states nearly cancel.
+class SampledValueFunction : public ValueFunction {
+ public:
+  SampledValueFunction(const RolloutProgram& program, const Problem& problem, Executor& executor)
+      : program_(program), problem_(problem), executor_(executor) {}
+
+  bool Spans(const TimedState& /*at*/) const override { return true; }
+
+  absl::StatusOr<Diagnosed<ValueEstimate>> At(const TimedState& at) override {
+    const ReferencePaths paths(program_, problem_, at);
+    FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyPaths(paths, problem_, at.step,
+                                                         {.samples = problem_.samples}, executor_));
+    return Diagnosed(EstimateOf(tally.sums, problem_.kl_weight),
+                     CheckRollouts(problem_, at, paths, tally));
+  }
+
+  absl::StatusOr<Diagnosed<double>> ActionValue(const TimedState& at,
+                                                std::span<const double> action) override {
+    Plant plant(problem_, at);
+    FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(action));
+    FEINT_RETURN_IF_ERROR(plant.Advance(action));
+    FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
+    if (stopped) {
+      FEINT_ASSIGN_OR_RETURN(const double terminal, plant.TerminalCost());
+      return Diagnosed(cost + terminal);
+    }
+    Warnings warnings;
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate next, warnings.Collect(At(plant.current())));
+    return Diagnosed(cost + next.value, std::move(warnings));
+  }
+
+ private:
+  const RolloutProgram& program_;
+  const Problem& problem_;
+  Executor& executor_;
+};
+
+}  // namespace
+
+absl::StatusOr<Diagnosed<ActionResult>> Importance::Act(const ActionQuery& query) const {
+  const ReferencePaths paths(program_, query.problem, query.start);
+  FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyForAction(query, paths, query.problem.samples));
+  return AnswerFromPaths(query, paths, tally);
+}
+
+absl::StatusOr<std::unique_ptr<ValueFunction>> Importance::Solve(const Problem& problem,
+                                                                 const TimedState& /*start*/,
+                                                                 Executor& executor) const {
+  return std::make_unique<SampledValueFunction>(program_, problem, executor);
+}
+
+absl::StatusOr<const RolloutProgram*> ReferenceProgram(const Solvers& solvers) {
+  FEINT_ASSIGN_OR_RETURN(const Solver* solver, solvers.Get(v1::METHOD_IMPORTANCE));
+  return &static_cast<const Importance*>(solver)->program();
+}
+
+SolverOrError MakeImportance(const CompiledScenario& scenario) {
+  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
+  return std::make_unique<Importance>(std::move(program));
+}
+
+}  // namespace feint

@@ -1,0 +1,41 @@
+#ifndef FEINT_CORE_CONTROL_SAMPLING_PATH_SAMPLER_H_
+#define FEINT_CORE_CONTROL_SAMPLING_PATH_SAMPLER_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/kernel/rollouts.h"
+
+namespace feint {
+
+// Numbered random paths from one state. Path i is the same whenever and wherever it is rolled, and
+// threads may share a sampler.
+class PathSampler {
+ public:
+  virtual ~PathSampler() = default;
+
+  // As in feint/host/limits.h.
+  virtual double OperationsPerPath() const = 0;
+
+  // Rolls the `count` paths from number block × kBlock, where `count` is from 1 to kBlock.
+  virtual void Roll(size_t block, size_t count, Precision precision, RolledBlock& rolled) const = 0;
+
+  // The standard noise that the reference was fed on a path's first steps, a row for each, from
+  // which the path can be replayed in double.
+  virtual std::vector<double> Noise(uint32_t path, int steps) const = 0;
+
+  // Whether float is known beforehand to be too coarse.
+  virtual bool NeedsDouble() const { return false; }
+
+  // Paths that are not drawn from the reference have log ratios. They may also want the weighted
+  // mean of a number of features, to whose sums AddFeatures adds one block's weighted values.
+  virtual bool HasLogRatios() const { return false; }
+  virtual size_t Features() const { return 0; }
+  virtual void AddFeatures(size_t /*block*/, std::span<const double> /*weights*/,
+                           std::span<double> /*sums*/) const {}
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_SAMPLING_PATH_SAMPLER_H_

@@ -1,0 +1,205 @@
+#include "core/control/sampling/tally.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/control/streams.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+// Blocks are rolled a wave at a time, in parallel, and then folded in order.
+constexpr size_t kWaveBlocks = 4096;
+constexpr size_t kWaveMoments = size_t{1} << 20;
+
+struct BlockSummary {
+  WeightSums sums;
+  Tally::Pick drawn;
+  Tally::Pick cheapest;
+  std::optional<Tally::Pick> accepted;
+};
+
+// The entry at which the running sum of the weights first exceeds `target`.
+size_t FindByWeight(std::span<const double> weights, double target) {
+  constexpr size_t kStride = 4;
+  size_t at = 0;
+  for (; at + kStride < weights.size(); at += kStride) {
+    const double group = (weights[at] + weights[at + 1]) + (weights[at + 2] + weights[at + 3]);
+    if (target < group) break;
+    target -= group;
+  }
+  for (; at + 1 < weights.size() && target >= weights[at]; ++at) target -= weights[at];
+  while (weights[at] == 0) --at;  // rounding carried the search past the last weight
+  return at;
+}
+
+class Tallier {
+ public:
+  Tallier(const PathSampler& paths, const Problem& problem, int step, const TallyOptions& options,
+          Precision precision)
+      : paths_(paths),
+        options_(options),
+        kl_weight_(problem.kl_weight),
+        selection_key_(StreamOf(problem, step, StreamPurpose::kSelection)),
+        acceptance_key_(StreamOf(problem, step, StreamPurpose::kAcceptance)),
+        controls_(options.mean_action ? problem.scenario->control.size() : 0),
+        totals_(controls_ + paths.Features()) {
+    tally_.precision = precision;
+  }
+
+  // Rolls more paths until there are enough, or `blocks` blocks in all, or `until` has passed. The
+  // first call rolls at least one block.
+  absl::Status Roll(size_t blocks, Executor::Clock::time_point until, Executor& executor) {
+    blocks = std::min(blocks, BlocksFor(options_.samples));
+    const size_t width = totals_.size();
+    const size_t largest = std::clamp<size_t>(kWaveMoments / (width + 1), 1, kWaveBlocks);
+    std::vector<BlockSummary> summaries;
+    std::vector<double> moments;
+    while (next_ < blocks && !tally_.accepted && (next_ == 0 || Executor::Clock::now() < until)) {
+      // An acceptance usually comes early, so those waves start small.
+      const size_t wanted = options_.until_accepted ? std::max<size_t>(next_, 1) : blocks;
+      summaries.resize(std::min({wanted, largest, blocks - next_}));
+      moments.assign(summaries.size() * width, 0);
+      const auto row = [&](size_t i) { return std::span(moments).subspan(i * width, width); };
+      const auto roll = [&](size_t i) { summaries[i] = Summarize(next_ + i, row(i)); };
+      FEINT_ASSIGN_OR_RETURN(
+          const size_t done,
+          executor.RunUntil({summaries.size(), kBlock * paths_.OperationsPerPath(), roll}, until));
+      for (size_t i = 0; i < done && !tally_.accepted; ++i) Fold(next_ + i, summaries[i], row(i));
+      next_ += done;
+    }
+    return absl::OkStatus();
+  }
+
+  const WeightSums& sums() const { return tally_.sums; }
+
+  Tally Finish() && {
+    for (double& total : totals_) total /= tally_.sums.sum;
+    tally_.mean_action.assign(totals_.begin(), totals_.begin() + controls_);
+    tally_.mean_features.assign(totals_.begin() + controls_, totals_.end());
+    return std::move(tally_);
+  }
+
+ private:
+  BlockSummary Summarize(size_t block, std::span<double> moments) const {
+    const size_t first = block * kBlock;
+    const size_t count = std::min<size_t>(kBlock, options_.samples - first);
+    thread_local std::vector<Lanes<double>> actions;
+    if (actions.size() < controls_) actions.resize(controls_);
+    RolledBlock rolled;
+    rolled.first_actions = std::span(actions).first(controls_);
+    paths_.Roll(block, count, tally_.precision, rolled);
+
+    const std::span<const double> costs(rolled.costs.data(), count);
+    const std::span<const double> ratios(rolled.log_ratios.data(),
+                                         paths_.HasLogRatios() ? count : 0);
+    if (!options_.costs.empty()) std::ranges::copy(costs, &options_.costs[first]);
+    Lanes<double> storage;
+    const std::span weights(storage.data(), count);
+    BlockSummary summary{.sums = Weigh(costs, ratios, kl_weight_, weights)};
+    if (!summary.sums.has_weight()) return summary;
+
+    const auto pick = [&](size_t lane) {
+      return Tally::Pick{static_cast<uint32_t>(first + lane), costs[lane],
+                         ratios.empty() ? 0 : ratios[lane]};
+    };
+    const double target = RandomFraction(selection_key_, 2 * block) * summary.sums.sum;
+    summary.drawn = pick(FindByWeight(weights, target));
+    summary.cheapest = pick(std::ranges::find(costs, summary.sums.least_cost) - costs.begin());
+    if (options_.until_accepted) {
+      const double scale = std::exp(-summary.sums.least_cost / kl_weight_);
+      for (size_t lane = 0; lane < count && !summary.accepted; ++lane) {
+        if (RandomFraction(acceptance_key_, first + lane) < scale * weights[lane]) {
+          summary.accepted = pick(lane);
+        }
+      }
+    }
+    for (size_t i = 0; i < controls_; ++i) moments[i] = WeightedSum(weights, actions[i].data());
+    paths_.AddFeatures(block, weights, moments.subspan(controls_));
+    return summary;
+  }
+
+  // A block's draw replaces the one so far with the block's share of the weight so far, which
+  // leaves every path with its share of the whole.
+  void Fold(size_t block, const BlockSummary& summary, std::span<const double> moments) {
+    const auto [old_scale, new_scale] = tally_.sums.Merge(summary.sums, kl_weight_);
+    const double fraction = RandomFraction(selection_key_, 2 * block + 1);
+    if (fraction * tally_.sums.sum < new_scale * summary.sums.sum) tally_.drawn = summary.drawn;
+    if (summary.cheapest.cost < tally_.cheapest.cost) tally_.cheapest = summary.cheapest;
+    tally_.accepted = summary.accepted;
+    for (size_t i = 0; i < totals_.size(); ++i) {
+      totals_[i] = old_scale * totals_[i] + new_scale * moments[i];
+    }
+  }
+
+  const PathSampler& paths_;
+  const TallyOptions options_;
+  const double kl_weight_;
+  const StreamKey selection_key_;
+  const StreamKey acceptance_key_;
+  const size_t controls_;
+  std::vector<double> totals_;  // Σ w × (first action, then features)
+  Tally tally_;
+  size_t next_ = 0;  // block
+};
+
+// Float has lost the differences between paths if its spacing, at the size of their costs, is
+// both coarse in itself and a real share of λ. It may have overflowed if nothing has weight.
+bool FloatFellShort(const WeightSums& sums, double kl_weight) {
+  const double spacing = std::abs(sums.least_cost) * std::numeric_limits<float>::epsilon();
+  return !sums.has_weight() || spacing > std::max(1e-3, 0.02 * kl_weight);
+}
+
+// Rolls in float and, if that falls short, rolls the same paths again in double.
+absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& problem, int step,
+                                   TallyOptions options, Executor& executor) {
+  const Executor::Clock::time_point until = options.truncate_at.value_or(executor.deadline());
+  Tallier rough(paths, problem, step, options, Precision::kFloat);
+  bool second_pass_due = false;
+  if (options.truncate_at && until != Executor::kNever) {
+    // Double takes up to twice as long, so the choice must be made after a third of the time.
+    FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, Executor::PartWay(until, 1.0 / 3), executor));
+    second_pass_due = FloatFellShort(rough.sums(), problem.kl_weight);
+    if (!rough.sums().has_weight()) {
+      // Unless double does better, paths with weight are just rare, and the search should go on.
+      Tallier probe(paths, problem, step, options, Precision::kDouble);
+      FEINT_RETURN_IF_ERROR(probe.Roll(1, until, executor));
+      second_pass_due = probe.sums().has_weight();
+    }
+  }
+  if (!second_pass_due) FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, until, executor));
+  if (!FloatFellShort(rough.sums(), problem.kl_weight)) return std::move(rough).Finish();
+
+  options.samples = rough.sums().paths;
+  Tallier precise(paths, problem, step, options, Precision::kDouble);
+  FEINT_RETURN_IF_ERROR(precise.Roll(SIZE_MAX, until, executor));
+  Tally tally = std::move(precise).Finish();
+  tally.rolled_twice = true;
+  return tally;
+}
+
+}  // namespace
+
+absl::StatusOr<Tally> TallyPaths(const PathSampler& paths, const Problem& problem, int step,
+                                 const TallyOptions& options, Executor& executor) {
+  const double operations = static_cast<double>(options.samples) * paths.OperationsPerPath();
+  FEINT_RETURN_IF_ERROR(executor.Expect(operations));
+  const bool precise = problem.precision == v1::PRECISION_DOUBLE || paths.NeedsDouble();
+  Tally tally;
+  if (precise || options.until_accepted) {
+    Tallier tallier(paths, problem, step, options,
+                    precise ? Precision::kDouble : Precision::kFloat);
+    FEINT_RETURN_IF_ERROR(
+        tallier.Roll(SIZE_MAX, options.truncate_at.value_or(executor.deadline()), executor));
+    tally = std::move(tallier).Finish();
+  } else {
+    FEINT_ASSIGN_OR_RETURN(tally, TallyInFloat(paths, problem, step, options, executor));
+  }
+  tally.truncated = !tally.accepted && tally.sums.paths < options.samples;
+  if (!options.truncate_at) FEINT_RETURN_IF_ERROR(executor.CheckDeadline());
+  return tally;
+}
+
+}  // namespace feint

@@ -1,0 +1,65 @@
+// Weighs many paths and draws one of them, in memory that does not grow with their number.
+#ifndef FEINT_CORE_CONTROL_SAMPLING_TALLY_H_
+#define FEINT_CORE_CONTROL_SAMPLING_TALLY_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/control/sampling/path_sampler.h"
+#include "core/execution/executor.h"
+#include "core/kernel/weights.h"
+#include "core/scenario/problem.h"
+
+namespace feint {
+
+struct TallyOptions {
+  uint64_t samples = 0;
+
+  // When to stop with the paths rolled so far. Without it, all must be rolled by the deadline.
+  std::optional<Executor::Clock::time_point> truncate_at;
+
+  bool mean_action = false;
+
+  // Accept each path with probability exp(-C/λ), and stop after the first block that has one.
+  bool until_accepted = false;
+
+  // Optional: receives the cost of every path.
+  std::span<double> costs;
+};
+
+struct Tally {
+  struct Pick {
+    uint32_t path = 0;
+    double cost = kInfinity;
+    double log_ratio = 0;
+  };
+
+  // The path that stands for the answer: for the selection `mean`, the cheapest.
+  const Pick& Chosen(v1::Selection selection) const {
+    if (accepted) return *accepted;
+    return selection == v1::SELECTION_SAMPLE ? drawn : cheapest;
+  }
+
+  WeightSums sums;
+  Pick drawn;  // by weight
+  Pick cheapest;
+  std::optional<Pick> accepted;  // the first
+  std::vector<double> mean_action;
+  std::vector<double> mean_features;
+  Precision precision = Precision::kFloat;
+  bool rolled_twice = false;  // in float, which fell short, and then in double
+  bool truncated = false;
+};
+
+// Weighs each path by exp(-C/λ). The result depends on the paths, the seed and the number of paths
+// that were rolled, and not on the threads. Where float cannot hold the costs, the paths are rolled
+// again in double.
+absl::StatusOr<Tally> TallyPaths(const PathSampler& paths, const Problem& problem, int step,
+                                 const TallyOptions& options, Executor& executor);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_SAMPLING_TALLY_H_

@@ -1,0 +1,88 @@
+// The interface that every method implements.
+#ifndef FEINT_CORE_CONTROL_SOLVER_H_
+#define FEINT_CORE_CONTROL_SOLVER_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "core/control/results.h"
+#include "core/control/warnings.h"
+#include "core/execution/executor.h"
+#include "core/scenario/plant.h"
+#include "core/scenario/problem.h"
+
+namespace feint {
+
+// What a Solver is asked for an action. Everything in it outlives the call.
+struct ActionQuery {
+  const Problem& problem;
+
+  // Where the action will take effect. It is before T, and `stop_when` does not hold there.
+  const TimedState& start;
+
+  // What the previous step's call left, or an empty plan. Its row `first_row` is for `start`: that
+  // is 0 unless the number of pending actions has changed, and may be negative.
+  const Plan& plan;
+  int64_t first_row;
+
+  uint32_t return_paths;
+  Executor& executor;
+};
+
+// The optimal value J of a problem, over states and steps. For one thread at a time. It refers to
+// the problem and the Executor that it was solved with, and fails at that Executor's deadline.
+class ValueFunction {
+ public:
+  virtual ~ValueFunction() = default;
+
+  // Whether it may be asked about a state's step and T. It may always be for the start.
+  virtual bool Spans(const TimedState& at) const = 0;
+
+  // INVALID_ARGUMENT if it could only extrapolate to a state, as off a grid.
+  virtual absl::Status CheckDomain(const TimedState& /*at*/) const { return absl::OkStatus(); }
+
+  // J(x), at a state where the path has not stopped.
+  virtual absl::StatusOr<Diagnosed<ValueEstimate>> At(const TimedState& at) = 0;
+
+  // ρ(x, u) = C(x, u) + E J(x′), at the same states. It is infinite where J(x′) may be.
+  virtual absl::StatusOr<Diagnosed<double>> ActionValue(const TimedState& at,
+                                                        std::span<const double> action) = 0;
+};
+
+// One of the methods, prepared for one scenario. It is immutable, and threads may share it.
+//
+// A result depends on the problem, its seed and the number of paths rolled, and never on the
+// threads. A problem that the method cannot solve is a FAILED_PRECONDITION that says why, and one
+// that is too large is an INVALID_ARGUMENT.
+class Solver {
+ public:
+  virtual ~Solver() = default;
+
+  // An action of the optimal policy, chosen by the problem's `selection`, finite and within the
+  // limits. At the deadline it answers from the paths that it has, or else is DEADLINE_EXCEEDED.
+  // It never invents an action: if no path has weight, that is a FAILED_PRECONDITION.
+  virtual absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const = 0;
+
+  // The value function for `start` and the steps that follow it, for the supervisor.
+  virtual absl::StatusOr<std::unique_ptr<ValueFunction>> Solve(const Problem& problem,
+                                                               const TimedState& start,
+                                                               Executor& executor) const = 0;
+
+  // Whether Act reads the query's plan, and whether it can return paths.
+  virtual bool UsesPlan() const { return false; }
+  virtual bool ReturnsPaths() const { return false; }
+};
+
+// What a method's factory returns.
+using SolverOrError = absl::StatusOr<std::unique_ptr<const Solver>>;
+
+// Whether a method's ValueFunction is computed backward from T, rather than sampled.
+inline bool UsesDynamicProgramming(v1::Method method) {
+  return method == v1::METHOD_GRID || method == v1::METHOD_RICCATI;
+}
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_SOLVER_H_

@@ -1,0 +1,122 @@
+#include "core/execution/executor.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/str_format.h"
+#include "core/errors/status_macros.h"
+#include "feint/host/limits.h"
+#include "feint/host/team.h"
+
+namespace feint {
+namespace {
+
+// About 0.1 ms. Less than this for each thread does not repay waking one.
+constexpr double kOperationsPerThread = 1e6;
+
+constexpr std::chrono::milliseconds kReportInterval(100);
+
+}  // namespace
+
+Executor::Executor(const CallOptions& options)
+    : options_(options), start_(Clock::now()), next_report_(start_ + kReportInterval) {}
+
+absl::Status Executor::Expect(double operations) {
+  if (operations > limits::kCallOperations) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "samples: this call needs %.2g operations (paths x steps x size of the model), more than "
+        "the limit of %.2g; ask for fewer",
+        operations, limits::kCallOperations));
+  }
+  expected_ = std::max(expected_, done_ + operations);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<int> Executor::AcquireThreads(double operations) {
+  int wanted = 1;
+  if (operations >= 2 * kOperationsPerThread) {
+    const int most = options_.threads > 0 ? options_.threads : AvailableThreads();
+    wanted = static_cast<int>(std::min<double>(operations / kOperationsPerThread, most));
+  }
+  if (options_.scheduler == nullptr) return wanted;
+  const Clock::time_point asked = Clock::now();
+  granted_ = options_.scheduler->Acquire(wanted);
+  waited_ += Clock::now() - asked;
+  if (granted_ == 0) return absl::CancelledError("the call was cancelled");
+  return granted_;
+}
+
+size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::time_point until) {
+  std::atomic<size_t> next = first;
+  std::atomic<bool> ended = false;
+  const auto take_jobs = [&](bool reports) {
+    do {
+      const size_t job = next.fetch_add(1, std::memory_order_relaxed);
+      if (job >= jobs.count) return;
+      jobs.run(job);
+      if (reports) Report(done_ + static_cast<double>(job + 1 - first) * jobs.operations_each);
+      if (Interrupted() || (until != kNever && Clock::now() >= until)) {
+        ended.store(true, std::memory_order_relaxed);
+      }
+    } while (!ended.load(std::memory_order_relaxed));
+  };
+  RunTeam(threads, [&](int member) {
+    absl::Cleanup end_the_others = [&] { ended.store(true, std::memory_order_relaxed); };
+    take_jobs(member == 0);
+    std::move(end_the_others).Cancel();
+  });
+  const size_t reached = std::min(next.load(), jobs.count);
+  done_ += static_cast<double>(reached - first) * jobs.operations_each;
+  return reached;
+}
+
+absl::StatusOr<size_t> Executor::RunUntil(const Jobs& jobs, Clock::time_point until) {
+  size_t next = 0;
+  while (next < jobs.count && (next == 0 || Clock::now() < until)) {
+    const auto left = static_cast<double>(jobs.count - next);
+    FEINT_ASSIGN_OR_RETURN(
+        const int threads,
+        AcquireThreads(left * std::min(jobs.operations_each, kOperationsPerThread)));
+    next = RunSlice(jobs, next, threads, until);
+  }
+  return next;
+}
+
+absl::Status Executor::RunAll(const Jobs& jobs) {
+  FEINT_RETURN_IF_ERROR(CheckDeadline());
+  FEINT_ASSIGN_OR_RETURN(const size_t done, RunUntil(jobs, deadline()));
+  return done == jobs.count ? absl::OkStatus() : CheckDeadline();
+}
+
+absl::Status Executor::Yield() {
+  return granted_ != 1 || Interrupted() ? AcquireThreads(0).status() : absl::OkStatus();
+}
+
+absl::Status Executor::Checkpoint() {
+  FEINT_RETURN_IF_ERROR(Yield());
+  return CheckDeadline();
+}
+
+absl::Status Executor::CheckDeadline() const {
+  if (deadline() == kNever || Clock::now() < deadline()) return absl::OkStatus();
+  return absl::DeadlineExceededError("the deadline passed before there was an answer");
+}
+
+Executor::Clock::time_point Executor::PartWay(Clock::time_point until, double share) {
+  if (until == kNever) return kNever;
+  const Clock::time_point now = Clock::now();
+  return now + std::chrono::duration_cast<Clock::duration>((until - now) * share);
+}
+
+void Executor::Report(double done) {
+  if (!options_.progress || Clock::now() < next_report_) return;
+  next_report_ = Clock::now() + kReportInterval;
+  options_.progress(done < expected_ ? done / expected_ : 1);
+}
+
+double Executor::Seconds() const {
+  return std::chrono::duration<double>(Clock::now() - start_ - waited_).count();
+}
+
+}  // namespace feint

@@ -1,0 +1,62 @@
+// What a scenario hands to a back end that rolls paths.
+#ifndef FEINT_CORE_EXPRESSION_PATH_EQUATIONS_H_
+#define FEINT_CORE_EXPRESSION_PATH_EQUATIONS_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/expression/graph.h"
+
+namespace feint {
+
+// How many standard random values of each kind a path draws per step. They come in this order.
+struct NoiseShape {
+  size_t size() const { return normal + uniform + laplace; }
+
+  size_t normal = 0;   // mean 0, variance 1
+  size_t uniform = 0;  // in (0, 1)
+  size_t laplace = 0;  // mean 0, scale 1
+};
+
+// The inputs of a graph that take those values.
+struct NoiseInputs {
+  NoiseShape shape() const { return {normal.size(), uniform.size(), laplace.size()}; }
+  Nodes all() const { return Join({normal, uniform, laplace}); }
+
+  Nodes normal;
+  Nodes uniform;
+  Nodes laplace;
+};
+
+// One step of a path, as nodes of a graph. At each step the path tests `stop`, draws its noise,
+// pays `stage_cost` and moves to `next_state`. Where it ends, it pays `terminal_cost`.
+struct PathEquations {
+  // A value that a path carries besides the robot's state.
+  struct AuxiliaryState {
+    NodeId input;
+    NodeId next;
+    std::vector<double> initial;  // for consecutive paths, repeating; its size divides kBlock
+  };
+
+  // Inputs. Clocks rise by one each step. A scheduled input has a given value for each step.
+  Nodes state;
+  NoiseInputs noise;
+  Nodes clocks;
+  Nodes scheduled;
+
+  Nodes draw;  // the action before its limits
+  Nodes action;
+  Nodes next_state;  // empty if a simulator takes the step
+  NodeId stage_cost = kNoNode;
+  NodeId terminal_cost = kNoNode;
+  NodeId stop = kNoNode;  // optional
+
+  // Optional: the log of the reference's density over that of the drawn path, as a function of the
+  // auxiliary states at its end.
+  std::vector<AuxiliaryState> auxiliary;
+  NodeId log_ratio = kNoNode;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_EXPRESSION_PATH_EQUATIONS_H_

@@ -1,0 +1,25 @@
+// What can be told from a Scenario message without compiling it.
+#ifndef FEINT_HOST_SCENARIO_MESSAGE_H_
+#define FEINT_HOST_SCENARIO_MESSAGE_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "feint/v1/scenario.pb.h"
+
+namespace feint {
+
+// Names a scenario's content by 16 hexadecimal digits. They do not depend on the build, the version
+// of Protocol Buffers, the order of map entries, or fields that the scenario leaves unset.
+std::string RevisionOf(const v1::Scenario& scenario);
+
+// INVALID_ARGUMENT if the scenario has, at any depth, a field from a later release. Dropping it in
+// silence could change what the robot does, and RevisionOf does not see it.
+absl::Status CheckFieldsAreKnown(const v1::Scenario& scenario);
+
+// A shape where its velocity takes it in `steps` steps.
+v1::Shape ShapeAfter(v1::Shape shape, double steps);
+
+}  // namespace feint
+
+#endif  // FEINT_HOST_SCENARIO_MESSAGE_H_

@@ -1,0 +1,38 @@
+#include "core/model/responses.h"
+
+namespace feint {
+namespace {
+
+void SetPath(const Trajectory& from, v1::Path& path) {
+  path.set_step(from.step);
+  for (const auto& state : from.states) {
+    path.add_states()->mutable_values()->Assign(state.begin(), state.end());
+  }
+  for (const auto& action : from.actions) {
+    path.add_actions()->mutable_values()->Assign(action.begin(), action.end());
+  }
+  path.set_cost(from.cost);
+}
+
+}  // namespace
+
+v1::ComputeActionResponse ToResponse(const ActionResult& result, const std::string& revision) {
+  v1::ComputeActionResponse response;
+  response.mutable_action()->Assign(result.action.begin(), result.action.end());
+  response.set_stopped(result.stopped);
+  response.set_value(result.estimate.value);
+  response.set_expected_cost(result.estimate.expected_cost);
+  response.set_kl_divergence(result.estimate.kl_divergence);
+  response.set_samples(result.samples);
+  response.set_invalid_samples(result.invalid_samples);
+  response.set_effective_sample_size(result.effective_sample_size);
+  response.set_log_path_weight(result.log_path_weight);
+  response.set_exact(result.exact);
+  response.set_truncated(result.truncated);
+  if (result.plan) response.set_plan(EncodePlan(*result.plan, revision));
+  if (result.chosen_path) SetPath(*result.chosen_path, *response.mutable_chosen_path());
+  for (const Trajectory& path : result.other_paths) SetPath(path, *response.add_other_paths());
+  return response;
+}
+
+}  // namespace feint

@@ -1,0 +1,5 @@
+feint_layer(feint_scenario
+  SOURCES compile.cc compiled_scenario.cc covariance.cc formula_builder.cc law.cc law_families.cc
+          plant.cc problem.cc settings.cc simulator_pool.cc surroundings.cc
+  HEADERS simulator.h
+  USES feint_execution feint_expression feint_schema)

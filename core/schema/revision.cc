@@ -1,0 +1,97 @@
+// A revision is the first 8 bytes of the SHA-256 of this encoding, which must never change:
+//
+//   number    8 bytes, least first: an integer, bool, enum value or the bits of a double
+//   string    its length, then its bytes
+//   repeated  its length, then each entry
+//   map       its length, then each key and value, in order of the keys' bytes
+//   message   the number and value of each field that is set, in order of number, then 0
+#include <openssl/evp.h>
+
+#include <array>
+#include <bit>
+#include <cstdlib>
+#include <memory>
+
+#include "absl/strings/escaping.h"
+#include "core/schema/reflection.h"
+#include "feint/host/scenario_message.h"
+
+namespace feint {
+namespace {
+
+class Hasher {
+ public:
+  Hasher() { Require(context_ && EVP_DigestInit_ex(context_.get(), EVP_sha256(), nullptr) == 1); }
+
+  void AddMessage(const Message& message) {
+    for (const Field* field : SetFields(message)) {
+      AddNumber(field->number());
+      AddField(message, *field);
+    }
+    AddNumber(0);
+  }
+
+  std::string Finish() {
+    std::array<unsigned char, EVP_MAX_MD_SIZE> digest;
+    Require(EVP_DigestFinal_ex(context_.get(), digest.data(), nullptr) == 1);
+    return absl::BytesToHexString({reinterpret_cast<const char*>(digest.data()), 8});
+  }
+
+ private:
+  // No input can make hashing fail, and a wrong revision would confuse two scenarios.
+  static void Require(bool succeeded) {
+    if (!succeeded) std::abort();
+  }
+
+  void AddField(const Message& message, const Field& field) {
+    if (!field.is_repeated()) return AddValue({message, field});
+    const int size = message.GetReflection()->FieldSize(message, &field);
+    AddNumber(size);
+    if (field.is_map()) {
+      for (const auto& [key, value] : SortedEntries(message, field)) {
+        AddString(key);
+        AddValue(value);
+      }
+    } else {
+      for (int i = 0; i < size; ++i) AddValue({message, field, i});
+    }
+  }
+
+  void AddValue(const FieldValue& value) {
+    switch (value.field.cpp_type()) {
+      case Field::CPPTYPE_MESSAGE:
+        return AddMessage(value.AsMessage());
+      case Field::CPPTYPE_STRING:
+        return AddString(value.AsString());
+      case Field::CPPTYPE_DOUBLE:
+        return AddNumber(std::bit_cast<uint64_t>(value.AsDouble()));
+      case Field::CPPTYPE_BOOL:
+        return AddNumber(value.AsBool() ? 1 : 0);
+      default:
+        return AddNumber(value.AsUnsigned());
+    }
+  }
+
+  void AddNumber(uint64_t number) {
+    std::array<uint8_t, 8> bytes;
+    for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = number >> (8 * i);
+    Require(EVP_DigestUpdate(context_.get(), bytes.data(), bytes.size()) == 1);
+  }
+
+  void AddString(const std::string& text) {
+    AddNumber(text.size());
+    Require(EVP_DigestUpdate(context_.get(), text.data(), text.size()) == 1);
+  }
+
+  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> context_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
+};
+
+}  // namespace
+
+std::string RevisionOf(const v1::Scenario& scenario) {
+  Hasher hasher;
+  hasher.AddMessage(v1::Scenario(scenario));  // a copy, for SortedEntries
+  return hasher.Finish();
+}
+
+}  // namespace feint

@@ -1,0 +1,38 @@
+// What is measured of each method and each scenario. metrics_page.cc gives the series their names.
+#ifndef FEINT_SERVER_METRICS_MEASUREMENTS_H_
+#define FEINT_SERVER_METRICS_MEASUREMENTS_H_
+
+#include <prometheus/counter.h>
+#include <prometheus/histogram.h>
+
+#include <array>
+
+#include "absl/status/status.h"
+#include "feint/v1/controller.pb.h"
+
+namespace feint::server {
+
+struct RpcMeasurements {
+  RpcMeasurements();
+  void Record(absl::StatusCode code, double seconds);
+
+  std::array<prometheus::Counter, 17> handled;  // by status code
+  prometheus::Histogram handling_seconds;
+};
+
+struct ScenarioMeasurements {
+  ScenarioMeasurements();
+  void Record(const v1::ComputeActionResponse& answer, double waited_seconds);
+
+  prometheus::Histogram compute_seconds;
+  prometheus::Histogram queue_seconds;
+  prometheus::Histogram effective_sample_size;
+  prometheus::Histogram kl_divergence;
+  prometheus::Counter paths;
+  prometheus::Counter invalid_paths;
+  prometheus::Counter truncations;
+};
+
+}  // namespace feint::server
+
+#endif  // FEINT_SERVER_METRICS_MEASUREMENTS_H_
