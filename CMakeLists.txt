@@ -33,6 +33,15 @@ if(FEINT_BUILD_PROGRAMS)
   add_subdirectory(client/cli)
 endif()
 
+# No control call spends its time in these, and -O1 compiles them a third faster.
+foreach(target feint feint-server feint_cli feint_client feint_files feint_grpc feint_plugin
+               feint_proto feint_schema feint_server_log feint_server_monitoring
+               feint_server_registry feint_server_security)
+  if(TARGET ${target})
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+endforeach()
+
 # A project that fetches this one uses the names that find_package(feint) gives.
 add_library(feint::feint ALIAS feint)
 add_library(feint::client ALIAS feint_client)

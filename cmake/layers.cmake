@@ -11,7 +11,7 @@ function(feint_target target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   # Most of the time to compile a file goes on the headers and templates that it shares with the
   # others. So names in unnamed namespaces must differ between the files of one target.
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${FEINT_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${FEINT_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 # feint_declare_layer(TARGET [FOLDER path] [HEADERS ...] [USES ...]) records, for .ci/layers.py,
@@ -59,7 +59,6 @@ function(feint_private_proto target file)
             --cpp_out=generated ${grpc} ${file}
     WORKING_DIRECTORY ${PROJECT_BINARY_DIR} DEPENDS ${file} VERBATIM)
   target_sources(${target} PRIVATE ${outputs})
-  set_source_files_properties(${outputs} PROPERTIES COMPILE_OPTIONS -w)
   add_custom_target(${target}_proto DEPENDS ${outputs})
   add_dependencies(${target} ${target}_proto)
   add_dependencies(feint_generated ${target}_proto)
