@@ -39,7 +39,7 @@ function(feint_layer target)
   add_library(${target} STATIC ${arg_SOURCES})
   feint_target(${target})
   target_link_libraries(${target} PUBLIC ${arg_USES})
-  feint_declare_layer(${target} FOLDER ${arg_FOLDER} HEADERS ${arg_HEADERS} USES ${arg_USES})
+  feint_declare_layer(${target} FOLDER ./${arg_FOLDER} HEADERS ${arg_HEADERS} USES ${arg_USES})
 endfunction()
 
 # feint_private_proto(TARGET FILE [GRPC]) adds the code for a proto that is no part of the API.
