@@ -34,7 +34,7 @@ if(FEINT_BUILD_PROGRAMS)
 endif()
 
 # No control call spends its time in these, and -O1 compiles them a third faster.
-foreach(target feint feint-server feint_cli feint_client feint_files feint_grpc feint_plugin
+foreach(target feint-server feint_cli feint_client feint_files feint_grpc feint_plugin
                feint_proto feint_schema feint_server_log feint_server_monitoring
                feint_server_registry feint_server_security)
   if(TARGET ${target})

@@ -44,6 +44,7 @@ struct Flags {
   int delay = 0;
   bool no_pending_actions = false;
   bool follow_reference = false;
+  bool audit = false;
 
   // simulate and load. Zero agents leaves the number to the command, and zero rate is closed loop.
   int agents = 0;

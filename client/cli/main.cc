@@ -86,7 +86,7 @@ class CommandLine {
     AddStart();
     AddWeight();
     AddSettings();
-    AddSelection();
+    AddActionSettings();
 
     Begin(app_, "simulate", Simulate, "Run closed-loop episodes");
     AddScenario();
@@ -100,12 +100,13 @@ class CommandLine {
     AddCount("--delay", flags_.delay, 0, limits::kPendingActions, "Steps until an action acts");
     current_->add_flag("--no-pending-actions", flags_.no_pending_actions,
                        "Keep the delay from the controller");
+    current_->add_flag("--audit", flags_.audit, "Audit an agent that is not stealthy, too");
     AddFile("--paths", flags_.paths, "Write the episodes as CSV");
     AddReport();
     AddStart();
     AddWeights();
     AddSettings();
-    AddSelection();
+    AddActionSettings();
   }
 
   void AddSupervisorCommands() {
@@ -156,7 +157,7 @@ class CommandLine {
     AddStart();
     AddWeight();
     AddSettings();
-    AddSelection();
+    AddActionSettings();
   }
 
   // Starts a command. The functions below add to the latest one.
@@ -298,8 +299,12 @@ class CommandLine {
     AddEnum("--precision", &v1::ComputeActionRequest::set_precision, "The rollouts' arithmetic");
   }
 
-  void AddSelection() {
+  void AddActionSettings() {
     AddEnum("--selection", &v1::ComputeActionRequest::set_selection, "Which action is returned");
+    Add("--iterations", "N", "For refine: the rounds that the samples are spent over",
+        [this](Text text) { request_.set_iterations(ParseCount(text, 1, limits::kIterations)); });
+    Add("--knots", "N", "For refine: the steps at which smooth noise is drawn",
+        [this](Text text) { request_.set_knots(ParseCount(text, 1, limits::kHorizon)); });
   }
 
   void AddSignificance() {

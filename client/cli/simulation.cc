@@ -30,10 +30,21 @@ struct Outcome {
   int truncated_calls = 0;
 };
 
+// Whether a failure has nothing to do with its episode, so that the others would meet it too.
+bool EndsTheRun(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsUnauthenticated(status) ||
+         absl::IsPermissionDenied(status) || absl::IsNotFound(status) ||
+         absl::IsUnimplemented(status);
+}
+
 class Runner {
  public:
   Runner(const Flags& flags, const Backend& backend, const Model& plant, const Actor& actor)
-      : flags_(flags), backend_(backend), plant_(plant), actor_(actor), audit_(actor.kl_weight) {
+      : flags_(flags),
+        backend_(backend),
+        plant_(plant),
+        actor_(actor),
+        audit_(actor.kl_weight && (flags.audit || IsStealthy(backend.request()))) {
     options_ = {.request = backend.request(),
                 .steps = flags.steps,
                 .delay = flags.delay,
@@ -44,20 +55,22 @@ class Runner {
   absl::StatusOr<Run> RunAll(std::ostream* csv) {
     for (uint64_t first = 0; first < flags_.episodes; first += kBatch) {
       std::vector<v1::Path> paths;
+      uint64_t index = first;
       for (Outcome& outcome : RunBatch(first, std::min(kBatch, flags_.episodes - first))) {
-        const std::string label = absl::StrCat(actor_.prefix, first + paths.size());
+        const std::string label = absl::StrCat(actor_.prefix, index++);
         FEINT_RETURN_IF_ERROR(WithContext("episode " + label, outcome.status));
         outcome.episode.path.set_episode(label);
         Record(outcome);
         if (csv != nullptr) WritePath(outcome.episode.path, plant_.scenario(), *csv);
-        paths.push_back(std::move(outcome.episode.path));
+        if (outcome.episode.failure.ok()) paths.push_back(std::move(outcome.episode.path));
       }
-      if (!audit_) continue;
+      if (!audit_ || paths.empty()) continue;
       if (const absl::Status status = Audit(paths, first == 0); !status.ok()) {
         audit_ = false;
         run_.summary.add_warnings(absl::StrCat("mean_llr is left out: ", status.message()));
       }
     }
+    if (run_.summary.failed_episodes() == flags_.episodes) return first_failure_;
     Summarise();
     return std::move(run_);
   }
@@ -106,16 +119,28 @@ class Runner {
         RunEpisode(plant_, actor_.reference ? nullptr : policy, options);
     outcome.status = episode.status();
     if (episode.ok()) outcome.episode = *std::move(episode);
+    if (EndsTheRun(outcome.episode.failure)) outcome.status = outcome.episode.failure;
     progress.Add((1 - outcome.log_path_weights.size() / most_steps) / flags_.episodes);
     return outcome;
   }
 
   void Record(const Outcome& outcome) {
     const Episode& episode = outcome.episode;
+    Simulation& summary = run_.summary;
+    finished_.Add(episode.finished ? 1 : 0);
+    summary.set_arrivals(summary.arrivals() + (episode.arrived ? 1 : 0));
+    summary.set_fallback_steps(summary.fallback_steps() + episode.fallback_steps.size());
+    for (const auto& [name, steps] : episode.broken_constraints) {
+      (*summary.mutable_broken_constraints())[name] += steps;
+    }
+    if (!episode.failure.ok()) {
+      summary.set_failed_episodes(summary.failed_episodes() + 1);
+      first_failure_.Update(WithContext("episode " + episode.path.episode(), episode.failure));
+      return;
+    }
     cost_.Add(episode.path.cost());
     zero_cost_.Add(episode.path.cost() == 0 ? 1 : 0);
     path_weight_.Add(episode.path_weight_sum);
-    finished_.Add(episode.finished ? 1 : 0);
     steps_.Add(episode.path.actions_size());
     calls_ += outcome.log_path_weights.size();
     effective_samples_ += episode.effective_sample_size_sum;
@@ -126,6 +151,8 @@ class Runner {
 
     if (!flags_.report.empty() && run_.drawn.paths.size() < kDrawnPaths) {
       run_.drawn.paths.push_back(episode.path);
+      run_.drawn.events.push_back(
+          {episode.fallback_steps, episode.violating_steps, episode.stage_terms});
       if (!actor_.reference && options_.request.method() == v1::METHOD_IMPORTANCE) {
         run_.drawn.log_path_weights.push_back(outcome.log_path_weights);
       }
@@ -168,6 +195,7 @@ class Runner {
     summary.set_scenario_id(options_.request.scenario_id());
     summary.set_revision(options_.request.revision());
     summary.set_seed(options_.request.seed());
+    summary.set_method(options_.request.method());
     summary.set_policy(actor_.reference ? "reference" : "optimal");
     if (actor_.kl_weight) summary.set_kl_weight(*actor_.kl_weight);
     summary.set_episodes(flags_.episodes);
@@ -184,6 +212,11 @@ class Runner {
     summary.set_mean_effective_sample_size(effective_samples_ / std::max<uint64_t>(calls_, 1));
     summary.set_mean_compute_seconds(compute_seconds_ / std::max<uint64_t>(calls_, 1));
 
+    if (!first_failure_.ok()) {
+      summary.add_warnings(absl::StrCat(
+          summary.failed_episodes(), " of ", Count(flags_.episodes, "episode"),
+          " failed, and the means leave them out; the first: ", first_failure_.message()));
+    }
     const std::string of_calls = " of " + Count(calls_, "call");
     for (const std::string& warning : first_warnings_) {
       summary.add_warnings(
@@ -193,10 +226,10 @@ class Runner {
       summary.add_warnings(absl::StrCat("the deadline cut ", truncated_calls_, of_calls,
                                         " short, so the seed will not repeat this run"));
     }
-    if (audit_ && !actor_.reference && options_.request.selection() != v1::SELECTION_SAMPLE) {
+    if (audit_ && !actor_.reference && !IsStealthy(options_.request)) {
       summary.add_warnings(
-          "mean_llr: only selection: sample is stealthy; this agent is easier to detect than it "
-          "says");
+          "mean_llr: only selection: sample is stealthy, and never the method refine; this agent "
+          "is easier to detect than it says");
     }
     if (audit_ && summary.mean_llr() == INFINITY && flags_.delay > 0) {
       summary.add_warnings(
@@ -216,11 +249,16 @@ class Runner {
   Moments cost_, zero_cost_, llr_, path_weight_, finished_, steps_;
   uint64_t calls_ = 0, truncated_calls_ = 0, warned_calls_ = 0;
   double effective_samples_ = 0, compute_seconds_ = 0;
+  absl::Status first_failure_;
   std::vector<std::string> first_warnings_;
   google::protobuf::RepeatedPtrField<std::string> audit_warnings_;
 };
 
 }  // namespace
+
+bool IsStealthy(const v1::ComputeActionRequest& request) {
+  return request.selection() == v1::SELECTION_SAMPLE && request.method() != v1::METHOD_REFINE;
+}
 
 absl::StatusOr<Run> RunSimulation(const Flags& flags, const Backend& backend, const Model& plant,
                                   const Actor& actor, std::ostream* csv) {

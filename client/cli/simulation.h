@@ -27,6 +27,9 @@ struct Run {
   Group drawn;
 };
 
+// Whether the actions are drawn from the optimal policy, which is what an audit tests for.
+bool IsStealthy(const v1::ComputeActionRequest& request);
+
 // Runs and audits --episodes, and writes them to `csv` unless it is null. The result depends on the
 // seed, and not on --threads, --agents or the kind of backend.
 absl::StatusOr<Run> RunSimulation(const Flags& flags, const Backend& backend, const Model& plant,

@@ -1,14 +1,17 @@
 find_package(Eigen3 CONFIG REQUIRED)
 
 feint_layer(feint_control
-  SOURCES compute_action.cc plan.cc warnings.cc
+  SOURCES compute_action.cc plan.cc replay.cc safety_check.cc stall.cc warnings.cc
   USES feint_kernel feint_scenario)
 feint_private_proto(feint_control plan.proto)
 
 feint_layer(feint_sampling FOLDER sampling
-  SOURCES answer.cc diagnostics.cc exact.cc guided.cc importance.cc reference_paths.cc replay.cc
-          tally.cc
+  SOURCES answer.cc diagnostics.cc exact.cc guided.cc importance.cc reference_paths.cc tally.cc
   USES feint_control)
+
+feint_layer(feint_refine FOLDER refine
+  SOURCES refine.cc search.cc sequence_paths.cc
+  USES feint_sampling)
 
 feint_layer(feint_grid FOLDER grid
   SOURCES bellman_backup.cc grid.cc grid_cache.cc quadrature.cc value_iteration.cc

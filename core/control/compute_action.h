@@ -7,7 +7,8 @@
 namespace feint {
 
 // Everything about an action that is the same for all methods: it checks the request, rolls the
-// state through the pending actions, and reads and stamps the plan. `problem` is the request's.
+// state through the pending actions, carries the memory in the plan, and checks the answer.
+// `problem` is the request's.
 absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
                                                       const Solvers& solvers,
                                                       const v1::ComputeActionRequest& request,

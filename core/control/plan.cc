@@ -27,11 +27,13 @@ std::string EncodePlan(const Plan& plan, absl::string_view revision) {
 absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision) {
   constexpr size_t kLongest = size_t{2} << 20;
   const auto bounded = [](float shift) { return std::abs(shift) <= 1e4; };
+  const auto finite = [](double value) { return std::isfinite(value); };
   SealedPlan sealed;
   Plan plan;
   if (bytes.size() <= kLongest && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
       sealed.checksum() == Checksum(revision, sealed.plan()) &&
-      plan.ParseFromString(sealed.plan()) && std::ranges::all_of(plan.shifts(), bounded)) {
+      plan.ParseFromString(sealed.plan()) && std::ranges::all_of(plan.shifts(), bounded) &&
+      std::ranges::all_of(plan.memory(), finite)) {
     return plan;
   }
   return absl::InvalidArgumentError(

@@ -12,7 +12,7 @@ namespace feint {
 // A plan as the bytes of a response, for one revision of a scenario.
 std::string EncodePlan(const Plan& plan, absl::string_view revision);
 
-// The inverse. The bytes come from the network: every number in the result is finite and bounded,
+// The inverse. The bytes come from the network: the shifts are bounded and the memory is finite,
 // but a list may have any length. The error says in a few words what is wrong.
 absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision);
 

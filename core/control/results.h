@@ -4,10 +4,12 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/control/plan.h"
 #include "core/expression/operations.h"
+#include "feint/v1/controller.pb.h"
 
 namespace feint {
 
@@ -27,8 +29,12 @@ struct Trajectory {
   double cost = 0;
 };
 
-// Each field is that of ComputeActionResponse with the same name.
+// Most fields are those of ComputeActionResponse with the same names.
 struct ActionResult {
+  // If not empty, this says why no path has weight. Of the rest, only the counts are then set, and
+  // `best_noise` and `plan` by a method that has searched for the least violation.
+  std::string no_weight;
+
   std::vector<double> action;
   bool stopped = false;
   ValueEstimate estimate;
@@ -40,7 +46,20 @@ struct ActionResult {
   bool exact = false;
   bool truncated = false;
 
+  uint32_t iterations = 0;
+  std::vector<double> cost_terms;  // by CompiledScenario::term_names
+
+  v1::Safety safety = v1::SAFETY_UNSPECIFIED;
+  std::vector<std::string> broken_constraints;
+  bool stalled = false;
+
+  // From a method that rolls whole paths, if the query wants them: rows of the reference's standard
+  // noise that give the best path, and the actions that the method means to take.
+  std::vector<double> best_noise;
+  std::vector<double> intended_noise;
+
   std::optional<Plan> plan;
+  std::optional<Trajectory> planned_path;
   std::optional<Trajectory> chosen_path;
   std::vector<Trajectory> other_paths;
 };

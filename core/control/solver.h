@@ -17,6 +17,16 @@ namespace feint {
 
 // What a Solver is asked for an action. Everything in it outlives the call.
 struct ActionQuery {
+  // The plan's shifts, `width` to a step, lined up with the steps from `start` and padded with 0.
+  std::vector<double> Shifts(int64_t width) const {
+    std::vector<double> shifts(start.steps() * width);
+    for (int64_t i = 0; i < std::ssize(shifts); ++i) {
+      const int64_t entry = i + first_row * width;
+      if (entry >= 0 && entry < plan.shifts_size()) shifts[i] = plan.shifts(entry);
+    }
+    return shifts;
+  }
+
   const Problem& problem;
 
   // Where the action will take effect. It is before T, and `stop_when` does not hold there.
@@ -28,6 +38,7 @@ struct ActionQuery {
   int64_t first_row;
 
   uint32_t return_paths;
+  bool wants_noise;  // see ActionResult::best_noise
   Executor& executor;
 };
 
@@ -62,7 +73,7 @@ class Solver {
 
   // An action of the optimal policy, chosen by the problem's `selection`, finite and within the
   // limits. At the deadline it answers from the paths that it has, or else is DEADLINE_EXCEEDED.
-  // It never invents an action: if no path has weight, that is a FAILED_PRECONDITION.
+  // It never invents an action: if no path has weight, the result says so.
   virtual absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const = 0;
 
   // The value function for `start` and the steps that follow it, for the supervisor.
@@ -70,10 +81,24 @@ class Solver {
                                                                const TimedState& start,
                                                                Executor& executor) const = 0;
 
+  // For a method that can search among paths that break constraints: the noise of the one with the
+  // least ViolationScore, and among equals the least cost. It rolls few paths, and all of them.
+  virtual absl::StatusOr<std::vector<double>> LeastViolatingNoise(
+      const ActionQuery& /*query*/) const {
+    return absl::UnimplementedError("this method ignores paths that break constraints");
+  }
+
   // Whether Act reads the query's plan, and whether it can return paths.
   virtual bool UsesPlan() const { return false; }
   virtual bool ReturnsPaths() const { return false; }
 };
+
+// How badly a path breaks the constraints, from its greatest and its mean violation in a step. The
+// greatest counts most, or the quickest recovery from hitting a wall would be to drive through it.
+inline constexpr double kWeightOfMeanViolation = 0.25;
+inline double ViolationScore(double greatest, double mean) {
+  return greatest + kWeightOfMeanViolation * mean;
+}
 
 // What a method's factory returns.
 using SolverOrError = absl::StatusOr<std::unique_ptr<const Solver>>;

@@ -30,33 +30,95 @@ void Evaluator::Run(std::span<const NodeId> nodes) {
     const double b = node.arity > 1 ? values_[node.slots[1]] : 0;
     const double c = node.arity > 2 ? values_[node.slots[2]] : 0;
     const auto apply = operations[static_cast<size_t>(node.op)].apply;
-    values_[id] = apply != nullptr ? apply(a, b, c) : Query(node, {a, b}, c);
+    values_[id] = apply != nullptr ? apply(a, b, c) : Query(node);
   }
 }
 
-double Evaluator::Query(const Node& node, Point point, double elapsed) const {
-  if (!std::isfinite(point.x) || !std::isfinite(point.y)) return kNaN;
+double Evaluator::Query(const Node& node) const {
+  std::array<double, 4> in = {};
+  for (int i = 0; i < node.arity; ++i) in[i] = values_[node.slots[i]];
+  // A tolerance, or how far to look ahead, may be infinite.
+  const int unbounded = node.op == Op::kAdvance ? 3 : (node.op == Op::kRejoin ? 1 : -1);
+  for (int i = 0; i < node.arity; ++i) {
+    if (i == unbounded ? std::isnan(in[i]) : !std::isfinite(in[i])) return kNaN;
+  }
+  const Point point{in[0], in[1]};
+  const Surroundings& world = *surroundings_;
+  const auto region = [&]() -> const Region& { return *world.regions[node.index]; };
+  const auto route = [&]() -> const Route& { return *world.routes[node.index]; };
+  const auto map = [&]() -> const OccupancyMap& { return *world.maps[node.index]; };
+  const auto clearance = [&](const auto& distance) {
+    const int body = node.others.region;
+    return body < 0 ? distance(point) : world.bodies[body]->Clearance(point, in[2], distance);
+  };
   switch (node.op) {
     case Op::kInside:
-      return surroundings_->regions[node.index]->Contains(point, elapsed) ? 1 : 0;
+      return region().Contains(point, in[2]) ? 1 : 0;
     case Op::kRegionDistance:
-      return surroundings_->regions[node.index]->Distance(point, elapsed);
+      return region().Distance(point, in[2]);
     case Op::kRouteDistance:
-      return surroundings_->routes[node.index]->NearestTo(point).distance;
+      return route().NearestTo(point).distance;
     case Op::kProgress:
-      return surroundings_->routes[node.index]->NearestTo(point).progress;
+      return route().NearestTo(point).progress;
     case Op::kMapDistance:
-      return surroundings_->maps[node.index]->Distance(point);
+      return map().Distance(point);
     case Op::kOccupancy:
-      return surroundings_->maps[node.index]->Occupancy(point);
+      return map().Occupancy(point);
+    case Op::kRegionClearance:
+      return clearance([&](Point at) { return region().SignedDistance(at, in[3]); });
+    case Op::kMapClearance:
+      return clearance([&](Point at) { return map().SignedDistance(at); });
+    case Op::kAdvance:
+      return route().arcs().Advance(in[0], {in[1], in[2]}, in[3]);
+    case Op::kRouteLength:
+      return route().arcs().length();
+    case Op::kRouteX:
+      return route().arcs().At(in[0]).x;
+    case Op::kRouteY:
+      return route().arcs().At(in[0]).y;
+    case Op::kRouteHeading:
+      return route().arcs().Heading(in[0]);
+    case Op::kTravel:
+      return node.index < std::ssize(world.travel_fields)
+                 ? world.travel_fields[node.index]->At(point)
+                 : kNaN;
+    case Op::kRejoin:
+      return ObstaclesOf(node.others, world).Rejoin(route().arcs(), in[0], in[1], in[2]);
     default:
       return kNaN;
   }
 }
 
-size_t QuerySize(Op op, int subject, const Surroundings& surroundings) {
-  if (Describe(op).subject == Subject::kRegion) return surroundings.regions[subject]->size();
-  return Describe(op).subject == Subject::kRoute ? surroundings.routes[subject]->size() : 0;
+StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundings) {
+  return {subjects.map < 0 ? nullptr : surroundings.maps[subjects.map].get(),
+          subjects.region < 0 ? nullptr : surroundings.regions[subjects.region].get()};
+}
+
+size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings) {
+  constexpr size_t kLookup = 8;  // a few gathers
+  const auto discs = [&] {
+    return others.region < 0 ? 1 : surroundings.bodies[others.region]->discs().size();
+  };
+  switch (op) {
+    case Op::kInside:
+    case Op::kRegionDistance:
+      return surroundings.regions[subject]->size();
+    case Op::kRouteDistance:
+    case Op::kProgress:
+    case Op::kAdvance:
+      return surroundings.routes[subject]->size();
+    case Op::kRegionClearance:
+      return discs() * surroundings.regions[subject]->size();
+    case Op::kMapClearance:
+      return discs() * kLookup;
+    case Op::kRouteX:
+    case Op::kRouteY:
+    case Op::kRouteHeading:
+    case Op::kTravel:
+      return kLookup;
+    default:
+      return 0;
+  }
 }
 
 }  // namespace feint

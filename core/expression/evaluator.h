@@ -31,17 +31,21 @@ class Evaluator {
   std::vector<double> Get(std::span<const NodeId> nodes) const;
 
   const Surroundings& surroundings() const { return *surroundings_; }
+  void set_surroundings(const Surroundings& surroundings) { surroundings_ = &surroundings; }
 
  private:
-  double Query(const Node& node, Point point, double elapsed) const;
+  double Query(const Node& node) const;
 
   const Graph* graph_;
   const Surroundings* surroundings_;
   std::vector<double> values_;
 };
 
-// The shapes, edges or legs that an operation visits: 0 unless it queries a region or a route.
-size_t QuerySize(Op op, int subject, const Surroundings& surroundings);
+// The map and region that a query names as its obstacles.
+StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundings);
+
+// At most how many shapes, edges, legs and discs an operation visits: 0 unless it is a query.
+size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings);
 
 }  // namespace feint
 

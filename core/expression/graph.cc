@@ -13,9 +13,9 @@ namespace feint {
 NodeId Graph::Intern(Node node) {
   node.arity = Describe(node.op).arity;
   for (const NodeId operand : node.operands()) node.dependence |= nodes_[operand].dependence;
-  const auto [entry, added] =
-      known_.try_emplace({node.op, node.slots, node.index, std::bit_cast<uint64_t>(node.value)},
-                         static_cast<NodeId>(nodes_.size()));
+  const auto [entry, added] = known_.try_emplace(
+      {node.op, node.slots, node.index, node.others, std::bit_cast<uint64_t>(node.value)},
+      static_cast<NodeId>(nodes_.size()));
   if (added) nodes_.push_back(node);
   return entry->second;
 }
@@ -36,13 +36,15 @@ NodeId Graph::Apply(Op op, NodeId a, NodeId b, NodeId c) {
   // One order for operands that commute, with any constant last.
   if ((op == Op::kAdd || op == Op::kMul) && (known(a) || (!known(b) && b < a))) std::swap(a, b);
   const NodeId simpler = Simplify(op, a, b, c);
-  return simpler != kNoNode ? simpler : Intern({.op = op, .slots = {a, b, c}});
+  return simpler != kNoNode ? simpler : Intern({.op = op, .slots = {a, b, c, kNoNode}});
 }
 
-NodeId Graph::Query(Op op, int subject, NodeId x, NodeId y, NodeId elapsed) {
+NodeId Graph::Query(Op op, int subject, Operands operands, OtherSubjects others) {
+  std::fill(operands.begin() + Describe(op).arity, operands.end(), kNoNode);
   return Intern({.op = op,
-                 .dependence = kOnCall,
-                 .slots = {x, y, Describe(op).arity == 3 ? elapsed : kNoNode},
+                 .dependence = op == Op::kTravel ? kOnStart : kOnCall,
+                 .others = others,
+                 .slots = operands,
                  .index = subject});
 }
 
@@ -94,9 +96,10 @@ Nodes Graph::Substitute(const Nodes& roots, const Replacements& replacements) {
     Node node = nodes_[id];
     if (node.arity == 0 || image[id] != id) continue;
     for (int i = 0; i < node.arity; ++i) node.slots[i] = image[node.slots[i]];
-    const auto [a, b, c] = node.slots;
-    image[id] = Describe(node.op).subject == Subject::kNone ? Apply(node.op, a, b, c)
-                                                            : Query(node.op, node.index, a, b, c);
+    const auto [a, b, c, unused] = node.slots;
+    image[id] = Describe(node.op).subject == Subject::kNone
+                    ? Apply(node.op, a, b, c)
+                    : Query(node.op, node.index, node.slots, node.others);
   }
   Nodes result;
   for (const NodeId root : roots) result.push_back(image[root]);
@@ -108,13 +111,11 @@ NodeId Graph::Substitute(NodeId root, const Replacements& replacements) {
 }
 
 NodeId Graph::InvertDivisors(NodeId root) {
-  const auto shared = [&](NodeId id) {
-    return (nodes_[id].dependence & ~(kOnCall | kOnTime)) == 0;
-  };
+  const auto shared = [&](NodeId id) { return (nodes_[id].dependence & ~kShared) == 0; };
   Nodes image(root + 1);
   for (const NodeId id : Needed({root})) {
     const Op op = nodes_[id].op;
-    const auto [a, b, c] = nodes_[id].slots;
+    const auto [a, b, c, unused] = nodes_[id].slots;
     image[id] = id;
     if (shared(id)) continue;
     if (op == Op::kAdd || op == Op::kSub || op == Op::kMul)
@@ -156,7 +157,7 @@ std::string Graph::Print(NodeId id, int depth) const {
     const bool nested = infix && Describe(nodes_[operand].op).notation == Notation::kOperator;
     parts.push_back(absl::StrCat(nested ? "(" : "", Print(operand, depth - 1), nested ? ")" : ""));
   }
-  if (operation.subject != Subject::kNone) parts = {"...", parts[0], parts[1]};
+  if (operation.subject != Subject::kNone) parts = {"..."};
   if (!infix) return absl::StrCat(operation.name, "(", absl::StrJoin(parts, ", "), ")");
   if (node.arity == 2) return absl::StrCat(parts[0], " ", operation.name, " ", parts[1]);
   if (node.op == Op::kSquare) return absl::StrCat(parts[0], operation.name);

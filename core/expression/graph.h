@@ -27,6 +27,21 @@ inline constexpr Dependence kOnState = 4;
 inline constexpr Dependence kOnControl = 8;
 inline constexpr Dependence kOnDisturbance = 16;
 inline constexpr Dependence kOnNoise = 32;
+inline constexpr Dependence kOnMemory = 64;  // which also counts as state
+inline constexpr Dependence kOnStart = 128;  // what is fixed when a call starts, as by at_start()
+
+// What is the same for all the paths of a call.
+inline constexpr Dependence kShared = kOnCall | kOnTime | kOnStart;
+
+// What a query reads besides its subject, as indices in the Surroundings, or -1.
+struct OtherSubjects {
+  auto operator<=>(const OtherSubjects&) const = default;
+
+  int8_t region = -1;  // for a clearance, the body
+  int8_t map = -1;
+};
+
+using Operands = std::array<NodeId, 4>;
 
 struct Node {
   std::span<const NodeId> operands() const { return std::span(slots).first(arity); }
@@ -34,7 +49,8 @@ struct Node {
   Op op = Op::kConstant;
   uint8_t arity = 0;
   Dependence dependence = 0;
-  std::array<NodeId, 3> slots = {kNoNode, kNoNode, kNoNode};
+  OtherSubjects others;
+  Operands slots = {kNoNode, kNoNode, kNoNode, kNoNode};
   int index = 0;     // of an input's name, or of a query's subject in the Surroundings
   double value = 0;  // of a constant
 };
@@ -49,7 +65,8 @@ class Graph {
   NodeId Constant(double value);
   NodeId Input(std::string name, Dependence dependence);
   NodeId Apply(Op op, NodeId a, NodeId b = kNoNode, NodeId c = kNoNode);
-  NodeId Query(Op op, int subject, NodeId x, NodeId y, NodeId elapsed);
+  // Operands past the operation's arity are ignored.
+  NodeId Query(Op op, int subject, Operands operands, OtherSubjects others = {});
 
   NodeId Add(NodeId a, NodeId b) { return Apply(Op::kAdd, a, b); }
   NodeId Sub(NodeId a, NodeId b) { return Apply(Op::kSub, a, b); }
@@ -82,7 +99,7 @@ class Graph {
 
   std::vector<Node> nodes_;
   std::vector<std::string> names_;
-  std::map<std::tuple<Op, std::array<NodeId, 3>, int, uint64_t>, NodeId> known_;
+  std::map<std::tuple<Op, Operands, int, OtherSubjects, uint64_t>, NodeId> known_;
 };
 
 // Pairs each input with its replacement.

@@ -65,8 +65,9 @@ constexpr Operation Binary(Op op, absl::string_view name, Notation notation, Int
   return {op, name, notation, 2, [](double a, double b, double) { return F(a, b); }, range};
 }
 
-constexpr Operation Query(Op op, absl::string_view name, Subject subject, Interval range) {
-  return {op, name, kFunction, subject == Subject::kRegion ? 3 : 2, nullptr, range, subject};
+constexpr Operation Query(Op op, absl::string_view name, Subject subject, int arity,
+                          Interval range) {
+  return {op, name, kFunction, arity, nullptr, range, subject};
 }
 
 constexpr std::array kOperations = {
@@ -107,12 +108,21 @@ constexpr std::array kOperations = {
     Binary<Mod>(Op::kMod, "mod", kFunction, kAny),
     Unary<Wrap>(Op::kWrap, "wrap", kFunction, kAngle),
     Operation{Op::kWhere, "where", kFunction, 3, Where, kAny},
-    Query(Op::kInside, "inside", Subject::kRegion, kUnit),
-    Query(Op::kRegionDistance, "distance", Subject::kRegion, kNonNegative),
-    Query(Op::kRouteDistance, "distance", Subject::kRoute, kNonNegative),
-    Query(Op::kProgress, "progress", Subject::kRoute, kNonNegative),
-    Query(Op::kMapDistance, "distance", Subject::kMap, kNonNegative),
-    Query(Op::kOccupancy, "occupancy", Subject::kMap, kUnit),
+    Query(Op::kInside, "inside", Subject::kRegion, 3, kUnit),
+    Query(Op::kRegionDistance, "distance", Subject::kRegion, 3, kNonNegative),
+    Query(Op::kRouteDistance, "distance", Subject::kRoute, 2, kNonNegative),
+    Query(Op::kProgress, "progress", Subject::kRoute, 2, kNonNegative),
+    Query(Op::kMapDistance, "distance", Subject::kMap, 2, kNonNegative),
+    Query(Op::kOccupancy, "occupancy", Subject::kMap, 2, kUnit),
+    Query(Op::kRegionClearance, "clearance", Subject::kRegion, 4, kAny),
+    Query(Op::kMapClearance, "clearance", Subject::kMap, 3, kAny),
+    Query(Op::kAdvance, "advance", Subject::kRoute, 4, kNonNegative),
+    Query(Op::kRouteLength, "length", Subject::kRoute, 1, kNonNegative),
+    Query(Op::kRouteX, "route_x", Subject::kRoute, 1, kAny),
+    Query(Op::kRouteY, "route_y", Subject::kRoute, 1, kAny),
+    Query(Op::kRouteHeading, "route_heading", Subject::kRoute, 1, kAngle),
+    Query(Op::kTravel, "travel", Subject::kTravelField, 2, kNonNegative),
+    Query(Op::kRejoin, "rejoin", Subject::kRoute, 3, kNonNegative),
 };
 
 constexpr bool InOrder() {

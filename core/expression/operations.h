@@ -65,12 +65,23 @@ enum class Op : uint8_t {
   kProgress,
   kMapDistance,
   kOccupancy,
+
+  // These too give NaN unless their positions, headings and arc lengths are finite.
+  kRegionClearance,  // (x, y, heading, steps moved), with a body
+  kMapClearance,     // (x, y, heading), with a body
+  kAdvance,          // (s, x, y, tolerance)
+  kRouteLength,      // (0)
+  kRouteX,           // (s)
+  kRouteY,           // (s)
+  kRouteHeading,     // (s)
+  kTravel,           // (x, y)
+  kRejoin,           // (s, ahead, margin), with a map and a region. It has no vector form.
 };
 
 enum class Notation : uint8_t { kLeaf, kOperator, kFunction };
 
 // What a query's first argument names.
-enum class Subject : uint8_t { kNone, kRegion, kRoute, kMap };
+enum class Subject : uint8_t { kNone, kRegion, kRoute, kMap, kTravelField };
 
 // A closed interval of the extended real line.
 struct Interval {

@@ -8,6 +8,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/expression/queries.h"
 #include "core/expression/tokens.h"
 
 namespace feint {
@@ -48,21 +49,23 @@ absl::string_view SubjectName(Subject subject) {
   return subject == Subject::kRegion ? "region" : (subject == Subject::kRoute ? "route" : "map");
 }
 
-// The overloads of a function: several for distance(), and none for an unknown name.
-std::vector<const Operation*> Functions(absl::string_view name) {
-  std::vector<const Operation*> found;
+// A function of numbers, or null.
+const Operation* FindFunction(absl::string_view name) {
   for (const Operation& operation : Operations()) {
-    if (operation.notation == Notation::kFunction && operation.name == name) {
-      found.push_back(&operation);
+    if (operation.notation == Notation::kFunction && operation.apply != nullptr &&
+        operation.name == name) {
+      return &operation;
     }
   }
-  return found;
+  return nullptr;
 }
+
+bool IsQuery(absl::string_view name) { return std::ranges::count(QueryNames(), name) > 0; }
 
 // Precedence climbing.
 class Parser {
  public:
-  Parser(std::vector<Token> tokens, const Scope& scope, Graph& graph)
+  Parser(std::vector<Token> tokens, Scope& scope, Graph& graph)
       : tokens_(std::move(tokens)), scope_(scope), graph_(graph) {}
 
   absl::StatusOr<NodeId> Whole() {
@@ -149,7 +152,10 @@ class Parser {
   absl::StatusOr<NodeId> Value(absl::string_view name) {
     if (name == "pi") return graph_.Constant(std::numbers::pi);
     if (name == "inf") return graph_.Constant(kInfinity);
-    if (!Functions(name).empty()) return Error(Quote(name), " is a function: call it with (...)");
+    if (!scope_.names.contains(std::string(name)) &&
+        (FindFunction(name) != nullptr || IsQuery(name))) {
+      return Error(Quote(name), " is a function: call it with (...)");
+    }
     FEINT_ASSIGN_OR_RETURN(const Scope::Meaning meaning, LookUp(name, /*as_subject=*/false));
     if (meaning.subject == Subject::kNone) return meaning.value;
     return Error(Quote(name), " is a ", SubjectName(meaning.subject),
@@ -168,17 +174,16 @@ class Parser {
   }
 
   absl::StatusOr<NodeId> FunctionCall(absl::string_view name) {
-    const std::vector<const Operation*> overloads = Functions(name);
-    if (overloads.empty()) {
-      std::vector<std::string> known;
+    const Operation* found = FindFunction(name);
+    if (found == nullptr && IsQuery(name)) return Query(name);
+    if (found == nullptr) {
+      std::vector<std::string> known = QueryNames();
       for (const Operation& operation : Operations()) {
-        if (operation.notation == Notation::kFunction) known.emplace_back(operation.name);
+        if (FindFunction(operation.name) != nullptr) known.emplace_back(operation.name);
       }
       return Error("unknown function ", Quote(name), Suggestion(name, known));
     }
-    const Operation& function = *overloads[0];
-    if (function.subject != Subject::kNone) return Query(overloads);
-
+    const Operation& function = *found;
     FEINT_ASSIGN_OR_RETURN(Nodes arguments, Arguments());
     const bool folds = function.op == Op::kMin || function.op == Op::kMax;
     while (folds && arguments.size() > 2) {
@@ -194,24 +199,35 @@ class Parser {
     return graph_.Apply(function.op, arguments[0], arguments[1], arguments[2]);
   }
 
-  absl::StatusOr<NodeId> Query(const std::vector<const Operation*>& overloads) {
-    const std::string usage = absl::StrCat(
-        overloads[0]->name, "(",
-        overloads.size() == 1 ? SubjectName(overloads[0]->subject) : "region or route or map",
-        ", x, y)");
-    if (Peek().kind != Token::Kind::kName) return Expected(absl::StrCat("a name, as in ", usage));
-    const absl::string_view name = tokens_[next_++].text;
-    FEINT_ASSIGN_OR_RETURN(const Scope::Meaning meaning, LookUp(name, /*as_subject=*/true));
-    const auto match = std::ranges::find(overloads, meaning.subject, &Operation::subject);
-    if (match == overloads.end()) return Error(Quote(name), " cannot come first in ", usage);
-    if (!Accept(",")) return Expected(absl::StrCat("',' as in ", usage));
-    FEINT_ASSIGN_OR_RETURN(const Nodes point, Arguments());
-    if (point.size() != 2) return Error(usage, " takes 3 arguments, not ", point.size() + 1);
-    return graph_.Query((*match)->op, meaning.index, point[0], point[1], scope_.elapsed);
+  // A name that stands alone may be that of a region, a route or a map.
+  absl::StatusOr<Argument> QueryArgument(bool subject_expected) {
+    const Token& token = Peek();
+    if (token.kind == Token::Kind::kName &&
+        (tokens_[next_ + 1].text == "," || tokens_[next_ + 1].text == ")")) {
+      const absl::StatusOr<Scope::Meaning> meaning = LookUp(token.text, /*as_subject=*/true);
+      if (subject_expected || (meaning.ok() && meaning->subject != Subject::kNone)) {
+        FEINT_RETURN_IF_ERROR(meaning.status());
+        ++next_;
+        return Argument{*meaning, token.text};
+      }
+    }
+    FEINT_ASSIGN_OR_RETURN(const NodeId value, Expression(kOr));
+    return Argument{{value}};
+  }
+
+  absl::StatusOr<NodeId> Query(absl::string_view name) {
+    std::vector<Argument> arguments;
+    do {
+      const bool subject_expected = arguments.empty() && name != "at_start";
+      FEINT_ASSIGN_OR_RETURN(const Argument argument, QueryArgument(subject_expected));
+      arguments.push_back(argument);
+    } while (Accept(","));
+    if (!Accept(")")) return Expected("',' or ')'");
+    return BuildQuery(name, arguments, scope_, graph_);
   }
 
   const std::vector<Token> tokens_;
-  const Scope& scope_;
+  Scope& scope_;
   Graph& graph_;
   size_t next_ = 0;
   int depth_ = 0;
@@ -219,14 +235,15 @@ class Parser {
 
 }  // namespace
 
-absl::StatusOr<NodeId> ParseExpression(absl::string_view text, const Scope& scope, Graph& graph) {
+absl::StatusOr<NodeId> ParseExpression(absl::string_view text, Scope& scope, Graph& graph) {
   FEINT_ASSIGN_OR_RETURN(std::vector<Token> tokens, Tokenize(text));
   return Parser(std::move(tokens), scope, graph).Whole();
 }
 
-bool IsBuiltIn(absl::string_view name) {
+bool IsReserved(absl::string_view name) {
+  const auto reserved = Operations().first(static_cast<size_t>(Op::kOccupancy) + 1);
   return name == "pi" || name == "inf" ||
-         std::ranges::find(Operations(), name, &Operation::name) != Operations().end();
+         std::ranges::find(reserved, name, &Operation::name) != reserved.end();
 }
 
 }  // namespace feint

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "core/expression/call_start.h"
 #include "core/expression/graph.h"
 
 namespace feint {
@@ -25,14 +26,18 @@ struct Scope {
 
   // The steps for which regions have moved. Needed if there are regions.
   NodeId elapsed = kNoNode;
+
+  // Parsing adds to this.
+  CallStart call_start;
 };
 
 // Adds an expression to the graph. From loosest to tightest: or, and, not, comparisons (which
 // chain, as in 0 < x < 1), + -, * /, unary - and +, ^ (right to left).
-absl::StatusOr<NodeId> ParseExpression(absl::string_view text, const Scope& scope, Graph& graph);
+absl::StatusOr<NodeId> ParseExpression(absl::string_view text, Scope& scope, Graph& graph);
 
-// Whether the language gives `name` a meaning of its own.
-bool IsBuiltIn(absl::string_view name);
+// Whether a scenario may not define `name`. Functions that came after format 1's first release are
+// not reserved: a scenario may use their names, and a call is told from a value by its '('.
+bool IsReserved(absl::string_view name);
 
 }  // namespace feint
 

@@ -31,11 +31,11 @@ struct NoiseInputs {
 // One step of a path, as nodes of a graph. At each step the path tests `stop`, draws its noise,
 // pays `stage_cost` and moves to `next_state`. Where it ends, it pays `terminal_cost`.
 struct PathEquations {
-  // A value that a path carries besides the robot's state.
+  // A value that a path carries besides the robot's state. It starts from the value that `input`
+  // has when the paths start.
   struct AuxiliaryState {
     NodeId input;
     NodeId next;
-    std::vector<double> initial;  // for consecutive paths, repeating; its size divides kBlock
   };
 
   // Inputs. Clocks rise by one each step. A scheduled input has a given value for each step.
@@ -51,9 +51,17 @@ struct PathEquations {
   NodeId terminal_cost = kNoNode;
   NodeId stop = kNoNode;  // optional
 
-  // Optional: the log of the reference's density over that of the drawn path, as a function of the
-  // auxiliary states at its end.
+  // With constraints: whether those of the step that led to this state hold, and by how much they
+  // fail. At the path's first step there is no such step, and they mean nothing.
+  NodeId holds = kNoNode;
+  NodeId violation = kNoNode;
+  NodeId at_first_step = kNoNode;
+
   std::vector<AuxiliaryState> auxiliary;
+
+  // Of the state and the auxiliary states at the path's end: what is wanted besides its cost, and
+  // optionally the log of the reference's density over that of the drawn path.
+  Nodes results;
   NodeId log_ratio = kNoNode;
 };
 

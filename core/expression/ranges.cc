@@ -54,7 +54,7 @@ bool MayBeMinusZero(const Graph& graph, const Node& node, const std::vector<Inte
                     const std::vector<bool>& minus_zero) {
   const auto zero = [&](NodeId id) { return minus_zero[id]; };
   const auto is_signed = [&](NodeId id) { return std::signbit(ranges[id].low); };
-  const auto [a, b, c] = node.slots;
+  const auto [a, b, c, unused] = node.slots;
   switch (node.op) {
     case Op::kConstant:
       return std::signbit(node.value);
@@ -86,7 +86,7 @@ bool MayBeMinusZero(const Graph& graph, const Node& node, const std::vector<Inte
   }
 }
 
-Interval Bounds(const Graph& graph, const Node& node, const std::vector<Interval>& ranges) {
+Interval RangeOf(const Graph& graph, const Node& node, const std::vector<Interval>& ranges) {
   const auto operand = [&](int i) { return i < node.arity ? ranges[node.slots[i]] : Interval{}; };
   const Interval a = operand(0);
   const Interval b = operand(1);
@@ -166,7 +166,7 @@ void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes,
       continue;
     }
     // fmax and fmin pass over a bound that came out as NaN.
-    const Interval found = Bounds(graph, node, ranges);
+    const Interval found = RangeOf(graph, node, ranges);
     const Interval always = Describe(node.op).range;
     range = {std::fmax(found.low, always.low), std::fmin(found.high, always.high)};
     minus_zero[id] =

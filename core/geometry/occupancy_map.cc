@@ -57,7 +57,7 @@ double Bound(double value, double low, double high) {
 }  // namespace
 
 OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
-                           bool with_distances)
+                           bool with_distances, bool with_signed_distances)
     : frame_(frame),
       axis_{std::cos(frame.yaw) / frame.resolution, std::sin(frame.yaw) / frame.resolution} {
   const size_t stride = frame.width + 2;
@@ -68,7 +68,17 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
     std::replace_copy(source.begin(), source.end(), bytes + (row + 1) * stride + 1, kUnknown,
                       unknown);
   }
-  if (with_distances) MeasureDistances();
+  if (with_distances || with_signed_distances) distances_ = CornerDistances(/*to_occupied=*/true);
+  if (with_signed_distances && !distances_.empty()) {
+    const std::vector<float> depths = CornerDistances(/*to_occupied=*/false);
+    signed_distances_.resize(distances_.size());
+    for (size_t i = 0; i < distances_.size(); ++i) {
+      const float cells = distances_[i] - (depths.empty() ? kFarthest : depths[i]);
+      signed_distances_[i] = static_cast<int16_t>(
+          std::floor(std::clamp<float>(cells, -kFarthest, kFarthest) * kParts));
+    }
+  }
+  if (!with_distances) distances_ = std::vector<float>();
 }
 
 uint8_t OccupancyMap::Cell(int column, int row) const {
@@ -76,32 +86,32 @@ uint8_t OccupancyMap::Cell(int column, int row) const {
   return bytes[(row + 1) * (frame_.width + 2) + column + 1];
 }
 
-// The point of a cell that is nearest to a corner is a corner too, so the transform is exact.
-void OccupancyMap::MeasureDistances() {
+// From each corner to the nearest occupied cell, or else to the nearest other cell. Empty if there
+// is none. The point of a cell that is nearest to a corner is a corner too, so this is exact.
+std::vector<float> OccupancyMap::CornerDistances(bool to_occupied) const {
   const int columns = frame_.width + 1;
   const int rows = frame_.height + 1;
-  distances_.resize(static_cast<size_t>(columns) * rows);
-  const auto line = [&](int row) { return std::span(distances_).subspan(row * columns, columns); };
+  std::vector<float> distances(static_cast<size_t>(columns) * rows);
+  const auto line = [&](int row) { return std::span(distances).subspan(row * columns, columns); };
 
   bool any = false;
   for (int row = 0; row < rows; ++row) {
     for (int column = 0; column < columns; ++column) {
-      const bool touches = std::max({Cell(column - 1, row - 1), Cell(column, row - 1),
-                                     Cell(column - 1, row), Cell(column, row)}) == kOccupied;
+      const auto [least, most] = std::minmax({Cell(column - 1, row - 1), Cell(column, row - 1),
+                                              Cell(column - 1, row), Cell(column, row)});
+      const bool touches = to_occupied ? most == kOccupied : least != kOccupied;
       line(row)[column] = touches ? 0 : (row > 0 ? line(row - 1)[column] + 1 : kFar);
       any = any || touches;
     }
   }
-  if (!any) {
-    distances_ = std::vector<float>();
-    return;
-  }
+  if (!any) return {};
   for (int row = rows - 2; row >= 0; --row) {
     std::ranges::transform(line(row), line(row + 1), line(row).begin(),
                            [](float own, float above) { return std::min(own, above + 1); });
   }
   RowTransform transform;
   for (int row = 0; row < rows; ++row) transform(line(row));
+  return distances;
 }
 
 Point OccupancyMap::ToCells(Point point) const {
@@ -140,6 +150,29 @@ double OccupancyMap::Distance(Point point) const {
       near < 1 ? near : std::max(std::lerp(along(row), along(row + 1), y - row), 1.0);
   const double beyond = occupied_outside() ? 0 : std::hypot(at.x - x, at.y - y);
   return std::hypot(within, beyond) * frame_.resolution;
+}
+
+double OccupancyMap::SignedDistance(Point point) const {
+  if (signed_distances_.empty()) return kFar;
+  const Point at = ToCells(point);
+  const double x = Bound(at.x, 0, frame_.width);
+  const double y = Bound(at.y, 0, frame_.height);
+  const int column = std::min(static_cast<int>(x), frame_.width - 1);
+  const int row = std::min(static_cast<int>(y), frame_.height - 1);
+  const double fx = x - column;
+  const double fy = y - row;
+  const auto along = [&](int line) {
+    const int16_t* corner = &signed_distances_[line * (frame_.width + 1) + column];
+    const double left = corner[0] * std::abs(corner[0]);
+    return left + (corner[1] * std::abs(corner[1]) - left) * fx;
+  };
+  const double below = along(row);
+  double square =
+      (below + (along(row + 1) - below) * fy) / (kParts * kParts) - fx * (1 - fx) - fy * (1 - fy);
+  if (const double beyond = (at.x - x) * (at.x - x) + (at.y - y) * (at.y - y); beyond > 0) {
+    square = occupied_outside() ? square - beyond : std::max(square, 0.0) + beyond;
+  }
+  return std::copysign(std::sqrt(std::abs(square)), square) * frame_.resolution;
 }
 
 }  // namespace feint

@@ -23,10 +23,15 @@ class OccupancyMap {
   static constexpr uint8_t kOccupied = 100;
   static constexpr uint8_t kUnknown = 255;
 
+  // Signed distances are stored in these parts of a cell, in 16 bits.
+  static constexpr int kParts = 16;
+  static constexpr int kFarthest = INT16_MAX / kParts;
+
   // `cells` holds rows from the least y. Unknown cells, and everything outside, read as `unknown`.
-  // Distance() needs `with_distances`, which costs four bytes a cell.
+  // Distance() needs `with_distances`, which costs four bytes a cell, and SignedDistance() needs
+  // `with_signed_distances`, which costs two.
   OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
-               bool with_distances);
+               bool with_distances, bool with_signed_distances = false);
 
   // From 0 to 1, of the cell that holds a finite point.
   double Occupancy(Point point) const;
@@ -35,6 +40,13 @@ class OccupancyMap {
   // otherwise bilinear between corners. Beyond the edge of a map with free surroundings it is a
   // lower bound.
   double Distance(Point point) const;
+
+  // A lower bound on that distance, which is negative inside occupied cells: there it is minus the
+  // depth. On the map it is less than 1.5 cells short, up to kFarthest cells.
+  //
+  // The square of a distance to any set, less x² + y², is concave. So between corners it is at
+  // least the interpolated square less fx (1 - fx) + fy (1 - fy).
+  double SignedDistance(Point point) const;
 
   const MapFrame& frame() const { return frame_; }
 
@@ -48,17 +60,25 @@ class OccupancyMap {
   // (width + 1) × (height + 1) distances from cell corners, in cells. Empty if none is occupied.
   const std::vector<float>& distances() const { return distances_; }
 
+  // The same corners' signed distances, in kParts and rounded down. Empty if no cell is occupied.
+  const std::vector<int16_t>& signed_distances() const { return signed_distances_; }
+
+  size_t bytes() const {
+    return 4 * (packed_cells_.size() + distances_.size()) + 2 * signed_distances_.size();
+  }
+
   bool occupied_outside() const { return Cell(-1, -1) == kOccupied; }
 
  private:
   Point ToCells(Point point) const;
   uint8_t Cell(int column, int row) const;
-  void MeasureDistances();
+  std::vector<float> CornerDistances(bool to_occupied) const;
 
   MapFrame frame_;
   Point axis_;
   std::vector<int32_t> packed_cells_;
   std::vector<float> distances_;
+  std::vector<int16_t> signed_distances_;
 };
 
 }  // namespace feint

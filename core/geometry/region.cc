@@ -15,13 +15,15 @@ Point Relative(const Shape& shape, Point point, double elapsed) {
   return {point.x - shape.vx * elapsed, point.y - shape.vy * elapsed};
 }
 
+// Each Gap is negative inside.
 double Gap(const Exact::Box& box, Point p) {
-  return std::hypot(std::max({box.min_x - p.x, p.x - box.max_x, 0.0}),
-                    std::max({box.min_y - p.y, p.y - box.max_y, 0.0}));
+  const double x = std::max(box.min_x - p.x, p.x - box.max_x);
+  const double y = std::max(box.min_y - p.y, p.y - box.max_y);
+  return x > 0 && y > 0 ? std::hypot(x, y) : std::max(x, y);
 }
 
 double Gap(const Exact::Circle& circle, Point p) {
-  return std::max(std::hypot(p.x - circle.x, p.y - circle.y) - circle.radius, 0.0);
+  return std::hypot(p.x - circle.x, p.y - circle.y) - circle.radius;
 }
 
 double Gap(const Exact::Polygon& polygon, Point p) {
@@ -35,7 +37,7 @@ double Gap(const Exact::Polygon& polygon, Point p) {
     if (across < along && level && p.y < edge.end_y) inside = !inside;
     least = std::min(least, edge.SquaredDistance(p.x, p.y));
   }
-  return inside ? 0 : std::sqrt(least);
+  return inside ? -std::sqrt(least) : std::sqrt(least);
 }
 
 }  // namespace
@@ -73,6 +75,73 @@ void Region::AddPolygon(std::span<const Point> corners, Point velocity) {
 bool Region::Contains(Point point, double elapsed) const { return Distance(point, elapsed) == 0; }
 
 double Region::Distance(Point point, double elapsed) const {
+  return std::max(0.0, SignedDistance(point, elapsed));
+}
+
+template <typename Drop>
+Region Region::Without(const Drop& drop) const {
+  Region rest = *this;
+  const auto filter = [&](auto& shapes) {
+    std::erase_if(shapes.boxes, drop);
+    std::erase_if(shapes.circles, drop);
+    std::erase_if(shapes.polygons, drop);
+  };
+  std::apply([&](auto&... shapes) { (filter(shapes), ...); }, rest.shapes_);
+  const Exact& left = rest.shapes<double>();
+  rest.size_ = left.boxes.size() + left.circles.size();
+  for (const Exact::Polygon& polygon : left.polygons) rest.size_ += polygon.edges.size();
+  return rest;
+}
+
+Region Region::StillShapes() const {
+  Region still = Without([](const auto& shape) { return shape.vx != 0 || shape.vy != 0; });
+  still.moving_ = false;
+  return still;
+}
+
+Region Region::WithoutCircles() const {
+  return Without([](const auto& shape) {
+    return requires { shape.radius; };
+  });
+}
+
+std::vector<Region> Region::Split() const {
+  std::vector<Region> parts;
+  for (const Exact::Box& box : shapes<double>().boxes) {
+    parts.emplace_back().AddBox({box.min_x, box.min_y}, {box.max_x, box.max_y});
+  }
+  for (const Exact::Circle& circle : shapes<double>().circles) {
+    parts.emplace_back().AddCircle({circle.x, circle.y}, circle.radius);
+  }
+  for (size_t i = 0; i < shapes<double>().polygons.size(); ++i) {
+    parts.emplace_back().AddShape(shapes<double>().polygons[i].edges.size(), {},
+                                  [&]<typename T>(Shapes<T>& part) {
+                                    part.polygons.push_back({shapes<T>().polygons[i].edges, 0, 0});
+                                  });
+  }
+  return parts;
+}
+
+Bounds Region::bounds() const {
+  Bounds bounds;
+  for (const Exact::Box& box : shapes<double>().boxes) {
+    bounds.Add({box.min_x, box.min_y});
+    bounds.Add({box.max_x, box.max_y});
+  }
+  for (const Exact::Circle& circle : shapes<double>().circles) {
+    bounds.Add({circle.x - circle.radius, circle.y - circle.radius});
+    bounds.Add({circle.x + circle.radius, circle.y + circle.radius});
+  }
+  for (const Exact::Polygon& polygon : shapes<double>().polygons) {
+    for (const Segment<double>& edge : polygon.edges) {
+      bounds.Add({edge.x, edge.y});
+      bounds.Add({edge.end_x, edge.end_y});
+    }
+  }
+  return bounds;
+}
+
+double Region::SignedDistance(Point point, double elapsed) const {
   double least = std::numeric_limits<double>::infinity();
   const auto visit = [&](const auto& list) {
     for (const auto& shape : list) {

@@ -36,9 +36,22 @@ class Region {
   void AddCircle(Point center, double radius, Point velocity = {});
   void AddPolygon(std::span<const Point> corners, Point velocity = {});
 
-  // Both take a finite point, and the number of steps for which the shapes have moved.
+  // All three take a finite point, and the number of steps for which the shapes have moved.
   bool Contains(Point point, double elapsed) const;
   double Distance(Point point, double elapsed) const;  // 0 inside, infinite with no shapes
+
+  // The same, but inside it is minus the greatest depth in any one shape.
+  double SignedDistance(Point point, double elapsed) const;
+
+  // Copies with only some of the shapes.
+  Region StillShapes() const;
+  Region WithoutCircles() const;
+
+  // A region for each shape, none of them moving.
+  std::vector<Region> Split() const;
+
+  // At the step at which the shapes are given. Empty if there are none.
+  Bounds bounds() const;
 
   template <typename T>
   const Shapes<T>& shapes() const {
@@ -52,6 +65,9 @@ class Region {
  private:
   template <typename Add>
   void AddShape(size_t size, Point velocity, const Add& add);
+
+  template <typename Drop>
+  Region Without(const Drop& drop) const;
 
   std::tuple<Shapes<float>, Shapes<double>> shapes_;
   size_t size_ = 0;

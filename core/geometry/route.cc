@@ -24,7 +24,7 @@ void KeepLegsNear(std::span<const Leg<T>> legs, Point min, Point max, std::vecto
 template void KeepLegsNear(std::span<const Leg<float>>, Point, Point, std::vector<Leg<float>>&);
 template void KeepLegsNear(std::span<const Leg<double>>, Point, Point, std::vector<Leg<double>>&);
 
-Route::Route(std::span<const Point> points) {
+Route::Route(std::span<const Point> points) : arcs_(points) {
   auto& [rounded, exact] = legs_;
   const size_t last = points.size() - 1;
   double start = 0;

@@ -6,6 +6,7 @@
 #include <tuple>
 #include <vector>
 
+#include "core/geometry/arc_table.h"
 #include "core/geometry/segment.h"
 
 namespace feint {
@@ -33,6 +34,8 @@ class Route {
 
   Nearest NearestTo(Point point) const;
 
+  const ArcTable& arcs() const { return arcs_; }
+
   template <typename T>
   const std::vector<Leg<T>>& legs() const {
     return std::get<std::vector<Leg<T>>>(legs_);
@@ -41,6 +44,7 @@ class Route {
 
  private:
   std::tuple<std::vector<Leg<float>>, std::vector<Leg<double>>> legs_;
+  ArcTable arcs_;
 };
 
 }  // namespace feint

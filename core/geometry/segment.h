@@ -12,6 +12,19 @@ struct Point {
   double y = 0;
 };
 
+// A rectangle along the axes, empty at first.
+struct Bounds {
+  void Add(Point point) {
+    min = {std::min(min.x, point.x), std::min(min.y, point.y)};
+    max = {std::max(max.x, point.x), std::max(max.y, point.y)};
+  }
+  bool empty() const { return min.x > max.x || min.y > max.y; }
+  double diagonal() const { return empty() ? 0 : std::hypot(max.x - min.x, max.y - min.y); }
+
+  Point min{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};
+  Point max{-min.x, -min.y};
+};
+
 // A line segment, with what the kernel would otherwise compute for every path.
 template <typename T>
 struct Segment {

@@ -5,9 +5,11 @@
 #include <memory>
 #include <vector>
 
+#include "core/geometry/body.h"
 #include "core/geometry/occupancy_map.h"
 #include "core/geometry/region.h"
 #include "core/geometry/route.h"
+#include "core/geometry/travel_field.h"
 
 namespace feint {
 
@@ -21,6 +23,12 @@ struct Surroundings {
   std::vector<std::shared_ptr<const Region>> regions;
   std::vector<std::shared_ptr<const Route>> routes;
   std::vector<std::shared_ptr<const OccupancyMap>> maps;
+
+  // By region: its cover, if an expression uses it as a body.
+  std::vector<std::shared_ptr<const Body>> bodies;
+
+  // One for each goal of travel(). They are solved when a call starts.
+  std::vector<std::shared_ptr<const TravelField>> travel_fields;
 };
 
 }  // namespace feint

@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "core/kernel/instructions.cc"
 #include "hwy/foreach_target.h"
 // What follows is compiled once per instruction set.
+#include "core/kernel/loops-inl.h"
 #include "core/kernel/vector_math-inl.h"
 #include "core/kernel/vector_queries-inl.h"
 #include "hwy/highway.h"
@@ -14,28 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
-
-// The loop of every instruction: out = function(in[0], in[1], ...), two vectors at a time. The
-// operands whose bits are set in kHeld are known to be scalar, and are loaded only once.
-template <unsigned kHeld = 0, typename T, typename Function, size_t... kIn>
-HWY_INLINE void Sweep(const Instruction& instruction, const Registers<T>& registers,
-                      const Function& function, std::index_sequence<kIn...> /*operands*/) {
-  constexpr typename Math<T>::D d;
-  constexpr size_t kLanes = hn::MaxLanes(d);
-  const T* in[] = {registers.slots[instruction.in[kIn]]...};
-  const typename Math<T>::V held[] = {hn::Load(d, in[kIn])...};
-  const size_t strides[] = {(instruction.varying >> kIn & 1) * 2 * kLanes...};
-  T* out = registers.slots[instruction.out];
-  const T* const end = out + registers.count;
-  do {
-    const auto first = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn])...);
-    const auto second = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn] + kLanes)...);
-    hn::Store(first, d, out);
-    hn::Store(second, d, out + kLanes);
-    ((in[kIn] += strides[kIn]), ...);
-    out += 2 * kLanes;
-  } while (out < end);
-}
 
 template <typename Result, typename... Operands>
 constexpr size_t Arity(Result (* /*function*/)(Operands...)) {
@@ -133,23 +112,6 @@ void QueryRegion(const Instruction& instruction, const Registers<T>& registers) 
   }
 }
 
-// The least and greatest finite values of an operand.
-template <typename T>
-std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& registers, int operand) {
-  using F = Math<T>;
-  const T* lanes = registers.slots[instruction.in[operand]];
-  const size_t count = (instruction.varying >> operand & 1) != 0 ? registers.count : 1;
-  auto low = F::K(kInfinity);
-  auto high = F::K(-kInfinity);
-  for (size_t i = 0; i < count; i += hn::Lanes(F::d)) {
-    const auto value = hn::Load(F::d, lanes + i);
-    const auto counted = hn::And(hn::IsFinite(value), hn::FirstN(F::d, count - i));
-    low = F::Pick(counted, hn::Min(low, value), low);
-    high = F::Pick(counted, hn::Max(high, value), high);
-  }
-  return {hn::GetLane(hn::MinOfLanes(F::d, low)), hn::GetLane(hn::MaxOfLanes(F::d, high))};
-}
-
 template <typename T, bool kProgress>
 void QueryRoute(const Instruction& instruction, const Registers<T>& registers) {
   constexpr size_t kWorthPruning = 8;
@@ -219,6 +181,15 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kProgress:       return QueryRoute<T, true>;
     case Op::kMapDistance:    return QueryMap<T, true>;
     case Op::kOccupancy:      return QueryMap<T, false>;
+    case Op::kRegionClearance:
+    case Op::kMapClearance:
+    case Op::kAdvance:
+    case Op::kRouteX:
+    case Op::kRouteY:
+    case Op::kRouteHeading:
+    case Op::kTravel:         return Navigate<T>;
+    case Op::kRouteLength:
+    case Op::kRejoin:         break;  // the same for all paths
   }
   // clang-format on
   return nullptr;

@@ -190,7 +190,10 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
   for (const auto& [opcode, results, operands] : statements) {
     Instruction& instruction = program.instructions.emplace_back();
     instruction.opcode = opcode;
-    instruction.subject = opcode < kCopy ? graph[results[0]].index : 0;
+    if (opcode < kCopy) {
+      instruction.subject = graph[results[0]].index;
+      instruction.others = graph[results[0]].others;
+    }
     instruction.out = slots[results.front()];
     instruction.second_out = slots[results.back()];
     for (size_t i = 0; i < operands.size(); ++i) {
@@ -205,7 +208,8 @@ double Program::OperationCount(const Surroundings& surroundings) const {
   size_t total = instructions.size();
   for (const Instruction& instruction : instructions) {
     if (instruction.opcode >= kCopy) continue;
-    total += QuerySize(static_cast<Op>(instruction.opcode), instruction.subject, surroundings);
+    total += QuerySize(static_cast<Op>(instruction.opcode), instruction.subject, instruction.others,
+                       surroundings);
   }
   return static_cast<double>(total);
 }

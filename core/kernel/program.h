@@ -17,7 +17,7 @@ using Slot = int32_t;
 
 // An Op, or one of the instructions below, which follow the last Op.
 using Opcode = uint8_t;
-inline constexpr Opcode kCopy = static_cast<Opcode>(Op::kOccupancy) + 1;
+inline constexpr Opcode kCopy = static_cast<Opcode>(Op::kRejoin) + 1;
 inline constexpr Opcode kSinCos = kCopy + 1;
 inline constexpr Opcode kFirstFusion = kSinCos + 1;
 inline constexpr size_t kOpcodes = kFirstFusion + kFusions.size();
@@ -26,8 +26,9 @@ struct Instruction {
   Opcode opcode = kCopy;
   uint8_t varying = 0;   // bit i is set if in[i] is a register
   uint16_t subject = 0;  // of a query
-  Slot out = 0;          // may be one of `in`
-  Slot second_out = 0;   // the cosine of kSinCos
+  OtherSubjects others;
+  Slot out = 0;         // may be one of `in`
+  Slot second_out = 0;  // the cosine of kSinCos
   std::array<Slot, kMaxOperands> in = {};
 };
 

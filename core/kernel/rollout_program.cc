@@ -55,6 +55,7 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
               .kept_inputs = stops() ? carried() : 0});
 
   Nodes results = {Guard(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
+  results.insert(results.end(), path.results.begin(), path.results.end());
   if (path.log_ratio != kNoNode) results.push_back(path.log_ratio);
   end = Program::Compile(graph, {.inputs = inputs, .outputs = results});
   if (stops() && !end.timed_scalars.empty()) {

@@ -30,7 +30,7 @@ struct RolloutProgram {
   // (carried, noise) -> (carried, action, stop?)
   Program step;
 
-  // (carried, end_times) -> (cost, log_ratio?)
+  // (carried, end_times) -> (cost, results, log_ratio?)
   Program end;
 
   // Paths that can stop end at different steps. These are the largest parts of their terminal cost

@@ -40,7 +40,11 @@ class Rollouts::Roller {
     for (size_t i = 0; i < carried; ++i) std::copy_n(step_[i], live_, end_[i]);
     end_.Run(count);
     Deliver(end_.output(0), count, result.costs);
-    if (program.equations.log_ratio != kNoNode) Deliver(end_.output(1), count, result.log_ratios);
+    for (size_t i = 0; i < result.results.size(); ++i)
+      Deliver(end_.output(1 + i), count, result.results[i]);
+    if (program.equations.log_ratio != kNoNode) {
+      Deliver(end_.output(program.end.outputs.size() - 1), count, result.log_ratios);
+    }
   }
 
  private:
@@ -56,11 +60,10 @@ class Rollouts::Roller {
 
     Slot slot = 0;
     for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
-    for (const auto& extra : program.equations.auxiliary) {
-      T* lanes = step_[slot++];
-      for (size_t first = 0; first < kBlock; first += extra.initial.size()) {
-        std::ranges::copy(extra.initial, lanes + first);
-      }
+    for (const auto& [value, pattern] : rollouts.auxiliary_) {
+      if (pattern == nullptr) step_.Fill(slot, value);
+      if (pattern != nullptr) std::ranges::copy(*pattern, step_[slot]);
+      ++slot;
     }
     step_.Fill(slot++, 0);
     for (const double time : rollouts.EndTimes(rollouts.options_.steps)) end_.Fill(slot++, time);
@@ -149,6 +152,11 @@ Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options optio
   const auto set_clocks = [&](int elapsed) {
     for (size_t i = 0; i < clocks.size(); ++i) start.Set(equations.clocks[i], clocks[i] + elapsed);
   };
+  for (const PathEquations::AuxiliaryState& state : equations.auxiliary) {
+    const auto pattern = std::ranges::find(options_.patterns, state.input, &Pattern::input);
+    auxiliary_.emplace_back(start[state.input],
+                            pattern != options_.patterns.end() ? pattern->values : nullptr);
+  }
   start.Run(program.step.setup);
   step_fixed_ = start.Get(program.step.fixed_scalars);
   step_timed_.reserve(options_.steps * program.step.timed_scalars.size());

@@ -22,6 +22,9 @@ struct RolledBlock {
   Lanes<double> costs;       // NaN or -inf for an invalid path
   Lanes<double> log_ratios;  // if the program has one
 
+  // Optional: one array for each of the equations' results.
+  std::span<Lanes<double>> results;
+
   // Optional: one array per control, to receive the first action.
   std::span<Lanes<double>> first_actions;
 };
@@ -30,12 +33,19 @@ struct RolledBlock {
 // order. Once a thread has rolled a block, further ones allocate nothing.
 class Rollouts {
  public:
+  // An auxiliary state whose start differs by the path's place in its block.
+  struct Pattern {
+    NodeId input;
+    const Lanes<double>* values;
+  };
+
   struct Options {
     std::span<const double> state;
     int steps = 1;  // at least 1. The start is taken not to meet the stop condition.
     StreamKey key;
     std::span<const double> schedule;  // `steps` rows of the scheduled inputs
     ExternalStep simulator;
+    std::vector<Pattern> patterns;
   };
 
   // `start` is an evaluator of program.graph with the clocks and other shared inputs set. The
@@ -66,6 +76,9 @@ class Rollouts {
   const RolloutProgram& program_;
   const Surroundings& surroundings_;
   Options options_;
+
+  // By auxiliary state: where it starts, unless it has a pattern.
+  std::vector<std::pair<double, const Lanes<double>*>> auxiliary_;
 
   // The scalars. `step_timed_` has one row per step.
   std::vector<double> step_fixed_;

@@ -23,7 +23,33 @@ template <typename T>
 struct PlanarMath : Math<T> {
   using typename Math<T>::V;
   using typename Math<T>::M;
+  using typename Math<T>::D;
   using Math<T>::K;
+
+  static constexpr hn::Rebind<int32_t, D> kIndex{};
+  static constexpr hn::Rebind<float, D> kStored{};
+  using Index = hn::Vec<hn::Rebind<int32_t, D>>;
+
+  // Takes NaN to `low`, so that an index is always within its table.
+  static HWY_INLINE V Bound(V value, V low, V high) {
+    return hn::IfThenElse(hn::Gt(value, low), hn::Min(value, high), low);
+  }
+
+  static HWY_INLINE Index ToIndex(V whole) {
+    if constexpr (Math<T>::kFloat) {
+      return hn::ConvertTo(kIndex, whole);
+    } else {
+      return hn::DemoteTo(kIndex, whole);
+    }
+  }
+
+  static HWY_INLINE V Widen(hn::Vec<hn::Rebind<float, D>> stored) {
+    if constexpr (Math<T>::kFloat) {
+      return stored;
+    } else {
+      return hn::PromoteTo(D(), stored);
+    }
+  }
 
   // `result`, or NaN unless x and y are finite.
   static HWY_INLINE V AtFinitePoint(V result, V x, V y) {
@@ -81,12 +107,16 @@ struct PlanarMath : Math<T> {
   }
 
   static HWY_INLINE V Distance(const typename Shapes<T>::Polygon& polygon, V x, V y) {
+    return hn::IfThenZeroElse(Contains(polygon, x, y), DistanceToEdges(polygon, x, y));
+  }
+
+  static HWY_INLINE V DistanceToEdges(const typename Shapes<T>::Polygon& polygon, V x, V y) {
     V least = K(kInfinity);
     V fraction;
     for (const Segment<T>& edge : polygon.edges) {
       least = hn::Min(least, SquaredDistance(edge, x, y, fraction));
     }
-    return hn::IfThenZeroElse(Contains(polygon, x, y), hn::Sqrt(least));
+    return hn::Sqrt(least);
   }
 };
 
@@ -186,30 +216,9 @@ class MapQuery : PlanarMath<T> {
  private:
   using PlanarMath<T>::K;
   using typename PlanarMath<T>::D;
-  static constexpr hn::Rebind<int32_t, D> kIndex{};
-  static constexpr hn::Rebind<float, D> kStored{};
-  using Index = hn::Vec<hn::Rebind<int32_t, D>>;
-
-  // Takes NaN to `low`, so that an index is always within its table.
-  static HWY_INLINE V Bound(V value, V low, V high) {
-    return hn::IfThenElse(hn::Gt(value, low), hn::Min(value, high), low);
-  }
-
-  static HWY_INLINE Index ToIndex(V whole) {
-    if constexpr (PlanarMath<T>::kFloat) {
-      return hn::ConvertTo(kIndex, whole);
-    } else {
-      return hn::DemoteTo(kIndex, whole);
-    }
-  }
-
-  static HWY_INLINE V Widen(hn::Vec<hn::Rebind<float, D>> stored) {
-    if constexpr (PlanarMath<T>::kFloat) {
-      return stored;
-    } else {
-      return hn::PromoteTo(D(), stored);
-    }
-  }
+  using PlanarMath<T>::kIndex, PlanarMath<T>::kStored, PlanarMath<T>::Bound, PlanarMath<T>::ToIndex,
+      PlanarMath<T>::Widen;
+  using typename PlanarMath<T>::Index;
 
   HWY_INLINE Index Offset(V column, V row) const {
     return hn::Add(hn::Mul(ToIndex(row), hn::Set(kIndex, columns_)), ToIndex(column));

@@ -2,6 +2,7 @@
 
 #include "core/control/compute_action.h"
 #include "core/control/grid/grid.h"
+#include "core/control/refine/refine.h"
 #include "core/control/riccati/riccati.h"
 #include "core/control/sampling/factories.h"
 #include "core/errors/messages.h"
@@ -16,6 +17,15 @@
 
 namespace feint {
 
+// A quarter as much again is for maps, bodies and travel fields.
+class GridCache {
+ public:
+  explicit GridCache(size_t max_bytes) : tables(max_bytes), geometry(max_bytes / 4) {}
+
+  GridTableCache tables;
+  GeometryCache geometry;
+};
+
 namespace {
 
 SolverOrError MakeSolver(v1::Method method, const CompiledScenario& scenario, GridCache& cache) {
@@ -25,9 +35,11 @@ SolverOrError MakeSolver(v1::Method method, const CompiledScenario& scenario, Gr
     case v1::METHOD_GUIDED:
       return MakeGuided(scenario);
     case v1::METHOD_GRID:
-      return MakeGrid(scenario, cache);
+      return MakeGrid(scenario, cache.tables);
     case v1::METHOD_RICCATI:
       return MakeRiccati(scenario);
+    case v1::METHOD_REFINE:
+      return MakeRefine(scenario);
     default:
       return MakeImportance(scenario);
   }
@@ -56,7 +68,7 @@ struct Model::Parts {
                            collected.Collect(compute(problem, solvers, request, executor)));
     Response response;
     if constexpr (std::is_same_v<Result, ActionResult>) {
-      response = ToResponse(result, scenario->revision);
+      response = ToResponse(result, *scenario);
       response.set_method(problem.method);
     } else {
       response = std::move(result);
@@ -83,11 +95,12 @@ Model::Model(std::shared_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
 absl::StatusOr<Model> Model::Compile(v1::Scenario scenario, const ModelOptions& options) {
   constexpr size_t kDefaultCacheBytes = size_t{512} << 20;
+  const std::shared_ptr<GridCache> cache =
+      options.grid_cache ? options.grid_cache : MakeGridCache(kDefaultCacheBytes);
   FEINT_ASSIGN_OR_RETURN(auto compiled,
-                         CompiledScenario::Compile(std::move(scenario), options.simulators));
-  return Model(std::make_shared<Parts>(
-      std::move(compiled),
-      options.grid_cache ? options.grid_cache : MakeGridCache(kDefaultCacheBytes)));
+                         CompiledScenario::Compile(std::move(scenario), options.simulators,
+                                                   {cache, &cache->geometry}));
+  return Model(std::make_shared<Parts>(std::move(compiled), cache));
 }
 
 absl::StatusOr<Model> Model::Load(const std::filesystem::path& file, const ModelOptions& options) {

@@ -16,7 +16,7 @@ void SetPath(const Trajectory& from, v1::Path& path) {
 
 }  // namespace
 
-v1::ComputeActionResponse ToResponse(const ActionResult& result, const std::string& revision) {
+v1::ComputeActionResponse ToResponse(const ActionResult& result, const CompiledScenario& scenario) {
   v1::ComputeActionResponse response;
   response.mutable_action()->Assign(result.action.begin(), result.action.end());
   response.set_stopped(result.stopped);
@@ -29,7 +29,16 @@ v1::ComputeActionResponse ToResponse(const ActionResult& result, const std::stri
   response.set_log_path_weight(result.log_path_weight);
   response.set_exact(result.exact);
   response.set_truncated(result.truncated);
-  if (result.plan) response.set_plan(EncodePlan(*result.plan, revision));
+  response.set_iterations(result.iterations);
+  response.set_safety(result.safety);
+  response.mutable_broken_constraints()->Assign(result.broken_constraints.begin(),
+                                                result.broken_constraints.end());
+  response.set_stalled(result.stalled);
+  for (size_t i = 0; i < result.cost_terms.size(); ++i) {
+    (*response.mutable_cost_terms())[scenario.term_names[i]] = result.cost_terms[i];
+  }
+  if (result.planned_path) SetPath(*result.planned_path, *response.mutable_planned_path());
+  if (result.plan) response.set_plan(EncodePlan(*result.plan, scenario.revision));
   if (result.chosen_path) SetPath(*result.chosen_path, *response.mutable_chosen_path());
   for (const Trajectory& path : result.other_paths) SetPath(path, *response.add_other_paths());
   return response;

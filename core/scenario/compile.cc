@@ -5,9 +5,11 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/expression/tokens.h"
 #include "core/scenario/compiled_scenario.h"
 #include "core/scenario/law_families.h"
 #include "core/scenario/settings.h"
+#include "core/scenario/surrounding_uses.h"
 #include "feint/host/limits.h"
 #include "feint/host/scenario_message.h"
 
@@ -37,6 +39,16 @@ absl::Status CheckKeys(const char* field, const Named<Value>& map, const Names& 
   return absl::OkStatus();
 }
 
+// The keys of constraints and cost terms, which no expression refers to. They become labels.
+absl::Status CheckLabels(const char* field, const Named<std::string>& map) {
+  for (const std::string& key : SortedKeys(map)) {
+    if (IsName(key) && key.size() <= limits::kNameBytes) continue;
+    return FieldError(Keyed(field, key), Quote(key), " is not a name: use up to ",
+                      limits::kNameBytes, " letters, digits and '_', starting with a letter");
+  }
+  return absl::OkStatus();
+}
+
 class Compiler {
  public:
   explicit Compiler(CompiledScenario& scenario)
@@ -53,6 +65,10 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(CompileReference());
     FEINT_RETURN_IF_ERROR(CompileDisturbances());
     FEINT_RETURN_IF_ERROR(CompileCosts());
+    FEINT_RETURN_IF_ERROR(CompileConstraints());
+    FEINT_RETURN_IF_ERROR(CompileFallback());
+    FEINT_RETURN_IF_ERROR(CompileMemory());
+    FEINT_RETURN_IF_ERROR(CompileCallStart());
     FEINT_RETURN_IF_ERROR(CompileGrid());
     FEINT_RETURN_IF_ERROR(BuildSurroundings());
     FEINT_RETURN_IF_ERROR(CheckDefaults());
@@ -83,6 +99,11 @@ class Compiler {
     for (const std::string& name : SortedKeys(source_.disturbances())) {
       FEINT_RETURN_IF_ERROR(
           declare(Keyed("disturbances", name), name, kOnDisturbance, out_.disturbances));
+    }
+    out_.memory_names = SortedKeys(source_.memory());
+    for (const std::string& name : out_.memory_names) {
+      FEINT_RETURN_IF_ERROR(
+          declare(Keyed("memory", name), name, kOnState | kOnMemory, out_.memory));
     }
     out_.parameter_names = SortedKeys(source_.parameters());
     for (const std::string& name : out_.parameter_names) {
@@ -171,20 +192,131 @@ class Compiler {
     return absl::OkStatus();
   }
 
+  // One kind of cost: its unnamed part, and a term for each of the scenario's names.
+  absl::Status CompileCost(const std::string& field, const std::string& unnamed,
+                           const Named<std::string>& named, Dependence forbidden, Formulas& total,
+                           Formulas& terms) {
+    FEINT_ASSIGN_OR_RETURN(NodeId sum,
+                           builder_.Parse(field, unnamed.empty() ? "0" : unnamed, forbidden));
+    Nodes roots;
+    for (const std::string& name : out_.term_names) {
+      FEINT_ASSIGN_OR_RETURN(
+          roots.emplace_back(),
+          builder_.Parse(Keyed(field + "s", name), named.contains(name) ? named.at(name) : "0",
+                         forbidden));
+      sum = graph_.Add(sum, roots.back());
+    }
+    total = {graph_, {sum}};
+    terms = {graph_, roots};
+    return absl::OkStatus();
+  }
+
   absl::Status CompileCosts() {
-    const auto compile = [&](const char* field, const std::string& text, Dependence forbidden,
-                             Formulas& formulas) -> absl::Status {
-      FEINT_ASSIGN_OR_RETURN(const NodeId root,
-                             builder_.Parse(field, text.empty() ? "0" : text, forbidden));
-      formulas = {graph_, {root}};
-      return absl::OkStatus();
-    };
-    FEINT_RETURN_IF_ERROR(
-        compile("stage_cost", source_.stage_cost(), kOnDisturbance, out_.stage_cost));
-    FEINT_RETURN_IF_ERROR(
-        compile("terminal_cost", source_.terminal_cost(), kAfterActing, out_.terminal_cost));
+    FEINT_RETURN_IF_ERROR(CheckLabels("stage_costs", source_.stage_costs()));
+    FEINT_RETURN_IF_ERROR(CheckLabels("terminal_costs", source_.terminal_costs()));
+    std::ranges::set_union(SortedKeys(source_.stage_costs()), SortedKeys(source_.terminal_costs()),
+                           std::back_inserter(out_.term_names));
+    FEINT_RETURN_IF_ERROR(CompileCost("stage_cost", source_.stage_cost(), source_.stage_costs(),
+                                      kOnDisturbance, out_.stage_cost, out_.stage_terms));
+    FEINT_RETURN_IF_ERROR(CompileCost("terminal_cost", source_.terminal_cost(),
+                                      source_.terminal_costs(), kAfterActing, out_.terminal_cost,
+                                      out_.terminal_terms));
     if (source_.stop_when().empty()) return absl::OkStatus();
-    return compile("stop_when", source_.stop_when(), kAfterActing, out_.stop);
+    FEINT_ASSIGN_OR_RETURN(const NodeId stop,
+                           builder_.Parse("stop_when", source_.stop_when(), kAfterActing));
+    out_.stop = {graph_, {stop}};
+    return absl::OkStatus();
+  }
+
+  absl::Status CompileConstraints() {
+    FEINT_RETURN_IF_ERROR(CheckLabels("constraints", source_.constraints()));
+    out_.constraint_names = SortedKeys(source_.constraints());
+    Nodes violations;
+    for (const std::string& name : out_.constraint_names) {
+      const std::string field = "constraints." + name;
+      FEINT_ASSIGN_OR_RETURN(const NodeId holds,
+                             builder_.Parse(field, source_.constraints().at(name), kOnDisturbance));
+      const Node node = graph_[holds];
+      if (node.op == Op::kConstant) return FieldError(field, "does not depend on anything");
+      if (node.op != Op::kLess && node.op != Op::kLessEqual) {
+        return FieldError(field,
+                          "must be one comparison with <, <=, > or >=, so that the size of a "
+                          "violation is known; ",
+                          "for several, write several constraints, or use min() or max()");
+      }
+      // A strict comparison can fail by nothing.
+      const NodeId excess =
+          graph_.Apply(Op::kMax, graph_.Sub(node.slots[0], node.slots[1]), graph_.Constant(1e-20));
+      violations.push_back(graph_.Apply(Op::kWhere, holds, graph_.Constant(0), excess));
+      out_.constraints.push_back(holds);
+    }
+    out_.violations = {graph_, violations};
+    return absl::OkStatus();
+  }
+
+  absl::Status CompileFallback() {
+    if (!source_.has_fallback()) return absl::OkStatus();
+    if (out_.constraints.empty())
+      return FieldError("fallback", "needs constraints, which say what is safe");
+    const v1::Fallback& fallback = source_.fallback();
+    FEINT_RETURN_IF_ERROR(
+        CheckKeys("fallback.action", fallback.action(), source_.control(), "control"));
+    Nodes action;
+    for (const std::string& name : source_.control()) {
+      if (!fallback.action().contains(name))
+        return FieldError("fallback.action", "needs a value for the control ", Quote(name));
+      FEINT_ASSIGN_OR_RETURN(
+          action.emplace_back(),
+          builder_.Parse("fallback.action." + name, fallback.action().at(name), kAfterActing));
+    }
+    out_.fallback = {graph_, action};
+    FEINT_ASSIGN_OR_RETURN(const NodeId steps,
+                           builder_.Parse("fallback.steps",
+                                          fallback.steps().empty() ? absl::StrCat(source_.horizon())
+                                                                   : fallback.steps(),
+                                          kAfterActing));
+    const NodeId in_range =
+        graph_.Apply(Op::kAnd, graph_.Apply(Op::kLessEqual, graph_.Constant(0), steps),
+                     graph_.Apply(Op::kLessEqual, steps, graph_.Constant(limits::kHorizon)));
+    builder_.Require(
+        {"fallback.steps", absl::StrCat("must be from 0 to ", limits::kHorizon), in_range, steps});
+    out_.fallback_steps = {graph_, {steps}};
+    return absl::OkStatus();
+  }
+
+  absl::Status CompileMemory() {
+    Nodes initial;
+    Nodes next;
+    for (const std::string& name : out_.memory_names) {
+      const v1::Memory& memory = source_.memory().at(name);
+      if (memory.initial().empty() || memory.next().empty())
+        return FieldError("memory." + name, "needs initial and next");
+      FEINT_ASSIGN_OR_RETURN(initial.emplace_back(),
+                             builder_.Parse("memory." + name + ".initial", memory.initial(),
+                                            kAfterActing | kOnMemory | kOnStart));
+      FEINT_ASSIGN_OR_RETURN(next.emplace_back(), builder_.Parse("memory." + name + ".next",
+                                                                 memory.next(), kOnDisturbance));
+    }
+    out_.initial_memory = {graph_, initial};
+    out_.next_memory = {graph_, next};
+    return absl::OkStatus();
+  }
+
+  absl::Status CompileCallStart() {
+    out_.call_start = builder_.call_start();
+    for (const auto& entry : out_.call_start) {
+      const auto* held = std::get_if<HeldValue>(&entry);
+      out_.call_start_orders.push_back(graph_.Needed(
+          held != nullptr ? Nodes{held->value} : std::get<TravelGoal>(entry).settings));
+      if (held == nullptr) continue;
+      out_.held.push_back(held->input);
+      // Each call would then have a problem of its own, and the episode no one cost.
+      if (!source_.receding() && (graph_[held->value].dependence & (kOnState | kOnTime)) != 0) {
+        return FieldError("receding",
+                          "must be true for at_start() or rejoin() of the state or the time");
+      }
+    }
+    return absl::OkStatus();
   }
 
   absl::Status CompileGrid() {
@@ -212,13 +344,11 @@ class Compiler {
   }
 
   absl::Status BuildSurroundings() {
-    SurroundingNames& names = out_.surrounding_names;
-    names.measured.resize(names.maps.size());
-    for (NodeId id = 0; id < static_cast<NodeId>(graph_.size()); ++id) {
-      if (graph_[id].op == Op::kMapDistance) names.measured[graph_[id].index] = true;
-    }
-    return PlaceSurroundings(SurroundingMessages(source_), names, limits::kMapCells,
-                             out_.surroundings);
+    FindSurroundingUses(out_);
+    // The model holds its own maps, so they need no room in the shared cache.
+    GeometryCache none(0);
+    return PlaceSurroundings(SurroundingMessages(source_), out_.surrounding_names,
+                             limits::kMapCells, none, out_.surroundings, out_.surrounding_hashes);
   }
 
   absl::Status CheckDefaults() {
@@ -236,7 +366,8 @@ class Compiler {
   void MeasureStep() {
     const Nodes terms = graph_.Needed(Join(
         {out_.draw.roots, out_.clipped.roots, out_.disturbance_draws.roots, out_.next_state.roots,
-         out_.stage_cost.roots, out_.terminal_cost.roots, out_.stop.roots}));
+         out_.stage_cost.roots, out_.terminal_cost.roots, out_.stop.roots, out_.violations.roots,
+         out_.next_memory.roots, out_.fallback.roots}));
     out_.step_terms = terms.size();
     for (const NodeId id : terms) {
       if (Describe(graph_[id].op).subject != Subject::kNone) out_.step_queries.push_back(id);
@@ -252,10 +383,11 @@ class Compiler {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<const CompiledScenario>> CompiledScenario::Compile(
-    v1::Scenario source, const Simulators& simulators) {
+    v1::Scenario source, const Simulators& simulators, std::shared_ptr<GeometryCache> cache) {
   FEINT_RETURN_IF_ERROR(CheckOutline(source));
   auto scenario = std::make_unique<CompiledScenario>();
   scenario->source = std::move(source);
+  scenario->geometry_cache = std::move(cache);
   scenario->step = scenario->graph.Input("t", kOnTime);
   scenario->end = scenario->graph.Input("T", kOnTime);
   scenario->elapsed = scenario->graph.Input("elapsed", kOnTime);

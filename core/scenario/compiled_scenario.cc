@@ -16,7 +16,8 @@ absl::Status CompiledScenario::CheckRequirements(Evaluator& evaluator, Dependenc
 
 size_t CompiledScenario::StepSize(const Surroundings& with) const {
   size_t size = step_terms;
-  for (const NodeId id : step_queries) size += QuerySize(graph[id].op, graph[id].index, with);
+  for (const NodeId id : step_queries)
+    size += QuerySize(graph[id].op, graph[id].index, graph[id].others, with);
   return size;
 }
 
@@ -35,26 +36,17 @@ Nodes CompiledScenario::Clip(Graph& copy, const Nodes& controls) const {
   return result;
 }
 
-PathEquations CompiledScenario::NominalPath(Graph& copy, const Nodes& noise_values) const {
-  PathEquations path{.state = state, .noise = noise, .clocks = {step, elapsed}};
-  // Where continuous noise is added, the last bit of a quotient cannot matter.
-  const auto relaxed = [&](Nodes roots) {
-    for (NodeId& root : roots) {
-      const bool noisy = (copy[root].dependence & (kOnNoise | kOnControl)) != 0;
-      if (noisy && !reference.IsDiscrete()) root = copy.InvertDivisors(root);
+absl::Status CompiledScenario::RequireStateAlone(absl::string_view method) const {
+  for (const auto& [used, what] :
+       {std::pair(!constraints.empty(), "constraints"), std::pair(!memory.empty(), "memory"),
+        std::pair(!call_start.empty(), "at_start(), rejoin() or travel()")}) {
+    if (used) {
+      return absl::FailedPreconditionError(
+          absl::StrCat("the method ", method, " cannot solve a scenario with ", what,
+                       "; use importance, exact, guided or refine"));
     }
-    return roots;
-  };
-  path.draw = copy.Substitute(relaxed(draw.roots), Pair(noise.all(), noise_values));
-  path.action = Clip(copy, path.draw);
-  const Graph::Replacements acting = Pair(control, path.action);
-  const Nodes nominal =
-      copy.Substitute(relaxed(next_state.roots), Pair(disturbances, disturbance_means.roots));
-  path.next_state = copy.Substitute(nominal, acting);
-  path.stage_cost = copy.Substitute(stage_cost.roots[0], acting);
-  path.terminal_cost = terminal_cost.roots[0];
-  if (!stop.roots.empty()) path.stop = stop.roots[0];
-  return path;
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace feint

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/expression/call_start.h"
 #include "core/expression/evaluator.h"
 #include "core/expression/graph.h"
 #include "core/expression/path_equations.h"
@@ -34,10 +35,18 @@ struct Formulas {
   Nodes order;
 };
 
+// The states that place the robot among its surroundings, by index.
+struct PoseStates {
+  int x = -1;
+  int y = -1;
+  int heading = -1;  // if a body is turned by a state
+  int body = -1;     // the index of that region
+};
+
 // A checked scenario, with all its expressions in one graph. Immutable once compiled.
 struct CompiledScenario {
   static absl::StatusOr<std::unique_ptr<const CompiledScenario>> Compile(
-      v1::Scenario source, const Simulators& simulators);
+      v1::Scenario source, const Simulators& simulators, std::shared_ptr<GeometryCache> cache);
 
   bool random_dynamics() const { return !disturbances.empty(); }
 
@@ -54,8 +63,12 @@ struct CompiledScenario {
   Nodes Clip(Graph& copy, const Nodes& controls) const;
 
   // Adds to `copy` one step of a path that draws its controls from `noise_values`, in the order of
-  // noise.all(), with every disturbance at its mean.
+  // noise.all(), with every disturbance at its mean. Its results are the sums of the named cost
+  // terms. The constraints are in `holds` and `violation`, and not yet in the costs.
   PathEquations NominalPath(Graph& copy, const Nodes& noise_values) const;
+
+  // For a method that knows only the state: a FAILED_PRECONDITION that names what else is used.
+  absl::Status RequireStateAlone(absl::string_view method) const;
 
   v1::Scenario source;
   std::string revision;
@@ -66,6 +79,7 @@ struct CompiledScenario {
   NodeId end = kNoNode;      // T
   NodeId elapsed = kNoNode;  // steps since the shapes were where they are given
   Nodes state;
+  Nodes memory;
   Nodes control;
   Nodes disturbances;
   Nodes parameters;
@@ -76,6 +90,9 @@ struct CompiledScenario {
   std::vector<double> parameter_defaults;
   SurroundingNames surrounding_names;
   Surroundings surroundings;
+  SurroundingHashes surrounding_hashes;
+  std::shared_ptr<GeometryCache> geometry_cache;
+  std::optional<PoseStates> pose;
 
   Law reference;
   std::vector<Law> disturbance_laws;
@@ -86,9 +103,32 @@ struct CompiledScenario {
   Formulas disturbance_draws;
   Formulas disturbance_means;
   Formulas next_state;  // empty with a simulator
-  Formulas stage_cost;
+  Formulas stage_cost;  // both with their named terms
   Formulas terminal_cost;
   Formulas stop;  // empty without stop_when
+
+  // A root for each name, which is 0 where the name has no term of that kind.
+  std::vector<std::string> term_names;  // sorted
+  Formulas stage_terms;
+  Formulas terminal_terms;
+
+  // By constraint, of an action and the state that it has led to: the comparison, and by how much
+  // it fails. That is 0 exactly where it holds.
+  std::vector<std::string> constraint_names;  // sorted
+  Nodes constraints;
+  Formulas violations;
+  Formulas fallback;  // before the limits; empty if there is none
+  Formulas fallback_steps;
+
+  std::vector<std::string> memory_names;  // sorted
+  Formulas initial_memory;
+  Formulas next_memory;
+  std::vector<std::vector<int>> memory_routes;  // by memory: the routes that it reads
+
+  // What a call computes when it starts, and for each entry the nodes to evaluate for it.
+  CallStart call_start;
+  std::vector<Nodes> call_start_orders;
+  Nodes held;  // the inputs of its HeldValues
 
   // The nodes that one step evaluates, and those of them that are queries.
   size_t step_terms = 0;

@@ -47,7 +47,7 @@ absl::Status FormulaBuilder::Declare(const std::string& field, const std::string
   if (const auto earlier = declared_in_.find(name); earlier != declared_in_.end()) {
     return FieldError(field, Quote(name), " is already the name of ", earlier->second);
   }
-  if (IsBuiltIn(name) || scope_.names.contains(name)) {
+  if (IsReserved(name) || scope_.names.contains(name)) {
     return FieldError(field, Quote(name),
                       " is built into the expression language; choose another name");
   }
@@ -72,8 +72,9 @@ absl::Status FormulaBuilder::Define(const std::map<std::string, std::string>& de
     const absl::StatusOr<std::vector<Token>> tokens = Tokenize(text);
     FEINT_RETURN_IF_ERROR(WithContext(field, tokens.status()));
     std::set<std::string>& uses = waiting[name];
-    for (const Token& token : *tokens) {
-      if (definitions.contains(std::string(token.text))) uses.emplace(token.text);
+    for (size_t i = 0; i + 1 < tokens->size(); ++i) {
+      const std::string used((*tokens)[i].text);
+      if (definitions.contains(used) && (*tokens)[i + 1].text != "(") uses.insert(used);
     }
   }
   while (!waiting.empty()) {
@@ -100,6 +101,11 @@ absl::StatusOr<NodeId> FormulaBuilder::Parse(const std::string& field, const std
   const Nodes needed = graph_.Needed({*root});
   const NodeId input =
       *std::ranges::find_if(needed, [&](NodeId id) { return graph_[id].dependence & forbidden; });
+  if ((graph_[input].dependence & (kOnMemory | kOnStart)) != 0) {
+    return FieldError(field, "depends on ",
+                      graph_[input].op == Op::kInput ? Quote(graph_.InputName(input)) : "travel()",
+                      ", which is not yet known when memory starts");
+  }
   const bool control = graph_[input].dependence == kOnControl;
   return FieldError(field, "depends on the ", control ? "control " : "disturbance ",
                     Quote(graph_.InputName(input)),

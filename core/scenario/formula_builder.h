@@ -41,6 +41,9 @@ class FormulaBuilder {
   absl::StatusOr<NodeId> Parse(const std::string& field, const std::string& text,
                                Dependence forbidden);
 
+  // What the expressions parsed so far need when a call starts.
+  const CallStart& call_start() const { return scope_.call_start; }
+
   void Require(Requirement requirement);
 
   // Requires a value to be finite and not negative. The result is NaN where it is negative.

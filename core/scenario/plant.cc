@@ -5,6 +5,7 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/limits.h"
 
 namespace feint {
 
@@ -19,17 +20,25 @@ void Plant::MoveTo(TimedState at) {
   problem_.SetState(evaluator_, current_);
 }
 
+absl::Status Plant::Restart(absl::Span<const double> state) {
+  TimedState at = current_;
+  if (!state.empty()) at.state.assign(state.begin(), state.end());
+  FEINT_ASSIGN_OR_RETURN(at, problem_.Restart(std::move(at)));
+  MoveTo(std::move(at));
+  return absl::OkStatus();
+}
+
 // A broken requirement is the likelier cause, and the more useful thing to be told.
 absl::Status Plant::Invalid(const std::string& field, double value) {
   const absl::Status broken =
-      scenario_.CheckRequirements(evaluator_, kOnCall | kOnTime | kOnState | kOnControl);
+      scenario_.CheckRequirements(evaluator_, kShared | kOnState | kOnMemory | kOnControl);
   const std::string cause =
       broken.ok() ? absl::StrCat(field, " is ", value) : std::string(broken.message());
   return absl::FailedPreconditionError(absl::StrCat("at step ", current_.step, ", ", cause));
 }
 
-absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> values, bool controls) {
-  const auto& names = controls ? scenario_.source.control() : scenario_.source.state();
+absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> values,
+                                const auto& names) {
   for (size_t i = 0; i < values.size(); ++i) {
     if (!std::isfinite(values[i])) return Invalid(field + names[i], values[i]);
   }
@@ -66,35 +75,74 @@ absl::StatusOr<double> Plant::StageCost(absl::Span<const double> action) {
 absl::StatusOr<std::vector<double>> Plant::Draw(absl::Span<const double> noise) {
   evaluator_.Set(scenario_.noise.all(), noise);
   const std::vector<double> draw = Evaluate(scenario_.draw);
-  FEINT_RETURN_IF_ERROR(CheckFinite("the reference's draw of ", draw, /*controls=*/true));
+  FEINT_RETURN_IF_ERROR(CheckFinite("the reference's draw of ", draw, scenario_.source.control()));
   return Clip(draw);
 }
 
 absl::StatusOr<std::vector<double>> Plant::Clip(absl::Span<const double> action) {
   evaluator_.Set(scenario_.control, action);
   std::vector<double> clipped = Evaluate(scenario_.clipped);
-  FEINT_RETURN_IF_ERROR(CheckFinite("the control ", clipped, /*controls=*/true));
+  FEINT_RETURN_IF_ERROR(CheckFinite("the control ", clipped, scenario_.source.control()));
   return clipped;
+}
+
+absl::StatusOr<std::vector<double>> Plant::NextMemory(absl::Span<const double> action) {
+  evaluator_.Set(scenario_.control, action);
+  std::vector<double> memory = Evaluate(scenario_.next_memory);
+  FEINT_RETURN_IF_ERROR(CheckFinite("memory.", memory, scenario_.memory_names));
+  return memory;
 }
 
 absl::Status Plant::Advance(absl::Span<const double> action,
                             absl::Span<const double> disturbance_noise) {
-  TimedState next{current_.step + 1, current_.end};
+  TimedState next{
+      .step = current_.step + 1, .end = current_.end, .start_values = current_.start_values};
+  FEINT_ASSIGN_OR_RETURN(next.memory, NextMemory(action));
   if (scenario_.simulator != nullptr) {
     next.state = current_.state;
     scenario_.simulator->Step(current_.step, 1, next.state, action);
-    FEINT_RETURN_IF_ERROR(CheckFinite("the simulator's next ", next.state, /*controls=*/false));
+    FEINT_RETURN_IF_ERROR(
+        CheckFinite("the simulator's next ", next.state, scenario_.source.state()));
   } else {
-    evaluator_.Set(scenario_.control, action);
     const bool nominal = disturbance_noise.empty();
     if (!nominal) evaluator_.Set(scenario_.disturbance_noise.all(), disturbance_noise);
     evaluator_.Set(scenario_.disturbances,
                    Evaluate(nominal ? scenario_.disturbance_means : scenario_.disturbance_draws));
     next.state = Evaluate(scenario_.next_state);
-    FEINT_RETURN_IF_ERROR(CheckFinite("dynamics.", next.state, /*controls=*/false));
+    FEINT_RETURN_IF_ERROR(CheckFinite("dynamics.", next.state, scenario_.source.state()));
   }
   MoveTo(std::move(next));
   return absl::OkStatus();
+}
+
+std::vector<double> Plant::Violations(absl::Span<const double> action) {
+  evaluator_.Set(scenario_.control, action);
+  std::vector<double> violations = Evaluate(scenario_.violations);
+  std::ranges::replace_if(
+      violations, [](double value) { return std::isnan(value); }, kInfinity);
+  return violations;
+}
+
+bool Plant::Breaks(absl::Span<const double> action) {
+  return std::ranges::any_of(Violations(action), [](double violation) { return violation > 0; });
+}
+
+std::vector<double> Plant::StageTerms(absl::Span<const double> action) {
+  evaluator_.Set(scenario_.control, action);
+  return Evaluate(scenario_.stage_terms);
+}
+
+absl::StatusOr<std::vector<double>> Plant::FallbackAction() {
+  const std::vector<double> action = Evaluate(scenario_.fallback);
+  FEINT_RETURN_IF_ERROR(CheckFinite("fallback.action.", action, scenario_.source.control()));
+  return Clip(action);
+}
+
+int Plant::FallbackSteps() {
+  const double steps = Evaluate(scenario_.fallback_steps)[0];
+  // What cannot be known is taken to be long.
+  return static_cast<int>(steps <= limits::kHorizon ? std::ceil(std::max(steps, 0.0))
+                                                    : limits::kHorizon);
 }
 
 }  // namespace feint

@@ -21,6 +21,9 @@ class Plant {
   const TimedState& current() const { return current_; }
   void MoveTo(TimedState at);
 
+  // Makes the current state the start of a new call. `state`, if given, replaces the model's.
+  absl::Status Restart(absl::Span<const double> state = {});
+
   // Whether the step is T, or `stop_when` holds.
   absl::StatusOr<bool> Stopped();
 
@@ -31,16 +34,30 @@ class Plant {
   absl::StatusOr<std::vector<double>> Draw(absl::Span<const double> noise);
   absl::StatusOr<std::vector<double>> Clip(absl::Span<const double> action);
 
+  absl::StatusOr<std::vector<double>> NextMemory(absl::Span<const double> action);
+
   // Takes one step. With no `disturbance_noise`, each disturbance is at its mean.
   absl::Status Advance(absl::Span<const double> action,
                        absl::Span<const double> disturbance_noise = {});
+
+  // By constraint: how much it fails by, for an action that has just led to the current state. That
+  // is 0 where it holds, and infinite where it is NaN.
+  std::vector<double> Violations(absl::Span<const double> action);
+  bool Breaks(absl::Span<const double> action);
+
+  // By name: the stage cost's named terms.
+  std::vector<double> StageTerms(absl::Span<const double> action);
+
+  // For a scenario with a fallback: its action, within the limits, and the steps that it needs.
+  absl::StatusOr<std::vector<double>> FallbackAction();
+  int FallbackSteps();
 
   // Any nodes of the scenario's graph, at this state.
   std::vector<double> Evaluate(const Formulas& formulas) { return formulas.Evaluate(evaluator_); }
 
  private:
   absl::Status Invalid(const std::string& field, double value);
-  absl::Status CheckFinite(const char* field, absl::Span<const double> values, bool controls);
+  absl::Status CheckFinite(const char* field, absl::Span<const double> values, const auto& names);
   absl::StatusOr<double> Cost(const char* field, const Formulas& formulas);
 
   const Problem& problem_;

@@ -1,8 +1,11 @@
 #include "core/scenario/problem.h"
 
 #include <algorithm>
+#include <cmath>
 #include <random>
 
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/settings.h"
@@ -50,6 +53,28 @@ std::string Fingerprint(const SurroundingMessages& messages) {
   return RevisionOf(holder);
 }
 
+absl::StatusOr<std::shared_ptr<const TravelField>> SolveTravel(
+    const Problem& problem, OtherSubjects obstacles, const std::vector<double>& settings) {
+  const TravelField::Options options{{settings[0], settings[1]}, settings[2], settings[3]};
+  const auto bounded = [](double value) { return std::abs(value) <= limits::kCoordinate; };
+  if (!std::all_of(settings.begin(), settings.end() - 1, bounded) || options.margin < 0 ||
+      !(options.reach >= 0)) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "travel() needs a finite goal, and a margin and a reach that are not negative, but has ",
+        absl::StrJoin(settings, ", ")));
+  }
+  const auto solve = [&] {
+    return TravelField(ObstaclesOf(obstacles, problem.surroundings), options);
+  };
+  if (options.reach == 0) return std::make_shared<const TravelField>(solve());
+  const SurroundingHashes& hashes = problem.surrounding_hashes;
+  const std::string key =
+      absl::StrFormat("travel %a %a %a %a %s %s", settings[0], settings[1], settings[2],
+                      settings[3], obstacles.map < 0 ? "" : hashes.maps[obstacles.map],
+                      obstacles.region < 0 ? "" : hashes.regions[obstacles.region]);
+  return problem.scenario->geometry_cache->Get<TravelField>(key, solve);
+}
+
 }  // namespace
 
 absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
@@ -68,12 +93,17 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       .origin = static_cast<int>(overrides.step),
       .parameters = scenario.parameter_defaults,
       .surroundings = scenario.surroundings,
+      .surrounding_hashes = scenario.surrounding_hashes,
+      .iterations = overrides.iterations ? overrides.iterations : IterationsOf(source),
+      .knots = overrides.knots ? overrides.knots : KnotsOf(source),
   };
   FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kSamples));
   FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", problem.kl_weight));
+  FEINT_RETURN_IF_ERROR(CheckSearch(problem.iterations, problem.knots));
   FEINT_RETURN_IF_ERROR(scenario.CheckSelection(problem.selection));
   FEINT_RETURN_IF_ERROR(PlaceSurroundings(overrides.surroundings, scenario.surrounding_names,
-                                          limits::kRequestMapCells, problem.surroundings));
+                                          limits::kRequestMapCells, *scenario.geometry_cache,
+                                          problem.surroundings, problem.surrounding_hashes));
   FEINT_RETURN_IF_ERROR(SetParameters(overrides.parameters, problem));
   if (problem.method == v1::METHOD_GRID) {
     problem.replaced_surroundings = Fingerprint(overrides.surroundings);
@@ -85,10 +115,11 @@ int Problem::EndFrom(int step) const {
   return static_cast<int>(scenario->source.horizon()) + (scenario->source.receding() ? step : 0);
 }
 
-absl::StatusOr<TimedState> Problem::Locate(uint32_t step, absl::Span<const double> state,
-                                           absl::string_view field) const {
+absl::StatusOr<TimedState> Problem::Locate(
+    uint32_t step, absl::Span<const double> state,
+    absl::Span<const std::optional<double>> remembered) const {
   const v1::Scenario& source = scenario->source;
-  FEINT_RETURN_IF_ERROR(CheckVector(field, state, source.state()));
+  FEINT_RETURN_IF_ERROR(CheckVector("state", state, source.state()));
   FEINT_RETURN_IF_ERROR(CheckLimit("step", step, limits::kStep, "steps"));
   if (!source.receding() && step > source.horizon()) {
     return FieldError("step", step, " is past the horizon of ", source.horizon());
@@ -97,7 +128,37 @@ absl::StatusOr<TimedState> Problem::Locate(uint32_t step, absl::Span<const doubl
   FEINT_RETURN_IF_ERROR(CheckLimit(
       "horizon", (EndFrom(first) - first) * scenario->StepSize(surroundings),
       limits::kPathOperations, "operations for one path (steps x terms, shapes and edges)"));
-  return TimedState{first, EndFrom(first), {state.begin(), state.end()}};
+  TimedState at{first, EndFrom(first), {state.begin(), state.end()}};
+  if (!scenario->memory.empty()) {
+    Evaluator evaluator = MakeEvaluator(scenario->graph, at);
+    at.memory = scenario->initial_memory.Evaluate(evaluator);
+  }
+  for (size_t i = 0; i < at.memory.size(); ++i) {
+    if (i < remembered.size()) at.memory[i] = remembered[i].value_or(at.memory[i]);
+    if (std::isfinite(at.memory[i])) continue;
+    return absl::FailedPreconditionError(
+        absl::StrCat("memory.", scenario->memory_names[i], ".initial is ", at.memory[i]));
+  }
+  return Restart(std::move(at));
+}
+
+absl::StatusOr<TimedState> Problem::Restart(TimedState at) const {
+  at.end = EndFrom(at.step);
+  if (scenario->call_start.empty()) return at;
+  const auto values = std::make_shared<StartValues>(StartValues{{}, surroundings});
+  at.start_values = values;
+  Evaluator evaluator = MakeEvaluator(scenario->graph, at);
+  for (size_t i = 0; i < scenario->call_start.size(); ++i) {
+    evaluator.Run(scenario->call_start_orders[i]);
+    if (const auto* held = std::get_if<HeldValue>(&scenario->call_start[i])) {
+      evaluator.Set(held->input, values->held.emplace_back(evaluator[held->value]));
+    } else if (solves_travel) {
+      const auto& goal = std::get<TravelGoal>(scenario->call_start[i]);
+      FEINT_ASSIGN_OR_RETURN(values->surroundings.travel_fields.emplace_back(),
+                             SolveTravel(*this, goal.obstacles, evaluator.Get(goal.settings)));
+    }
+  }
+  return at;
 }
 
 absl::StatusOr<TimedState> Problem::Start(absl::Span<const double> state) const {
@@ -120,6 +181,11 @@ void Problem::SetState(Evaluator& evaluator, const TimedState& at) const {
   evaluator.Set(scenario->end, at.end);
   evaluator.Set(scenario->elapsed, at.step - origin);
   evaluator.Set(scenario->state, at.state);
+  evaluator.Set(std::span(scenario->memory).first(at.memory.size()), at.memory);
+  if (at.start_values == nullptr) return;
+  evaluator.Set(std::span(scenario->held).first(at.start_values->held.size()),
+                at.start_values->held);
+  evaluator.set_surroundings(at.start_values->surroundings);
 }
 
 }  // namespace feint

@@ -2,6 +2,7 @@
 #define FEINT_CORE_SCENARIO_PROBLEM_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,18 +10,31 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "core/scenario/compiled_scenario.h"
+#include "core/scenario/settings.h"
 
 namespace feint {
 
+// What is fixed when a call starts, and holds for all its paths.
+struct StartValues {
+  std::vector<double> held;   // by CompiledScenario::held
+  Surroundings surroundings;  // the problem's, with its travel fields
+};
+
 // A state at a step, with the step T at which a path from it must end.
 struct TimedState {
-  bool operator==(const TimedState&) const = default;
+  bool operator==(const TimedState& other) const {
+    return step == other.step && end == other.end && state == other.state && memory == other.memory;
+  }
 
   int steps() const { return end - step; }
 
   int step = 0;
   int end = 0;
   std::vector<double> state;
+  std::vector<double> memory;
+
+  // Of the call whose path this state is on. Null if the scenario needs none.
+  std::shared_ptr<const StartValues> start_values;
 };
 
 // What a request may change about its scenario. It refers to the request.
@@ -38,12 +52,18 @@ struct Overrides {
     if constexpr (requires { request.kl_weight(); }) {
       if (request.has_kl_weight()) kl_weight = request.kl_weight();
     }
-    if constexpr (requires { request.selection(); }) selection = request.selection();
+    if constexpr (requires { request.selection(); }) {
+      selection = request.selection();
+      iterations = IterationsOf(request);
+      knots = KnotsOf(request);
+    }
   }
 
   std::optional<uint64_t> seed;
   std::optional<uint64_t> samples;
   std::optional<double> kl_weight;
+  std::optional<uint32_t> iterations;
+  std::optional<uint32_t> knots;
   v1::Method method;
   v1::Selection selection = v1::SELECTION_UNSPECIFIED;
   v1::Precision precision;
@@ -58,9 +78,14 @@ struct Problem {
   static absl::StatusOr<Problem> Resolve(const CompiledScenario& scenario,
                                          const Overrides& overrides);
 
-  // Checks a state and a step, and finds their T. Errors name `field`.
+  // Checks a state and a step, and starts a call there. Memory that is not `remembered` starts from
+  // its initial value.
   absl::StatusOr<TimedState> Locate(uint32_t step, absl::Span<const double> state,
-                                    absl::string_view field = "state") const;
+                                    absl::Span<const std::optional<double>> remembered = {}) const;
+
+  // A state as the start of a call: T moves on if the horizon recedes, and the StartValues are
+  // computed. That may solve travel fields, which cannot be interrupted.
+  absl::StatusOr<TimedState> Restart(TimedState at) const;
 
   // The same, at the request's step, with the scenario's initial_state in place of an empty state.
   absl::StatusOr<TimedState> Start(absl::Span<const double> state) const;
@@ -69,7 +94,7 @@ struct Problem {
   int EndFrom(int step) const;
 
   // An evaluator of `graph`, which is the scenario's or extends it, with the parameters, the
-  // state and the time set. It refers to this problem.
+  // state and the time set. It refers to this problem, and to the StartValues of `at`.
   Evaluator MakeEvaluator(const Graph& graph, const TimedState& at) const;
   void SetState(Evaluator& evaluator, const TimedState& at) const;
 
@@ -83,6 +108,14 @@ struct Problem {
   int origin = 0;  // the request's step, at which shapes are where they are given
   std::vector<double> parameters;
   Surroundings surroundings;
+  SurroundingHashes surrounding_hashes;
+
+  // For `refine`. Empty: it chooses.
+  std::optional<uint32_t> iterations;
+  std::optional<uint32_t> knots;
+
+  // False makes travel() NaN, for a caller that tries many starts and has no use for it.
+  bool solves_travel = true;
 
   // For the grid method's cache: a hash of the surroundings that the request replaced.
   std::string replaced_surroundings;

@@ -31,6 +31,10 @@ absl::Status CheckSizes(const v1::Scenario& scenario) {
       {"parameters", scenario.parameters().size(), limits::kDefinitions, "parameters"},
       {"let", scenario.let().size(), limits::kDefinitions, "definitions"},
       {"disturbances", scenario.disturbances().size(), limits::kDisturbances, "disturbances"},
+      {"constraints", scenario.constraints().size(), limits::kNamedParts, "constraints"},
+      {"memory", scenario.memory().size(), limits::kNamedParts, "values"},
+      {"stage_costs", scenario.stage_costs().size(), limits::kNamedParts, "terms"},
+      {"terminal_costs", scenario.terminal_costs().size(), limits::kNamedParts, "terms"},
       {"regions", scenario.regions().size(), limits::kSurroundings, "regions"},
       {"routes", scenario.routes().size(), limits::kSurroundings, "routes"},
       {"maps", scenario.maps().size(), limits::kSurroundings, "maps"},
@@ -51,6 +55,14 @@ absl::Status CheckPositive(absl::string_view field, double value) {
 absl::Status CheckSamples(uint64_t samples, uint64_t limit) {
   if (samples == 0) return FieldError("samples", "must be at least 1, not 0");
   return CheckLimit("samples", samples, limit, "paths");
+}
+
+absl::Status CheckSearch(std::optional<uint32_t> iterations, std::optional<uint32_t> knots) {
+  if (iterations == 0U) return FieldError("iterations", "must be at least 1, not 0");
+  if (knots == 0U) return FieldError("knots", "must be at least 1, not 0");
+  FEINT_RETURN_IF_ERROR(
+      CheckLimit("iterations", iterations.value_or(1), limits::kIterations, "rounds"));
+  return CheckLimit("knots", knots.value_or(1), limits::kHorizon, "knots");
 }
 
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
@@ -99,6 +111,7 @@ absl::Status CheckOutline(const v1::Scenario& scenario) {
   if (scenario.has_samples()) {
     FEINT_RETURN_IF_ERROR(CheckSamples(scenario.samples(), limits::kSamples));
   }
+  FEINT_RETURN_IF_ERROR(CheckSearch(IterationsOf(scenario), KnotsOf(scenario)));
   if (!scenario.initial_state().empty()) {
     FEINT_RETURN_IF_ERROR(CheckVector("initial_state", scenario.initial_state(), scenario.state()));
   }

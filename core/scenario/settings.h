@@ -3,6 +3,7 @@
 #define FEINT_CORE_SCENARIO_SETTINGS_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "absl/status/status.h"
@@ -16,6 +17,15 @@ using Names = google::protobuf::RepeatedPtrField<std::string>;
 
 absl::Status CheckPositive(absl::string_view field, double value);  // and finite
 absl::Status CheckSamples(uint64_t samples, uint64_t limit);
+
+// The settings of `refine`, where a scenario or a request gives them.
+absl::Status CheckSearch(std::optional<uint32_t> iterations, std::optional<uint32_t> knots);
+std::optional<uint32_t> IterationsOf(const auto& message) {
+  return message.has_iterations() ? std::optional(message.iterations()) : std::nullopt;
+}
+std::optional<uint32_t> KnotsOf(const auto& message) {
+  return message.has_knots() ? std::optional(message.knots()) : std::nullopt;
+}
 
 // One finite value for each name.
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,

@@ -7,6 +7,7 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/limits.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {
@@ -108,7 +109,11 @@ absl::StatusOr<MapFrame> ToFrame(const std::string& field, const v1::Map& map) {
                   Point{origin[0], origin[1]}, origin[2]};
 }
 
-absl::StatusOr<OccupancyMap> ToMap(const std::string& field, const v1::Map& map, bool measured) {
+absl::StatusOr<std::shared_ptr<const OccupancyMap>> ToMap(const std::string& field,
+                                                          const v1::Map& map,
+                                                          const SurroundingNames::Uses& uses,
+                                                          const std::string& hash,
+                                                          GeometryCache& cache) {
   if (!map.ros_map().empty()) {
     return FieldError(field + ".ros_map",
                       "only a scenario file may name a map file; send the map's cells instead");
@@ -130,25 +135,32 @@ absl::StatusOr<OccupancyMap> ToMap(const std::string& field, const v1::Map& map,
     return FieldError(field + ".unknown", "must be occupied or free, not ", map.unknown());
   }
   const uint8_t unknown = map.unknown() == v1::Map::UNKNOWN_FREE ? 0 : OccupancyMap::kOccupied;
-  return OccupancyMap(frame, cells, unknown, measured);
+  return cache.Get<OccupancyMap>(absl::StrCat("map ", uses.distance, uses.clearance, hash), [&] {
+    return OccupancyMap(frame, cells, unknown, uses.distance, uses.clearance);
+  });
 }
 
-// Calls convert(field, message, index) for each message, in the order of `names`.
-template <typename Message, typename Geometry, typename Convert>
-absl::Status Place(const char* kind, const Named<Message>& messages,
-                   const std::vector<std::string>& names,
-                   std::vector<std::shared_ptr<const Geometry>>& placed, const Convert& convert) {
+std::string HashStillShapes(const v1::Region& region) {
+  v1::Region still;
+  for (const v1::Shape& shape : region.shapes()) {
+    if (shape.velocity().x() == 0 && shape.velocity().y() == 0) *still.add_shapes() = shape;
+  }
+  return ContentHash(still);
+}
+
+// Calls place(field, message, index) for each message, in the order of `names`.
+template <typename Message, typename Place>
+absl::Status ForEachNamed(const char* kind, const Named<Message>& messages,
+                          const std::vector<std::string>& names, const Place& place) {
   for (const auto& [name, message] : messages) {
     if (!std::ranges::binary_search(names, name)) {
       return FieldError(kind, "the scenario has no ", Quote(name), Suggestion(name, names));
     }
   }
-  placed.resize(names.size());
   for (size_t i = 0; i < names.size() && !messages.empty(); ++i) {
     const auto message = messages.find(names[i]);
-    if (message == messages.end()) continue;
-    FEINT_ASSIGN_OR_RETURN(Geometry geometry, convert(Keyed(kind, names[i]), message->second, i));
-    placed[i] = std::make_shared<const Geometry>(std::move(geometry));
+    if (message != messages.end())
+      FEINT_RETURN_IF_ERROR(place(Keyed(kind, names[i]), message->second, i));
   }
   return absl::OkStatus();
 }
@@ -156,22 +168,51 @@ absl::Status Place(const char* kind, const Named<Message>& messages,
 }  // namespace
 
 absl::Status PlaceSurroundings(const SurroundingMessages& messages, const SurroundingNames& names,
-                               size_t max_cells, Surroundings& surroundings) {
+                               size_t max_cells, GeometryCache& cache, Surroundings& surroundings,
+                               SurroundingHashes& hashes) {
   size_t cells = 0;
   for (const auto& [name, map] : messages.maps) cells += map.cells().size();
   FEINT_RETURN_IF_ERROR(CheckLimit("maps", cells, max_cells, "cells"));
-  FEINT_RETURN_IF_ERROR(Place("regions", messages.regions, names.regions, surroundings.regions,
-                              [](const std::string& field, const v1::Region& region, size_t) {
-                                return ToRegion(field, region);
-                              }));
-  FEINT_RETURN_IF_ERROR(Place("routes", messages.routes, names.routes, surroundings.routes,
-                              [](const std::string& field, const v1::Route& route, size_t) {
-                                return ToRoute(field, route);
-                              }));
-  return Place("maps", messages.maps, names.maps, surroundings.maps,
-               [&](const std::string& field, const v1::Map& map, size_t index) {
-                 return ToMap(field, map, names.measured[index]);
-               });
+  surroundings.regions.resize(names.regions.size());
+  surroundings.bodies.resize(names.regions.size());
+  surroundings.routes.resize(names.routes.size());
+  surroundings.maps.resize(names.maps.size());
+  hashes.regions.resize(names.regions.size());
+  hashes.routes.resize(names.routes.size());
+  hashes.maps.resize(names.maps.size());
+
+  const auto place_region = [&](const std::string& field, const v1::Region& message,
+                                size_t i) -> absl::Status {
+    FEINT_ASSIGN_OR_RETURN(Region region, ToRegion(field, message));
+    if (names.region_uses[i].hashed) hashes.regions[i] = HashStillShapes(message);
+    if (names.region_uses[i].body) {
+      FEINT_RETURN_IF_ERROR(
+          CheckLimit(field, region.size(), limits::kBodyPoints, "shapes and corners in a body"));
+      if (region.moving())
+        return FieldError(field, "a body moves with the robot, and has no velocity");
+      surroundings.bodies[i] =
+          cache.Get<Body>("body " + ContentHash(message), [&] { return Body(region); });
+    }
+    surroundings.regions[i] = std::make_shared<const Region>(std::move(region));
+    return absl::OkStatus();
+  };
+  const auto place_route = [&](const std::string& field, const v1::Route& message,
+                               size_t i) -> absl::Status {
+    FEINT_ASSIGN_OR_RETURN(Route route, ToRoute(field, message));
+    if (names.route_uses[i].hashed) hashes.routes[i] = ContentHash(message);
+    surroundings.routes[i] = std::make_shared<const Route>(std::move(route));
+    return absl::OkStatus();
+  };
+  const auto place_map = [&](const std::string& field, const v1::Map& message,
+                             size_t i) -> absl::Status {
+    hashes.maps[i] = ContentHash(message);
+    FEINT_ASSIGN_OR_RETURN(surroundings.maps[i],
+                           ToMap(field, message, names.map_uses[i], hashes.maps[i], cache));
+    return absl::OkStatus();
+  };
+  FEINT_RETURN_IF_ERROR(ForEachNamed("regions", messages.regions, names.regions, place_region));
+  FEINT_RETURN_IF_ERROR(ForEachNamed("routes", messages.routes, names.routes, place_route));
+  return ForEachNamed("maps", messages.maps, names.maps, place_map);
 }
 
 }  // namespace feint

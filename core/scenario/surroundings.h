@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 #include "core/geometry/surroundings.h"
+#include "core/scenario/geometry_cache.h"
 #include "feint/v1/scenario.pb.h"
 
 namespace feint {
@@ -20,8 +21,24 @@ struct SurroundingNames {
   std::vector<std::string> routes;
   std::vector<std::string> maps;
 
-  // By map: whether an expression asks for distances on it.
-  std::vector<bool> measured;
+  // What the expressions do with each, which decides how it is prepared.
+  struct Uses {
+    bool distance = false;   // of a map
+    bool clearance = false;  // of a map
+    bool body = false;       // of a region
+    bool hashed = false;     // a travel field or a memory depends on its content
+  };
+  std::vector<Uses> region_uses;
+  std::vector<Uses> route_uses;
+  std::vector<Uses> map_uses;
+};
+
+// The content of the maps, and of the regions and routes that are `hashed`. For a region it is that
+// of the shapes that do not move.
+struct SurroundingHashes {
+  std::vector<std::string> regions;
+  std::vector<std::string> routes;
+  std::vector<std::string> maps;
 };
 
 // The three fields of a scenario or a request.
@@ -35,9 +52,11 @@ struct SurroundingMessages {
   const Named<v1::Map>& maps;
 };
 
-// Replaces the entries of `surroundings` that `messages` name. Maps may have `max_cells` in all.
+// Replaces the entries of `surroundings` and `hashes` that `messages` name. Maps may have
+// `max_cells` in all.
 absl::Status PlaceSurroundings(const SurroundingMessages& messages, const SurroundingNames& names,
-                               size_t max_cells, Surroundings& surroundings);
+                               size_t max_cells, GeometryCache& cache, Surroundings& surroundings,
+                               SurroundingHashes& hashes);
 
 }  // namespace feint
 

@@ -31,10 +31,15 @@ class Hasher {
     AddNumber(0);
   }
 
-  std::string Finish() {
+  void AddString(const std::string& text) {
+    AddNumber(text.size());
+    Require(EVP_DigestUpdate(context_.get(), text.data(), text.size()) == 1);
+  }
+
+  std::string Finish(size_t bytes) {
     std::array<unsigned char, EVP_MAX_MD_SIZE> digest;
     Require(EVP_DigestFinal_ex(context_.get(), digest.data(), nullptr) == 1);
-    return absl::BytesToHexString({reinterpret_cast<const char*>(digest.data()), 8});
+    return {reinterpret_cast<const char*>(digest.data()), bytes};
   }
 
  private:
@@ -78,11 +83,6 @@ class Hasher {
     Require(EVP_DigestUpdate(context_.get(), bytes.data(), bytes.size()) == 1);
   }
 
-  void AddString(const std::string& text) {
-    AddNumber(text.size());
-    Require(EVP_DigestUpdate(context_.get(), text.data(), text.size()) == 1);
-  }
-
   std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> context_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
 };
 
@@ -91,7 +91,13 @@ class Hasher {
 std::string RevisionOf(const v1::Scenario& scenario) {
   Hasher hasher;
   hasher.AddMessage(v1::Scenario(scenario));  // a copy, for SortedEntries
-  return hasher.Finish();
+  return absl::BytesToHexString(hasher.Finish(8));
+}
+
+std::string ContentHash(const Message& message) {
+  Hasher hasher;
+  hasher.AddString(message.SerializeAsString());
+  return hasher.Finish(16);
 }
 
 }  // namespace feint

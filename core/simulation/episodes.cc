@@ -38,7 +38,8 @@ class SimulatedClient {
                                                                pending[i].end());
     }
     FEINT_ASSIGN_OR_RETURN(const v1::ComputeActionResponse response, policy_(request_));
-    request_.set_plan(response.plan());
+    if (!response.stopped()) request_.set_plan(response.plan());
+    if (response.safety() == v1::SAFETY_FALLBACK) episode.fallback_steps.push_back(at.step);
     episode.path_weight_sum += response.log_path_weight();
     episode.effective_sample_size_sum += response.effective_sample_size();
     episode.compute_seconds += response.compute_seconds();
@@ -67,58 +68,86 @@ class SimulatedClient {
   v1::ComputeActionRequest request_;
 };
 
+// Applies one action to the plant, and records what came of it.
+absl::Status Step(const Problem& problem, const std::vector<double>& action, Plant& plant,
+                  Episode& episode) {
+  const CompiledScenario& scenario = *problem.scenario;
+  const int step = plant.current().step;
+  FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(action));
+  const std::vector<double> terms = plant.StageTerms(action);
+  const StreamKey key = StreamOf(problem, step, StreamPurpose::kPlant);
+  FEINT_RETURN_IF_ERROR(
+      plant.Advance(action, PathNoise(key, 1, scenario.disturbance_noise.shape(), 1)));
+
+  episode.path.add_actions()->mutable_values()->Assign(action.begin(), action.end());
+  const std::vector<double>& state = plant.current().state;
+  episode.path.add_states()->mutable_values()->Assign(state.begin(), state.end());
+  episode.path.set_cost(episode.path.cost() + cost);
+  for (size_t i = 0; i < terms.size(); ++i) {
+    const std::string& name = scenario.term_names[i];
+    if (scenario.source.stage_costs().contains(name)) episode.stage_terms[name].push_back(terms[i]);
+  }
+  const std::vector<double> violations = plant.Violations(action);
+  for (size_t i = 0; i < violations.size(); ++i) {
+    if (violations[i] > 0) ++episode.broken_constraints[scenario.constraint_names[i]];
+  }
+  if (std::ranges::any_of(violations, [](double violation) { return violation > 0; }))
+    episode.violating_steps.push_back(step);
+  return plant.Restart();
+}
+
+absl::Status Run(const Problem& problem, const Policy& policy, const EpisodeOptions& options,
+                 Plant& plant, Episode& episode) {
+  const CompiledScenario& scenario = *problem.scenario;
+  const int steps = options.steps > 0 ? options.steps : plant.current().steps();
+  SimulatedClient client(problem, policy, options);
+  const std::vector<double> zeros(scenario.control.size());
+  std::deque<std::vector<double>> pending(options.delay, zeros);
+  while (true) {
+    const TimedState& now = plant.current();
+    FEINT_ASSIGN_OR_RETURN(episode.finished, plant.Stopped());
+    if (episode.finished || episode.path.actions_size() == steps) break;
+
+    const StreamKey key = StreamOf(problem, now.step, StreamPurpose::kPlant);
+    FEINT_ASSIGN_OR_RETURN(const std::vector<double> command,
+                           policy ? client.Ask(now, pending, episode)
+                                  : plant.Draw(PathNoise(key, 0, scenario.noise.shape(), 1)));
+    pending.push_back(command.empty() ? zeros : command);
+    if (pending.front().size() != zeros.size()) {
+      return absl::InternalError("the controller's action does not fit the scenario");
+    }
+    FEINT_RETURN_IF_ERROR(Step(problem, pending.front(), plant, episode));
+    pending.pop_front();
+  }
+  if (episode.finished) {
+    episode.arrived = !scenario.stop.roots.empty() && plant.Evaluate(scenario.stop)[0] != 0;
+    FEINT_ASSIGN_OR_RETURN(const double cost, plant.TerminalCost());
+    episode.path.set_cost(episode.path.cost() + cost);
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
                                    const EpisodeOptions& options) {
-  const CompiledScenario& scenario = Internals(model);
-  FEINT_ASSIGN_OR_RETURN(Problem problem, Problem::Resolve(scenario, Overrides(options.request)));
+  FEINT_ASSIGN_OR_RETURN(Problem problem,
+                         Problem::Resolve(Internals(model), Overrides(options.request)));
   problem.seed =
       RandomBits({.seed = problem.seed, .purpose = StreamPurpose::kEpisode}, options.index);
   FEINT_ASSIGN_OR_RETURN(const TimedState start, problem.Start(options.request.state()));
   FEINT_RETURN_IF_ERROR(CheckLimit("delay", options.delay, limits::kPendingActions, "steps"));
-  const int steps = options.steps > 0 ? options.steps : start.steps();
 
-  Plant plant(problem, start);
-  SimulatedClient client(problem, policy, options);
-  const std::vector<double> zeros(scenario.control.size());
-  std::deque<std::vector<double>> pending(options.delay, zeros);
   Episode episode;
-  v1::Path& path = episode.path;
-  path.set_episode(std::to_string(options.index));
-  path.set_step(start.step);
-  while (true) {
-    const TimedState now = plant.current();
-    path.add_states()->mutable_values()->Assign(now.state.begin(), now.state.end());
-    FEINT_ASSIGN_OR_RETURN(episode.finished, plant.Stopped());
-    if (episode.finished || path.actions_size() == steps) break;
-
-    const StreamKey key = StreamOf(problem, now.step, StreamPurpose::kPlant);
-    const absl::StatusOr<std::vector<double>> command =
-        policy ? client.Ask(now, pending, episode)
-               : plant.Draw(PathNoise(key, 0, scenario.noise.shape(), 1));
-    if (!command.ok()) {
-      return WithContext(
-          absl::StrCat("step ", now.step, ", state [", absl::StrJoin(now.state, ", "), "]"),
-          command.status());
-    }
-    pending.push_back(command->empty() ? zeros : *command);
-    const std::vector<double> action = std::move(pending.front());
-    pending.pop_front();
-    if (action.size() != zeros.size()) {
-      return absl::InternalError("the controller's action does not fit the scenario");
-    }
-
-    path.add_actions()->mutable_values()->Assign(action.begin(), action.end());
-    FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(action));
-    path.set_cost(path.cost() + cost);
-    FEINT_RETURN_IF_ERROR(
-        plant.Advance(action, PathNoise(key, 1, scenario.disturbance_noise.shape(), 1)));
-    plant.MoveTo({now.step + 1, problem.EndFrom(now.step + 1), plant.current().state});
-  }
-  if (episode.finished) {
-    FEINT_ASSIGN_OR_RETURN(const double cost, plant.TerminalCost());
-    path.set_cost(path.cost() + cost);
+  episode.path.set_episode(std::to_string(options.index));
+  episode.path.set_step(start.step);
+  episode.path.add_states()->mutable_values()->Assign(start.state.begin(), start.state.end());
+  Plant plant(problem, start);
+  if (const absl::Status status = Run(problem, policy, options, plant, episode); !status.ok()) {
+    const TimedState& now = plant.current();
+    episode.finished = episode.arrived = false;
+    episode.failure = WithContext(
+        absl::StrCat("step ", now.step, ", state [", absl::StrJoin(now.state, ", "), "]"), status);
   }
   return episode;
 }

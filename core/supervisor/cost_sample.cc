@@ -45,7 +45,10 @@ absl::StatusOr<Diagnosed<CostSample>> CostSample::Roll(const Problem& problem,
       const Tally tally,
       TallyPaths(paths, problem, start.step, {.samples = problem.samples, .costs = sample.costs_},
                  executor));
-  if (!tally.sums.has_weight()) return NoWeightError(problem, start, paths, tally.sums);
+  if (!tally.sums.has_weight()) {
+    return absl::FailedPreconditionError(
+        WhyNoWeight(problem, start, tally.sums, paths.Noise(0, start.steps())));
+  }
   sample.sums_ = tally.sums;
 
   const auto valid = static_cast<double>(tally.sums.paths - tally.sums.invalid);

@@ -126,14 +126,19 @@ absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Pa
     const absl::Status moved = plant.Advance(action);
     if (!log.impossible) FEINT_RETURN_IF_ERROR(moved);
 
-    const int step = start.step + i + 1;
-    TimedState next{step, problem.EndFrom(step), plant.current().state};
-    if (i + 1 < path.states_size()) {
-      const auto& logged = path.states(i + 1).values();
-      if (!log.strays_at && !std::ranges::equal(logged, next.state, Near)) log.strays_at = step;
-      next.state.assign(logged.begin(), logged.end());
+    if (!moved.ok()) {
+      TimedState next = plant.current();
+      ++next.step;
+      plant.MoveTo(std::move(next));
     }
-    plant.MoveTo(std::move(next));
+    absl::Span<const double> logged;
+    if (i + 1 < path.states_size()) {
+      logged = path.states(i + 1).values();
+      if (!log.strays_at && !std::ranges::equal(logged, plant.current().state, Near))
+        log.strays_at = plant.current().step;
+    }
+    FEINT_RETURN_IF_ERROR(plant.Restart(logged));
+    if (plant.Breaks(action)) log.cost = log.steps.back().cost = kInfinity;
   }
   log.last = plant.current();
   log.continued = std::ssize(log.steps) + 1 < path.states_size();

@@ -28,6 +28,12 @@ groups:
         annotations:
           summary: "Most actions of {{ $labels.scenario }} rest on fewer than two paths."
 
+      - alert: FeintViolatingActions
+        expr: sum by (scenario) (increase(feint_violating_actions_total[3m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A robot of {{ $labels.scenario }} had no action that keeps its constraints."
+
       - alert: FeintRejectingCalls
         expr: sum by (instance, reason) (rate(feint_rejections_total[3m])) > 0
         # Longer than the window, so that a single burst does not fire it.

@@ -83,3 +83,16 @@ tests:
           - exp_labels: {instance: bad, source: scenarios, severity: warning}
             exp_annotations: {summary: "bad cannot load its scenarios: see its log."}
       - {alertname: FeintReloadFailed, eval_time: 7m}
+
+  - interval: 1m
+    input_series:
+      - {series: 'feint_violating_actions_total{scenario="bad"}', values: 0x3 2x12}
+      - {series: 'feint_violating_actions_total{scenario="good"}', values: 5x15}
+    alert_rule_test:
+      - {alertname: FeintViolatingActions, eval_time: 3m}
+      - alertname: FeintViolatingActions
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {scenario: bad, severity: warning}
+            exp_annotations: {summary: "A robot of bad had no action that keeps its constraints."}
+      - {alertname: FeintViolatingActions, eval_time: 9m}

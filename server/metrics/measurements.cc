@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "feint/host/limits.h"
+
 namespace feint::server {
 namespace {
 
@@ -33,10 +35,27 @@ void ScenarioMeasurements::Record(const v1::ComputeActionResponse& answer, doubl
   if (answer.effective_sample_size() > 0 && !answer.exact()) {
     effective_sample_size.Observe(answer.effective_sample_size());
   }
-  if (std::isfinite(answer.kl_divergence())) kl_divergence.Observe(answer.kl_divergence());
+  if (answer.method() != v1::METHOD_REFINE && std::isfinite(answer.kl_divergence()))
+    kl_divergence.Observe(answer.kl_divergence());
   paths.Increment(answer.samples());
   invalid_paths.Increment(answer.invalid_samples());
   if (answer.truncated()) truncations.Increment();
+  if (answer.safety() == v1::SAFETY_FALLBACK) fallback_actions.Increment();
+  if (answer.stalled()) stalled_actions.Increment();
+  if (answer.safety() != v1::SAFETY_VIOLATING) return;
+  violating_actions.Increment();
+  const MutexLock lock(mutex_);
+  for (const std::string& name : answer.broken_constraints()) {
+    if (broken_constraints_.size() < 2 * limits::kNamedParts ||
+        broken_constraints_.contains(name)) {
+      ++broken_constraints_[name];
+    }
+  }
+}
+
+std::map<std::string, double> ScenarioMeasurements::BrokenConstraints() const {
+  const MutexLock lock(mutex_);
+  return broken_constraints_;
 }
 
 }  // namespace feint::server

@@ -6,8 +6,11 @@
 #include <prometheus/histogram.h>
 
 #include <array>
+#include <map>
+#include <string>
 
 #include "absl/status/status.h"
+#include "feint/host/mutex.h"
 #include "feint/v1/controller.pb.h"
 
 namespace feint::server {
@@ -31,6 +34,16 @@ struct ScenarioMeasurements {
   prometheus::Counter paths;
   prometheus::Counter invalid_paths;
   prometheus::Counter truncations;
+  prometheus::Counter fallback_actions;
+  prometheus::Counter violating_actions;
+  prometheus::Counter stalled_actions;
+
+  // By constraint. Names come and go with revisions, so only so many are kept.
+  std::map<std::string, double> BrokenConstraints() const;
+
+ private:
+  mutable Mutex mutex_;
+  std::map<std::string, double> broken_constraints_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint::server

@@ -64,7 +64,8 @@ void AddRpc(const Rpc& rpc, Scrape& scrape) {
   }
 }
 
-void AddScenario(const std::string& id, const ScenarioMeasurements& measured, Scrape& scrape) {
+void AddScenario(const std::string& id, const Catalog::Entry& entry, Scrape& scrape) {
+  const ScenarioMeasurements& measured = *entry.measurements;
   const auto add = [&](const char* name, const char* help, const auto& metric) {
     scrape.Add(name, help, metric, {{"scenario", id}});
   };
@@ -78,6 +79,21 @@ void AddScenario(const std::string& id, const ScenarioMeasurements& measured, Sc
   add("feint_invalid_paths_total", "Paths whose state, action or cost was not a number.",
       measured.invalid_paths);
   add("feint_truncations_total", "Actions that a deadline cut short.", measured.truncations);
+  add("feint_fallback_actions_total", "Actions that were the fallback's.",
+      measured.fallback_actions);
+  add("feint_violating_actions_total", "Actions given when none passed the check.",
+      measured.violating_actions);
+  add("feint_stalled_actions_total", "Actions of robots that had stopped making progress.",
+      measured.stalled_actions);
+  // A series starts at zero, or no rate would show its first event.
+  std::map<std::string, double> broken = measured.BrokenConstraints();
+  if (const absl::StatusOr<Model>& model = entry.history.front().model; model.ok()) {
+    for (const auto& [name, formula] : model->scenario().constraints()) broken.try_emplace(name);
+  }
+  for (const auto& [name, count] : broken) {
+    scrape.AddCounter("feint_broken_constraints_total", "Violating actions, by what they break.",
+                      count, {{"scenario", id}, {"constraint", name}});
+  }
 }
 
 void AddProcess(Scrape& scrape) {
@@ -102,7 +118,7 @@ std::string MetricsPage::Render() const {
   int served = 0;
   const std::shared_ptr<const Catalog::Entries> entries = catalog.entries();
   for (const auto& [id, entry] : *entries) {
-    AddScenario(id, *entry.measurements, scrape);
+    AddScenario(id, entry, scrape);
     served += entry.history.front().model.ok();
   }
   scrape.AddGauge("feint_scenarios", "Scenarios being served.", served);

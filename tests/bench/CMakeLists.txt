@@ -7,3 +7,11 @@ feint_target(actions_bench)
 target_link_libraries(actions_bench PRIVATE feint benchmark::benchmark hwy::hwy OpenMP::OpenMP_CXX)
 set_target_properties(actions_bench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+
+find_package(nlohmann_json CONFIG REQUIRED)
+add_executable(worlds_bench worlds.cc ../scenarios/driving.cc)
+feint_target(worlds_bench)
+target_link_libraries(worlds_bench PRIVATE feint nlohmann_json::nlohmann_json)
+set_target_properties(worlds_bench PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+set_source_files_properties(fused_unicycle.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -122,3 +122,9 @@ def test_bad_input_is_named_with_status_2(cli, arguments, cause):
     result = cli(*arguments, "--json", status=2)
     assert result.stdout == ""
     assert result.stderr.startswith("error: ") and cause in result.stderr
+
+
+def test_prints_the_safety_and_the_named_terms(cli):
+    lines = cli("act", SCENARIOS / "diff-drive.yaml", "--iterations", 2, "--knots", 5).stdout
+    rows = dict(line.strip().split("  ", 1) for line in lines.splitlines())
+    assert rows["safety"].strip() == "checked" and float(rows["time"]) == 40

@@ -122,4 +122,17 @@ def test_a_reference_that_breaks_the_model_does_not_lose_the_report(cli, variant
     file = variant("coin-walk", dynamics={"x": "x + move + 0 * sqrt(3 - x)"})
     cli("simulate", file, "--episodes", 10, *QUICK, "--report", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert "the reference is not drawn" in page and "<svg" in page
+    assert "episodes failed, and the means leave them out" in page and "<svg" in page
+
+
+def test_draws_the_body_the_fallback_and_the_terms(cli, variant, tmp_path):
+    regions = {"body": [{"box": {"min": [-0.1, -0.1], "max": [0.1, 0.1]}}], "people": []}
+    # So short a horizon sees a wall only when it is too late to brake.
+    maps = {"office": {"ros_map": str(SCENARIOS / "maps/office.yaml")}}
+    costs = {"haste": "-99 * linear + angular^2"}
+    file = variant("diff-drive", regions=regions, maps=maps, horizon=1, stage_costs=costs)
+    cli("simulate", file, "--steps", 80, "--seed", 1, "--report", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    for text in ["Outlines show the body", "the fallback acted", "Cost terms over time", ">haste<"]:
+        assert text in page
+    assert ">body<" not in page

@@ -124,6 +124,8 @@ def test_a_redirected_standard_output_is_appended_to(tmp_path):
 def test_says_when_the_ratio_does_not_mean_what_it_seems_to(ask, variant):
     file = variant("double-integrator", samples=2000, limits={"force": [0.2, 1]})
     smooth = ask("simulate", file, "--selection", "mean", "--seed", 1)
+    assert smooth["mean_llr"] is None and not smooth["warnings"]
+    smooth = ask("simulate", file, "--selection", "mean", "--seed", 1, "--audit")
     assert any("easier to detect" in warning for warning in smooth["warnings"])
     late = ask("simulate", file, "--delay", 1, "--seed", 1)
     assert any("zeros before the first" in warning for warning in late["warnings"])
@@ -152,3 +154,18 @@ def test_a_later_start_is_audited_with_the_shapes_where_they_were(ask, variant, 
     _, early = run(0)
     late, _ = run(20)
     assert near(late, "mean_llr", early["points"][0]["kl_divergence"])
+
+
+def test_counts_arrivals_and_broken_constraints_and_outlives_a_failed_episode(ask, cli, variant):
+    file = variant("coin-walk", stop_when="x >= 2", constraints={"fence": "x >= -1"})
+    careless = ask("simulate", file, "--policy", "reference", "--episodes", 50, "--seed", 1)
+    careful = ask("simulate", file, "--episodes", 50, "--seed", 1, "--samples", 500)
+    assert careless["broken_constraints"]["fence"] > 0 and careful["broken_constraints"] == {}
+    assert 0 < careless["arrivals"] < 50
+
+    file = variant("coin-walk", dynamics={"x": "x + move + 0 * sqrt(2 - x)"})
+    some = ask("simulate", file, "--policy", "reference", "--episodes", 50, "--seed", 1)
+    assert 0 < some["failed_episodes"] < 50
+    assert some["finished_fraction"] == pytest.approx(1 - some["failed_episodes"] / 50)
+    assert any("episodes failed" in warning for warning in some["warnings"])
+    assert "episode 0" in cli("simulate", file, "--state", 9, status=1).stderr

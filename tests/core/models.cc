@@ -87,7 +87,7 @@ Sample ActionsOf(const std::vector<Response>& responses, int control) {
 
 std::string Fingerprint(Response response) {
   response.clear_compute_seconds();
-  return response.DebugString();
+  return response.DebugString();  // which sorts the maps
 }
 
 Policy PolicyOf(const Model& model) {
@@ -101,6 +101,7 @@ std::vector<Episode> RunEpisodes(const Model& model, const Policy& policy, Episo
   for (int index = 0; index < count; ++index) {
     options.index = index;
     episodes.push_back(Must(RunEpisode(model, policy, options)));
+    if (!episodes.back().failure.ok()) throw std::runtime_error(episodes.back().failure.ToString());
   }
   return episodes;
 }

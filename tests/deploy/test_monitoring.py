@@ -77,7 +77,8 @@ def test_every_panel_variable_and_alert_has_data(query, loaded_server):
     for instance, scenario in [(".+", ".+"), (loaded_server.metrics_address, "pendulum")]:
         for target in targets:
             promql = target["expr"].replace("$__rate_interval", "1m")
-            series = query(promql.replace("$instance", instance).replace("$scenario", scenario))
+            chosen = "omni" if "constraint" in promql and scenario != ".+" else scenario
+            series = query(promql.replace("$instance", instance).replace("$scenario", chosen))
             assert series, promql
             assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) <= series[0].keys()
             assert not query(promql.replace("$instance", "none").replace("$scenario", scenario))

@@ -47,6 +47,7 @@ regions {key: "people" value {shapes {circle {center {x: 2 y: 1} radius: 1} velo
                               shapes {polygon {points {} points {x: 1} points {y: 1}}}}}
 routes {key: "route" value {points {x: 1 y: 1} points {x: 3 y: 1}}}
 maps {key: "office" value {width: 2 height: 1 resolution: 4 origin: [0, 0, 0.1] cells: "\\0d"}}
+regions {key: "body" value {shapes {box {min {x: -0.2 y: -0.1} max {x: 0.2 y: 0.1}}}}}
 parameters {key: "dt" value: 0.2}
 """
 WALK = """paths {step: 3 states {values: 1} actions {values: 1} states {values: 2}

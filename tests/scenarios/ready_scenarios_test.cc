@@ -1,4 +1,4 @@
-// Each ready scenario does its task in closed loop, and its reference alone does not. The checks
+// Each ready scenario does its task in closed loop, and better than its reference alone. The checks
 // use geometry of their own rather than the scenario's costs.
 #include <gmock/gmock.h>
 
@@ -33,13 +33,18 @@ std::vector<Episode> Episodes(const Model& model, bool with_feint, int steps,
   return episodes;
 }
 
-// Feint's paths, having checked that they reach the goal in time and that the reference's do not.
+// Feint's paths, having checked that they reach the goal safely and in time, and that the
+// reference's fail to or cost more.
 std::vector<v1::Path> PathsToGoal(const Model& model, int steps) {
-  for (const Episode& episode : Episodes(model, false, steps)) EXPECT_FALSE(episode.finished);
   std::vector<v1::Path> paths;
   for (const Episode& episode : Episodes(model, true, steps)) {
     EXPECT_TRUE(episode.finished) << "episode " << episode.path.episode();
+    EXPECT_TRUE(episode.violating_steps.empty()) << "episode " << episode.path.episode();
     paths.push_back(episode.path);
+  }
+  for (const Episode& episode : Episodes(model, false, steps)) {
+    EXPECT_TRUE(!episode.finished || !episode.violating_steps.empty() ||
+                episode.path.cost() > paths[0].cost());
   }
   return paths;
 }

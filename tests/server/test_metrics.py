@@ -54,3 +54,18 @@ def test_series_start_from_zero_and_follow_the_answers(start):
 def test_buckets_resolve_fast_and_slow_calls(server):
     buckets = server.metrics().series("feint_compute_seconds_bucket", scenario="pendulum")
     assert {2.5e-5, 5e-5, 1e-4, 0.5, 1, 2.5} <= {float(labels["le"]) for labels, _ in buckets}
+
+
+def test_counts_what_the_check_found(start):
+    server = start()
+    fallback = {"action": {"u": "0"}, "steps": "1"}
+    register(
+        server, walk(constraints={"wall": "x <= 1", "still": "abs(u) <= 0"}, fallback=fallback)
+    )
+    assert server.metrics()("feint_broken_constraints_total", constraint="wall") == 0
+    act(server, state=[0])
+    act(server, state=[1000])
+    after = server.metrics()
+    assert after("feint_fallback_actions_total", scenario="walk") == 1
+    assert after("feint_violating_actions_total", scenario="walk") == 1
+    assert after("feint_broken_constraints_total", scenario="walk", constraint="wall") == 1

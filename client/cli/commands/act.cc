@@ -1,4 +1,6 @@
 // feint act and feint check.
+#include <map>
+
 #include "absl/strings/str_join.h"
 #include "client/cli/backend.h"
 #include "client/cli/commands/commands.h"
@@ -37,13 +39,26 @@ std::string DescribeWork(const v1::ComputeActionResponse& response) {
   return absl::StrCat(text, ", ", Duration(response.compute_seconds()));
 }
 
+std::string DescribeSafety(const v1::ComputeActionResponse& response) {
+  const std::string name = ShortName(*v1::Safety_descriptor(), response.safety());
+  if (response.broken_constraints().empty()) return name;
+  return absl::StrCat(name, ": ", absl::StrJoin(response.broken_constraints(), ", "));
+}
+
 Table DescribeAnswer(const v1::Scenario& scenario, const v1::ComputeActionResponse& response) {
   Table table = {{"action", DescribeAction(scenario, response)}};
   if (response.stopped()) return table;
-  table.push_back({"value", Number(response.value())});
+  const bool weighs_paths = response.method() != v1::METHOD_REFINE;
+  if (response.safety() != v1::SAFETY_UNSPECIFIED)
+    table.push_back({"safety", DescribeSafety(response)});
+  if (weighs_paths) table.push_back({"value", Number(response.value())});
   table.push_back({"expected cost", Number(response.expected_cost())});
-  table.push_back({"KL divergence", Number(response.kl_divergence()) + " nats"});
-  if (response.samples() > 0) {
+  for (const auto& [name, cost] :
+       std::map<std::string, double>(response.cost_terms().begin(), response.cost_terms().end())) {
+    table.push_back({"  " + name, Number(cost)});
+  }
+  if (weighs_paths) table.push_back({"KL divergence", Number(response.kl_divergence()) + " nats"});
+  if (weighs_paths && response.samples() > 0) {
     table.push_back({"effective samples", Number(response.effective_sample_size())});
   }
   table.push_back({"method", DescribeWork(response)});
@@ -69,6 +84,8 @@ Table DescribeScenario(const v1::Scenario& scenario, const CheckSummary& summary
       {"KL weight", Number(summary.kl_weight())}};
   AddNames(table, "parameters", scenario.parameters());
   AddNames(table, "disturbances", scenario.disturbances());
+  AddNames(table, "constraints", scenario.constraints());
+  AddNames(table, "memory", scenario.memory());
   AddNames(table, "regions", scenario.regions());
   AddNames(table, "routes", scenario.routes());
   AddNames(table, "maps", scenario.maps());

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/output/files.h"
 #include "client/cli/output/json.h"
@@ -20,7 +21,8 @@ namespace {
 bool IsReference(const Simulation& run) { return run.policy() == "reference"; }
 
 std::string Label(const Simulation& run) {
-  return IsReference(run) ? "reference" : WeightLabel(run.kl_weight());
+  if (IsReference(run)) return "reference";
+  return run.method() == v1::METHOD_REFINE ? "refine" : WeightLabel(run.kl_weight());
 }
 
 // Shows the mean to the second digit of its standard error.
@@ -32,24 +34,44 @@ std::string WithError(double mean, double error, const char* unit = "") {
   return absl::StrFormat("%.*f%s ± %.*f%s", decimals, mean, unit, decimals, error, unit);
 }
 
-// A column for each run.
-Table Describe(std::span<const Run> runs) {
+std::string DescribeBroken(const Simulation& run) {
+  std::vector<std::string> entries;
+  for (const auto& [name, steps] : run.broken_constraints()) {
+    entries.push_back(absl::StrCat(name, " (", Count(steps, "step"), ")"));
+  }
+  std::ranges::sort(entries);
+  return entries.empty() ? "none" : absl::StrJoin(entries, ", ");
+}
+
+// A column for each run. A row that says nothing of any is left out.
+Table Describe(const v1::Scenario& scenario, std::span<const Run> runs) {
   Table table = {{"", "mean cost", "zero cost", "mean llr", "path weight sum", "finished",
-                  "mean steps", "effective samples", "time per action"}};
+                  "arrived", "failed", "broken constraints", "fallback steps", "mean steps",
+                  "effective samples", "time per action"}};
+  const auto when = [](bool applies, std::string text) { return applies ? text : "-"; };
   for (const auto& [run, drawn] : runs) {
     const bool computed = !IsReference(run);
+    const bool weighted = run.mean_effective_sample_size() > 0;
     table.push_back(
         {Label(run), WithError(run.mean_cost(), run.mean_cost_standard_error()),
          WithError(100 * run.zero_cost_fraction(), 100 * run.zero_cost_fraction_standard_error(),
                    "%"),
          WithError(run.mean_llr(), run.mean_llr_standard_error()),
-         computed ? WithError(run.mean_path_weight_sum(), run.mean_path_weight_sum_standard_error())
-                  : "-",
-         Percent(run.finished_fraction()), Number(run.mean_steps()),
-         computed ? Number(run.mean_effective_sample_size()) : "-",
-         computed ? Duration(run.mean_compute_seconds()) : "-"});
+         when(weighted,
+              WithError(run.mean_path_weight_sum(), run.mean_path_weight_sum_standard_error())),
+         Percent(run.finished_fraction()),
+         when(!scenario.stop_when().empty(), absl::StrCat(run.arrivals(), " of ", run.episodes())),
+         when(run.failed_episodes() > 0, absl::StrCat(run.failed_episodes())),
+         when(!scenario.constraints().empty(), DescribeBroken(run)),
+         when(computed && scenario.has_fallback(), absl::StrCat(run.fallback_steps())),
+         Number(run.mean_steps()), when(weighted, Number(run.mean_effective_sample_size())),
+         when(computed, Duration(run.mean_compute_seconds()))});
   }
-  return Transposed(table);
+  table = Transposed(table);
+  std::erase_if(table, [&](const std::vector<std::string>& row) {
+    return std::ranges::count(row, "-") == std::ssize(runs);
+  });
+  return table;
 }
 
 std::vector<std::string> Warnings(std::span<const Run> runs) {
@@ -62,10 +84,10 @@ std::vector<std::string> Warnings(std::span<const Run> runs) {
   return warnings;
 }
 
-void Show(const Flags& flags, std::span<const Run> runs) {
+void Show(const Flags& flags, const v1::Scenario& scenario, std::span<const Run> runs) {
   Warn(Warnings(runs));
   if (!flags.json) {
-    Print(Describe(runs));
+    Print(Describe(scenario, runs));
     std::cout << '\n'
               << Count(flags.episodes, "episode") << (runs.size() > 1 ? " each" : "")
               << (flags.episodes > 1 ? ", ± one standard error" : "") << " (seed "
@@ -91,7 +113,7 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
   }
   Page page(plant.scenario(), backend.request());
   absl::StrAppend(&page.settings, " · ", Count(flags.episodes, "episode"), " each");
-  page.table = Describe(runs);
+  page.table = Describe(plant.scenario(), runs);
   page.warnings = Warnings(runs);
 
   const bool any_free = std::ranges::any_of(
@@ -105,7 +127,9 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
     if (any_free) group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
     groups.push_back(std::move(group));
   }
-  page.figures = {PathsFigure(plant, backend.request(), groups), RatioFigure(groups)};
+  page.figures = {PathsFigure(plant, backend.request(), groups), TermsFigure(groups),
+                  RatioFigure(groups)};
+  if (!flags.audit && !IsStealthy(backend.request())) return page.Write(flags.report);
 
   auto request = backend.NewRequest<v1::EvaluateRequest>();
   *request.mutable_state() = backend.request().state();
@@ -157,7 +181,7 @@ absl::Status Simulate(const Flags& flags) {
         runs.emplace_back(),
         RunSimulation(flags, *backend, plant, actor, flags.paths.empty() ? nullptr : &csv));
   }
-  Show(flags, runs);
+  Show(flags, plant.scenario(), runs);
   if (!flags.paths.empty()) FEINT_RETURN_IF_ERROR(WriteOutput(flags.paths, std::move(csv).str()));
   if (flags.report.empty()) return absl::OkStatus();
   return Report(flags, *backend, plant, weights, std::move(runs));

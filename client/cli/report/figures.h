@@ -3,6 +3,7 @@
 #define FEINT_CLIENT_CLI_REPORT_FIGURES_H_
 
 #include <array>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,13 @@ inline const char* PolicyColor(size_t index) {
 
 inline std::string WeightLabel(double kl_weight) { return "λ = " + Number(kl_weight); }
 
+// What a simulation knows of an episode besides its path. See Episode.
+struct Events {
+  std::vector<int> fallback_steps;
+  std::vector<int> violating_steps;
+  std::map<std::string, std::vector<double>> stage_terms;
+};
+
 // Episodes that are drawn together.
 struct Group {
   std::string label;
@@ -35,6 +43,8 @@ struct Group {
   // log path weights.
   std::vector<std::vector<double>> step_llrs;
   std::vector<std::vector<double>> log_path_weights;
+  // For each path, or for none.
+  std::vector<Events> events;
 };
 
 // Paths over the surroundings and the goal or, where there is no plane, the states over time.
@@ -44,6 +54,9 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
 
 // Each state and control over time.
 Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& groups);
+
+// Each named term of the stage cost over time.
+Figure TermsFigure(const std::vector<Group>& groups);
 
 // The log-likelihood ratio over time, with its spread.
 Figure RatioFigure(const std::vector<Group>& groups);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "absl/strings/str_cat.h"
@@ -12,10 +13,12 @@ namespace {
 constexpr size_t kFewPaths = 10;
 constexpr char kCostlyColor[] = "#8c8c8c";
 constexpr Pen kStart = {.color = "#ffffff", .width = 1, .fill = "#000000"};
+constexpr Pen kFallback = {.color = "#ffffff", .width = 0.5, .fill = "#e69f00"};
+constexpr Pen kViolation = {.color = "#ffffff", .width = 0.5, .fill = "#cc0000"};
 
 bool IsFree(const v1::Path& path) { return path.cost() == 0; }
 
-Points Project(const v1::Path& path, Plane plane) {
+Points Project(const v1::Path& path, const Plane& plane) {
   Points points;
   for (const v1::Vector& state : path.states()) {
     points.push_back({state.values(plane.x), state.values(plane.y)});
@@ -33,7 +36,7 @@ AxisRange Bulk(std::vector<double> values) {
 
 // Where stop_when holds in the plane. It may depend on the other states too, as "there and at rest"
 // does, so those are taken from a path that it ended, if there is one.
-Membership Goal(const Model& model, const v1::ComputeActionRequest& request, Plane plane,
+Membership Goal(const Model& model, const v1::ComputeActionRequest& request, const Plane& plane,
                 const std::vector<const v1::Path*>& paths) {
   if (model.scenario().stop_when().empty()) return nullptr;
   std::vector<std::vector<double>> ends;
@@ -56,7 +59,7 @@ Membership Goal(const Model& model, const v1::ComputeActionRequest& request, Pla
   };
 }
 
-View ViewOf(const std::vector<const v1::Path*>& paths, Plane plane) {
+View ViewOf(const std::vector<const v1::Path*>& paths, const Plane& plane) {
   std::vector<double> xs;
   std::vector<double> ys;
   for (const v1::Path* path : paths) {
@@ -70,7 +73,7 @@ View ViewOf(const std::vector<const v1::Path*>& paths, Plane plane) {
   return view;
 }
 
-void DrawPaths(const Group& group, Plane plane, bool fade_costly, Chart& chart) {
+void DrawPaths(const Group& group, const Plane& plane, bool fade_costly, Chart& chart) {
   const bool few = group.paths.size() <= kFewPaths;
   const Pen bold = {group.color, few ? 1.6 : 1, few ? 0.9 : 0.65};
   const Pen faint = {kCostlyColor, few ? 1.2 : 0.8, few ? 0.9 : 0.55};
@@ -83,7 +86,7 @@ void DrawPaths(const Group& group, Plane plane, bool fade_costly, Chart& chart) 
 }
 
 // Marks where each path starts and, unless they are many, where it is at `moments` after `origin`.
-void MarkSteps(const Group& group, Plane plane, int origin, const std::vector<int>& moments,
+void MarkSteps(const Group& group, const Plane& plane, int origin, const std::vector<int>& moments,
                Chart& chart) {
   std::optional<Xy> marked;
   for (const v1::Path& path : group.paths) {
@@ -98,6 +101,43 @@ void MarkSteps(const Group& group, Plane plane, int origin, const std::vector<in
       chart.Dot(points[index], {.color = group.color, .width = 1.2, .fill = "#ffffff"}, 2.5);
     }
   }
+}
+
+// Outlines the body along a path, whenever it has moved on by more than its own size.
+void DrawBody(const v1::Region& body, const v1::Path& path, const Plane& plane, const Pen& pen,
+              Chart& chart) {
+  std::vector<Points> outlines;
+  View bounds;
+  for (const v1::Shape& shape : body.shapes()) bounds.Add(outlines.emplace_back(Outline(shape)));
+  const Points points = Project(path, plane);
+  size_t last = 0;
+  for (size_t i = 0; i < points.size(); ++i) {
+    const double moved = std::hypot(points[i].x - points[last].x, points[i].y - points[last].y);
+    if (i > 0 && i + 1 < points.size() && moved <= 1.2 * bounds.size()) continue;
+    last = i;
+    const double heading = plane.heading < 0 ? 0 : path.states(i).values(plane.heading);
+    for (Points outline : outlines) {
+      for (Xy& at : outline) {
+        at = {points[i].x + at.x * std::cos(heading) - at.y * std::sin(heading),
+              points[i].y + at.x * std::sin(heading) + at.y * std::cos(heading)};
+      }
+      chart.Area({outline}, pen);
+    }
+  }
+}
+
+// Marks one kind of event on the paths. Returns whether there was any.
+bool MarkEvents(const Group& group, std::vector<int> Events::*steps, const Plane& plane,
+                const Pen& pen, Chart& chart) {
+  bool any = false;
+  for (size_t i = 0; i < group.events.size(); ++i) {
+    const Points points = Project(group.paths[i], plane);
+    for (const int step : group.events[i].*steps) {
+      chart.Dot(points.at(step - group.paths[i].step()), pen, 2.5);
+      any = true;
+    }
+  }
+  return any;
 }
 
 }  // namespace
@@ -119,8 +159,11 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
     }
   }
   if (paths.empty()) return {};
-  const Scene scene(scenario, Goal(model, request, *plane, paths), ViewOf(paths, *plane), steps,
-                    groups.size() > 1 ? kChartWidth : kLoneChartWidth);
+  v1::Scenario world = scenario;
+  const v1::Region body = plane->body.empty() ? v1::Region() : world.regions().at(plane->body);
+  world.mutable_regions()->erase(plane->body);
+  const Scene scene(std::move(world), Goal(model, request, *plane, paths), ViewOf(paths, *plane),
+                    steps, groups.size() > 1 ? kChartWidth : kLoneChartWidth);
 
   Figure figure = {
       .title = "Paths",
@@ -131,10 +174,16 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
         " Dashed outlines show a moving shape that many steps later. With few paths, rings show "
         "the robots at the same steps.";
   }
+  if (!body.shapes().empty()) figure.caption += " Outlines show the body along the first path.";
+  bool any_fallback = false;
+  bool any_violation = false;
   for (const Group& group : groups) {
     Chart& chart = scene.AddChart(figure, absl::StrCat(group.label, ": ", group.note),
                                   scenario.state(plane->x), scenario.state(plane->y));
     DrawPaths(group, *plane, any_free, chart);
+    if (!group.paths.empty()) DrawBody(body, group.paths[0], *plane, {group.color, 0.8}, chart);
+    any_fallback |= MarkEvents(group, &Events::fallback_steps, *plane, kFallback, chart);
+    any_violation |= MarkEvents(group, &Events::violating_steps, *plane, kViolation, chart);
     MarkSteps(group, *plane, request.step(), scene.moments(), chart);
     if (!any_free || std::ranges::any_of(group.paths, IsFree)) {
       figure.legend.push_back(
@@ -143,6 +192,8 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
   }
   if (any_free) figure.legend.push_back({"some cost", {.color = kCostlyColor, .width = 1}});
   figure.legend.push_back({"start", kStart, /*dot=*/true});
+  if (any_fallback) figure.legend.push_back({"the fallback acted", kFallback, /*dot=*/true});
+  if (any_violation) figure.legend.push_back({"a constraint broke", kViolation, /*dot=*/true});
   return figure;
 }
 

@@ -31,23 +31,6 @@ Points ToPoints(const google::protobuf::RepeatedPtrField<v1::Point>& list) {
   return points;
 }
 
-Points Outline(const v1::Shape& shape) {
-  Points points = ToPoints(shape.polygon().points());
-  if (shape.has_box()) {
-    const v1::Point& low = shape.box().min();
-    const v1::Point& high = shape.box().max();
-    points = {{low.x(), low.y()}, {high.x(), low.y()}, {high.x(), high.y()}, {low.x(), high.y()}};
-  } else if (shape.has_circle()) {
-    const v1::Circle& circle = shape.circle();
-    for (int degrees = 0; degrees < 360; degrees += 5) {
-      const double angle = degrees * std::numbers::pi / 180;
-      points.push_back({circle.center().x() + circle.radius() * std::cos(angle),
-                        circle.center().y() + circle.radius() * std::sin(angle)});
-    }
-  }
-  return points;
-}
-
 Xy Middle(const Points& points) {
   View box;
   box.Add(points);
@@ -105,6 +88,23 @@ AxisRange Centred(AxisRange range, double span) {
 
 }  // namespace
 
+Points Outline(const v1::Shape& shape) {
+  Points points = ToPoints(shape.polygon().points());
+  if (shape.has_box()) {
+    const v1::Point& low = shape.box().min();
+    const v1::Point& high = shape.box().max();
+    points = {{low.x(), low.y()}, {high.x(), low.y()}, {high.x(), high.y()}, {low.x(), high.y()}};
+  } else if (shape.has_circle()) {
+    const v1::Circle& circle = shape.circle();
+    for (int degrees = 0; degrees < 360; degrees += 5) {
+      const double angle = degrees * std::numbers::pi / 180;
+      points.push_back({circle.center().x() + circle.radius() * std::cos(angle),
+                        circle.center().y() + circle.radius() * std::sin(angle)});
+    }
+  }
+  return points;
+}
+
 void View::Add(const Points& points) {
   for (const Xy& point : points) {
     x.Add(point.x);
@@ -112,9 +112,8 @@ void View::Add(const Points& points) {
   }
 }
 
-Scene::Scene(const v1::Scenario& scenario, const Membership& goal, View paths, int steps,
-             double width)
-    : scenario_(scenario), view_(TakeIn(scenario, goal, paths)) {
+Scene::Scene(v1::Scenario scenario, const Membership& goal, View paths, int steps, double width)
+    : scenario_(std::move(scenario)), view_(TakeIn(scenario_, goal, paths)) {
   if (view_.size() == 0) view_ = {view_.x.Padded(0), view_.y.Padded(0)};
   const double margin = 0.08 * view_.size();
   const Xy span = {view_.x.span() + margin, view_.y.span() + margin};
@@ -122,7 +121,7 @@ Scene::Scene(const v1::Scenario& scenario, const Membership& goal, View paths, i
   const double scale = std::max(span.x / size_.x, span.y / size_.y);
   view_ = {Centred(view_.x, scale * size_.x), Centred(view_.y, scale * size_.y)};
   if (goal) goal_ = Outlines(goal, view_.x.Padded(0.02), view_.y.Padded(0.02));
-  moments_ = MomentsOfMotion(scenario, steps, view_.size());
+  moments_ = MomentsOfMotion(scenario_, steps, view_.size());
 }
 
 Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,

@@ -20,12 +20,15 @@ struct View {
   double size() const { return std::max(x.span(), y.span()); }
 };
 
+// The corners of a shape, or points round a circle.
+Points Outline(const v1::Shape& shape);
+
 // What paths are drawn over: a scenario's maps, regions and routes, and its goal.
 class Scene {
  public:
   // The view is `paths`, widened to take in whatever is near, at one scale for both axes on charts
   // `width` pixels wide. Moving shapes are followed for `steps`. `goal` may be empty.
-  Scene(const v1::Scenario& scenario, const Membership& goal, View paths, int steps, double width);
+  Scene(v1::Scenario scenario, const Membership& goal, View paths, int steps, double width);
 
   // Adds a chart to the figure, with the scene on it. The first also adds to the legend.
   Chart& AddChart(Figure& figure, std::string title, std::string x_label,
@@ -37,7 +40,7 @@ class Scene {
  private:
   void DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const;
 
-  const v1::Scenario& scenario_;
+  const v1::Scenario scenario_;
   std::vector<int> moments_;
   View view_;
   Xy size_;

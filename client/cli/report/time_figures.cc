@@ -11,6 +11,9 @@ namespace {
 
 using Increments = std::vector<std::vector<double>>;
 
+constexpr int kMostCharts = 24;
+constexpr size_t kMostLines = 30;
+
 struct Curve {
   Points points;
   Pen pen;
@@ -32,6 +35,12 @@ Chart OverTime(std::string title, Axis steps, Axis values, const std::vector<Cur
     curve.closed ? chart.Area({curve.points}, curve.pen) : chart.Line(curve.points, curve.pen);
   }
   return chart;
+}
+
+Pen EpisodePen(const Group& group) {
+  const bool many = group.paths.size() > 3;
+  return {group.color, many ? 1 : 1.5,
+          (many ? 0.6 : 1) * (group.color == kReferenceColor ? 0.4 : 1)};
 }
 
 // The mean of the episodes' running sums, and a band of one standard deviation. An episode that has
@@ -69,8 +78,6 @@ void AddRunningSum(const Increments& episodes, const char* color, std::vector<Cu
 }  // namespace
 
 Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& groups) {
-  constexpr int kMostCharts = 24;
-  constexpr size_t kMostLines = 30;
   Figure figure = {.title = "States and controls over time", .caption = "One line per episode."};
   for (const Group& group : groups) {
     figure.legend.push_back({absl::StrCat(group.label, ": ", group.note), {.color = group.color}});
@@ -89,8 +96,7 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
     std::vector<Curve> curves;
     for (const Group& group : groups) {
       const size_t lines = std::min(group.paths.size(), kMostLines);
-      const Pen pen = {group.color, lines > 3 ? 1 : 1.5,
-                       (lines > 3 ? 0.6 : 1) * (group.color == kReferenceColor ? 0.4 : 1)};
+      const Pen pen = EpisodePen(group);
       for (size_t i = 0; i < lines; ++i) {
         Points& points = curves.emplace_back(Curve{.pen = pen}).points;
         double step = group.paths[i].step();
@@ -103,6 +109,29 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
     const std::string& name = is_state ? scenario.state(index) : scenario.control(index);
     figure.charts.push_back(OverTime(is_state ? name : name + " (control)", {"step"}, {name},
                                      curves, {kChartWidth, 180}));
+  }
+  return figure;
+}
+
+Figure TermsFigure(const std::vector<Group>& groups) {
+  Figure figure = {.title = "Cost terms over time",
+                   .caption = absl::StrCat("What each named term cost at each step, in up to ",
+                                           kMostLines, " episodes.")};
+  std::map<std::string, std::vector<Curve>> terms;
+  for (const Group& group : groups) {
+    // Beside a controller, the careless reference would set the scale.
+    if (groups.size() > 1 && group.color == kReferenceColor) continue;
+    figure.legend.push_back({group.label, {.color = group.color}});
+    for (size_t i = 0; i < std::min(group.events.size(), kMostLines); ++i) {
+      for (const auto& [name, costs] : group.events[i].stage_terms) {
+        Points& points = terms[name].emplace_back(Curve{.pen = EpisodePen(group)}).points;
+        double step = group.paths[i].step();
+        for (const double cost : costs) points.push_back({step++, cost});
+      }
+    }
+  }
+  for (const auto& [name, curves] : terms) {
+    figure.charts.push_back(OverTime(name, {"step"}, {"cost"}, curves, {kChartWidth, 180}));
   }
   return figure;
 }

@@ -187,7 +187,8 @@ class GridValueFunction : public ValueFunction {
 
 class Grid : public Solver {
  public:
-  Grid(BackupPrograms programs, GridCache& cache) : programs_(std::move(programs)), cache_(cache) {}
+  Grid(BackupPrograms programs, GridTableCache& cache)
+      : programs_(std::move(programs)), cache_(cache) {}
 
   absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
     FEINT_RETURN_IF_ERROR(CheckOnGrid(*query.problem.scenario, query.start));
@@ -224,16 +225,17 @@ class Grid : public Solver {
   }
 
   const BackupPrograms programs_;
-  GridCache& cache_;
+  GridTableCache& cache_;
 };
 
 }  // namespace
 
-SolverOrError MakeGrid(const CompiledScenario& scenario, GridCache& cache) {
+SolverOrError MakeGrid(const CompiledScenario& scenario, GridTableCache& cache) {
   if (!scenario.grid || scenario.simulator != nullptr) {
     return absl::FailedPreconditionError(
         "the method grid needs a scenario with dynamics and a grid over at most 4 states");
   }
+  FEINT_RETURN_IF_ERROR(scenario.RequireStateAlone("grid"));
   FEINT_ASSIGN_OR_RETURN(BackupPrograms programs, BackupPrograms::Compile(scenario));
   return std::make_unique<Grid>(std::move(programs), cache);
 }

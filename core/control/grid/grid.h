@@ -7,7 +7,7 @@
 namespace feint {
 
 // Dynamic programming on the scenario's grid. Both arguments must outlive the result.
-SolverOrError MakeGrid(const CompiledScenario& scenario, GridCache& cache);
+SolverOrError MakeGrid(const CompiledScenario& scenario, GridTableCache& cache);
 
 }  // namespace feint
 

@@ -8,8 +8,8 @@ constexpr size_t kMaxEntries = 4096;
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<GridTables>> GridCache::Find(const std::string& key, size_t layers,
-                                                            size_t points) {
+absl::StatusOr<std::shared_ptr<GridTables>> GridTableCache::Find(const std::string& key,
+                                                                 size_t layers, size_t points) {
   const MutexLock lock(mutex_);
   if (const auto found = entries_.find(key); found != entries_.end()) {
     found->second.last_use = ++uses_;
@@ -28,7 +28,7 @@ absl::StatusOr<std::shared_ptr<GridTables>> GridCache::Find(const std::string& k
   return tables;
 }
 
-bool GridCache::DropOldestUnused() {
+bool GridTableCache::DropOldestUnused() {
   auto oldest = entries_.end();
   for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
     if (entry->second.tables.use_count() > 1) continue;

@@ -32,9 +32,9 @@ struct GridTables {
 };
 
 // Holds tables up to a number of bytes, dropping the least recently used. Threads may share it.
-class GridCache {
+class GridTableCache {
  public:
-  explicit GridCache(size_t max_bytes) : max_bytes_(max_bytes) {}
+  explicit GridTableCache(size_t max_bytes) : max_bytes_(max_bytes) {}
 
   size_t max_bytes() const { return max_bytes_; }
 

@@ -43,7 +43,7 @@ bool DependsOnEnd(const BackupPrograms& programs, const Problem& problem) {
 
 absl::StatusOr<std::shared_ptr<GridTables>> SolveGrid(const BackupPrograms& programs,
                                                       const Problem& problem, int end,
-                                                      GridCache& cache, Executor& executor) {
+                                                      GridTableCache& cache, Executor& executor) {
   const Lattice& lattice = *problem.scenario->grid;
   const size_t steps = problem.scenario->source.horizon();
   const size_t kept = problem.scenario->source.receding() ? 2 : steps;

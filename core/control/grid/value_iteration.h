@@ -16,7 +16,7 @@ bool DependsOnEnd(const BackupPrograms& programs, const Problem& problem);
 // The solved tables for paths that end at `end`, from the cache if they are there.
 absl::StatusOr<std::shared_ptr<GridTables>> SolveGrid(const BackupPrograms& programs,
                                                       const Problem& problem, int end,
-                                                      GridCache& cache, Executor& executor);
+                                                      GridTableCache& cache, Executor& executor);
 
 }  // namespace feint
 

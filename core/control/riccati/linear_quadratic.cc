@@ -107,7 +107,7 @@ class LinearQuadratic::Expansion {
   // Calls visit(operand, scale) for a node that is a weighted sum of its operands.
   template <typename Visit>
   void ForEachTerm(const Node& node, const Visit& visit) const {
-    const auto [a, b, c] = node.slots;
+    const auto [a, b, c, unused] = node.slots;
     if (node.op == Op::kAdd || node.op == Op::kSub) {
       visit(a, 1);
       visit(b, node.op == Op::kAdd ? 1 : -1);

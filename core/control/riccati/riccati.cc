@@ -205,6 +205,7 @@ class Riccati : public Solver {
 }  // namespace
 
 SolverOrError MakeRiccati(const CompiledScenario& scenario) {
+  FEINT_RETURN_IF_ERROR(scenario.RequireStateAlone("riccati"));
   FEINT_ASSIGN_OR_RETURN(LinearQuadratic model, LinearQuadratic::Recognize(scenario));
   return std::make_unique<Riccati>(std::move(model));
 }

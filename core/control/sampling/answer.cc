@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "core/control/replay.h"
 #include "core/control/sampling/diagnostics.h"
-#include "core/control/sampling/replay.h"
 #include "core/errors/status_macros.h"
 
 namespace feint {
@@ -17,7 +17,7 @@ constexpr double kCollapsed = 5;
 absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
                          ActionResult& result, Warnings& warnings) {
   const auto replay = [&](uint32_t index, Trajectory& path) {
-    if (!Replay(query.problem, query.start, paths, index, path).ok()) path.cost = kNaN;
+    path = Replayed(query.problem, query.start, paths.Noise(index, query.start.steps()));
   };
   const uint32_t chosen = tally.Chosen(query.problem.selection).path;
   const uint64_t count = std::min<uint64_t>(query.return_paths, tally.sums.paths);
@@ -49,7 +49,14 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
                                                      const PathSampler& paths, const Tally& tally) {
   const Problem& problem = query.problem;
   const WeightSums& sums = tally.sums;
-  if (!sums.has_weight()) return NoWeightError(problem, query.start, paths, sums);
+  if (!sums.has_weight()) {
+    return Diagnosed(ActionResult{.no_weight = WhyNoWeight(problem, query.start, sums,
+                                                           paths.Noise(0, query.start.steps())),
+                                  .samples = sums.paths,
+                                  .invalid_samples = sums.invalid,
+                                  .truncated = tally.truncated},
+                     CheckValidity(sums));
+  }
 
   const Tally::Pick& chosen = tally.Chosen(problem.selection);
   const auto count = static_cast<double>(sums.paths);
@@ -61,7 +68,8 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
                                          (chosen.cost - sums.least_cost) / problem.kl_weight -
                                          sums.log_scale - std::log(sums.sum / count),
                       .exact = tally.accepted.has_value(),
-                      .truncated = tally.truncated};
+                      .truncated = tally.truncated,
+                      .cost_terms = tally.mean_results};
   // The action is computed again from its noise, so that it is a draw of the reference in double.
   Plant plant(problem, query.start);
   FEINT_ASSIGN_OR_RETURN(result.action, problem.selection == v1::SELECTION_MEAN
@@ -83,6 +91,14 @@ absl::StatusOr<Diagnosed<ActionResult>> AnswerFromPaths(const ActionQuery& query
                                                         const Tally& tally) {
   Warnings warnings;
   FEINT_ASSIGN_OR_RETURN(ActionResult result, warnings.Collect(SelectAction(query, paths, tally)));
+  if (!result.no_weight.empty()) return Diagnosed(std::move(result), std::move(warnings));
+  if (query.wants_noise) {
+    result.best_noise = paths.Noise(tally.cheapest.path, query.start.steps());
+    const bool mean = query.problem.selection == v1::SELECTION_MEAN && paths.Features() > 0;
+    result.intended_noise =
+        mean ? tally.mean_features
+             : paths.Noise(tally.Chosen(query.problem.selection).path, query.start.steps());
+  }
   warnings.Merge(CheckRollouts(query.problem, query.start, paths, tally));
   if (query.return_paths > 0) {
     FEINT_RETURN_IF_ERROR(ReturnPaths(query, paths, tally, result, warnings));

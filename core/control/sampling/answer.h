@@ -11,7 +11,7 @@ namespace feint {
 absl::StatusOr<Tally> TallyForAction(const ActionQuery& query, const PathSampler& paths,
                                      uint64_t samples);
 
-// Selects the action, with the diagnostics of sampling. Fails if no path has weight.
+// Selects the action, with the diagnostics of sampling.
 absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
                                                      const PathSampler& paths, const Tally& tally);
 

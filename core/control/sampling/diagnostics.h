@@ -17,9 +17,9 @@ Warnings CheckValidity(const WeightSums& sums);
 Warnings CheckRollouts(const Problem& problem, const TimedState& start, const PathSampler& paths,
                        const Tally& tally);
 
-// A FAILED_PRECONDITION that says why no path has weight.
-absl::Status NoWeightError(const Problem& problem, const TimedState& start,
-                           const PathSampler& paths, const WeightSums& sums);
+// Says why no path has weight, from the counts in `sums` and the noise of the first path.
+std::string WhyNoWeight(const Problem& problem, const TimedState& start, const WeightSums& sums,
+                        std::span<const double> first_noise);
 
 }  // namespace feint
 

@@ -23,12 +23,18 @@ constexpr size_t kUnshiftedPaths = kBlock / kPeriod;
 constexpr double kUnshiftedShare = double{kUnshiftedPaths} / kBlock;
 bool IsShifted(size_t path) { return path % kBlock % kPeriod != kPeriod - 1; }
 
+Lanes<double> ShiftedLanes() {
+  Lanes<double> lanes;
+  for (size_t lane = 0; lane < kBlock; ++lane) lanes[lane] = IsShifted(lane) ? 1 : 0;
+  return lanes;
+}
+
+// Its last auxiliary state is 1 for a shifted path.
 RolloutProgram CompileShiftedPaths(const CompiledScenario& scenario) {
   Graph graph = scenario.graph;
-  PathEquations::AuxiliaryState shifted{graph.Input("shifted", kOnState), kNoNode, {}};
+  PathEquations::AuxiliaryState shifted{graph.Input("shifted", kOnState)};
   shifted.next = shifted.input;
-  for (size_t lane = 0; lane < kBlock; ++lane) shifted.initial.push_back(IsShifted(lane) ? 1 : 0);
-  PathEquations::AuxiliaryState exponent{graph.Input("exponent", kOnState), kNoNode, {0}};
+  PathEquations::AuxiliaryState exponent{graph.Input("exponent", kOnState)};
   exponent.next = exponent.input;
 
   Nodes shifts;
@@ -41,7 +47,8 @@ RolloutProgram CompileShiftedPaths(const CompiledScenario& scenario) {
   }
   PathEquations path = scenario.NominalPath(graph, noise);
   path.scheduled = shifts;
-  path.auxiliary = {shifted, exponent};
+  path.auxiliary.insert(path.auxiliary.end(), {exponent, shifted});
+  ForbidViolations(graph, path);
 
   // The larger exponent is taken out of the sum, so that neither term overflows.
   const NodeId zero = graph.Constant(0);
@@ -56,12 +63,13 @@ RolloutProgram CompileShiftedPaths(const CompiledScenario& scenario) {
   return {std::move(graph), std::move(path)};
 }
 
-// The features are the noise of every step. Their weighted mean is the next plan.
-class ShiftedPaths : public ReferencePaths {
+// The weighted mean of the noise is the next plan.
+class ShiftedPaths : public PathsWithMeanNoise {
  public:
   ShiftedPaths(const RolloutProgram& program, const ActionQuery& query,
                std::span<const double> shifts)
-      : ReferencePaths(program, query.problem, query.start, StreamPurpose::kPaths, shifts),
+      : PathsWithMeanNoise(program, query.problem, query.start, StreamPurpose::kPaths, shifts,
+                           {{program.equations.auxiliary.back().input, &kShiftedLanes}}),
         shifts_(shifts) {}
 
   std::vector<double> Noise(uint32_t path, int steps) const override {
@@ -71,42 +79,22 @@ class ShiftedPaths : public ReferencePaths {
   }
 
   bool HasLogRatios() const override { return true; }
-  size_t Features() const override { return shifts_.size(); }
 
-  // Drawing the noise again for the few paths that matter is cheaper than storing it for all.
   void AddFeatures(size_t block, std::span<const double> weights,
                    std::span<double> sums) const override {
-    constexpr double kNegligible = 1e-4;  // of the block's greatest weight
-    Lanes<uint32_t> paths{};
-    Lanes<double> kept;
-    size_t count = 0;
+    PathsWithMeanNoise::AddFeatures(block, weights, sums);
     double shifted_weight = 0;
     for (size_t lane = 0; lane < weights.size(); ++lane) {
-      if (weights[lane] < kNegligible) continue;
-      paths[count] = block * kBlock + lane;
-      kept[count++] = weights[lane];
-      if (IsShifted(lane)) shifted_weight += weights[lane];
+      if (weights[lane] >= kNegligible && IsShifted(lane)) shifted_weight += weights[lane];
     }
-    NoiseStreams streams;
-    streams.Start(key_, paths, count);
-    streams.SumNormals(shape_.normal, std::span(kept).first(count), sums);
     for (size_t i = 0; i < sums.size(); ++i) sums[i] += shifted_weight * shifts_[i];
   }
 
  private:
+  static inline const Lanes<double> kShiftedLanes = ShiftedLanes();
+
   const std::span<const double> shifts_;
 };
-
-// The plan's shifts, lined up with the query's steps and padded with zeros.
-std::vector<double> ShiftsFor(const ActionQuery& query) {
-  const auto width = std::ssize(query.problem.scenario->control);
-  std::vector<double> shifts(query.start.steps() * width);
-  for (int64_t i = 0; i < std::ssize(shifts); ++i) {
-    const int64_t entry = i + query.first_row * width;
-    if (entry >= 0 && entry < query.plan.shifts_size()) shifts[i] = query.plan.shifts(entry);
-  }
-  return shifts;
-}
 
 class Guided : public Importance {
  public:
@@ -114,12 +102,13 @@ class Guided : public Importance {
       : Importance(std::move(reference)), shifted_(CompileShiftedPaths(scenario)) {}
 
   absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
-    const std::vector<double> shifts = ShiftsFor(query);
+    const std::vector<double> shifts = query.Shifts(query.problem.scenario->control.size());
     const ShiftedPaths paths(shifted_, query, shifts);
     FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyForAction(query, paths, query.problem.samples));
     Warnings warnings;
     FEINT_ASSIGN_OR_RETURN(ActionResult result,
                            warnings.Collect(AnswerFromPaths(query, paths, tally)));
+    if (!result.no_weight.empty()) return Diagnosed(std::move(result), std::move(warnings));
     result.plan.emplace().mutable_shifts()->Assign(
         tally.mean_features.begin() + result.action.size(), tally.mean_features.end());
     return Diagnosed(std::move(result), std::move(warnings));

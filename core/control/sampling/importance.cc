@@ -30,6 +30,7 @@ class SampledValueFunction : public ValueFunction {
     Plant plant(problem_, at);
     FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(action));
     FEINT_RETURN_IF_ERROR(plant.Advance(action));
+    if (plant.Breaks(action)) return Diagnosed(kInfinity);
     FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
     if (stopped) {
       FEINT_ASSIGN_OR_RETURN(const double terminal, plant.TerminalCost());
@@ -49,9 +50,15 @@ class SampledValueFunction : public ValueFunction {
 }  // namespace
 
 absl::StatusOr<Diagnosed<ActionResult>> Importance::Act(const ActionQuery& query) const {
-  const ReferencePaths paths(program_, query.problem, query.start);
-  FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyForAction(query, paths, query.problem.samples));
-  return AnswerFromPaths(query, paths, tally);
+  const Problem& problem = query.problem;
+  const auto answer = [&](const PathSampler& paths) -> absl::StatusOr<Diagnosed<ActionResult>> {
+    FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyForAction(query, paths, problem.samples));
+    return AnswerFromPaths(query, paths, tally);
+  };
+  const bool plans_a_mean = query.return_paths > 0 && problem.selection == v1::SELECTION_MEAN &&
+                            problem.scenario->reference.IsGaussian();
+  return plans_a_mean ? answer(PathsWithMeanNoise(program_, problem, query.start))
+                      : answer(ReferencePaths(program_, problem, query.start));
 }
 
 absl::StatusOr<std::unique_ptr<ValueFunction>> Importance::Solve(const Problem& problem,

@@ -25,6 +25,9 @@ class PathSampler {
   // which the path can be replayed in double.
   virtual std::vector<double> Noise(uint32_t path, int steps) const = 0;
 
+  // How many results each path has besides its cost.
+  virtual size_t Results() const { return 0; }
+
   // Whether float is known beforehand to be too coarse.
   virtual bool NeedsDouble() const { return false; }
 

@@ -1,6 +1,7 @@
 #include "core/control/sampling/reference_paths.h"
 
 #include "core/control/streams.h"
+#include "core/errors/status_macros.h"
 
 namespace feint {
 namespace {
@@ -14,28 +15,64 @@ ExternalStep SimulatorFrom(SimulatorPool* pool, int step) {
 
 }  // namespace
 
-absl::StatusOr<RolloutProgram> CompileReferencePaths(const CompiledScenario& scenario) {
+absl::Status RequireNominalDynamics(const CompiledScenario& scenario) {
   if (scenario.random_dynamics() && !scenario.source.plan_on_nominal()) {
     return absl::FailedPreconditionError(
         "the scenario has disturbances, and sampling them would let the agent choose its luck; "
         "use the method grid or riccati, or set plan_on_nominal: true to plan on their means");
   }
+  return absl::OkStatus();
+}
+
+void ForbidViolations(Graph& graph, PathEquations& path) {
+  if (path.holds == kNoNode) return;
+  const auto unless = [&](NodeId holds, NodeId cost) {
+    return graph.Add(cost,
+                     graph.Apply(Op::kWhere, holds, graph.Constant(0), graph.Constant(kInfinity)));
+  };
+  path.stage_cost = unless(graph.Apply(Op::kOr, path.at_first_step, path.holds), path.stage_cost);
+  path.terminal_cost = unless(path.holds, path.terminal_cost);
+}
+
+absl::StatusOr<RolloutProgram> CompileReferencePaths(const CompiledScenario& scenario) {
+  FEINT_RETURN_IF_ERROR(RequireNominalDynamics(scenario));
   Graph graph = scenario.graph;
   PathEquations path = scenario.NominalPath(graph, scenario.noise.all());
+  ForbidViolations(graph, path);
   return RolloutProgram(std::move(graph), std::move(path));
 }
 
 ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& problem,
                                const TimedState& at, StreamPurpose purpose,
-                               std::span<const double> schedule)
+                               std::span<const double> schedule,
+                               std::vector<Rollouts::Pattern> patterns)
     : key_(StreamOf(problem, at.step, purpose)),
       shape_(program.equations.noise.shape()),
+      steps_(at.steps()),
       rollouts_(program, problem.MakeEvaluator(program.graph, at),
                 {.state = at.state,
                  .steps = at.steps(),
                  .key = key_,
                  .schedule = schedule,
-                 .simulator = SimulatorFrom(problem.scenario->simulator.get(), at.step)}),
-      operations_(rollouts_.OperationsPerPath()) {}
+                 .simulator = SimulatorFrom(problem.scenario->simulator.get(), at.step),
+                 .patterns = std::move(patterns)}),
+      operations_(rollouts_.OperationsPerPath()),
+      results_(program.equations.results.size()) {}
+
+// Drawing the noise again for the few paths that matter is cheaper than storing it for all.
+void PathsWithMeanNoise::AddFeatures(size_t block, std::span<const double> weights,
+                                     std::span<double> sums) const {
+  Lanes<uint32_t> paths{};
+  Lanes<double> kept;
+  size_t count = 0;
+  for (size_t lane = 0; lane < weights.size(); ++lane) {
+    if (weights[lane] < kNegligible) continue;
+    paths[count] = block * kBlock + lane;
+    kept[count++] = weights[lane];
+  }
+  NoiseStreams streams;
+  streams.Start(key_, paths, count);
+  streams.SumNormals(shape_.normal, std::span(kept).first(count), sums);
+}
 
 }  // namespace feint

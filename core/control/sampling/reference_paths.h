@@ -11,8 +11,13 @@
 
 namespace feint {
 
-// The program that rolls a scenario's reference. It refuses random dynamics, unless the scenario
-// asks to plan on their mean.
+// Refuses random dynamics, unless the scenario asks to plan on their mean.
+absl::Status RequireNominalDynamics(const CompiledScenario& scenario);
+
+// Makes the cost of a path infinite if it breaks a constraint.
+void ForbidViolations(Graph& graph, PathEquations& path);
+
+// The program that rolls a scenario's reference, with both of those.
 absl::StatusOr<RolloutProgram> CompileReferencePaths(const CompiledScenario& scenario);
 
 // The kernel's rollouts from one state. The arguments must outlive this.
@@ -20,7 +25,8 @@ class ReferencePaths : public PathSampler {
  public:
   ReferencePaths(const RolloutProgram& program, const Problem& problem, const TimedState& at,
                  StreamPurpose purpose = StreamPurpose::kPaths,
-                 std::span<const double> schedule = {});
+                 std::span<const double> schedule = {},
+                 std::vector<Rollouts::Pattern> patterns = {});
 
   double OperationsPerPath() const override { return operations_; }
   void Roll(size_t block, size_t count, Precision precision, RolledBlock& rolled) const override {
@@ -29,15 +35,32 @@ class ReferencePaths : public PathSampler {
   std::vector<double> Noise(uint32_t path, int steps) const override {
     return PathNoise(key_, path, shape_, steps);
   }
+  size_t Results() const override { return results_; }
   bool NeedsDouble() const override { return rollouts_.FloatLosesTime(); }
 
  protected:
   const StreamKey key_;
   const NoiseShape shape_;
+  const size_t steps_;
 
  private:
   const Rollouts rollouts_;
   const double operations_;
+  const size_t results_;
+};
+
+// For a Gaussian reference. The features are the noise of every step.
+class PathsWithMeanNoise : public ReferencePaths {
+ public:
+  using ReferencePaths::ReferencePaths;
+
+  size_t Features() const override { return steps_ * shape_.size(); }
+  void AddFeatures(size_t block, std::span<const double> weights,
+                   std::span<double> sums) const override;
+
+ protected:
+  // A path with less of its block's greatest weight is left out of the sums.
+  static constexpr double kNegligible = 1e-4;
 };
 
 }  // namespace feint

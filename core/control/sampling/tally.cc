@@ -45,7 +45,8 @@ class Tallier {
         selection_key_(StreamOf(problem, step, StreamPurpose::kSelection)),
         acceptance_key_(StreamOf(problem, step, StreamPurpose::kAcceptance)),
         controls_(options.mean_action ? problem.scenario->control.size() : 0),
-        totals_(controls_ + paths.Features()) {
+        columns_(controls_ + paths.Results()),
+        totals_(columns_ + paths.Features()) {
     tally_.precision = precision;
   }
 
@@ -78,7 +79,8 @@ class Tallier {
   Tally Finish() && {
     for (double& total : totals_) total /= tally_.sums.sum;
     tally_.mean_action.assign(totals_.begin(), totals_.begin() + controls_);
-    tally_.mean_features.assign(totals_.begin() + controls_, totals_.end());
+    tally_.mean_results.assign(totals_.begin() + controls_, totals_.begin() + columns_);
+    tally_.mean_features.assign(totals_.begin() + columns_, totals_.end());
     return std::move(tally_);
   }
 
@@ -86,10 +88,11 @@ class Tallier {
   BlockSummary Summarize(size_t block, std::span<double> moments) const {
     const size_t first = block * kBlock;
     const size_t count = std::min<size_t>(kBlock, options_.samples - first);
-    thread_local std::vector<Lanes<double>> actions;
-    if (actions.size() < controls_) actions.resize(controls_);
+    thread_local std::vector<Lanes<double>> columns;
+    if (columns.size() < columns_) columns.resize(columns_);
     RolledBlock rolled;
-    rolled.first_actions = std::span(actions).first(controls_);
+    rolled.first_actions = std::span(columns).first(controls_);
+    rolled.results = std::span(columns).subspan(controls_, columns_ - controls_);
     paths_.Roll(block, count, tally_.precision, rolled);
 
     const std::span<const double> costs(rolled.costs.data(), count);
@@ -116,8 +119,8 @@ class Tallier {
         }
       }
     }
-    for (size_t i = 0; i < controls_; ++i) moments[i] = WeightedSum(weights, actions[i].data());
-    paths_.AddFeatures(block, weights, moments.subspan(controls_));
+    for (size_t i = 0; i < columns_; ++i) moments[i] = WeightedSum(weights, columns[i].data());
+    paths_.AddFeatures(block, weights, moments.subspan(columns_));
     return summary;
   }
 
@@ -140,7 +143,8 @@ class Tallier {
   const StreamKey selection_key_;
   const StreamKey acceptance_key_;
   const size_t controls_;
-  std::vector<double> totals_;  // Σ w × (first action, then features)
+  const size_t columns_;        // those, and the results
+  std::vector<double> totals_;  // Σ w × (first action, results, features)
   Tally tally_;
   size_t next_ = 0;  // block
 };
@@ -157,20 +161,26 @@ absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& prob
                                    TallyOptions options, Executor& executor) {
   const Executor::Clock::time_point until = options.truncate_at.value_or(executor.deadline());
   Tallier rough(paths, problem, step, options, Precision::kFloat);
+  const auto double_would_help = [&]() -> absl::StatusOr<bool> {
+    if (rough.sums().has_weight()) return FloatFellShort(rough.sums(), problem.kl_weight);
+    // Unless double does better on one block, paths with weight are just rare.
+    Tallier probe(paths, problem, step, options, Precision::kDouble);
+    FEINT_RETURN_IF_ERROR(probe.Roll(1, until, executor));
+    return probe.sums().has_weight();
+  };
   bool second_pass_due = false;
   if (options.truncate_at && until != Executor::kNever) {
     // Double takes up to twice as long, so the choice must be made after a third of the time.
     FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, Executor::PartWay(until, 1.0 / 3), executor));
-    second_pass_due = FloatFellShort(rough.sums(), problem.kl_weight);
-    if (!rough.sums().has_weight()) {
-      // Unless double does better, paths with weight are just rare, and the search should go on.
-      Tallier probe(paths, problem, step, options, Precision::kDouble);
-      FEINT_RETURN_IF_ERROR(probe.Roll(1, until, executor));
-      second_pass_due = probe.sums().has_weight();
-    }
+    FEINT_ASSIGN_OR_RETURN(second_pass_due, double_would_help());
   }
   if (!second_pass_due) FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, until, executor));
-  if (!FloatFellShort(rough.sums(), problem.kl_weight)) return std::move(rough).Finish();
+  // Under constraints it is common that no path has weight, and there is no time to waste on it.
+  bool again = FloatFellShort(rough.sums(), problem.kl_weight);
+  if (again && !problem.scenario->constraints.empty()) {
+    FEINT_ASSIGN_OR_RETURN(again, double_would_help());
+  }
+  if (!again) return std::move(rough).Finish();
 
   options.samples = rough.sums().paths;
   Tallier precise(paths, problem, step, options, Precision::kDouble);

@@ -48,6 +48,7 @@ struct Tally {
   Pick cheapest;
   std::optional<Pick> accepted;  // the first
   std::vector<double> mean_action;
+  std::vector<double> mean_results;
   std::vector<double> mean_features;
   Precision precision = Precision::kFloat;
   bool rolled_twice = false;  // in float, which fell short, and then in double

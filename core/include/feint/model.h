@@ -17,7 +17,8 @@ namespace feint {
 
 struct CompiledScenario;
 
-// Holds solved grids, dropping the least recently used. Models and threads may share one.
+// Holds solved grids and, in a quarter as many bytes again, prepared maps and travel fields. It
+// drops the least recently used. Models and threads may share one.
 class GridCache;
 std::shared_ptr<GridCache> MakeGridCache(std::size_t max_bytes);
 

@@ -66,3 +66,14 @@ def test_batches_and_tasks_give_the_same_episodes(client, server):
     (refusal,) = client.batch_compute_actions([agents[0].request([0])])
     with pytest.raises(feint.FeintError, match="state"):
         agents[0].advance(refusal)
+
+
+def test_it_carries_the_memory_and_reports_the_check(client):
+    agent = feint.Agent(client, "diff-drive", iterations=2, knots=5, return_paths=1)
+    first, second = (agent.act([1, 1, 0, 0, 0]) for _ in range(2))
+    assert (first.action[0], second.action[0]) == pytest.approx((0.1, 0.2))
+    assert (second.safety, second.broken_constraints, second.stalled) == ("checked", [], False)
+    assert (second.method, second.iterations) == ("refine", 2)
+    assert sum(second.cost_terms.values()) == pytest.approx(second.expected_cost, rel=1e-5)
+    assert (second.planned_path.actions[0] == second.action).all()
+    assert agent.act([0, 0, 0, 0, 0]).broken_constraints == ["walls"]

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class _Options(TypedDict, total=False):
     seed: int | None
     samples: int | None
-    method: Literal["importance", "exact", "guided", "grid", "riccati"] | None
+    method: Literal["importance", "exact", "guided", "grid", "riccati", "refine"] | None
     precision: Literal["float", "double"] | None
     revision: str | None
     parameters: Mapping[str, float] | None
@@ -39,6 +39,8 @@ class ActionOptions(_Options, total=False):
     plan: bytes | None
     pending_actions: ArrayLike | None
     return_paths: int | None
+    iterations: int | None
+    knots: int | None
 
 
 class EvaluateOptions(_Options, total=False):
@@ -100,6 +102,8 @@ _CONVERTERS: dict[str, _Converter] = {
     "seed": _unsigned(64),
     "samples": _unsigned(64),
     "return_paths": _unsigned(32),
+    "iterations": _unsigned(32),
+    "knots": _unsigned(32),
     "kl_weight": _number,
     "kl_weights": vector,
     "method": _choice(scenario_pb2.Method),

@@ -1,7 +1,7 @@
 """The Controller's responses with NumPy arrays. controller.proto describes every field."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import grpc
@@ -13,7 +13,6 @@ from feint.v1 import controller_pb2 as pb
 from feint.v1 import scenario_pb2
 
 _T = TypeVar("_T")
-_METHODS = {number: name.split("_", 1)[1].lower() for name, number in scenario_pb2.Method.items()}
 _CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 
@@ -51,6 +50,12 @@ class ActionResponse:
     plan: bytes
     chosen_path: Path | None
     other_paths: list[Path]
+    safety: str = "unspecified"
+    broken_constraints: list[str] = field(default_factory=list)
+    cost_terms: dict[str, float] = field(default_factory=dict)
+    planned_path: Path | None = None
+    stalled: bool = False
+    iterations: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,12 +124,18 @@ def _convert(result: type[_T], message: Any, **fields: Any) -> _T:
         value = getattr(message, name)
         if kind is Array:
             value = np.array(value[:], dtype=np.float64)
-        elif name == "warnings":
+        elif kind == list[str]:
             value = list(value)
         elif isinstance(value, float) and kind is not float and not message.HasField(name):
             value = None
         fields[name] = value
     return result(**fields)
+
+
+def _short_name(enum: Any, number: int) -> str:
+    """As in files: "exact" for METHOD_EXACT. A value from a newer server keeps its number."""
+    names = {value: name.split("_", 1)[1].lower() for name, value in enum.items()}
+    return names.get(number, str(number))
 
 
 def _matrix(rows: Iterable[pb.Vector]) -> Array:
@@ -139,7 +150,10 @@ def action_response(message: pb.ComputeActionResponse) -> ActionResponse:
     return _convert(
         ActionResponse,
         message,
-        method=_METHODS.get(message.method, str(message.method)),
+        method=_short_name(scenario_pb2.Method, message.method),
+        safety=_short_name(pb.Safety, message.safety),
+        cost_terms=dict(sorted(message.cost_terms.items())),
+        planned_path=_path(message.planned_path) if message.HasField("planned_path") else None,
         chosen_path=_path(message.chosen_path) if message.HasField("chosen_path") else None,
         other_paths=[_path(path) for path in message.other_paths],
     )

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -43,18 +44,33 @@ struct Episode {
   // The path met `stop_when` or a fixed horizon, rather than the limit on steps.
   bool finished = false;
 
+  // It finished by `stop_when`.
+  bool arrived = false;
+
   // Sums over the calls.
   double path_weight_sum = 0;
   double effective_sample_size_sum = 0;
   double compute_seconds = 0;
+
+  // The steps at which the action was the fallback's, and those whose action broke a constraint in
+  // the plant, with a count for each constraint that was broken.
+  std::vector<int> fallback_steps;
+  std::vector<int> violating_steps;
+  std::map<std::string, int> broken_constraints;
+
+  // What each named term of the stage cost came to at each step.
+  std::map<std::string, std::vector<double>> stage_terms;
+
+  // Why the episode ended early, with the step and the state: the controller or the plant failed.
+  absl::Status failure;
 
   // How many calls had a warning, and the warnings of the first that did.
   int warned_calls = 0;
   std::vector<std::string> first_warnings;
 };
 
-// Runs one episode. An empty `policy` follows the reference. Threads may run episodes of one model
-// at the same time.
+// Runs one episode. It is an error only if it cannot start. An empty `policy` follows the
+// reference. Threads may run episodes of one model at the same time.
 absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
                                    const EpisodeOptions& options);
 

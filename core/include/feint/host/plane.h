@@ -3,6 +3,7 @@
 #define FEINT_HOST_PLANE_H_
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -14,6 +15,10 @@ namespace feint {
 struct Plane {
   int x;
   int y;
+
+  // If clearance() has a body: the state that turns it, or -1, and the name of its region.
+  int heading = -1;
+  std::string body;
 };
 
 // From the arguments of the scenario's queries. Empty if none takes two states, even with offsets.

@@ -13,6 +13,9 @@ namespace feint {
 // of Protocol Buffers, the order of map entries, or fields that the scenario leaves unset.
 std::string RevisionOf(const v1::Scenario& scenario);
 
+// 16 bytes that name the content of a message with no map fields, such as a Map or a Route.
+std::string ContentHash(const google::protobuf::Message& message);
+
 // INVALID_ARGUMENT if the scenario has, at any depth, a field from a later release. Dropping it in
 // silence could change what the robot does, and RevisionOf does not see it.
 absl::Status CheckFieldsAreKnown(const v1::Scenario& scenario);

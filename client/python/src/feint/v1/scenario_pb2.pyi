@@ -10,6 +10,7 @@ METHOD_EXACT: Method
 METHOD_GRID: Method
 METHOD_GUIDED: Method
 METHOD_IMPORTANCE: Method
+METHOD_REFINE: Method
 METHOD_RICCATI: Method
 METHOD_UNSPECIFIED: Method
 PRECISION_DOUBLE: Precision
@@ -49,6 +50,21 @@ class Expressions(_message.Message):
     VALUES_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, values: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Fallback(_message.Message):
+    __slots__ = ["action", "steps"]
+    class ActionEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    action: _containers.ScalarMap[str, str]
+    steps: str
+    def __init__(self, action: _Optional[_Mapping[str, str]] = ..., steps: _Optional[str] = ...) -> None: ...
 
 class Gaussian(_message.Message):
     __slots__ = ["covariance", "mean", "stddev"]
@@ -127,6 +143,14 @@ class Map(_message.Message):
     width: int
     def __init__(self, ros_map: _Optional[str] = ..., width: _Optional[int] = ..., height: _Optional[int] = ..., resolution: _Optional[float] = ..., origin: _Optional[_Iterable[float]] = ..., cells: _Optional[bytes] = ..., unknown: _Optional[_Union[Map.Unknown, str]] = ...) -> None: ...
 
+class Memory(_message.Message):
+    __slots__ = ["initial", "next"]
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
+    NEXT_FIELD_NUMBER: _ClassVar[int]
+    initial: str
+    next: str
+    def __init__(self, initial: _Optional[str] = ..., next: _Optional[str] = ...) -> None: ...
+
 class Mixture(_message.Message):
     __slots__ = ["components"]
     COMPONENTS_FIELD_NUMBER: _ClassVar[int]
@@ -160,7 +184,14 @@ class Route(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ["control", "description", "disturbances", "dynamics", "format", "grid", "horizon", "id", "initial_state", "kl_weight", "let", "limits", "maps", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "stage_cost", "state", "stop_when", "terminal_cost"]
+    __slots__ = ["constraints", "control", "description", "disturbances", "dynamics", "fallback", "format", "grid", "horizon", "id", "initial_state", "iterations", "kl_weight", "knots", "let", "limits", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "stage_cost", "stage_costs", "state", "stop_when", "terminal_cost", "terminal_costs"]
+    class ConstraintsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     class DisturbancesEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -203,6 +234,13 @@ class Scenario(_message.Message):
         key: str
         value: Map
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Map, _Mapping]] = ...) -> None: ...
+    class MemoryEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Memory
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Memory, _Mapping]] = ...) -> None: ...
     class ParametersEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -224,19 +262,38 @@ class Scenario(_message.Message):
         key: str
         value: Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Route, _Mapping]] = ...) -> None: ...
+    class StageCostsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class TerminalCostsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     CONTROL_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     DISTURBANCES_FIELD_NUMBER: _ClassVar[int]
     DYNAMICS_FIELD_NUMBER: _ClassVar[int]
+    FALLBACK_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     GRID_FIELD_NUMBER: _ClassVar[int]
     HORIZON_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     INITIAL_STATE_FIELD_NUMBER: _ClassVar[int]
+    ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    KNOTS_FIELD_NUMBER: _ClassVar[int]
     LET_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
+    MEMORY_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     PLAN_ON_NOMINAL_FIELD_NUMBER: _ClassVar[int]
@@ -248,23 +305,30 @@ class Scenario(_message.Message):
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SELECTION_FIELD_NUMBER: _ClassVar[int]
     SIMULATOR_FIELD_NUMBER: _ClassVar[int]
+    STAGE_COSTS_FIELD_NUMBER: _ClassVar[int]
     STAGE_COST_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     STOP_WHEN_FIELD_NUMBER: _ClassVar[int]
+    TERMINAL_COSTS_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COST_FIELD_NUMBER: _ClassVar[int]
+    constraints: _containers.ScalarMap[str, str]
     control: _containers.RepeatedScalarFieldContainer[str]
     description: str
     disturbances: _containers.MessageMap[str, Law]
     dynamics: _containers.ScalarMap[str, str]
+    fallback: Fallback
     format: int
     grid: _containers.MessageMap[str, GridAxis]
     horizon: int
     id: str
     initial_state: _containers.RepeatedScalarFieldContainer[float]
+    iterations: int
     kl_weight: float
+    knots: int
     let: _containers.ScalarMap[str, str]
     limits: _containers.MessageMap[str, Limit]
     maps: _containers.MessageMap[str, Map]
+    memory: _containers.MessageMap[str, Memory]
     method: Method
     parameters: _containers.ScalarMap[str, float]
     plan_on_nominal: bool
@@ -277,10 +341,12 @@ class Scenario(_message.Message):
     selection: Selection
     simulator: SimulatorConfig
     stage_cost: str
+    stage_costs: _containers.ScalarMap[str, str]
     state: _containers.RepeatedScalarFieldContainer[str]
     stop_when: str
     terminal_cost: str
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ...) -> None: ...
+    terminal_costs: _containers.ScalarMap[str, str]
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ["box", "circle", "polygon", "velocity"]

@@ -1,0 +1,112 @@
+// Plain control: minimises the cost alone. The reference gives the first guess, the feedback along
+// each path and the scale of the noise, and nothing pulls the plan back towards it.
+#include "core/control/refine/refine.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/control/refine/search.h"
+#include "core/control/replay.h"
+#include "core/control/sampling/diagnostics.h"
+#include "core/control/sampling/importance.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+constexpr uint32_t kDefaultIterations = 4;
+constexpr uint64_t kRecoverySamples = 1024;
+
+int DefaultKnots(int steps) { return std::clamp(steps / 5, 6, 12); }
+
+// Float has lost the order of the paths if it cannot tell the best of them apart.
+bool FloatLostRanks(const SearchResult& found) {
+  const double spacing = std::abs(found.cost) * std::numeric_limits<float>::epsilon();
+  return std::isfinite(found.cost) && spacing > 1e-3 && spacing > 0.02 * found.cost_spread;
+}
+
+class Refine : public Importance {
+ public:
+  Refine(RolloutProgram reference, const CompiledScenario& scenario)
+      : Importance(std::move(reference)), sequences_(scenario) {}
+
+  absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
+    const Problem& problem = query.problem;
+    const SearchOptions options = OptionsFor(query, problem.samples, query.executor.deadline());
+    FEINT_ASSIGN_OR_RETURN(
+        SearchResult found,
+        SearchSequences(sequences_, query, query.Shifts(sequences_.width()), options));
+    const WeightSums counts{.paths = found.samples, .invalid = found.invalid};
+    const uint64_t rounds = std::min<uint64_t>(options.iterations, options.samples);
+    ActionResult result{.samples = found.samples,
+                        .invalid_samples = found.invalid,
+                        .truncated = found.samples < options.samples / rounds * rounds,
+                        .iterations = found.iterations,
+                        .best_noise = sequences_.ToNoise(found.best)};
+    Warnings warnings = CheckValidity(counts);
+    if (std::isfinite(found.violation)) {
+      result.plan.emplace().mutable_shifts()->Assign(found.best.begin() + sequences_.width(),
+                                                     found.best.end());
+    }
+    if (found.violation > 0 || !std::isfinite(found.cost)) {
+      result.no_weight = WhyNoWeight(problem, query.start, counts, result.best_noise);
+      return Diagnosed(std::move(result), std::move(warnings));
+    }
+
+    FEINT_ASSIGN_OR_RETURN(
+        result.action,
+        Plant(problem, query.start).Draw(std::span(result.best_noise).first(sequences_.width())));
+    result.estimate = {found.cost, found.cost};
+    result.cost_terms = std::move(found.results);
+    result.cost_terms.resize(problem.scenario->term_names.size());
+    result.intended_noise = result.best_noise;
+    if (query.return_paths > 0)
+      result.chosen_path = Replayed(problem, query.start, result.best_noise);
+    if (query.return_paths > 1)
+      warnings.Add("paths", "the method refine returns only the chosen path");
+    if (options.precision == Precision::kFloat) {
+      warnings.Merge(CheckMotionInFloat(problem, query.start, [&] { return result.best_noise; }));
+      if (FloatLostRanks(found)) {
+        warnings.Add("coarse costs", "float cannot tell these costs apart; set precision: double");
+      }
+    }
+    return Diagnosed(std::move(result), std::move(warnings));
+  }
+
+  absl::StatusOr<std::vector<double>> LeastViolatingNoise(const ActionQuery& query) const override {
+    SearchOptions options = OptionsFor(query, kRecoverySamples, Executor::kNever);
+    options.iterations = kDefaultIterations;
+    if (query.problem.scenario->simulator != nullptr) {
+      options.samples = std::min(options.samples, query.problem.samples);
+    }
+    FEINT_ASSIGN_OR_RETURN(
+        const SearchResult found,
+        SearchSequences(sequences_, query, Sequence(query.start.steps() * sequences_.width()),
+                        options));
+    return sequences_.ToNoise(found.best);
+  }
+
+  bool UsesPlan() const override { return true; }
+
+ private:
+  static SearchOptions OptionsFor(const ActionQuery& query, uint64_t samples,
+                                  Executor::Clock::time_point until) {
+    const Problem& problem = query.problem;
+    return {samples, problem.iterations.value_or(kDefaultIterations),
+            static_cast<int>(problem.knots.value_or(DefaultKnots(query.start.steps()))),
+            problem.precision == v1::PRECISION_DOUBLE ? Precision::kDouble : Precision::kFloat,
+            until};
+  }
+
+  const SequenceProgram sequences_;
+};
+
+}  // namespace
+
+SolverOrError MakeRefine(const CompiledScenario& scenario) {
+  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
+  return std::make_unique<Refine>(std::move(program), scenario);
+}
+
+}  // namespace feint

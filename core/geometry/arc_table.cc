@@ -1,0 +1,103 @@
+#include "core/geometry/arc_table.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace feint {
+
+ArcTable::ArcTable(std::span<const Point> points) {
+  auto& [rounded, exact] = legs_;
+  double start = 0;
+  const auto add = [&, &exact = exact](Point from, Point direction, double length) {
+    exact.x.push_back(from.x - start * direction.x);
+    exact.y.push_back(from.y - start * direction.y);
+    exact.ux.push_back(direction.x);
+    exact.uy.push_back(direction.y);
+    exact.heading.push_back(std::atan2(direction.y, direction.x));
+    exact.end.push_back(start += length);
+  };
+  for (size_t i = 1; i < points.size(); ++i) {
+    const Segment<double> leg(points[i - 1], points[i]);
+    // A shorter leg is a repeated point, and its direction is only rounding.
+    if (leg.length <= 1e-9 * (1 + start)) continue;
+    add(points[i - 1], {leg.dx / leg.length, leg.dy / leg.length}, leg.length);
+  }
+  if (exact.end.empty()) add(points[0], {}, 0);
+
+  const size_t count = exact.end.size();
+  exact.corner.resize(count);
+  for (size_t i = 0; i + 1 < count; ++i) exact.corner[i] = CornerSize(i);
+  const auto round = [](const std::vector<double>& v) {
+    return std::vector<float>(v.begin(), v.end());
+  };
+  rounded = {round(exact.end), round(exact.x),       round(exact.y),     round(exact.ux),
+             round(exact.uy),  round(exact.heading), round(exact.corner)};
+
+  buckets_.resize(2 * count + 1);
+  for (size_t k = 1, leg = 0; k < buckets_.size(); ++k) {
+    // A little early, for rounding in float.
+    while (exact.end[leg] < (static_cast<double>(k) - 0.01) * length() / (2 * count)) ++leg;
+    buckets_[k] = static_cast<int32_t>(leg);
+  }
+}
+
+// Doubles the chords on either side of the vertex for as long as they still turn sharply. So the
+// steps of a path on a grid are corners only on the scale of one cell.
+double ArcTable::CornerSize(size_t leg) const {
+  const std::vector<double>& end = legs<double>().end;
+  const double s = end[leg];
+  const Point vertex = At(s);
+  const auto sharp = [&](double chord) {
+    const Segment<double> in(At(s - chord), vertex);
+    const Segment<double> out(vertex, At(s + chord));
+    return in.dx * out.dx + in.dy * out.dy < 0.499 * in.length * out.length;
+  };
+  const double longest = std::min(s, length() - s);
+  double size = 0;
+  double chord = std::min(s - (leg > 0 ? end[leg - 1] : 0), end[leg + 1] - s);
+  for (; size < longest && sharp(chord); chord = std::min(2 * chord, longest)) size = chord;
+  return size;
+}
+
+size_t ArcTable::LegAt(double s) const {
+  const std::vector<double>& end = legs<double>().end;
+  return std::lower_bound(end.begin(), end.end() - 1, s) - end.begin();
+}
+
+Point ArcTable::At(double s) const {
+  s = std::clamp(s, 0.0, length());
+  const ArcLegs<double>& table = legs<double>();
+  const size_t leg = LegAt(s);
+  return {table.x[leg] + s * table.ux[leg], table.y[leg] + s * table.uy[leg]};
+}
+
+double ArcTable::Advance(double s, Point point, double tolerance) const {
+  s = std::clamp(s, 0.0, length());
+  const ArcLegs<double>& table = legs<double>();
+  const Point from = At(s);
+  double least = std::pow(point.x - from.x, 2) + std::pow(point.y - from.y, 2);
+  const double limit = s + 2 * std::sqrt(least);
+  double reached = s;
+  for (size_t leg = LegAt(s); leg < table.end.size(); ++leg) {
+    const double start = std::max(s, leg > 0 ? table.end[leg - 1] : 0);
+    if (start > limit) break;
+    const double end = table.end[leg];
+    const Point offset{point.x - table.x[leg], point.y - table.y[leg]};
+    const double along = offset.x * table.ux[leg] + offset.y * table.uy[leg];
+    const double aside = std::abs(offset.x * table.uy[leg] - offset.y * table.ux[leg]);
+    const double nearest = std::clamp(along, start, std::min(end, limit));
+    if (const double square = aside * aside + (along - nearest) * (along - nearest);
+        square < least) {
+      least = square;
+      reached = nearest;
+    }
+    if (table.corner[leg] <= std::max(tolerance, 0.0)) continue;
+    if (aside > along - end + tolerance) break;
+    // Once at the corner, the robot has left the incoming leg behind.
+    reached = end + past_corner();
+    least = aside * aside + (along - end) * (along - end);
+  }
+  return reached;
+}
+
+}  // namespace feint

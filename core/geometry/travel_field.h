@@ -1,0 +1,55 @@
+#ifndef FEINT_CORE_GEOMETRY_TRAVEL_FIELD_H_
+#define FEINT_CORE_GEOMETRY_TRAVEL_FIELD_H_
+
+#include <vector>
+
+#include "core/geometry/still_obstacles.h"
+
+namespace feint {
+
+// The length of the shortest way to one goal, from every point of a lattice. Immutable.
+class TravelField {
+ public:
+  struct Options {
+    Point goal;
+    double margin = 0;        // that the way keeps from the obstacles; not negative
+    double reach = INFINITY;  // the way stays this near to the goal, along each axis of the map
+  };
+
+  // The most points of a lattice. A larger area gets a coarser one.
+  static constexpr double kMostPoints = 1 << 22;
+
+  // Stands in the table for "no way". A value above kFarthest has been mixed with it.
+  static constexpr float kNoWay = 1e38;
+  static constexpr double kFarthest = 1e20;
+
+  // Solves |∇T| = 1 by fast marching. All the options but `reach` are finite.
+  TravelField(const StillObstacles& obstacles, const Options& options);
+
+  // Infinite where there is no way. Within the margin or off the lattice, it is the value at the
+  // nearest point that is neither, plus the distance to that point.
+  double At(Point point) const;
+
+  Point goal() const { return goal_; }
+
+  // The lattice is the corners of this frame's cells. `axis` is as in OccupancyMap.
+  const MapFrame& frame() const { return frame_; }
+  Point axis() const { return axis_; }
+
+  // In cells, row by row. Empty if nothing is in the way, and the way is the straight line.
+  const std::vector<float>& lengths() const { return lengths_; }
+
+  size_t bytes() const { return sizeof(*this) + sizeof(float) * lengths_.size(); }
+
+ private:
+  Point ToCells(Point point) const;
+
+  Point goal_;
+  MapFrame frame_;
+  Point axis_;
+  std::vector<float> lengths_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_GEOMETRY_TRAVEL_FIELD_H_

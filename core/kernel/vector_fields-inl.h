@@ -1,0 +1,184 @@
+// Signed distances and travel fields on vectors, with the meaning that core/geometry gives them.
+// Highway compiles this once per instruction set.
+#if defined(FEINT_CORE_KERNEL_VECTOR_FIELDS_INL_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef FEINT_CORE_KERNEL_VECTOR_FIELDS_INL_H_
+#undef FEINT_CORE_KERNEL_VECTOR_FIELDS_INL_H_
+#else
+#define FEINT_CORE_KERNEL_VECTOR_FIELDS_INL_H_
+#endif
+
+#include "core/geometry/travel_field.h"
+#include "core/kernel/vector_queries-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace feint::HWY_NAMESPACE {
+
+// Finds the cell of a frame that holds a point, or the nearest one.
+template <typename T>
+class CellFinder : PlanarMath<T> {
+ public:
+  using P = PlanarMath<T>;
+  using typename P::V;
+
+  struct Cell {
+    typename P::Index corner;  // its first, among the frame's corners
+    V across, up;              // from 0 to 1
+    V beyond;                  // the square of the distance to the frame, in cells
+  };
+
+  CellFinder(const MapFrame& frame, Point axis) : frame_(frame), axis_(axis) {}
+
+  HWY_INLINE Cell operator()(V x, V y) const {
+    const V east = hn::Sub(x, K(frame_.origin.x));
+    const V north = hn::Sub(y, K(frame_.origin.y));
+    const V u = hn::MulAdd(east, K(axis_.x), hn::Mul(north, K(axis_.y)));
+    const V v = hn::NegMulAdd(east, K(axis_.y), hn::Mul(north, K(axis_.x)));
+    const V inner_u = P::Bound(u, K(0), K(frame_.width));
+    const V inner_v = P::Bound(v, K(0), K(frame_.height));
+    const V column = hn::Min(hn::Floor(inner_u), K(frame_.width - 1));
+    const V row = hn::Min(hn::Floor(inner_v), K(frame_.height - 1));
+    return {hn::Add(hn::Mul(P::ToIndex(row), hn::Set(P::kIndex, stride())), P::ToIndex(column)),
+            hn::Sub(inner_u, column), hn::Sub(inner_v, row),
+            P::SquaredNorm(hn::Sub(u, inner_u), hn::Sub(v, inner_v))};
+  }
+
+  int stride() const { return frame_.width + 1; }
+  HWY_INLINE V resolution() const { return K(frame_.resolution); }
+
+ private:
+  using P::K;
+
+  const MapFrame frame_;
+  const Point axis_;
+};
+
+template <typename T>
+class MapSignedDistance : PlanarMath<T> {
+ public:
+  using P = PlanarMath<T>;
+  using typename P::V;
+
+  explicit MapSignedDistance(const OccupancyMap& map)
+      : find_(map.frame(), map.axis()),
+        table_(map.signed_distances()),
+        occupied_outside_(map.occupied_outside()) {}
+
+  HWY_INLINE V operator()(V x, V y) const {
+    if (table_.empty()) return K(kInfinity);
+    const auto cell = find_(x, y);
+    const V below = AlongRow(table_.data(), cell.corner, cell.across);
+    const V above = AlongRow(table_.data() + find_.stride(), cell.corner, cell.across);
+    V square = hn::Mul(hn::MulAdd(hn::Sub(above, below), cell.up, below),
+                       K(1.0 / OccupancyMap::kParts / OccupancyMap::kParts));
+    square = hn::NegMulAdd(cell.across, hn::Sub(K(1), cell.across), square);
+    square = hn::NegMulAdd(cell.up, hn::Sub(K(1), cell.up), square);
+    square = occupied_outside_
+                 ? hn::Sub(square, cell.beyond)
+                 : hn::IfThenElse(hn::Gt(cell.beyond, K(0)),
+                                  hn::Add(hn::Max(square, K(0)), cell.beyond), square);
+    return hn::Mul(hn::CopySignToAbs(hn::Sqrt(hn::Abs(square)), square), find_.resolution());
+  }
+
+ private:
+  using P::K;
+
+  // Interpolates the signed squares of two corners, which one gather of 32 bits reads.
+  static HWY_INLINE V AlongRow(const int16_t* row, typename P::Index corner, V fraction) {
+    const auto pair =
+        hn::GatherOffset(P::kIndex, reinterpret_cast<const int32_t*>(row), hn::Add(corner, corner));
+    const auto square = [](typename P::Index high) HWY_ATTR {
+      const V value = P::Widen(hn::ConvertTo(P::kStored, hn::ShiftRight<16>(high)));
+      return hn::Mul(value, hn::Abs(value));
+    };
+    const V left = square(hn::ShiftLeft<16>(pair));
+    return hn::MulAdd(hn::Sub(square(pair), left), fraction, left);
+  }
+
+  const CellFinder<T> find_;
+  const std::span<const int16_t> table_;
+  const bool occupied_outside_;
+};
+
+template <typename T>
+struct RegionSignedDistance : PlanarMath<T> {
+  using P = PlanarMath<T>;
+  using P::K;
+  using typename P::V;
+
+  static HWY_INLINE V To(const Shapes<T>& shapes, V x, V y, V elapsed) {
+    V least = K(kInfinity);
+    for (const auto& box : shapes.boxes) least = Least(least, box, x, y, elapsed);
+    for (const auto& circle : shapes.circles) least = Least(least, circle, x, y, elapsed);
+    for (const auto& polygon : shapes.polygons) least = Least(least, polygon, x, y, elapsed);
+    return least;
+  }
+
+ private:
+  template <typename Shape>
+  static HWY_INLINE V Least(V least, const Shape& shape, V x, V y, V elapsed) {
+    return hn::Min(least, Gap(shape, hn::NegMulAdd(elapsed, K(shape.vx), x),
+                              hn::NegMulAdd(elapsed, K(shape.vy), y)));
+  }
+
+  static HWY_INLINE V Gap(const typename Shapes<T>::Box& box, V x, V y) {
+    x = hn::Max(hn::Sub(K(box.min_x), x), hn::Sub(x, K(box.max_x)));
+    y = hn::Max(hn::Sub(K(box.min_y), y), hn::Sub(y, K(box.max_y)));
+    return hn::Add(hn::Sqrt(P::SquaredNorm(hn::Max(x, K(0)), hn::Max(y, K(0)))),
+                   hn::Min(hn::Max(x, y), K(0)));
+  }
+
+  static HWY_INLINE V Gap(const typename Shapes<T>::Circle& circle, V x, V y) {
+    return hn::Sub(hn::Sqrt(P::SquaredNorm(hn::Sub(x, K(circle.x)), hn::Sub(y, K(circle.y)))),
+                   K(circle.radius));
+  }
+
+  static HWY_INLINE V Gap(const typename Shapes<T>::Polygon& polygon, V x, V y) {
+    const V distance = P::DistanceToEdges(polygon, x, y);
+    return hn::IfThenElse(P::Contains(polygon, x, y), hn::Neg(distance), distance);
+  }
+};
+
+template <typename T>
+class TravelLength : PlanarMath<T> {
+ public:
+  using P = PlanarMath<T>;
+  using typename P::V;
+
+  explicit TravelLength(const TravelField& field)
+      : find_(field.frame(), field.axis()), table_(field.lengths()), goal_(field.goal()) {}
+
+  HWY_INLINE V operator()(V x, V y) const {
+    if (table_.empty()) {
+      return P::AtFinitePoint(P::Hypot(hn::Sub(x, K(goal_.x)), hn::Sub(y, K(goal_.y))), x, y);
+    }
+    const auto cell = find_(x, y);
+    const V cells =
+        Mix(AlongRow(table_.data(), cell.corner, cell.across),
+            AlongRow(table_.data() + find_.stride(), cell.corner, cell.across), cell.up);
+    const V length = hn::Mul(hn::Add(cells, hn::Sqrt(cell.beyond)), find_.resolution());
+    return P::AtFinitePoint(
+        hn::IfThenElse(hn::Gt(cells, K(TravelField::kFarthest)), K(kInfinity), length), x, y);
+  }
+
+ private:
+  using P::K;
+
+  // In this form a weight of 0 hides kNoWay.
+  static HWY_INLINE V Mix(V a, V b, V fraction) {
+    return hn::MulAdd(a, hn::Sub(K(1), fraction), hn::Mul(b, fraction));
+  }
+
+  static HWY_INLINE V AlongRow(const float* row, typename P::Index corner, V fraction) {
+    return Mix(P::Widen(hn::GatherIndex(P::kStored, row, corner)),
+               P::Widen(hn::GatherIndex(P::kStored, row + 1, corner)), fraction);
+  }
+
+  const CellFinder<T> find_;
+  const std::span<const float> table_;
+  const Point goal_;
+};
+
+}  // namespace feint::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,50 @@
+#ifndef FEINT_CORE_SCENARIO_GEOMETRY_CACHE_H_
+#define FEINT_CORE_SCENARIO_GEOMETRY_CACHE_H_
+
+#include <cstddef>
+#include <list>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "feint/host/mutex.h"
+
+namespace feint {
+
+// Prepared maps, bodies and travel fields, by their content. It holds up to a number of bytes, and
+// drops the least recently used. Threads and scenarios may share it.
+class GeometryCache {
+ public:
+  explicit GeometryCache(size_t max_bytes) : max_bytes_(max_bytes) {}
+
+  // The T for `key`, which also tells the type. If there is none, it is what `make` returns: calls
+  // that miss at the same time each make their own.
+  template <typename T, typename Make>
+  std::shared_ptr<const T> Get(const std::string& key, const Make& make) {
+    if (const std::shared_ptr<const void> found = Find(key))
+      return std::static_pointer_cast<const T>(found);
+    auto made = std::make_shared<const T>(make());
+    Add(key, made, made->bytes());
+    return made;
+  }
+
+ private:
+  struct Entry {
+    std::string key;
+    std::shared_ptr<const void> value;
+    size_t bytes;
+  };
+
+  std::shared_ptr<const void> Find(const std::string& key);
+  void Add(const std::string& key, std::shared_ptr<const void> value, size_t bytes);
+
+  const size_t max_bytes_;
+  Mutex mutex_;
+  std::list<Entry> entries_ ABSL_GUARDED_BY(mutex_);  // the latest used first
+  std::map<std::string, std::list<Entry>::iterator> by_key_ ABSL_GUARDED_BY(mutex_);
+  size_t bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SCENARIO_GEOMETRY_CACHE_H_

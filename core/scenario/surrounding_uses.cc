@@ -1,0 +1,90 @@
+#include "core/scenario/surrounding_uses.h"
+
+#include <algorithm>
+
+namespace feint {
+namespace {
+
+void MarkObstacles(OtherSubjects obstacles, bool hashed, SurroundingNames& names) {
+  if (obstacles.map >= 0) names.map_uses[obstacles.map].clearance = true;
+  if (obstacles.region >= 0) names.region_uses[obstacles.region].hashed |= hashed;
+}
+
+// The routes that the memory's next value is computed from, by way of other memory too. One that
+// only a held value reads does not count: what is held is computed afresh for every call.
+std::vector<int> RoutesOfMemory(const CompiledScenario& scenario, size_t index) {
+  Nodes roots = {scenario.initial_memory.roots[index], scenario.next_memory.roots[index]};
+  Nodes needed;
+  for (size_t known = 0; known < roots.size();) {
+    known = roots.size();
+    needed = scenario.graph.Needed(roots);
+    for (size_t i = 0; i < scenario.memory.size(); ++i) {
+      const NodeId next = scenario.next_memory.roots[i];
+      if (std::ranges::binary_search(needed, scenario.memory[i]) &&
+          !std::ranges::binary_search(needed, next)) {
+        roots.push_back(next);
+      }
+    }
+  }
+  std::vector<int> routes;
+  for (const NodeId id : needed) {
+    const Node& node = scenario.graph[id];
+    if (Describe(node.op).subject == Subject::kRoute &&
+        std::ranges::count(routes, node.index) == 0) {
+      routes.push_back(node.index);
+    }
+  }
+  return routes;
+}
+
+// From the first query that takes two states, even with offsets, or else the first with a body.
+std::optional<PoseStates> FindPose(const CompiledScenario& scenario) {
+  // For each node, the state that it is, give or take an offset; or -1.
+  std::vector<int> states(scenario.graph.size(), -1);
+  for (size_t i = 0; i < scenario.state.size(); ++i)
+    states[scenario.state[i]] = static_cast<int>(i);
+  std::optional<PoseStates> pose;
+  for (NodeId id = 0; id < std::ssize(states); ++id) {
+    const Node& node = scenario.graph[id];
+    if (node.arity < 2 || node.op == Op::kRejoin) continue;
+    const int x = states[node.slots[node.op == Op::kAdvance ? 1 : 0]];
+    const int y = states[node.slots[node.op == Op::kAdvance ? 2 : 1]];
+    if (node.op == Op::kAdd) states[id] = x >= 0 ? x : y;
+    if (node.op == Op::kSub) states[id] = x;
+    if (Describe(node.op).subject == Subject::kNone || x < 0 || y < 0 || x == y) continue;
+    if (node.others.region >= 0) return PoseStates{x, y, states[node.slots[2]], node.others.region};
+    if (!pose) pose = PoseStates{x, y};
+  }
+  return pose;
+}
+
+}  // namespace
+
+void FindSurroundingUses(CompiledScenario& scenario) {
+  SurroundingNames& names = scenario.surrounding_names;
+  names.region_uses.resize(names.regions.size());
+  names.route_uses.resize(names.routes.size());
+  names.map_uses.resize(names.maps.size());
+  for (NodeId id = 0; id < std::ssize(scenario.graph); ++id) {
+    const Node& node = scenario.graph[id];
+    if (node.op == Op::kMapDistance) names.map_uses[node.index].distance = true;
+    if (node.op == Op::kMapClearance) names.map_uses[node.index].clearance = true;
+    if (node.op == Op::kRejoin) {
+      MarkObstacles(node.others, /*hashed=*/false, names);
+    } else if (node.others.region >= 0) {
+      names.region_uses[node.others.region].body = true;
+    }
+  }
+  for (const auto& entry : scenario.call_start) {
+    if (const auto* goal = std::get_if<TravelGoal>(&entry))
+      MarkObstacles(goal->obstacles, /*hashed=*/true, names);
+  }
+  for (size_t i = 0; i < scenario.memory.size(); ++i) {
+    for (const int route : scenario.memory_routes.emplace_back(RoutesOfMemory(scenario, i))) {
+      names.route_uses[route].hashed = true;
+    }
+  }
+  scenario.pose = FindPose(scenario);
+}
+
+}  // namespace feint
