@@ -2,9 +2,11 @@
 
 import contextlib
 import functools
+import subprocess
 
 import pytest
 from harness import Authority, Server, run
+from harness.programs import environment
 
 
 @pytest.fixture
@@ -31,3 +33,18 @@ def cli():
 def authority(tmp_path_factory):
     """A certificate authority: trust `authority.cert`, and `authority.issue(name)` identities."""
     return Authority(tmp_path_factory.mktemp("authority"))
+
+
+@pytest.fixture
+def background():
+    """background(command...) starts a process that is killed when the test ends."""
+    processes = []
+
+    def start(*command, **options):
+        processes.append(subprocess.Popen([*map(str, command)], env=environment(), **options))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()

@@ -5,29 +5,36 @@
 #include "client/cli/output/progress.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/verdicts.h"
 
 namespace feint::cli {
 
 absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRequest request,
                                              std::span<const v1::Path> paths) {
-  // At worst, every state needs a rollout of its own.
-  constexpr double kMostNumbers = 250'000;
+  constexpr double kMostNumbers = 1e6;
   constexpr double kMostRolledSteps = 4e9;
   const v1::Scenario& scenario = backend.scenario();
-  const double most_states =
-      std::min(kMostNumbers / (scenario.state_size() + scenario.control_size()),
-               kMostRolledSteps / request.samples() / scenario.horizon());
+  const bool rolls_each_step =
+      request.return_steps() || scenario.receding() || !scenario.disturbances().empty();
+  // The share of a call that a path takes up.
+  const auto share = [&](const v1::Path& path) {
+    const double states = path.states_size();
+    return std::max(
+        states * (scenario.state_size() + scenario.control_size()) / kMostNumbers,
+        (rolls_each_step ? states : 2) * request.samples() * scenario.horizon() / kMostRolledSteps);
+  };
 
   Progress progress("auditing");
   v1::AuditResponse all;
+  std::vector<v1::AuditResponse::Pooled> pooled;
   for (size_t next = 0; next < paths.size();) {
     const size_t first = next;
     request.clear_paths();
-    double states = 0;
+    double full = 0;
     do {
-      states += paths[next].states_size();
+      full += share(paths[next]);
       *request.add_paths() = paths[next++];
-    } while (next < paths.size() && states + paths[next].states_size() <= most_states);
+    } while (next < paths.size() && full + share(paths[next]) <= 1);
 
     const auto report = [&](double done) {
       progress.Set((first + done * (next - first)) / paths.size());
@@ -42,8 +49,11 @@ absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRe
     MergeWarnings(part->warnings(), *all.mutable_warnings());
     part->clear_warnings();
     part->set_compute_seconds(all.compute_seconds() + part->compute_seconds());
+    pooled.push_back(part->pooled());
     all.MergeFrom(*part);
   }
+  *all.mutable_pooled() = JoinPooled(pooled, all.significance());
+  all.set_summary(SummaryOf(all));
   return all;
 }
 

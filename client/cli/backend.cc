@@ -36,6 +36,9 @@ class LocalBackend : public Backend {
                                           const CallOptions& options) const override {
     return model_.Audit(request, WithFlags(options));
   }
+  absl::StatusOr<v1::WatchResponse> Watch(const v1::WatchRequest& request) const override {
+    return model_.Watch(request, WithFlags({}));
+  }
 
  private:
   CallOptions WithFlags(CallOptions options) const {
@@ -74,6 +77,9 @@ class RemoteBackend : public Backend {
   absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request,
                                           const CallOptions&) const override {
     return client_.Audit(request);
+  }
+  absl::StatusOr<v1::WatchResponse> Watch(const v1::WatchRequest& request) const override {
+    return client_.Watch(request);
   }
 
  private:
@@ -127,6 +133,13 @@ Backend::Backend(const Flags& flags, const v1::Scenario& scenario, const std::st
   if (!request_.has_kl_weight()) request_.set_kl_weight(DefaultKlWeight(scenario));
   request_.set_method(MethodFor(request_.method(), scenario));
   request_.set_selection(SelectionFor(request_.selection(), scenario));
+}
+
+v1::Scenario Backend::ScenarioAsRun() const {
+  v1::Scenario as_run = scenario();
+  for (const auto& [name, value] : request_.parameters())
+    (*as_run.mutable_parameters())[name] = value;
+  return as_run;
 }
 
 absl::Status Backend::RequireState() const {

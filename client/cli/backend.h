@@ -30,7 +30,7 @@ class Backend {
   // INVALID_ARGUMENT unless the request has a state.
   absl::Status RequireState() const;
 
-  // An EvaluateRequest or AuditRequest with the settings that it shares with request().
+  // A supervisor's request with the settings that it shares with request().
   template <typename Request>
   Request NewRequest() const {
     Request request;
@@ -45,6 +45,19 @@ class Backend {
     return request;
   }
 
+  // The same for an AuditRequest or a WatchRequest, with the flags that both commands have.
+  template <typename Request>
+  Request NewLogRequest(const Flags& flags) const {
+    auto request = NewRequest<Request>();
+    request.set_kl_weight(request_.kl_weight());
+    if (flags.significance) request.set_significance(*flags.significance);
+    request.mutable_noise()->insert(flags.noise.begin(), flags.noise.end());
+    return request;
+  }
+
+  // The scenario with the flags' parameters, for reading a log whose period may be one of them.
+  v1::Scenario ScenarioAsRun() const;
+
   // The scenario compiled in this process, to step episodes and draw pictures.
   virtual absl::StatusOr<Model> LocalModel() const = 0;
 
@@ -55,6 +68,7 @@ class Backend {
                                                         const CallOptions& options) const = 0;
   virtual absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request,
                                                   const CallOptions& options) const = 0;
+  virtual absl::StatusOr<v1::WatchResponse> Watch(const v1::WatchRequest& request) const = 0;
 
  protected:
   Backend(const Flags& flags, const v1::Scenario& scenario, const std::string& revision);

@@ -4,11 +4,13 @@
 #include <chrono>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "feint/client.h"
+#include "feint/host/paths_csv.h"
 #include "feint/v1/controller.pb.h"
 
 namespace feint::cli {
@@ -37,6 +39,12 @@ struct Flags {
   bool return_steps = false;
   std::filesystem::path paths;
   std::filesystem::path report;
+  std::vector<std::string> plane;  // two states, or none
+
+  // audit and watch.
+  std::map<std::string, double> noise;
+  PathsOptions log;
+  bool once = false;
 
   // simulate.
   uint64_t episodes = 1;

@@ -6,6 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/values.h"
@@ -103,6 +104,7 @@ class CommandLine {
     current_->add_flag("--audit", flags_.audit, "Audit an agent that is not stealthy, too");
     AddFile("--paths", flags_.paths, "Write the episodes as CSV");
     AddReport();
+    AddPlane();
     AddStart();
     AddWeights();
     AddSettings();
@@ -124,13 +126,46 @@ class CommandLine {
 
     Begin(app_, "audit", Audit, "Test logged paths for deception");
     AddScenario();
-    AddFile("PATHS", flags_.paths, "The log, as CSV")->required();
-    AddSignificance();
+    AddLog("PATHS", "The log, as CSV");
     current_->add_flag("--return-steps", flags_.return_steps, "Give the ratio step by step");
     AddReport();
+    AddPlane();
+
+    Begin(app_, "watch", Watch, "Follow a growing log, and say when a robot is flagged");
+    AddScenario();
+    AddLog("FILE", "The log, as CSV, or - for standard input");
+    current_->add_flag("--once", flags_.once, "Stop at the end of the file");
+  }
+
+  void AddLog(Text name, Text help) {
+    AddFile(name, flags_.paths, help)->required();
+    AddSignificance();
+    Add("--noise", "NAME=STDDEV", "The sensor noise of a state or control; repeatable",
+        [this](Text text) {
+          const auto [column, stddev] = ParseSetting(text);
+          flags_.noise[column] = stddev;
+        });
+    Add("--column", "NAME=COLUMN",
+        "The log's name for episode, step, time, a state or a control; repeatable",
+        [this](Text text) {
+          const size_t equals = text.find('=');
+          if (equals == text.npos)
+            throw std::invalid_argument("expected NAME=COLUMN, got " + Quote(text));
+          flags_.log.columns[text.substr(0, equals)] = text.substr(equals + 1);
+        });
+    Add("--period", "SECONDS", "How long a step takes, for a log with times (default: dt)",
+        [this](Text text) { flags_.log.period = ParsePositive(text, kMostSeconds); });
     AddStep("The step at which moving shapes are where the scenario has them (default 0)");
     AddWeight();
     AddSettings();
+  }
+
+  void AddPlane() {
+    Add("--plane", "X,Y", "The two states to draw paths in", [this](Text text) {
+      flags_.plane = absl::StrSplit(text, absl::ByAnyChar(", "), absl::SkipEmpty());
+      if (flags_.plane.size() != 2)
+        throw std::invalid_argument("expected two names, got " + Quote(text));
+    });
   }
 
   void AddServerCommands() {

@@ -96,6 +96,12 @@ absl::StatusOr<v1::AuditResponse> Client::Audit(const v1::AuditRequest& request,
               timeout.value_or(replicas_->options().long_timeout));
 }
 
+absl::StatusOr<v1::WatchResponse> Client::Watch(const v1::WatchRequest& request,
+                                                Timeout timeout) const {
+  return Send(*replicas_, &Connection::controller, &v1::Controller::Stub::Watch, request,
+              timeout.value_or(replicas_->options().long_timeout));
+}
+
 absl::StatusOr<v1::RegisterScenarioResponse> Client::RegisterScenario(
     const v1::RegisterScenarioRequest& request, Timeout timeout) const {
   return Send(*replicas_, &Connection::registry, &v1::Registry::Stub::RegisterScenario, request,

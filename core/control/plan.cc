@@ -17,22 +17,27 @@ uint32_t Checksum(absl::string_view revision, absl::string_view body) {
 
 }  // namespace
 
-std::string EncodePlan(const Plan& plan, absl::string_view revision) {
-  SealedPlan sealed;
-  sealed.set_plan(plan.SerializeAsString());
-  sealed.set_checksum(Checksum(revision, sealed.plan()));
+std::string Seal(const google::protobuf::MessageLite& message, absl::string_view revision) {
+  Sealed sealed;
+  sealed.set_contents(message.SerializeAsString());
+  sealed.set_checksum(Checksum(revision, sealed.contents()));
   return sealed.SerializeAsString();
 }
 
-absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision) {
+bool Unseal(absl::string_view bytes, absl::string_view revision,
+            google::protobuf::MessageLite& message) {
   constexpr size_t kLongest = size_t{2} << 20;
+  Sealed sealed;
+  return bytes.size() <= kLongest && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
+         sealed.checksum() == Checksum(revision, sealed.contents()) &&
+         message.ParseFromString(sealed.contents());
+}
+
+absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision) {
   const auto bounded = [](float shift) { return std::abs(shift) <= 1e4; };
   const auto finite = [](double value) { return std::isfinite(value); };
-  SealedPlan sealed;
   Plan plan;
-  if (bytes.size() <= kLongest && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
-      sealed.checksum() == Checksum(revision, sealed.plan()) &&
-      plan.ParseFromString(sealed.plan()) && std::ranges::all_of(plan.shifts(), bounded) &&
+  if (Unseal(bytes, revision, plan) && std::ranges::all_of(plan.shifts(), bounded) &&
       std::ranges::all_of(plan.memory(), finite)) {
     return plan;
   }

@@ -9,10 +9,12 @@
 
 namespace feint {
 
-// A plan as the bytes of a response, for one revision of a scenario.
-std::string EncodePlan(const Plan& plan, absl::string_view revision);
+// A message as the opaque bytes of a response, for one revision of a scenario, and back.
+std::string Seal(const google::protobuf::MessageLite& message, absl::string_view revision);
+bool Unseal(absl::string_view bytes, absl::string_view revision,
+            google::protobuf::MessageLite& message);
 
-// The inverse. The bytes come from the network: the shifts are bounded and the memory is finite,
+// Unseals a plan. The bytes come from the network: the shifts are bounded and the memory is finite,
 // but a list may have any length. The error says in a few words what is wrong.
 absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision);
 

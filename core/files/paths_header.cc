@@ -14,7 +14,7 @@
 namespace feint {
 namespace {
 
-constexpr size_t kAbsent = SIZE_MAX;
+constexpr size_t kAbsent = PathsHeader::kAbsent;
 constexpr size_t kHeaderBytes = size_t{1} << 20;
 
 // A name without its letter case, or the '#' that NumPy puts before a header.
@@ -52,16 +52,55 @@ const std::string* MatchColumns(const std::vector<std::string>& wanted, PathsHea
   return repeated;
 }
 
-absl::Status MissingColumn(const PathsHeader& header, const std::string& column,
-                           const std::string& needed) {
-  std::vector<std::string> unused;
-  for (size_t f = 0; f < header.fields.size(); ++f) {
-    if (std::ranges::count(header.positions, f) == 0) unused.push_back(Quote(header.fields[f], 24));
-    if (unused.size() == 8) break;
+bool IsUsed(const PathsHeader& header, size_t field) {
+  return std::ranges::count(header.positions, field) > 0;
+}
+
+// As in "time", "Time (s)", "time_ms" and the "%time" of ROS.
+bool NamesATime(const std::string& field) {
+  const std::string loose = Loosely(absl::StripPrefix(field, "%"));
+  const std::string word(loose.begin(), std::ranges::find_if_not(loose, absl::ascii_isalpha));
+  return word == "time" || word == "timestamp" || word == "stamp" || word == "datetime" ||
+         word == "seconds" || word == "secs" || loose == "date_time" || loose == "t" ||
+         loose == "t_(s)" || loose == "t_[s]";
+}
+
+// Uses a time for the step, if that is asked for or there is no step.
+void MatchTime(const PathsOptions& options, PathsHeader& header) {
+  const auto named = options.columns.find("time");
+  size_t& position = header.positions[PathsHeader::kStep];
+  if (named == options.columns.end() && (position != kAbsent || options.columns.contains("step")))
+    return;
+  position = kAbsent;
+  for (size_t f = 0; f < header.fields.size() && !header.timed; ++f) {
+    header.timed = named != options.columns.end()
+                       ? Loosely(header.fields[f]) == Loosely(named->second)
+                       : NamesATime(header.fields[f]) && !IsUsed(header, f);
+    if (header.timed) position = f;
   }
-  return absl::InvalidArgumentError(
-      absl::StrCat("the column '", column, "' is missing; ", needed,
-                   unused.empty() ? "" : "; not used: ", absl::StrJoin(unused, ", ")));
+}
+
+std::string UnusedFields(const PathsHeader& header) {
+  std::vector<std::string> unused;
+  for (size_t f = 0; f < header.fields.size() && unused.size() < 8; ++f) {
+    if (!header.fields[f].empty() && !IsUsed(header, f))
+      unused.push_back(Quote(header.fields[f], 24));
+  }
+  return unused.empty() ? ""
+                        : "; --column NAME=COLUMN can name one of " + absl::StrJoin(unused, ", ");
+}
+
+// A control that is absent beside columns that are not used may only have another name.
+void WarnOfAbsentControls(const std::vector<std::string>& names, size_t first_control,
+                          PathsHeader& header) {
+  std::vector<std::string> absent;
+  for (size_t c = first_control; c < names.size(); ++c) {
+    if (header.positions[c] == kAbsent) absent.push_back(names[c]);
+  }
+  if (const std::string unused = UnusedFields(header); !absent.empty() && !unused.empty()) {
+    header.warnings.push_back(absl::StrCat("with no column, these are inferred from the states: ",
+                                           absl::StrJoin(absent, ", "), unused));
+  }
 }
 
 }  // namespace
@@ -74,27 +113,57 @@ std::vector<std::string> PathsColumns(const v1::Scenario& scenario) {
 }
 
 absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string_view name,
-                                            const std::vector<std::string>& wanted) {
-  const std::string needed = "the header needs " + absl::StrJoin(wanted, ", ");
+                                            const v1::Scenario& scenario,
+                                            const PathsOptions& options) {
+  const std::vector<std::string> names = PathsColumns(scenario);
+  const size_t first_control = PathsHeader::kFirstState + scenario.state_size();
+  std::vector<std::string> wanted = names;
+  std::vector<bool> required(names.size());
+  std::fill(required.begin() + PathsHeader::kStep, required.begin() + first_control, true);
+  PathsOptions of_time = options;
+  for (const auto& [ours, theirs] : options.columns) {
+    // A state or control may be called `step` or `time`, and then it is meant.
+    const auto found = std::ranges::find(names.rbegin(), names.rend(), ours);
+    if (found == names.rend() && ours == "time") continue;
+    if (found == names.rend())
+      return FieldError("--column", Quote(ours),
+                        " is not episode, step, time, a state or a control");
+    const size_t index = names.rend() - found - 1;
+    wanted[index] = theirs;
+    required[index] = true;
+    if (index != PathsHeader::kStep) of_time.columns.erase(ours);
+  }
+  const std::string needed =
+      "the header needs step or time, and " + absl::StrJoin(scenario.state(), ", ");
   absl::Status error = FieldError(name, "no header was found; ", needed,
                                   ", separated by commas, semicolons or tabs");
-  size_t fewest_missing = wanted.size();
+  size_t fewest_missing = std::ranges::count(required, true);
+  const char* const start = text.data();
   for (size_t line = 1; line <= limits::kPathsTitleLines + 1 && !text.empty(); ++line) {
     for (const char separator : {',', ';', '\t', '|'}) {
       PathsHeader header = {separator};
       absl::string_view window = text.substr(0, kHeaderBytes);
       if (!TakeRecord(window, separator, header.fields).ok()) continue;
-      header.rows = text.substr(window.data() - text.data());
+      header.bytes = window.data() - start;
       const std::string* repeated = MatchColumns(wanted, header);
-      const size_t missing = std::ranges::count(header.positions, kAbsent);
-      if (missing == 0 && repeated == nullptr) return header;
-      if (missing == 0) return LineError(name, line, "two columns are called '", *repeated, "'");
-      if (missing < fewest_missing) {
-        fewest_missing = missing;
-        const size_t first =
-            std::ranges::find(header.positions, kAbsent) - header.positions.begin();
-        error = LineError(name, line, MissingColumn(header, wanted[first], needed).message());
+      MatchTime(of_time, header);
+      std::vector<std::string> missing;
+      for (size_t c = 0; c < wanted.size(); ++c) {
+        if (!required[c] || header.positions[c] != kAbsent) continue;
+        missing.push_back(c == PathsHeader::kStep && of_time.columns.contains("time")
+                              ? of_time.columns.at("time")
+                              : wanted[c]);
       }
+      if (missing.empty() && repeated != nullptr)
+        return LineError(name, line, "two columns are called '", *repeated, "'");
+      if (missing.empty()) {
+        WarnOfAbsentControls(names, first_control, header);
+        return header;
+      }
+      if (missing.size() >= fewest_missing) continue;
+      fewest_missing = missing.size();
+      error = LineError(name, line, "the column ", Quote(missing[0]), " is missing; ", needed,
+                        UnusedFields(header));
     }
     text.remove_prefix(text.find('\n') + 1);
   }

@@ -2,12 +2,13 @@
 #define FEINT_CORE_FILES_PATHS_HEADER_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "feint/v1/scenario.pb.h"
+#include "feint/host/paths_csv.h"
 
 namespace feint {
 
@@ -15,16 +16,24 @@ namespace feint {
 std::vector<std::string> PathsColumns(const v1::Scenario& scenario);
 
 struct PathsHeader {
+  static constexpr size_t kEpisode = 0;
+  static constexpr size_t kStep = 1;
+  static constexpr size_t kFirstState = 2;
+  static constexpr size_t kAbsent = SIZE_MAX;
+
   char separator = ',';
   std::vector<std::string> fields;
-  std::vector<size_t> positions;  // in `fields`, of each wanted column
-  absl::string_view rows;         // the text after the header
+  std::vector<size_t> positions;  // in `fields`, of each of PathsColumns
+  bool timed = false;             // the position for the step is that of a time
+  size_t bytes = 0;               // of the text, up to the first row
+  std::vector<std::string> warnings;
 };
 
-// Finds the header among the first lines of a file called `name`: the line and separator that give
-// most of the `wanted` columns. Fails unless that line has each of them exactly once.
+// Finds the header among the first lines of a file called `name`: the first line and separator that
+// give every state, and the step or a time. The other columns may be absent.
 absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string_view name,
-                                            const std::vector<std::string>& wanted);
+                                            const v1::Scenario& scenario,
+                                            const PathsOptions& options);
 
 }  // namespace feint
 

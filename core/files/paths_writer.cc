@@ -1,4 +1,6 @@
 // WritePathsHeader and WritePath.
+#include <cmath>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/files/csv.h"
@@ -15,16 +17,17 @@ void WritePathsHeader(const v1::Scenario& scenario, std::ostream& out) {
 void WritePath(const v1::Path& path, const v1::Scenario& scenario, std::ostream& out) {
   const std::string label = TextToField(path.episode());
   for (int i = 0; i < path.states_size(); ++i) {
+    const v1::Vector& action =
+        i < path.actions_size() ? path.actions(i) : v1::Vector::default_instance();
+    if (path.states(i).values().empty() && action.values().empty()) continue;
     std::string row = absl::StrCat(label, ",", uint64_t{path.step()} + i);
-    const auto append = [&](const v1::Vector& vector) {
-      for (const double value : vector.values()) absl::StrAppend(&row, ",", FormatNumber(value));
+    const auto append = [&](const v1::Vector& vector, int size) {
+      for (const double value : vector.values())
+        absl::StrAppend(&row, ",", std::isnan(value) ? "" : FormatNumber(value));
+      if (vector.values().empty()) row.append(size, ',');
     };
-    append(path.states(i));
-    if (i < path.actions_size()) {
-      append(path.actions(i));
-    } else {
-      row.append(scenario.control_size(), ',');
-    }
+    append(path.states(i), scenario.state_size());
+    append(action, scenario.control_size());
     out << row << '\n';
   }
 }

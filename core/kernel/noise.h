@@ -21,7 +21,8 @@ enum class StreamPurpose : uint32_t {
   kSelection,
   kAcceptance,
   kPlant,
-  kEpisode
+  kEpisode,
+  kAudit
 };
 
 struct StreamKey {

@@ -12,6 +12,7 @@
 #include "core/model/responses.h"
 #include "core/supervisor/audit.h"
 #include "core/supervisor/evaluate.h"
+#include "core/supervisor/watch.h"
 #include "feint/host/scenario_source.h"
 #include "feint/version.h"
 
@@ -128,6 +129,11 @@ absl::StatusOr<v1::EvaluateResponse> Model::Evaluate(const v1::EvaluateRequest& 
 absl::StatusOr<v1::AuditResponse> Model::Audit(const v1::AuditRequest& request,
                                                const CallOptions& options) const {
   return parts_->Serve<v1::AuditResponse>(request, options, feint::Audit);
+}
+
+absl::StatusOr<v1::WatchResponse> Model::Watch(const v1::WatchRequest& request,
+                                               const CallOptions& options) const {
+  return parts_->Serve<v1::WatchResponse>(request, options, feint::Watch);
 }
 
 const CompiledScenario& Internals(const Model& model) { return *model.parts_->scenario; }

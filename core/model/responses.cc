@@ -38,7 +38,7 @@ v1::ComputeActionResponse ToResponse(const ActionResult& result, const CompiledS
     (*response.mutable_cost_terms())[scenario.term_names[i]] = result.cost_terms[i];
   }
   if (result.planned_path) SetPath(*result.planned_path, *response.mutable_planned_path());
-  if (result.plan) response.set_plan(EncodePlan(*result.plan, scenario.revision));
+  if (result.plan) response.set_plan(Seal(*result.plan, scenario.revision));
   if (result.chosen_path) SetPath(*result.chosen_path, *response.mutable_chosen_path());
   for (const Trajectory& path : result.other_paths) SetPath(path, *response.add_other_paths());
   return response;

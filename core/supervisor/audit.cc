@@ -2,18 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "core/control/sampling/diagnostics.h"
 #include "core/control/sampling/importance.h"
+#include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/scenario/plant.h"
 #include "core/supervisor/cost_sample.h"
-#include "core/supervisor/logged_path.h"
+#include "core/supervisor/model_fit.h"
+#include "core/supervisor/motive.h"
+#include "core/supervisor/reference_fit.h"
 #include "feint/host/limits.h"
+#include "feint/host/verdicts.h"
 
 namespace feint {
 namespace {
@@ -23,199 +26,221 @@ using Verdict = v1::AuditResponse::Episode;
 // Effective paths for an error of about 0.2 nats in one value.
 constexpr double kEnoughPaths = 30;
 
+// With noise, a logged state may meet stop_when this many steps before the true one does.
+constexpr int kEarlyStop = 3;
+
 std::string NameOf(const v1::Path& path, int index) {
   return path.episode().empty() ? Indexed("paths", index) : "episode " + Quote(path.episode());
 }
 
+// The controls that some step of a log has from this source, or that all do.
+std::string ControlsFrom(const v1::Scenario& scenario, const LoggedPath& log,
+                         LoggedPath::Source source, bool always) {
+  std::vector<std::string> names;
+  for (int j = 0; j < scenario.control_size(); ++j) {
+    const auto count = std::ranges::count(
+        log.steps, source, [&](const LoggedPath::Step& step) { return step.sources[j]; });
+    if (always ? count == std::ssize(log.steps) : count > 0) names.push_back(scenario.control(j));
+  }
+  return absl::StrJoin(names, ", ");
+}
+
+// Notes what the log lacks, and fails if that leaves nothing to judge.
+absl::Status NoteGaps(const v1::Scenario& scenario, const LoggedPath& log,
+                      std::vector<std::string>& notes) {
+  const std::string unknown = ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, true);
+  const auto known = std::ranges::count_if(log.steps, &LoggedPath::Step::AnyKnown);
+  if (known == 0)
+    return FieldError("actions", "the log has none, and the states do not tell ", unknown);
+  if (const std::string inferred =
+          ControlsFrom(scenario, log, LoggedPath::Source::kInferred, false);
+      !inferred.empty()) {
+    notes.push_back("inferred from the states: " + inferred);
+  }
+  if (!unknown.empty()) notes.push_back("not judged, since the states do not tell it: " + unknown);
+  if (known < std::ssize(log.steps))
+    notes.push_back(absl::StrCat("steps missing: ", std::ssize(log.steps) - known));
+  return absl::OkStatus();
+}
+
 class Auditor {
  public:
-  Auditor(const Problem& problem, const Solvers& solvers, bool return_steps, Executor& executor)
-      : problem_(problem), solvers_(solvers), return_steps_(return_steps), executor_(executor) {}
+  Auditor(const Problem& problem, const Solvers& solvers, const LogNoise& noise,
+          double significance, bool return_steps, Executor& executor, Warnings& warnings)
+      : problem_(problem),
+        scenario_(problem.scenario->source),
+        solvers_(solvers),
+        noise_(noise),
+        significance_(significance),
+        return_steps_(return_steps),
+        executor_(executor),
+        warnings_(warnings),
+        motive_(problem, solvers, executor, warnings) {}
 
-  // The steps that one of each estimate's paths takes, summed over the estimates for a path.
-  double StepsToRoll(const LoggedPath& log) const {
-    if (log.steps.empty()) return 0;
-    double total = 0;
-    for (const LoggedPath::Step& step : log.steps) total += step.at.steps();
-    if (!Telescopes(log)) return 2 * total;
-    if (return_steps_) return total;
-    return log.finished ? 0 : log.steps[0].at.steps() + log.last.steps();
+  // Refuses a call that needs too many rollouts before it starts on them.
+  absl::Status AnnounceWork(const std::vector<LoggedPath>& logs) {
+    if (UsesDynamicProgramming(problem_.method)) {
+      FEINT_RETURN_IF_ERROR(solvers_.Get(problem_.method).status());
+      if (problem_.scenario->random_dynamics()) return absl::OkStatus();
+    }
+    double steps = 0;
+    const TimedState* start = nullptr;
+    for (const LoggedPath& log : logs) {
+      if (log.steps.empty()) continue;
+      const bool shared = start != nullptr && *start == log.steps[0].at;
+      start = &log.steps[0].at;
+      steps +=
+          std::max(motive_.StepsToRoll(log, return_steps_) - (shared ? start->steps() : 0), 0.0);
+    }
+    FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
+    return executor_.Expect(steps * static_cast<double>(problem_.samples) *
+                            program->OperationCount(problem_.surroundings));
   }
 
-  absl::Status Judge(const LoggedPath& log, Verdict& verdict) {
+  absl::Status Judge(const LoggedPath& log, RandomEngine random, Verdict& verdict) {
     verdict.set_cost(log.cost);
-    std::vector<double> ratios;
-    if (log.impossible) {
-      if (return_steps_) {
-        FEINT_ASSIGN_OR_RETURN(ratios, StepRatios(log, *log.impossible));
-      }
-      ratios.push_back(kInfinity);
-      verdict.set_llr(kInfinity);
-      const LoggedPath::Step& step = log.steps[*log.impossible];
-      verdict.set_note(absl::StrCat("the reference cannot produce the action at step ",
-                                    step.at.step, ": ", absl::StrJoin(step.action, ", ")));
-    } else if (log.steps.empty()) {
+    if (log.steps.empty()) {
       verdict.set_p_value(1);
+      verdict.set_reference_p_value(1);
       verdict.set_note("the path has no action to judge");
-    } else {
-      const bool whole = Telescopes(log) && log.finished;
-      if (whole) FEINT_RETURN_IF_ERROR(TestCost(log, verdict));
-      FEINT_ASSIGN_OR_RETURN(
-          ratios, Telescopes(log) ? TelescopedRatios(log) : StepRatios(log, log.steps.size()));
-      verdict.set_llr(std::accumulate(ratios.begin(), ratios.end(), 0.0));
-      if (!whole) {
-        verdict.set_p_value(std::min(1.0, std::exp(-verdict.llr())));
-        verdict.set_p_value_is_bound(true);
-        verdict.set_note(WhyBounded(log));
-      }
+      return absl::OkStatus();
     }
+    std::vector<std::string> gaps;
+    FEINT_RETURN_IF_ERROR(NoteGaps(scenario_, log, gaps));
+    FEINT_ASSIGN_OR_RETURN(
+        const RecoveredNoise noise,
+        warnings_.Collect(RecoveredNoise::From(problem_, log, 0, noise_, random, executor_)));
+    std::vector<std::string> notes;
+    FEINT_RETURN_IF_ERROR(noise.impossible ? Convict(log, noise, verdict, notes)
+                                           : Test(log, noise, random, verdict, notes));
+    verdict.set_flagged(verdict.p_value() <= significance_);
+    verdict.set_off_reference(verdict.reference_p_value() <= significance_);
+    const std::string off_model = TestAgainstModel(scenario_, log, noise_, significance_, verdict);
+    if (verdict.off_model()) notes.push_back(off_model);
+    notes.insert(notes.end(), gaps.begin(), gaps.end());
+    verdict.set_note(absl::StrJoin(notes, "; "));
+    return absl::OkStatus();
+  }
+
+  v1::AuditResponse::Pooled Pool() const {
+    v1::AuditResponse::Pooled pooled;
+    if (!impossible_.empty()) {
+      pooled.set_flagged(true);
+      pooled.set_note(impossible_);
+      return pooled;
+    }
+    // Ranks among the same reference paths share the error of that sample.
+    const double variance = scores_ * (1 + scores_ / static_cast<double>(problem_.samples));
+    const Finding finding = tested_ == 1 ? last_finding_ : pooled_noise_.Test(scenario_);
+    pooled.set_p_value(tested_ == 1
+                           ? last_p_value_
+                           : (scores_ > 0 ? NormalBelow(-score_sum_ / std::sqrt(variance)) : 1));
+    pooled.set_reference_p_value(finding.p_value());
+    std::vector<std::string> notes;
+    if (pooled.p_value() <= significance_ / 2)
+      notes.emplace_back("the actions serve the cost too well for chance");
+    if (finding.p_value() <= significance_ / 2) notes.push_back(finding.text());
+    pooled.set_flagged(!notes.empty());
+    pooled.set_note(absl::StrJoin(notes, "; "));
+    return pooled;
+  }
+
+  double thinnest() const { return motive_.thinnest(); }
+
+ private:
+  absl::Status Convict(const LoggedPath& log, const RecoveredNoise& noise, Verdict& verdict,
+                       std::vector<std::string>& notes) {
     if (return_steps_) {
+      FEINT_ASSIGN_OR_RETURN(std::vector<double> ratios,
+                             motive_.LogRatios(log, noise, noise.impossible.value_or(0), true));
+      ratios.push_back(kInfinity);
       ratios.resize(log.steps.size());
       verdict.mutable_step_llrs()->Assign(ratios.begin(), ratios.end());
     }
+    verdict.set_llr(kInfinity);
+    notes.push_back(noise.why_impossible);
+    if (impossible_.empty()) impossible_ = noise.why_impossible;
     return absl::OkStatus();
   }
 
-  Warnings TakeWarnings() {
-    if (thinnest_ < kEnoughPaths) {
-      warnings_.Add("sample size",
-                    absl::StrFormat("a value rests on an effective sample size of only %.1f, too "
-                                    "thin to trust the likelihood ratios and bounds; raise samples",
-                                    thinnest_));
-    }
-    return std::move(warnings_);
-  }
+  absl::Status Test(const LoggedPath& log, const RecoveredNoise& noise, RandomEngine& random,
+                    Verdict& verdict, std::vector<std::string>& notes) {
+    FEINT_ASSIGN_OR_RETURN(const MotiveTest::Result rank, motive_.Rank(log, noise, random));
+    FEINT_ASSIGN_OR_RETURN(const std::vector<double> ratios,
+                           motive_.LogRatios(log, noise, log.steps.size(), return_steps_));
+    verdict.set_llr(std::accumulate(ratios.begin(), ratios.end(), 0.0));
+    if (return_steps_) verdict.mutable_step_llrs()->Assign(ratios.begin(), ratios.end());
+    verdict.set_p_value(last_p_value_ = rank.p_value);
+    last_finding_ = TestAgainstReference(scenario_, noise);
+    verdict.set_reference_p_value(last_finding_.p_value());
+    if (last_finding_.p_value() <= significance_) notes.push_back(last_finding_.text());
 
- private:
-  bool Telescopes(const LoggedPath& log) const {
-    const CompiledScenario& scenario = *problem_.scenario;
-    return !log.strays_at && !scenario.random_dynamics() && !scenario.source.receding();
-  }
-
-  std::string WhyBounded(const LoggedPath& log) const {
-    if (problem_.scenario->random_dynamics()) return "the dynamics are random";
-    if (problem_.scenario->source.receding()) return "the horizon recedes";
-    if (!log.strays_at) return "the path is partial";
-    return absl::StrCat("the state strays from the model at step ", *log.strays_at);
-  }
-
-  // The logged path counts among the reference's, which keeps the p-value valid for any sample.
-  absl::Status TestCost(const LoggedPath& log, Verdict& verdict) {
-    const TimedState& start = log.steps[0].at;
-    if (!sample_ || sampled_from_ != start) {
-      sample_.reset();
-      FEINT_ASSIGN_OR_RETURN(
-          sample_, warnings_.Collect(CostSample::Roll(problem_, solvers_, start, executor_)));
-      sampled_from_ = start;
-    }
-    // Rounding in float must not turn a tie into evidence.
-    const double rounding = problem_.precision == v1::PRECISION_FLOAT ? 1e-5 : 1e-12;
-    const uint64_t as_cheap = sample_->CountAtMost(log.cost + rounding * std::abs(log.cost));
-    verdict.set_p_value(static_cast<double>(as_cheap + 1) /
-                        static_cast<double>(sample_->size() + 1));
+    ++tested_;
+    scores_ += rank.score ? 1 : 0;
+    score_sum_ += rank.score.value_or(0);
+    pooled_noise_.Add(noise, scenario_.receding() ? 0 : log.steps[0].at.step);
     return absl::OkStatus();
-  }
-
-  absl::StatusOr<ValueFunction*> SolutionFor(const TimedState& at) {
-    if (solution_ == nullptr || !solution_->Spans(at)) {
-      solution_ = nullptr;
-      const v1::Method name =
-          UsesDynamicProgramming(problem_.method) ? problem_.method : v1::METHOD_IMPORTANCE;
-      FEINT_ASSIGN_OR_RETURN(const Solver* method, solvers_.Get(name));
-      FEINT_ASSIGN_OR_RETURN(solution_, method->Solve(problem_, at, executor_));
-    }
-    return solution_.get();
-  }
-
-  // J, which is the terminal cost where the path has stopped.
-  absl::StatusOr<double> ValueAt(const TimedState& at) {
-    FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
-    ValueEstimate estimate;
-    if (sample_ && sampled_from_ == at && !UsesDynamicProgramming(problem_.method)) {
-      estimate = EstimateOf(sample_->sums(), problem_.kl_weight);
-    } else {
-      Plant plant(problem_, at);
-      FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
-      if (stopped) return plant.TerminalCost();
-      FEINT_ASSIGN_OR_RETURN(ValueFunction * solution, SolutionFor(at));
-      if (const absl::Status outside = solution->CheckDomain(at); !outside.ok()) {
-        warnings_.Add("domain", absl::StrCat("some ratios are extrapolated: ", outside.message()));
-      }
-      FEINT_ASSIGN_OR_RETURN(estimate, warnings_.Collect(solution->At(at)));
-    }
-    thinnest_ = std::min(thinnest_, estimate.effective_sample_size);
-    return estimate.value;
-  }
-
-  // Where the optimal policy has no way on, a step is no evidence either way.
-  double Ratio(double value, double action_value) const {
-    return std::isfinite(value) ? (value - action_value) / problem_.kl_weight : 0;
-  }
-
-  absl::StatusOr<std::vector<double>> StepRatios(const LoggedPath& log, size_t count) {
-    std::vector<double> ratios;
-    for (const LoggedPath::Step& step : std::span(log.steps).first(count)) {
-      FEINT_ASSIGN_OR_RETURN(const double value, ValueAt(step.at));
-      FEINT_ASSIGN_OR_RETURN(ValueFunction * solution, SolutionFor(step.at));
-      FEINT_ASSIGN_OR_RETURN(const double rho,
-                             warnings_.Collect(solution->ActionValue(step.at, step.action)));
-      ratios.push_back(Ratio(value, rho));
-    }
-    return ratios;
-  }
-
-  // Takes the value only at the ends, unless the steps are wanted. A step to a state whose value
-  // the sample missed is counted with the next, so that the sum is the same either way.
-  absl::StatusOr<std::vector<double>> TelescopedRatios(const LoggedPath& log) {
-    std::vector<double> ratios(log.steps.size());
-    FEINT_ASSIGN_OR_RETURN(double value, ValueAt(log.steps[0].at));
-    double cost = 0;
-    for (size_t i = 0; i < log.steps.size(); ++i) {
-      cost += log.steps[i].cost;
-      const bool last = i + 1 == log.steps.size();
-      if (!last && !return_steps_) continue;
-      FEINT_ASSIGN_OR_RETURN(const double next, ValueAt(last ? log.last : log.steps[i + 1].at));
-      if (!last && !std::isfinite(next)) continue;
-      ratios[i] = Ratio(value, cost + next);
-      if (!std::isfinite(value)) continue;
-      value = next;
-      cost = 0;
-    }
-    return ratios;
   }
 
   const Problem& problem_;
+  const v1::Scenario& scenario_;
   const Solvers& solvers_;
+  const LogNoise& noise_;
+  const double significance_;
   const bool return_steps_;
   Executor& executor_;
+  Warnings& warnings_;
+  MotiveTest motive_;
 
-  // Episodes often share their start, so the latest of each is kept.
-  std::optional<CostSample> sample_;
-  TimedState sampled_from_;
-  std::unique_ptr<ValueFunction> solution_;
-
-  double thinnest_ = kInfinity;  // the least effective sample size of a value
-  Warnings warnings_;
+  // For the pooled verdict.
+  int tested_ = 0;
+  double scores_ = 0;
+  double score_sum_ = 0;
+  PooledNoise pooled_noise_;
+  double last_p_value_ = 1;
+  Finding last_finding_;
+  std::string impossible_;
 };
 
-// Refuses a call that needs too many rollouts before it starts on them.
-absl::Status AnnounceWork(const Problem& problem, const Solvers& solvers, const Auditor& auditor,
-                          const std::vector<LoggedPath>& logs, Executor& executor) {
-  if (UsesDynamicProgramming(problem.method))
-    FEINT_RETURN_IF_ERROR(solvers.Get(problem.method).status());
-  if (UsesDynamicProgramming(problem.method) && problem.scenario->random_dynamics())
-    return absl::OkStatus();
-  double steps = 0;
-  const TimedState* start = nullptr;
-  for (const LoggedPath& log : logs) {
-    if (log.steps.empty()) continue;
-    if (start == nullptr || *start != log.steps[0].at) steps += log.steps[0].at.steps();
-    start = &log.steps[0].at;
-    if (!UsesDynamicProgramming(problem.method)) steps += auditor.StepsToRoll(log);
+// Gives each path's own fault to its verdict, and lets through what ends the call.
+class PathErrors {
+ public:
+  PathErrors(const v1::AuditRequest& request, v1::AuditResponse& response)
+      : request_(request), response_(response) {}
+
+  absl::Status Take(int index, const absl::Status& status) {
+    if (!absl::IsInvalidArgument(status) && !absl::IsFailedPrecondition(status)) return status;
+    *response_.mutable_episodes(index) = Unjudged(request_.paths(index).episode(), status);
+    first_.Update(WithContext(NameOf(request_.paths(index), index), status));
+    return ++count_ == request_.paths_size() ? first_ : absl::OkStatus();
   }
-  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers));
-  return executor.Expect(steps * static_cast<double>(problem.samples) *
-                         program->OperationCount(problem.surroundings));
+
+  void Warn(Warnings& warnings) const {
+    if (count_ == 0) return;
+    warnings.Add(
+        "errors",
+        absl::StrCat(count_, " of the paths could not be judged; the first: ", first_.message()));
+  }
+
+ private:
+  const v1::AuditRequest& request_;
+  v1::AuditResponse& response_;
+  int count_ = 0;
+  absl::Status first_;
+};
+
+void WarnOfStepsLeftOut(const std::vector<LoggedPath>& logs, const LogNoise& noise,
+                        Warnings& warnings) {
+  const bool noisy = std::ranges::any_of(noise.states, [](const ColumnNoise& column) {
+    return column.stddev + column.rounding > LeastSlack(0);
+  });
+  const auto continued = std::ranges::count_if(
+      logs, [&](const LoggedPath& log) { return log.left_out > (noisy ? kEarlyStop : 0); });
+  if (continued == 0) return;
+  warnings.Add("continued",
+               absl::StrFormat("in %d of the paths, the log goes on after stop_when or the horizon "
+                               "(steps count from 0); the later steps were left out",
+                               continued));
 }
 
 }  // namespace
@@ -225,38 +250,50 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
                                                    Executor& executor) {
   FEINT_ASSIGN_OR_RETURN(const double significance,
                          SignificanceOf(request.has_significance(), request.significance()));
-  v1::AuditResponse response;
-  response.set_significance(significance);
   if (request.paths().empty()) return FieldError("paths", "needs at least one path");
   size_t states = 0;
-  for (const v1::Path& path : request.paths()) states += path.states_size();
+  for (const v1::Path& path : request.paths()) states += std::max(path.states_size(), 1);
   FEINT_RETURN_IF_ERROR(CheckLimit("paths", states, limits::kAuditedStates, "states"));
+  // A row that was not recorded takes two bytes to send, and as much memory as any other.
+  FEINT_RETURN_IF_ERROR(CheckLimit(
+      "paths", states * (problem.scenario->state.size() + problem.scenario->control.size()),
+      limits::kAuditedNumbers, "numbers"));
 
+  v1::AuditResponse response;
+  response.set_significance(significance);
+  PathErrors errors(request, response);
   std::vector<LoggedPath> logs;
   for (int i = 0; i < request.paths_size(); ++i) {
-    absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, request.paths(i), executor);
-    FEINT_RETURN_IF_ERROR(WithContext(NameOf(request.paths(i), i), log.status()));
-    logs.push_back(*std::move(log));
+    response.add_episodes()->set_episode(request.paths(i).episode());
+    absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, request.paths(i), {}, executor);
+    FEINT_RETURN_IF_ERROR(errors.Take(i, log.status()));
+    logs.push_back(std::move(log).value_or(LoggedPath()));
   }
-  Auditor auditor(problem, solvers, request.return_steps(), executor);
-  FEINT_RETURN_IF_ERROR(AnnounceWork(problem, solvers, auditor, logs, executor));
-  for (int i = 0; i < request.paths_size(); ++i) {
-    Verdict& verdict = *response.add_episodes();
-    verdict.set_episode(request.paths(i).episode());
-    FEINT_RETURN_IF_ERROR(
-        WithContext(NameOf(request.paths(i), i), auditor.Judge(logs[i], verdict)));
-    verdict.set_flagged(verdict.p_value() <= significance);
-  }
-
+  FEINT_ASSIGN_OR_RETURN(const LogNoise noise,
+                         LogNoise::Estimate(problem, request.noise(), logs, executor));
   Warnings warnings;
-  if (const auto continued = std::ranges::count(logs, true, &LoggedPath::continued);
-      continued > 0) {
-    warnings.Add("continued", absl::StrFormat("in %d of the paths, the log goes on after stop_when "
-                                              "or the horizon (steps count from 0); "
-                                              "the later steps were left out",
-                                              continued));
+  WarnOfStepsLeftOut(logs, noise, warnings);
+  Auditor auditor(problem, solvers, noise, significance, request.return_steps(), executor,
+                  warnings);
+  FEINT_RETURN_IF_ERROR(auditor.AnnounceWork(logs));
+  for (int i = 0; i < request.paths_size(); ++i) {
+    Verdict& verdict = *response.mutable_episodes(i);
+    if (!verdict.error().empty()) continue;
+    // The label keeps apart the parts of a log that is audited in several calls.
+    const RandomEngine random(RandomBits(StreamOf(problem, i, StreamPurpose::kAudit),
+                                         std::hash<std::string>()(verdict.episode())));
+    FEINT_RETURN_IF_ERROR(errors.Take(i, auditor.Judge(logs[i], random, verdict)));
   }
-  warnings.Merge(auditor.TakeWarnings());
+  *response.mutable_pooled() = auditor.Pool();
+  response.set_summary(SummaryOf(response));
+  errors.Warn(warnings);
+  if (auditor.thinnest() < kEnoughPaths) {
+    warnings.Add(
+        "sample size",
+        absl::StrFormat("a value rests on an effective sample size of only %.1f, too thin to "
+                        "trust the likelihood ratios; raise samples",
+                        auditor.thinnest()));
+  }
   return Diagnosed(std::move(response), std::move(warnings));
 }
 

@@ -6,10 +6,9 @@
 
 namespace feint {
 
-// The likelihood-ratio test. One step has the log ratio (J(x) - ρ(x, u)) / λ. Along a path that
-// obeys deterministic dynamics the steps telescope to (J₀ - C) / λ, so the test flags cheap paths
-// and its p-value is the share of reference paths that are as cheap. Otherwise the steps are
-// summed, and since the ratio has mean 1 under the reference, exp(-LLR) bounds the p-value.
+// Recovers the reference's noise behind each logged path, and tests it with the scenario's cost as
+// the motive and without one. Also tests the states against the model, and all the paths together.
+// A path that cannot be judged gets an error of its own, unless all do.
 //
 // `problem` is the request's. The response lacks the fields that all calls have in common.
 absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const Solvers& solvers,

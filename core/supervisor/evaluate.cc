@@ -11,6 +11,7 @@
 #include "core/scenario/plant.h"
 #include "core/scenario/settings.h"
 #include "core/supervisor/cost_sample.h"
+#include "core/supervisor/disturbed_paths.h"
 #include "core/supervisor/kl_budget.h"
 #include "feint/host/limits.h"
 
@@ -42,20 +43,21 @@ absl::Status CheckWeights(const v1::EvaluateRequest& request) {
 
 class Evaluation {
  public:
-  Evaluation(const Problem& problem, const Solvers& solvers, TimedState start, Executor& executor,
-             v1::EvaluateResponse& response, Warnings& warnings)
+  Evaluation(const Problem& problem, const Solvers& solvers, TimedState start,
+             std::vector<double> levels, Executor& executor, v1::EvaluateResponse& response,
+             Warnings& warnings)
       : problem_(problem),
         solvers_(solvers),
         start_(std::move(start)),
         executor_(executor),
         response_(response),
-        warnings_(warnings) {}
+        warnings_(warnings),
+        levels_(std::move(levels)) {}
 
   // Rolls the reference, and places the best test's threshold for each significance level.
-  absl::Status Sample(std::vector<double> levels) {
+  absl::Status Sample() {
     FEINT_ASSIGN_OR_RETURN(
         sample_, warnings_.Collect(CostSample::Roll(problem_, solvers_, start_, executor_)));
-    levels_ = std::move(levels);
     for (const double level : levels_) {
       FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
       thresholds_.push_back(sample_->Quantile(level));
@@ -67,7 +69,11 @@ class Evaluation {
     response_.set_invalid_samples(sample_->sums().invalid);
     response_.set_reference_expected_cost(sample_->mean());
     response_.set_reference_zero_cost_probability(free.at_most - free.below);
-    WarnOfSample();
+    WarnOfThreshold(sample_->size());
+    if (problem_.scenario->random_dynamics()) {
+      warnings_.Add("nominal",
+                    "these figures are for the model with every disturbance at its mean");
+    }
     return absl::OkStatus();
   }
 
@@ -99,19 +105,14 @@ class Evaluation {
     point.set_expected_cost(estimate.expected_cost);
     point.set_kl_divergence(estimate.kl_divergence);
     point.set_error_bound(std::exp(-estimate.kl_divergence) / 2);
-    if (!sample_) return absl::OkStatus();
+    if (!sample_) return AddDisturbedPower(kl_weight, point);
 
     FEINT_ASSIGN_OR_RETURN(const CostSample::Reweighted agent,
                            sample_->Reweight(kl_weight, thresholds_, executor_));
     point.set_zero_cost_probability(agent.shares.back().at_most - agent.shares.back().below);
     point.set_effective_sample_size(agent.sums.EffectiveSampleSize());
-    point.set_detection_power(Power(agent, 0));
     point.set_audit_power(agent.shares[0].below);
-    for (size_t i = 1; i < levels_.size(); ++i) {
-      v1::EvaluateResponse::RocPoint& roc = *point.add_roc();
-      roc.set_significance(levels_[i]);
-      roc.set_detection_power(Power(agent, i));
-    }
+    SetPowers([&](size_t level) { return Power(agent, level); }, point);
     if (point.effective_sample_size() < kEnoughForPower) {
       warnings_.Add(
           context + "sample size",
@@ -123,6 +124,27 @@ class Evaluation {
   }
 
  private:
+  void SetPowers(const auto& power_at, v1::EvaluateResponse::Point& point) const {
+    point.set_detection_power(power_at(0));
+    for (size_t i = 1; i < levels_.size(); ++i) {
+      v1::EvaluateResponse::RocPoint& roc = *point.add_roc();
+      roc.set_significance(levels_[i]);
+      roc.set_detection_power(power_at(i));
+    }
+  }
+
+  absl::Status AddDisturbedPower(double kl_weight, v1::EvaluateResponse::Point& point) {
+    Problem problem = problem_;
+    problem.kl_weight = kl_weight;
+    FEINT_ASSIGN_OR_RETURN(const DisturbedPaths paths,
+                           DisturbedPaths::Roll(problem, solvers_, start_, executor_));
+    response_.set_samples(paths.size());
+    response_.set_reference_expected_cost(paths.mean_cost());
+    SetPowers([&](size_t level) { return paths.Power(levels_[level]); }, point);
+    WarnOfThreshold(paths.size());
+    return absl::OkStatus();
+  }
+
   // Neyman and Pearson's test flags every path below the threshold, and those on it with the
   // probability that uses up the significance level.
   double Power(const CostSample::Reweighted& agent, size_t level) const {
@@ -134,16 +156,11 @@ class Evaluation {
     return std::lerp(deceptive.below, deceptive.at_most, chance);
   }
 
-  void WarnOfSample() {
-    if (const double under = levels_[0] * static_cast<double>(sample_->size());
-        under < kEnoughForPower) {
+  void WarnOfThreshold(uint64_t paths) {
+    if (const double under = levels_[0] * static_cast<double>(paths); under < kEnoughForPower) {
       warnings_.Add("threshold", absl::StrFormat("only %.0f paths set the test's threshold, too "
                                                  "thin to trust its power; raise samples",
                                                  under));
-    }
-    if (problem_.scenario->random_dynamics()) {
-      warnings_.Add("nominal",
-                    "these figures are for the model with every disturbance at its mean");
     }
   }
 
@@ -154,9 +171,9 @@ class Evaluation {
   v1::EvaluateResponse& response_;
   Warnings& warnings_;
 
+  const std::vector<double> levels_;  // the request's significance, and then the ROC curve's
   std::optional<CostSample> sample_;
-  std::vector<double> levels_;      // the request's significance, and then the ROC curve's
-  std::vector<double> thresholds_;  // by level, and then 0
+  std::vector<double> thresholds_;             // by level, and then 0
   std::vector<CostSample::Shares> reference_;  // by level
 };
 
@@ -178,14 +195,11 @@ absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
     return absl::FailedPreconditionError("the path is already over at this state and step");
   }
 
-  Evaluation evaluation(problem, solvers, start, executor, response, warnings);
-  if (UsesDynamicProgramming(problem.method) && problem.scenario->random_dynamics()) {
-    warnings.Add("no power",
-                 "with disturbances the best test is not one of cost, so only the bound is given");
-  } else {
-    std::vector<double> levels = request.return_roc() ? RocLevels() : std::vector<double>();
-    levels.insert(levels.begin(), significance);
-    FEINT_RETURN_IF_ERROR(evaluation.Sample(std::move(levels)));
+  std::vector<double> levels = request.return_roc() ? RocLevels() : std::vector<double>();
+  levels.insert(levels.begin(), significance);
+  Evaluation evaluation(problem, solvers, start, std::move(levels), executor, response, warnings);
+  if (!UsesDynamicProgramming(problem.method) || !problem.scenario->random_dynamics()) {
+    FEINT_RETURN_IF_ERROR(evaluation.Sample());
   }
 
   std::vector<double> weights(request.kl_weights().begin(), request.kl_weights().end());

@@ -1,6 +1,9 @@
 #ifndef FEINT_CORE_SUPERVISOR_LOGGED_PATH_H_
 #define FEINT_CORE_SUPERVISOR_LOGGED_PATH_H_
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -12,31 +15,52 @@
 
 namespace feint {
 
-// A logged path, held against the model. Logs are rounded, so two numbers count as equal when they
-// differ by at most 1e-4 plus 1e-5 of their size, and never by more than 0.01.
+// A logged path, held against the model step by step.
 struct LoggedPath {
+  enum class Source : uint8_t { kLogged, kInferred, kUnknown };
+
   struct Step {
+    bool AnyKnown() const {
+      return std::ranges::count(sources, Source::kUnknown) < std::ssize(sources);
+    }
+    bool AllKnown() const { return std::ranges::count(sources, Source::kUnknown) == 0; }
+
+    // Where the log has no state, the model's. It has no StartValues, which could be large.
     TimedState at;
-    absl::Span<const double> action;
-    double cost;
+
+    // By control. Where the log has no state, or the path has stopped, all are unknown. An unknown
+    // one holds a typical value.
+    std::vector<double> action;
+    std::vector<Source> sources;
+
+    // By state, or empty if the log does not tell: the change that the model predicts, and the
+    // logged next state less the predicted one.
+    std::vector<double> change;
+    std::vector<double> error;
   };
 
-  // The result refers to `path`.
+  struct Options {
+    absl::Span<const std::optional<double>> memory;  // at the first state
+    bool past_stop_when = false;                     // read on where it holds
+  };
+
+  static absl::Status CheckShape(const v1::Scenario& scenario, const v1::Path& path);
   static absl::StatusOr<LoggedPath> Read(const Problem& problem, const v1::Path& path,
-                                         Executor& executor);
+                                         const Options& options, Executor& executor);
 
   std::vector<Step> steps;
-  TimedState last;  // after the steps: as logged, or else as the model predicts
-  double cost = 0;
-  bool finished = false;   // it reached the end, or stop_when
-  bool continued = false;  // the log went on after that, and the rest was left out
-
-  // The first step whose state is not the one the model predicts.
-  std::optional<int> strays_at;
-
-  // The first of `steps` whose action the reference cannot produce.
-  std::optional<size_t> impossible;
+  double cost = 0;   // NaN where the model's is
+  int left_out = 0;  // steps after the path had stopped
 };
+
+// Whether a row of a log was recorded.
+inline bool IsWhole(const v1::Vector& row) {
+  return !row.values().empty() &&
+         std::ranges::none_of(row.values(), [](double x) { return std::isnan(x); });
+}
+
+// However exact a log seems, numbers this close count as equal.
+inline double LeastSlack(double value) { return std::min(1e-4 + 1e-5 * std::abs(value), 0.01); }
 
 }  // namespace feint
 

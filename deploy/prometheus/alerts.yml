@@ -34,6 +34,12 @@ groups:
         annotations:
           summary: "A robot of {{ $labels.scenario }} had no action that keeps its constraints."
 
+      - alert: FeintRobotFlagged
+        expr: sum by (scenario) (increase(feint_watch_flags_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A watched robot of {{ $labels.scenario }} does not follow its reference."
+
       - alert: FeintRejectingCalls
         expr: sum by (instance, reason) (rate(feint_rejections_total[3m])) > 0
         # Longer than the window, so that a single burst does not fire it.

@@ -96,3 +96,16 @@ tests:
           - exp_labels: {scenario: bad, severity: warning}
             exp_annotations: {summary: "A robot of bad had no action that keeps its constraints."}
       - {alertname: FeintViolatingActions, eval_time: 9m}
+
+  - interval: 1m
+    input_series:
+      - {series: 'feint_watch_flags_total{scenario="bad"}', values: 0x3 1x25}
+      - {series: 'feint_watch_flags_total{scenario="good"}', values: 2x28}
+    alert_rule_test:
+      - {alertname: FeintRobotFlagged, eval_time: 3m}
+      - alertname: FeintRobotFlagged
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {scenario: bad, severity: warning}
+            exp_annotations: {summary: "A watched robot of bad does not follow its reference."}
+      - {alertname: FeintRobotFlagged, eval_time: 25m}

@@ -53,6 +53,11 @@ void ScenarioMeasurements::Record(const v1::ComputeActionResponse& answer, doubl
   }
 }
 
+void ScenarioMeasurements::Record(const v1::WatchResponse& verdict) {
+  watched_steps.Increment(verdict.steps());
+  if (verdict.newly_flagged()) watch_flags.Increment();
+}
+
 std::map<std::string, double> ScenarioMeasurements::BrokenConstraints() const {
   const MutexLock lock(mutex_);
   return broken_constraints_;

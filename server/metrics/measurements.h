@@ -26,6 +26,7 @@ struct RpcMeasurements {
 struct ScenarioMeasurements {
   ScenarioMeasurements();
   void Record(const v1::ComputeActionResponse& answer, double waited_seconds);
+  void Record(const v1::WatchResponse& verdict);
 
   prometheus::Histogram compute_seconds;
   prometheus::Histogram queue_seconds;
@@ -37,6 +38,8 @@ struct ScenarioMeasurements {
   prometheus::Counter fallback_actions;
   prometheus::Counter violating_actions;
   prometheus::Counter stalled_actions;
+  prometheus::Counter watched_steps;
+  prometheus::Counter watch_flags;
 
   // By constraint. Names come and go with revisions, so only so many are kept.
   std::map<std::string, double> BrokenConstraints() const;

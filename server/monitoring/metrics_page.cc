@@ -85,6 +85,8 @@ void AddScenario(const std::string& id, const Catalog::Entry& entry, Scrape& scr
       measured.violating_actions);
   add("feint_stalled_actions_total", "Actions of robots that had stopped making progress.",
       measured.stalled_actions);
+  add("feint_watched_steps_total", "Steps that Watch has judged.", measured.watched_steps);
+  add("feint_watch_flags_total", "Robots that Watch has flagged.", measured.watch_flags);
   // A series starts at zero, or no rate would show its first event.
   std::map<std::string, double> broken = measured.BrokenConstraints();
   if (const absl::StatusOr<Model>& model = entry.history.front().model; model.ok()) {

@@ -34,6 +34,7 @@ void ControllerService::AddRpcs(std::vector<Rpc>& rpcs) const {
   add("BatchComputeActions", CallKind::kBatch, &ControllerService::BatchComputeActions);
   add("Evaluate", CallKind::kAnalysis, &ControllerService::Evaluate);
   add("Audit", CallKind::kAnalysis, &ControllerService::Audit);
+  add("Watch", CallKind::kBatch, &ControllerService::Watch);
 }
 
 absl::StatusOr<v1::ComputeActionResponse> ControllerService::ComputeAction(
@@ -93,6 +94,15 @@ absl::StatusOr<v1::EvaluateResponse> ControllerService::Evaluate(const v1::Evalu
 absl::StatusOr<v1::AuditResponse> ControllerService::Audit(const v1::AuditRequest& request,
                                                            CallContext& call) const {
   return Analyse(&Model::Audit, request, call);
+}
+
+absl::StatusOr<v1::WatchResponse> ControllerService::Watch(const v1::WatchRequest& request,
+                                                           CallContext& call) const {
+  FEINT_ASSIGN_OR_RETURN(const Catalog::Found found,
+                         catalog_.Find(request.scenario_id(), request.revision()));
+  auto verdict = found.model.Watch(request, {pool_.budget(), call.caller.answer_by(), &call.job});
+  if (verdict.ok()) found.measurements->Record(*verdict);
+  return verdict;
 }
 
 absl::StatusOr<v1::ComputeActionResponse> ControllerService::Act(

@@ -25,6 +25,7 @@ class ControllerService {
   absl::StatusOr<v1::EvaluateResponse> Evaluate(const v1::EvaluateRequest& request,
                                                 CallContext& call) const;
   absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request, CallContext& call) const;
+  absl::StatusOr<v1::WatchResponse> Watch(const v1::WatchRequest& request, CallContext& call) const;
 
   absl::StatusOr<v1::ComputeActionResponse> Act(const v1::ComputeActionRequest& request,
                                                 WorkerPool::Job& job, int threads,

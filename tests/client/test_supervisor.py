@@ -1,11 +1,13 @@
 """feint evaluate and feint audit."""
 
+import random
 import sys
 
 import pytest
 from harness import SCENARIOS
 
 COIN = SCENARIOS / "coin-walk.yaml"
+INTEGRATOR = SCENARIOS / "double-integrator.yaml"
 PAPER = SCENARIOS / "unicycle-paper.yaml"
 
 
@@ -27,10 +29,10 @@ def test_evaluate_finds_the_weight_for_a_budget(ask):
     assert answer["significance"] == 0.01 and len(point["roc"]) > 2
 
 
-def test_figures_that_need_paths_are_null_with_disturbances(ask):
+def test_evaluate_gives_the_power_with_disturbances(ask):
     [point] = ask("evaluate", SCENARIOS / "windy-walk.yaml")["points"]
     assert point["value"] == pytest.approx(7.14691, rel=0.005)
-    assert point["detection_power"] is None
+    assert 0.6 < point["detection_power"] < 1 - point["error_bound"] + 0.05
 
 
 def test_audit_tells_the_policies_apart(cli, ask, tmp_path):
@@ -52,10 +54,10 @@ def test_audit_of_a_spreadsheets_partial_log_step_by_step(cli, ask, tmp_path):
     log = tmp_path / "log.csv"
     log.write_text("Episode;Step;X;Move\r\na;0;0,0;-1\r\na;1;-1,0;1\r\na;2;0,0;\r\n", "utf-16")
     [episode] = ask("audit", COIN, log, "--return-steps")["episodes"]
-    assert len(episode["step_llrs"]) == 2 and episode["p_value_is_bound"]
+    assert len(episode["step_llrs"]) == 2 and not episode["p_value_is_bound"]
     assert sum(episode["step_llrs"]) == pytest.approx(episode["llr"])
     text = cli("audit", COIN, log, "--return-steps").stdout
-    assert "≤" in text and "llr so far" in text
+    assert text.startswith("The episode is") and "llr so far" in text
 
 
 def test_an_impossible_action_is_still_a_number_in_json(ask, tmp_path):
@@ -70,3 +72,40 @@ def test_a_bad_log_is_named_with_its_line_and_never_overwritten(cli, tmp_path):
     log.write_text("episode,step,x,move\n0,0,0,1\n0,1,one,\n")
     assert "log.csv:3" in cli("audit", COIN, log, status=2).stderr
     assert "already uses" in cli("audit", COIN, log, "--report", log, status=2).stderr
+
+
+def test_audit_of_a_log_as_a_robot_writes_it(cli, ask, tmp_path):
+    rng = random.Random(1)
+    lines = ["stamp,robot,pos,velocity"]
+    for label in ["caf\u00e9", "CAFE\u0301", "bad"]:
+        position, velocity = 1, 0
+        for step in range(11):
+            time = 1.7e9 + 0.2 * step + rng.uniform(-0.03, 0.03)
+            if step != 4:
+                lines.append(f"{time:.3f},{label},{position:.3f},{velocity:.3f}")
+            force = rng.gauss(-velocity / 2, 1)
+            position, velocity = position + 0.2 * velocity, velocity + 0.2 * force
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join([*lines, "1.8e9,bad,oops,0"]))
+    command = ["audit", INTEGRATOR, log, "--column", "episode=robot", "--column", "position=pos"]
+    answer = ask(*command, "--noise", "velocity=0.001", "--seed", 1)
+    assert next(iter(answer)) == "summary" and "1 more could not be judged" in answer["summary"]
+    first, second, bad = answer["episodes"]
+    assert first["note"] == "inferred from the states: force; steps missing: 2"
+    assert 0 < second["p_value"] <= 1 and not second["off_model"]
+    assert "log.csv:32: position" in bad["error"] and bad["p_value"] is None
+    assert any("only in case or Unicode form" in warning for warning in answer["warnings"])
+
+    cli(*command, "--plane", "position,velocity", "--report", tmp_path / "audit.html")
+    page = (tmp_path / "audit.html").read_text()
+    order = ["<h1>Audit of double", "Taken together", "<h2>Paths", "the threshold, 5%", "<table>"]
+    assert sorted(order, key=page.index) == order and "nan" not in page
+    assert "not one of the states" in cli(*command, "--plane", "position,x", status=2).stderr
+
+
+def test_the_audit_report_marks_findings_and_folds_a_long_table(cli, tmp_path):
+    log = tmp_path / "log.csv"
+    cli("simulate", COIN, "--episodes", 40, "--samples", 500, "--seed", 1, "--paths", log)
+    cli("audit", COIN, log, "--report", tmp_path / "audit.html")
+    page = (tmp_path / "audit.html").read_text()
+    assert page.index("<details>") < page.index('<tr class="marked">')

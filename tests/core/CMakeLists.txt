@@ -17,8 +17,12 @@ feint_test(model_test
           control/constraints_test.cc control/memory_and_terms_test.cc control/refine_test.cc
           control/guided_test.cc control/known_answers_test.cc control/numerical_rules_test.cc
           control/requests_test.cc control/scheduling_test.cc control/solvers_test.cc
-          supervisor/audit_test.cc supervisor/evaluate_test.cc
           simulation/episodes_test.cc
   LIBRARIES feint_test_models)
 
 feint_test(allocation_test SOURCES control/allocation_test.cc LIBRARIES feint_test_models)
+
+feint_test(supervisor_test
+  SOURCES supervisor/audit_test.cc supervisor/distributions_test.cc supervisor/evaluate_test.cc
+          supervisor/loggers.cc supervisor/real_logs_test.cc supervisor/watch_test.cc
+  LIBRARIES feint_test_models)

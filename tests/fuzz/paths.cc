@@ -11,12 +11,16 @@ FEINT_FUZZ_TARGET(input) {
   scenario.add_state("x");
   scenario.add_state("v");
   scenario.add_control("V");
-  const auto write = [&](const std::vector<v1::Path>& paths) {
+  const auto write = [&](const PathsLog& log) {
     std::ostringstream out;
     WritePathsHeader(scenario, out);
-    for (const v1::Path& path : paths) WritePath(path, scenario, out);
+    for (const PathsLog::Episode& episode : log.episodes) WritePath(episode.path, scenario, out);
     return out.str();
   };
+
+  PathsFollower follower("input", scenario, {.period = 1});
+  if (Accepted(follower.Feed(input.substr(0, input.size() / 2), false)))
+    Accepted(follower.Feed(input.substr(input.size() / 2), true));
 
   const auto paths = ParsePaths(input, "input", scenario);
   if (!Accepted(paths)) return;

@@ -13,6 +13,7 @@ absl::Status Act(const Flags& flags);
 absl::Status Simulate(const Flags& flags);
 absl::Status Evaluate(const Flags& flags);
 absl::Status Audit(const Flags& flags);
+absl::Status Watch(const Flags& flags);
 absl::Status RegisterScenario(const Flags& flags);
 absl::Status ListScenarios(const Flags& flags);
 absl::Status GetScenario(const Flags& flags);

@@ -60,7 +60,7 @@ absl::Status Evaluate(const Flags& flags) {
     }
   }
   if (flags.report.empty()) return absl::OkStatus();
-  Page page(backend->scenario(), backend->request());
+  Page page("Evaluation", backend->scenario(), backend->request());
   page.table = Describe(response);
   page.warnings.assign(response.warnings().begin(), response.warnings().end());
   page.figures = {TradeFigure(*backend, request, response)};

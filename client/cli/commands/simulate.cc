@@ -111,7 +111,7 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
           absl::StrCat("the reference is not drawn: ", reference.status().message()));
     }
   }
-  Page page(plant.scenario(), backend.request());
+  Page page("Simulation", plant.scenario(), backend.request());
   absl::StrAppend(&page.settings, " · ", Count(flags.episodes, "episode"), " each");
   page.table = Describe(plant.scenario(), runs);
   page.warnings = Warnings(runs);
@@ -127,7 +127,7 @@ absl::Status Report(const Flags& flags, const Backend& backend, const Model& pla
     if (any_free) group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
     groups.push_back(std::move(group));
   }
-  page.figures = {PathsFigure(plant, backend.request(), groups), TermsFigure(groups),
+  page.figures = {PathsFigure(plant, backend.request(), flags.plane, groups), TermsFigure(groups),
                   RatioFigure(groups)};
   if (!flags.audit && !IsStealthy(backend.request())) return page.Write(flags.report);
 
@@ -159,6 +159,7 @@ absl::Status Simulate(const Flags& flags) {
   FEINT_RETURN_IF_ERROR(CheckOutput(flags.report, {flags.scenario, flags.paths}));
   FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
   FEINT_RETURN_IF_ERROR(backend->RequireState());
+  FEINT_RETURN_IF_ERROR(CheckPlane(backend->scenario(), flags.plane));
   FEINT_ASSIGN_OR_RETURN(const Model plant, backend->LocalModel());
 
   std::vector<double> weights = flags.kl_weights;

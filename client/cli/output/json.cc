@@ -85,4 +85,8 @@ void PrintJson(const Message& message) {
   std::cout << Object(message).dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
 }
 
+void PrintJsonLine(const Message& message) {
+  std::cout << Object(message).dump(-1, ' ', false, Json::error_handler_t::replace) << '\n';
+}
+
 }  // namespace feint::cli

@@ -11,6 +11,9 @@ namespace feint::cli {
 // a number is always a number: infinity is the largest double. NaN and unset fields are null.
 void PrintJson(const google::protobuf::Message& message);
 
+// The same on one line.
+void PrintJsonLine(const google::protobuf::Message& message);
+
 }  // namespace feint::cli
 
 #endif  // FEINT_CLIENT_CLI_OUTPUT_JSON_H_

@@ -48,9 +48,15 @@ struct Group {
 };
 
 // Paths over the surroundings and the goal or, where there is no plane, the states over time.
-// Moving shapes are where the scenario puts them at the request's step.
+// Moving shapes are where the scenario puts them at the request's step. `chosen` is empty, or
+// names the plane's two states.
 Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
-                   const std::vector<Group>& groups);
+                   const std::vector<std::string>& chosen, const std::vector<Group>& groups);
+
+absl::Status CheckPlane(const v1::Scenario& scenario, const std::vector<std::string>& chosen);
+
+// Each episode's p-values, against the threshold.
+Figure VerdictsFigure(const v1::AuditResponse& response);
 
 // Each state and control over time.
 Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& groups);

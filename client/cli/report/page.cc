@@ -29,6 +29,9 @@ figcaption, .settings { color: #555; font-size: 0.9em }
 table { border-collapse: collapse; display: block; overflow-x: auto }
 th, td { padding: 0.25em 1.6em 0.25em 0; text-align: left; font-variant-numeric: tabular-nums }
 th { border-bottom: 1px solid #555 }
+.lead { font-size: 1.15em }
+.marked { background: #fdeee0; font-weight: 600 }
+summary { margin: 1em 0; cursor: pointer }
 .warning { border-left: 4px solid #e69f00; padding-left: 0.7em }
 </style>
 )";
@@ -83,29 +86,41 @@ std::string Element(const char* tag, absl::string_view text, const char* attribu
   return absl::StrCat("<", tag, attributes, ">", Escape(text), "</", tag, ">\n");
 }
 
-std::string Html(const Page& page) {
-  std::string html = kHead + Element("title", page.title + " · Feint") + Element("h1", page.title);
-  if (!page.description.empty()) html += Element("p", page.description);
-  html += Element("p", page.settings, R"( class="settings")") + "<table>\n";
-  for (const auto& row : page.table) {
-    html += "<tr>";
-    for (const auto& cell : row) html += Element(&row == page.table.data() ? "th" : "td", cell);
+std::string TableHtml(const Page& page) {
+  constexpr size_t kMostOpenRows = 26;
+  std::string html = "<table>\n";
+  for (size_t i = 0; i < page.table.size(); ++i) {
+    html += page.marked_rows.contains(i) ? R"(<tr class="marked">)" : "<tr>";
+    for (const auto& cell : page.table[i]) html += Element(i == 0 ? "th" : "td", cell);
     html += "</tr>\n";
   }
   html += "</table>\n";
+  if (page.table.size() <= kMostOpenRows) return html;
+  return absl::StrCat("<details>",
+                      Element("summary", "The table: " + Count(page.table.size() - 1, "row")), html,
+                      "</details>\n");
+}
+
+std::string Html(const Page& page) {
+  std::string html = kHead + Element("title", page.title + " · Feint") + Element("h1", page.title);
+  if (!page.lead.empty()) html += Element("p", page.lead, R"( class="lead")");
+  if (!page.description.empty()) html += Element("p", page.description);
+  html += Element("p", page.settings, R"( class="settings")");
+  if (!page.table_last) html += TableHtml(page);
   for (const auto& warning : page.warnings) html += Element("p", warning, R"( class="warning")");
   for (const Figure& figure : page.figures) {
     if (figure.charts.empty()) continue;
     absl::StrAppend(&html, "<figure>\n", Element("h2", figure.title), Svg(figure),
                     Element("figcaption", figure.caption), "</figure>\n");
   }
+  if (page.table_last) html += Element("h2", "Episodes") + TableHtml(page);
   return html + "</html>\n";
 }
 
 }  // namespace
 
-Page::Page(const v1::Scenario& scenario, const v1::ComputeActionRequest& request)
-    : title(scenario.id()), description(scenario.description()) {
+Page::Page(const char* kind, const v1::Scenario& scenario, const v1::ComputeActionRequest& request)
+    : title(absl::StrCat(kind, " of ", scenario.id())), description(scenario.description()) {
   settings = absl::StrCat("Feint ", Version(), " · revision ", request.revision(), " · ",
                           ShortName(*v1::Method_descriptor(), request.method()), " · ",
                           request.samples(), " samples · seed ", request.seed());

@@ -3,6 +3,7 @@
 #define FEINT_CLIENT_CLI_REPORT_PAGE_H_
 
 #include <filesystem>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -35,8 +36,8 @@ struct Figure {
 };
 
 struct Page {
-  // The scenario's id and description, and the settings that repeat the run.
-  Page(const v1::Scenario& scenario, const v1::ComputeActionRequest& request);
+  // The kind of report, the scenario's id and description, and the settings that repeat the run.
+  Page(const char* kind, const v1::Scenario& scenario, const v1::ComputeActionRequest& request);
 
   // HTML or, if the name ends in .svg, the first figure alone. Figures without charts are left out.
   absl::Status Write(const std::filesystem::path& file) const;
@@ -44,8 +45,11 @@ struct Page {
   std::string title;
   std::string description;
   std::string settings;
-  // The first row is the heading.
+  std::string lead;
+  // The first row is the heading. A long table is folded.
   Table table;
+  std::set<size_t> marked_rows;
+  bool table_last = false;
   std::vector<std::string> warnings;
   std::vector<Figure> figures;
 };

@@ -3,8 +3,10 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/report/figures.h"
 #include "client/cli/report/scene.h"
+#include "core/errors/messages.h"
 #include "feint/host/plane.h"
 
 namespace feint::cli {
@@ -15,6 +17,10 @@ constexpr char kCostlyColor[] = "#8c8c8c";
 constexpr Pen kStart = {.color = "#ffffff", .width = 1, .fill = "#000000"};
 constexpr Pen kFallback = {.color = "#ffffff", .width = 0.5, .fill = "#e69f00"};
 constexpr Pen kViolation = {.color = "#ffffff", .width = 0.5, .fill = "#cc0000"};
+
+int IndexOfState(const v1::Scenario& scenario, const std::string& name) {
+  return std::ranges::find(scenario.state(), name) - scenario.state().begin();
+}
 
 bool IsFree(const v1::Path& path) { return path.cost() == 0; }
 
@@ -64,6 +70,7 @@ View ViewOf(const std::vector<const v1::Path*>& paths, const Plane& plane) {
   std::vector<double> ys;
   for (const v1::Path* path : paths) {
     for (const Xy& point : Project(*path, plane)) {
+      if (std::isnan(point.x + point.y)) continue;
       xs.push_back(point.x);
       ys.push_back(point.y);
     }
@@ -142,10 +149,31 @@ bool MarkEvents(const Group& group, std::vector<int> Events::*steps, const Plane
 
 }  // namespace
 
+absl::Status CheckPlane(const v1::Scenario& scenario, const std::vector<std::string>& chosen) {
+  for (const std::string& name : chosen) {
+    if (IndexOfState(scenario, name) < scenario.state_size()) continue;
+    return FieldError("--plane", Quote(name), " is not one of the states ",
+                      absl::StrJoin(scenario.state(), ", "));
+  }
+  return absl::OkStatus();
+}
+
 Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
-                   const std::vector<Group>& groups) {
+                   const std::vector<std::string>& chosen, const std::vector<Group>& groups) {
   const v1::Scenario& scenario = model.scenario();
-  const std::optional<Plane> plane = FindPlane(model);
+  std::optional<Plane> plane = FindPlane(model);
+  v1::Scenario world = scenario;
+  if (!chosen.empty()) {
+    const Plane wanted{IndexOfState(scenario, chosen[0]), IndexOfState(scenario, chosen[1])};
+    // The surroundings belong in their own plane.
+    if (plane && (plane->x != wanted.x || plane->y != wanted.y)) {
+      world.clear_regions();
+      world.clear_routes();
+      world.clear_maps();
+      plane.reset();
+    }
+    if (!plane) plane = wanted;
+  }
   if (!plane) return StatesFigure(scenario, groups);
 
   std::vector<const v1::Path*> paths;
@@ -159,7 +187,6 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
     }
   }
   if (paths.empty()) return {};
-  v1::Scenario world = scenario;
   const v1::Region body = plane->body.empty() ? v1::Region() : world.regions().at(plane->body);
   world.mutable_regions()->erase(plane->body);
   const Scene scene(std::move(world), Goal(model, request, *plane, paths), ViewOf(paths, *plane),

@@ -31,6 +31,9 @@ Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
   request.clear_kl_budget();
   request.clear_kl_weights();
   request.set_return_roc(false);
+  // A solved curve needs no paths.
+  const bool solved = request.method() == v1::METHOD_GRID || request.method() == v1::METHOD_RICCATI;
+  if (solved && !backend.scenario().disturbances().empty()) request.set_samples(1);
   for (int i = 0; i < count; ++i) {
     request.add_kl_weights(std::exp(std::lerp(low, high, i / (count - 1.0))));
   }

@@ -65,6 +65,8 @@ class Model {
                                                 const CallOptions& options = {}) const;
   absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request,
                                           const CallOptions& options = {}) const;
+  absl::StatusOr<v1::WatchResponse> Watch(const v1::WatchRequest& request,
+                                          const CallOptions& options = {}) const;
 
  private:
   struct Parts;

@@ -84,7 +84,7 @@ def test_evaluate_tells_unset_figures_from_zero(client):
     assert low.roc[-1] == pytest.approx([1, 1])
     (solved,) = client.evaluate("windy-walk", method="riccati").points
     assert solved.value == pytest.approx(7.14691, abs=1e-5)
-    assert solved.detection_power is None and solved.roc.shape == (0, 2)
+    assert solved.audit_power is None and solved.roc.shape == (0, 2)
 
 
 def test_audit_flags_the_walker_that_stays_home(client):
@@ -151,3 +151,15 @@ def test_messages_may_pass_grpcs_default_limit(client):
     room = scenario_pb2.Map(width=2500, height=2000, resolution=1, cells=bytes(5_000_000))
     client.register_scenario(gauge("large", maps={"room": room}))
     assert client.get_scenario("large").scenario.maps["room"] == room
+
+
+def test_audit_and_watch_take_incomplete_logs(client):
+    wild = feint.Path(states=[[1, 0], [1, 10], [np.nan, np.nan]], actions=[])
+    audit = client.audit("double-integrator", [wild], noise={"velocity": 0.01}, samples=500)
+    assert audit.episodes[0].off_reference and audit.pooled.flagged and audit.summary
+    assert [error.state for error in audit.episodes[0].model_errors] == ["position", "velocity"]
+
+    first = client.watch("double-integrator", feint.Path([[1, 0]], []), method="riccati")
+    later = feint.Path([[1, 10]], [], step=1)
+    second = client.watch("double-integrator", later, evidence=first.evidence, method="riccati")
+    assert (first.flagged, second.newly_flagged, second.steps) == (False, True, 1)

@@ -29,7 +29,7 @@ def test_the_rover_reaches_both_goals_and_stays_dry(cli, start_server, tmp_path,
             server = start_server(scenarios=folder)
         elif language == "sh":
             for line in code.splitlines():
-                cli(*shlex.split(line)[1:], cwd=tmp_path)
+                assert cli(*shlex.split(line)[1:], cwd=tmp_path).stderr == "", line
         else:
             assert address in code or names
             tracks.append([])
@@ -42,3 +42,12 @@ def test_the_rover_reaches_both_goals_and_stays_dry(cli, start_server, tmp_path,
     for track, (goal, pond, radius) in zip(map(np.array, tracks), trips, strict=True):
         assert np.linalg.norm(track[-1] - goal) < 0.3
         assert np.linalg.norm(track - pond, axis=1).min() > radius
+
+
+def test_the_commands_of_the_readme_and_the_supervisors_page_print_no_warning(cli, tmp_path):
+    (tmp_path / "deploy").symlink_to(ROOT / "deploy")
+    text = (ROOT / "README.md").read_text() + (ROOT / "docs/supervisor.md").read_text()
+    commands = re.findall(r"^(?:build/bin/)?feint (.*)$", text, re.MULTILINE)
+    assert len(commands) > 5
+    for command in commands:
+        assert cli(*shlex.split(command), "--seed", 1, cwd=tmp_path).stderr == "", command

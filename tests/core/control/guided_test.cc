@@ -13,7 +13,7 @@ std::string PlanOf(const Model& model, const std::vector<float>& shifts, int pen
   Plan plan;
   plan.set_pending(pending);
   plan.mutable_shifts()->Assign(shifts.begin(), shifts.end());
-  return EncodePlan(plan, model.revision());
+  return Seal(plan, model.revision());
 }
 
 // Two steps of the walk, with u clipped to [-0.5, 1], a stage cost of x², a terminal cost of

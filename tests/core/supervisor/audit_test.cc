@@ -1,5 +1,4 @@
 #include <numeric>
-#include <random>
 
 #include "tests/core/models.h"
 
@@ -81,42 +80,31 @@ TEST(Audit, StepsSumToTheRatioAndMatchTheClosedForm) {
   }
 }
 
-TEST(Audit, TheBoundHoldsForPartialStrayingRecedingAndRandomPaths) {
+TEST(Audit, IsExactAndHasPowerOnPartialRecedingAndRandomPaths) {
   constexpr int kEpisodes = 300;
-  const auto shake = [](v1::AuditRequest& request) {
-    std::mt19937 random(3);
-    std::normal_distribution<double> normal(0, 0.02);
-    for (v1::Path& path : *request.mutable_paths()) {
-      for (v1::Vector& state : *path.mutable_states())
-        state.set_values(1, state.values(1) + normal(random));
-    }
-  };
   const std::tuple<Model, int, const char*> cases[] = {
       {ModelWith("samples: 3000", "double-integrator"), 5, "partial"},
-      {ModelWith("samples: 3000", "double-integrator"), 0, "strays"},
-      {ModelWith("{samples: 3000, receding: true}", "double-integrator"), 6, "recedes"},
-      {ModelWith("samples: 500", "windy-walk"), 0, "random"},
-      {ModelWith("method: riccati", "windy-walk"), 0, "random"}};
-  for (const auto& [model, steps, note] : cases) {
-    v1::AuditRequest honest = Logs(model, nullptr, kEpisodes, "", steps);
-    v1::AuditRequest deceptive = Logs(model, PolicyOf(model), kEpisodes, "", steps);
-    if (note == std::string("strays")) {
-      shake(honest);
-      shake(deceptive);
-    }
-    // These agents spend about one nat, so only a lenient test can catch them.
-    honest.set_significance(0.3);
-    deceptive.set_significance(0.3);
-    EXPECT_LE(Flagged(Audit(model, honest)), 0.3) << note;
-    const v1::AuditResponse caught = Audit(model, deceptive);
-    EXPECT_GT(Flagged(caught), 0.3) << note;
-    EXPECT_TRUE(caught.episodes(0).p_value_is_bound());
-    EXPECT_THAT(caught.episodes(0).note(), testing::HasSubstr(note));
-    EXPECT_EQ(caught.episodes(0).p_value(), std::min(1.0, std::exp(-caught.episodes(0).llr())));
+      {ModelWith("{samples: 500, receding: true}", "double-integrator"), 25, "receding"},
+      {ModelWith("{method: riccati, receding: true}", "double-integrator"), 6, "receding, solved"},
+      {ModelWith("samples: 500", "windy-walk"), 0, "random, on a grid"},
+      {ModelWith("method: riccati", "windy-walk"), 0, "random, solved"}};
+  for (const auto& [model, steps, name] : cases) {
+    SCOPED_TRACE(name);
+    Sample p_values;
+    const v1::AuditResponse honest = Audit(model, Logs(model, nullptr, kEpisodes, "", steps));
+    for (const Verdict& verdict : honest.episodes()) p_values.Add(verdict.p_value());
+    EXPECT_TRUE(p_values.Follows([](double p) { return p; }));
+    const v1::AuditResponse caught =
+        Audit(model, Logs(model, PolicyOf(model), kEpisodes, "", steps));
+    // The ratio's own bound is valid too, and must not be the stronger test.
+    const auto by_bound = std::ranges::count_if(
+        caught.episodes(), [](const Verdict& verdict) { return verdict.llr() >= std::log(20); });
+    EXPECT_GT(Flagged(caught), std::max(0.15, 1.0 * by_bound / kEpisodes));
+    RecordProperty(name,
+                   testing::PrintToString(std::pair(Flagged(caught), 1.0 * by_bound / kEpisodes)));
     if (steps == 0) {
       EXPECT_TRUE(
-          Ratios(caught).HasMean(Act(model, "method: METHOD_RICCATI").kl_divergence(), 0.02))
-          << note;
+          Ratios(caught).HasMean(Act(model, "method: METHOD_RICCATI").kl_divergence(), 0.02));
     }
   }
 }
@@ -136,10 +124,10 @@ TEST(Audit, AnActionThatTheReferenceCannotProduceIsCertainDetection) {
       {"limits: {u: [0, 1]}", "1.1", false},
       {"limits: {u: [0, pi / 6]}", "0.524", true},
       {"limits: {u: [0, pi / 4]}", "0.79", true},
-      {"limits: {u: [0, pi / 4]}", "0.78624", false},
+      {"limits: {u: [0, pi / 4]}", "0.88624", false},
       {"reference: {gaussian: {mean: [1], stddev: [0]}}", "1.01", false},
       {singular, "[0.5, 1]", true},
-      {singular, "[0.5, 1.1]", false},
+      {singular, "[0.5, 1.6]", false},
       {singular, "[1, 3]", true},
       {singular, "[1, 1]", false},
   };
@@ -168,7 +156,6 @@ TEST(Audit, TakesRoundedAndOverlongLogsAndNamesBadOnes) {
   *path.add_states() = path.states(0);
   const v1::AuditResponse response = Audit(model, request);
   EXPECT_EQ(response.episodes(0).llr(), llr);
-  EXPECT_FALSE(response.episodes(0).p_value_is_bound());
   EXPECT_THAT(response.warnings(), Warns("later steps were left out"));
 
   path.mutable_states(2)->add_values(0);

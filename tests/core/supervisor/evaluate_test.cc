@@ -83,10 +83,19 @@ TEST(Evaluate, FindsTheWeightThatSpendsABudget) {
   EXPECT_THAT(Must(Evaluate(constrained, "kl_budget: 0.1")).warnings(), Warns("the least"));
 }
 
-TEST(Evaluate, SolvesRandomDynamicsAndLeavesOutWhatItCannotKnow) {
+TEST(Evaluate, SolvesRandomDynamicsAndGivesTheirDetectionPower) {
   const Point point = Must(Evaluate(Bundled("windy-walk"), "")).points(0);
   EXPECT_NEAR(point.value(), 7.14691, 1e-3);
-  EXPECT_FALSE(point.has_detection_power());
+  EXPECT_NEAR(
+      point.detection_power(),
+      Must(Evaluate(Bundled("windy-walk"), "method: METHOD_RICCATI")).points(0).detection_power(),
+      0.01);
+
+  // Whatever the wind, Q shifts each of four steps by 1/2, and the power is Φ(1 - 1.645).
+  const Model pushed = ModelWith(
+      "horizon: 4\nmethod: riccati\nterminal_cost: -x / 2\ndynamics: {x: x + u + w}\n"
+      "disturbances: {w: {gaussian: {mean: [0], stddev: [3]}}}");
+  EXPECT_NEAR(Must(Evaluate(pushed, "")).points(0).detection_power(), 0.2595, kSigmas * 0.01);
 }
 
 TEST(Evaluate, WarnsOfAThinSampleAndRefusesBadInput) {

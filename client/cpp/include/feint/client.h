@@ -21,7 +21,7 @@ struct ClientOptions {
   // ComputeAction from the paths it has, with `truncated` set.
   std::chrono::nanoseconds timeout = std::chrono::seconds(10);
 
-  // The same for Evaluate, Audit and RegisterScenario.
+  // The same for Evaluate, Audit, Watch and RegisterScenario.
   std::chrono::nanoseconds long_timeout = std::chrono::minutes(10);
 
   // How often a call is sent while the answer is UNAVAILABLE. The second attempt is immediate. The
@@ -70,6 +70,8 @@ class Client {
   absl::StatusOr<v1::EvaluateResponse> Evaluate(const v1::EvaluateRequest& request,
                                                 Timeout timeout = {}) const;
   absl::StatusOr<v1::AuditResponse> Audit(const v1::AuditRequest& request,
+                                          Timeout timeout = {}) const;
+  absl::StatusOr<v1::WatchResponse> Watch(const v1::WatchRequest& request,
                                           Timeout timeout = {}) const;
 
   absl::StatusOr<v1::RegisterScenarioResponse> RegisterScenario(

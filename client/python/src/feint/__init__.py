@@ -10,14 +10,23 @@ from feint._async_client import AsyncClient
 from feint._client import Client
 from feint._connection import ClientOptions
 from feint._errors import FeintError
-from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, action_request
+from feint._requests import (
+    ActionOptions,
+    AuditOptions,
+    EvaluateOptions,
+    WatchOptions,
+    action_request,
+)
 from feint._results import (
     ActionResponse,
     AuditEpisode,
     AuditResponse,
     EvaluatePoint,
     EvaluateResponse,
+    ModelError,
     Path,
+    PooledVerdict,
+    WatchResponse,
 )
 from feint._surroundings import Box, Circle, Map, Polygon
 
@@ -41,7 +50,11 @@ __all__ = [
     "EvaluateResponse",
     "FeintError",
     "Map",
+    "ModelError",
     "Path",
     "Polygon",
+    "PooledVerdict",
+    "WatchOptions",
+    "WatchResponse",
     "action_request",
 ]

@@ -15,8 +15,8 @@ from feint._calls import Call, Result
 from feint._channels import Channels
 from feint._connection import DEFAULT_ADDRESS, Attempts, ClientOptions, Connection
 from feint._errors import FeintError
-from feint._requests import ActionOptions, AuditOptions, EvaluateOptions
-from feint._results import ActionResponse, AuditResponse, EvaluateResponse, Path
+from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, WatchOptions
+from feint._results import ActionResponse, AuditResponse, EvaluateResponse, Path, WatchResponse
 from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
 
 if TYPE_CHECKING:
@@ -78,6 +78,16 @@ class AsyncClient:
         **options: Unpack[AuditOptions],
     ) -> AuditResponse:
         return await self._send(_calls.audit(scenario_id, paths, options), timeout)
+
+    async def watch(
+        self,
+        scenario_id: str,
+        path: Path,
+        *,
+        timeout: float | None = None,
+        **options: Unpack[WatchOptions],
+    ) -> WatchResponse:
+        return await self._send(_calls.watch(scenario_id, path, options), timeout)
 
     async def register_scenario(
         self, scenario: scenario_pb2.Scenario, *, timeout: float | None = None

@@ -64,6 +64,13 @@ def audit(
     return Call("Audit", request, _results.audit_response, long=True)
 
 
+def watch(
+    scenario_id: str, path: _results.Path, options: _requests.WatchOptions
+) -> Call[_results.WatchResponse]:
+    request = _requests.watch_request(scenario_id, path, options)
+    return Call("Watch", request, _results.watch_response, long=True)
+
+
 def register_scenario(
     scenario: scenario_pb2.Scenario,
 ) -> Call[registry_pb2.RegisterScenarioResponse]:

@@ -51,7 +51,7 @@ class ClientOptions(TypedDict, total=False):
     timeout: float
     """The time a call may take, retries included. Default 10."""
     long_timeout: float
-    """The same for `evaluate`, `audit` and `register_scenario`. Default 600."""
+    """The same for `evaluate`, `audit`, `watch` and `register_scenario`. Default 600."""
     max_attempts: int
     """How often a call is sent while the answer is UNAVAILABLE. Default 9."""
     tls: bool

@@ -61,6 +61,17 @@ class AuditOptions(_Options, total=False):
     kl_weight: float | None
     significance: float | None
     return_steps: bool | None
+    noise: Mapping[str, float] | None
+
+
+class WatchOptions(_Options, total=False):
+    """The optional fields of WatchRequest. None leaves a field unset."""
+
+    evidence: bytes | None
+    step: int | None
+    kl_weight: float | None
+    significance: float | None
+    noise: Mapping[str, float] | None
 
 
 _Converter = Callable[[str, Any], Any]
@@ -111,6 +122,7 @@ _CONVERTERS: dict[str, _Converter] = {
     "precision": _choice(scenario_pb2.Precision),
     "pending_actions": vector_messages,
     "parameters": _by_name(_number),
+    "noise": _by_name(_number),
     "regions": _by_name(region_message),
     "routes": _by_name(route_message),
     "maps": _by_name(map_message),
@@ -140,17 +152,23 @@ def evaluate_request(scenario_id: str, options: EvaluateOptions) -> pb.EvaluateR
     return pb.EvaluateRequest(scenario_id=scenario_id, **fields)
 
 
+def _path_message(name: str, path: Path) -> pb.Path:
+    return pb.Path(
+        states=vector_messages(f"{name}.states", path.states),
+        actions=vector_messages(f"{name}.actions", path.actions),
+        step=path.step,
+        episode=path.episode,
+    )
+
+
 def audit_request(
     scenario_id: str, paths: Iterable[Path], options: AuditOptions
 ) -> pb.AuditRequest:
     fields = _fields(options, AuditOptions.__annotations__)
-    messages = [
-        pb.Path(
-            states=vector_messages(f"paths[{i}].states", path.states),
-            actions=vector_messages(f"paths[{i}].actions", path.actions),
-            step=path.step,
-            episode=path.episode,
-        )
-        for i, path in enumerate(paths)
-    ]
+    messages = [_path_message(f"paths[{i}]", path) for i, path in enumerate(paths)]
     return pb.AuditRequest(scenario_id=scenario_id, paths=messages, **fields)
+
+
+def watch_request(scenario_id: str, path: Path, options: WatchOptions) -> pb.WatchRequest:
+    fields = _fields(options, WatchOptions.__annotations__)
+    return pb.WatchRequest(scenario_id=scenario_id, path=_path_message("path", path), **fields)

@@ -18,7 +18,10 @@ _CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """Consecutive steps of one robot, a row each, from `step`. The last may have no action."""
+    """Consecutive steps of one robot, a row each, from `step`. The last may have no action.
+
+    In a log, NaN marks what was not recorded, and `actions` may be empty.
+    """
 
     states: Array
     actions: Array
@@ -91,6 +94,26 @@ class EvaluateResponse:
 
 
 @dataclass(frozen=True, eq=False)
+class ModelError:
+    """How one state's logged values differ from the model's, one step ahead."""
+
+    state: str
+    error: float
+    drift: float
+    off_model: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PooledVerdict:
+    """The verdict on all the paths together."""
+
+    p_value: float = 1.0
+    reference_p_value: float = 1.0
+    flagged: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class AuditEpisode:
     """The verdict on one path."""
 
@@ -102,6 +125,11 @@ class AuditEpisode:
     note: str
     cost: float
     step_llrs: Array
+    reference_p_value: float = 1.0
+    off_reference: bool = False
+    off_model: bool = False
+    model_errors: list[ModelError] = field(default_factory=list)
+    error: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +137,25 @@ class AuditResponse:
     """One verdict per path, in the order given."""
 
     episodes: list[AuditEpisode]
+    warnings: list[str]
+    significance: float
+    seed: int
+    revision: str
+    compute_seconds: float
+    summary: str = ""
+    pooled: PooledVerdict = PooledVerdict()
+
+
+@dataclass(frozen=True, eq=False)
+class WatchResponse:
+    """The verdict on a robot so far. Send `evidence` with its next steps."""
+
+    evidence: bytes
+    p_value: float
+    flagged: bool
+    newly_flagged: bool
+    note: str
+    steps: int
     warnings: list[str]
     significance: float
     seed: int
@@ -177,5 +224,13 @@ def evaluate_response(message: pb.EvaluateResponse) -> EvaluateResponse:
 
 
 def audit_response(message: pb.AuditResponse) -> AuditResponse:
-    episodes = [_convert(AuditEpisode, episode) for episode in message.episodes]
-    return _convert(AuditResponse, message, episodes=episodes)
+    episodes = []
+    for episode in message.episodes:
+        errors = [_convert(ModelError, error) for error in episode.model_errors]
+        episodes.append(_convert(AuditEpisode, episode, model_errors=errors))
+    pooled = _convert(PooledVerdict, message.pooled) if message.summary else PooledVerdict()
+    return _convert(AuditResponse, message, episodes=episodes, pooled=pooled)
+
+
+def watch_response(message: pb.WatchResponse) -> WatchResponse:
+    return _convert(WatchResponse, message)

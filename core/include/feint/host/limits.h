@@ -35,6 +35,8 @@ inline constexpr size_t kReturnedNumbers = 400'000;  // in all the returned path
 inline constexpr size_t kReturnedPaths = 1000;
 inline constexpr size_t kKlWeights = 256;
 inline constexpr size_t kAuditedStates = 1'000'000;
+inline constexpr size_t kWatchedStates = 100'000;
+inline constexpr size_t kAuditedNumbers = 32'000'000;  // states × (states + controls)
 
 // Work is counted in operations: one term, shape or edge, for one path and one step. A block
 // of paths cannot be interrupted, so the first bound keeps calls responsive.

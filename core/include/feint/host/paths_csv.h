@@ -3,7 +3,11 @@
 #define FEINT_HOST_PATHS_CSV_H_
 
 #include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
 #include <ostream>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -13,14 +17,48 @@
 
 namespace feint {
 
-// One path per episode, in order of first appearance. The scenario gives the names of the columns.
-// A missing file is NOT_FOUND, and a malformed one is INVALID_ARGUMENT, as in "log.csv:12: ...".
-absl::StatusOr<std::vector<v1::Path>> ReadPaths(const std::filesystem::path& file,
-                                                const v1::Scenario& scenario);
+struct PathsOptions {
+  // The file's names for some of "episode", "step", "time", the states and the controls.
+  std::map<std::string, std::string> columns;
+
+  // For a time column: the seconds that a step takes. Default: the scenario's parameter `dt`, or
+  // else what the rows show.
+  std::optional<double> period;
+};
+
+struct PathsLog {
+  struct Episode {
+    v1::Path path;
+    absl::Status error;  // unless OK, the path has only its label
+  };
+
+  std::vector<Episode> episodes;  // in order of first appearance
+  std::vector<std::string> warnings;
+};
+
+// The scenario gives the names of the columns. A missing file is NOT_FOUND. One that is malformed
+// as a whole, or in every episode, is INVALID_ARGUMENT, as in "log.csv:12: ...".
+absl::StatusOr<PathsLog> ReadPaths(const std::filesystem::path& file, const v1::Scenario& scenario,
+                                   const PathsOptions& options = {});
 
 // The same for the bytes of a file called `name`.
-absl::StatusOr<std::vector<v1::Path>> ParsePaths(absl::string_view bytes, absl::string_view name,
-                                                 const v1::Scenario& scenario);
+absl::StatusOr<PathsLog> ParsePaths(absl::string_view bytes, absl::string_view name,
+                                    const v1::Scenario& scenario, const PathsOptions& options = {});
+
+// Reads a file that is still being written.
+class PathsFollower {
+ public:
+  PathsFollower(std::string name, v1::Scenario scenario, PathsOptions options);
+  ~PathsFollower();
+
+  // Takes the file's next bytes, and returns the runs of steps in the lines that they complete. A
+  // bad row is a warning, and is dropped. At the `end`, a last line needs no line end.
+  absl::StatusOr<PathsLog> Feed(absl::string_view bytes, bool end);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
 
 // A file is its header and then each path. Numbers read back exactly, and a spreadsheet takes no
 // label for a formula. The caller checks the stream for errors.

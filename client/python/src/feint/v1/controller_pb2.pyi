@@ -13,7 +13,7 @@ SAFETY_UNSPECIFIED: Safety
 SAFETY_VIOLATING: Safety
 
 class AuditRequest(_message.Message):
-    __slots__ = ["kl_weight", "maps", "method", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    __slots__ = ["kl_weight", "maps", "method", "noise", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -21,6 +21,13 @@ class AuditRequest(_message.Message):
         key: str
         value: _scenario_pb2.Map
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Map, _Mapping]] = ...) -> None: ...
+    class NoiseEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     class ParametersEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -45,6 +52,7 @@ class AuditRequest(_message.Message):
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     PATHS_FIELD_NUMBER: _ClassVar[int]
     PRECISION_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +68,7 @@ class AuditRequest(_message.Message):
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
     method: _scenario_pb2.Method
+    noise: _containers.ScalarMap[str, float]
     parameters: _containers.ScalarMap[str, float]
     paths: _containers.RepeatedCompositeFieldContainer[Path]
     precision: _scenario_pb2.Precision
@@ -72,42 +81,78 @@ class AuditRequest(_message.Message):
     seed: int
     significance: float
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class AuditResponse(_message.Message):
-    __slots__ = ["compute_seconds", "episodes", "revision", "seed", "significance", "warnings"]
+    __slots__ = ["compute_seconds", "episodes", "pooled", "revision", "seed", "significance", "summary", "warnings"]
     class Episode(_message.Message):
-        __slots__ = ["cost", "episode", "flagged", "llr", "note", "p_value", "p_value_is_bound", "step_llrs"]
+        __slots__ = ["cost", "episode", "error", "flagged", "llr", "model_errors", "note", "off_model", "off_reference", "p_value", "p_value_is_bound", "reference_p_value", "step_llrs"]
         COST_FIELD_NUMBER: _ClassVar[int]
         EPISODE_FIELD_NUMBER: _ClassVar[int]
+        ERROR_FIELD_NUMBER: _ClassVar[int]
         FLAGGED_FIELD_NUMBER: _ClassVar[int]
         LLR_FIELD_NUMBER: _ClassVar[int]
+        MODEL_ERRORS_FIELD_NUMBER: _ClassVar[int]
         NOTE_FIELD_NUMBER: _ClassVar[int]
+        OFF_MODEL_FIELD_NUMBER: _ClassVar[int]
+        OFF_REFERENCE_FIELD_NUMBER: _ClassVar[int]
         P_VALUE_FIELD_NUMBER: _ClassVar[int]
         P_VALUE_IS_BOUND_FIELD_NUMBER: _ClassVar[int]
+        REFERENCE_P_VALUE_FIELD_NUMBER: _ClassVar[int]
         STEP_LLRS_FIELD_NUMBER: _ClassVar[int]
         cost: float
         episode: str
+        error: str
         flagged: bool
         llr: float
+        model_errors: _containers.RepeatedCompositeFieldContainer[AuditResponse.ModelError]
         note: str
+        off_model: bool
+        off_reference: bool
         p_value: float
         p_value_is_bound: bool
+        reference_p_value: float
         step_llrs: _containers.RepeatedScalarFieldContainer[float]
-        def __init__(self, episode: _Optional[str] = ..., llr: _Optional[float] = ..., p_value: _Optional[float] = ..., flagged: bool = ..., p_value_is_bound: bool = ..., cost: _Optional[float] = ..., step_llrs: _Optional[_Iterable[float]] = ..., note: _Optional[str] = ...) -> None: ...
+        def __init__(self, episode: _Optional[str] = ..., llr: _Optional[float] = ..., p_value: _Optional[float] = ..., flagged: bool = ..., p_value_is_bound: bool = ..., cost: _Optional[float] = ..., step_llrs: _Optional[_Iterable[float]] = ..., note: _Optional[str] = ..., reference_p_value: _Optional[float] = ..., off_reference: bool = ..., off_model: bool = ..., model_errors: _Optional[_Iterable[_Union[AuditResponse.ModelError, _Mapping]]] = ..., error: _Optional[str] = ...) -> None: ...
+    class ModelError(_message.Message):
+        __slots__ = ["drift", "error", "off_model", "state"]
+        DRIFT_FIELD_NUMBER: _ClassVar[int]
+        ERROR_FIELD_NUMBER: _ClassVar[int]
+        OFF_MODEL_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        drift: float
+        error: float
+        off_model: bool
+        state: str
+        def __init__(self, state: _Optional[str] = ..., error: _Optional[float] = ..., drift: _Optional[float] = ..., off_model: bool = ...) -> None: ...
+    class Pooled(_message.Message):
+        __slots__ = ["flagged", "note", "p_value", "reference_p_value"]
+        FLAGGED_FIELD_NUMBER: _ClassVar[int]
+        NOTE_FIELD_NUMBER: _ClassVar[int]
+        P_VALUE_FIELD_NUMBER: _ClassVar[int]
+        REFERENCE_P_VALUE_FIELD_NUMBER: _ClassVar[int]
+        flagged: bool
+        note: str
+        p_value: float
+        reference_p_value: float
+        def __init__(self, p_value: _Optional[float] = ..., reference_p_value: _Optional[float] = ..., flagged: bool = ..., note: _Optional[str] = ...) -> None: ...
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     EPISODES_FIELD_NUMBER: _ClassVar[int]
+    POOLED_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     compute_seconds: float
     episodes: _containers.RepeatedCompositeFieldContainer[AuditResponse.Episode]
+    pooled: AuditResponse.Pooled
     revision: str
     seed: int
     significance: float
+    summary: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, episodes: _Optional[_Iterable[_Union[AuditResponse.Episode, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, summary: _Optional[str] = ..., episodes: _Optional[_Iterable[_Union[AuditResponse.Episode, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., pooled: _Optional[_Union[AuditResponse.Pooled, _Mapping]] = ...) -> None: ...
 
 class BatchComputeActionsRequest(_message.Message):
     __slots__ = ["requests"]
@@ -398,6 +443,103 @@ class Vector(_message.Message):
     VALUES_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class WatchRequest(_message.Message):
+    __slots__ = ["evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    class MapsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Map
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Map, _Mapping]] = ...) -> None: ...
+    class NoiseEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class ParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class RegionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Region
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Region, _Mapping]] = ...) -> None: ...
+    class RoutesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Route
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    EVIDENCE_FIELD_NUMBER: _ClassVar[int]
+    KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    MAPS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    REGIONS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_ID_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    evidence: bytes
+    kl_weight: float
+    maps: _containers.MessageMap[str, _scenario_pb2.Map]
+    method: _scenario_pb2.Method
+    noise: _containers.ScalarMap[str, float]
+    parameters: _containers.ScalarMap[str, float]
+    path: Path
+    precision: _scenario_pb2.Precision
+    regions: _containers.MessageMap[str, _scenario_pb2.Region]
+    revision: str
+    routes: _containers.MessageMap[str, _scenario_pb2.Route]
+    samples: int
+    scenario_id: str
+    seed: int
+    significance: float
+    step: int
+    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ...) -> None: ...
+
+class WatchResponse(_message.Message):
+    __slots__ = ["compute_seconds", "evidence", "flagged", "newly_flagged", "note", "p_value", "revision", "seed", "significance", "steps", "warnings"]
+    COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    EVIDENCE_FIELD_NUMBER: _ClassVar[int]
+    FLAGGED_FIELD_NUMBER: _ClassVar[int]
+    NEWLY_FLAGGED_FIELD_NUMBER: _ClassVar[int]
+    NOTE_FIELD_NUMBER: _ClassVar[int]
+    P_VALUE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    compute_seconds: float
+    evidence: bytes
+    flagged: bool
+    newly_flagged: bool
+    note: str
+    p_value: float
+    revision: str
+    seed: int
+    significance: float
+    steps: int
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, evidence: _Optional[bytes] = ..., p_value: _Optional[float] = ..., flagged: bool = ..., newly_flagged: bool = ..., note: _Optional[str] = ..., steps: _Optional[int] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Safety(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -37,6 +37,11 @@ class ControllerStub(object):
                 request_serializer=feint_dot_v1_dot_controller__pb2.AuditRequest.SerializeToString,
                 response_deserializer=feint_dot_v1_dot_controller__pb2.AuditResponse.FromString,
                 )
+        self.Watch = channel.unary_unary(
+                '/feint.v1.Controller/Watch',
+                request_serializer=feint_dot_v1_dot_controller__pb2.WatchRequest.SerializeToString,
+                response_deserializer=feint_dot_v1_dot_controller__pb2.WatchResponse.FromString,
+                )
 
 
 class ControllerServicer(object):
@@ -72,6 +77,13 @@ class ControllerServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Watch(self, request, context):
+        """Tests a robot while it runs, a few steps at a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ControllerServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -94,6 +106,11 @@ def add_ControllerServicer_to_server(servicer, server):
                     servicer.Audit,
                     request_deserializer=feint_dot_v1_dot_controller__pb2.AuditRequest.FromString,
                     response_serializer=feint_dot_v1_dot_controller__pb2.AuditResponse.SerializeToString,
+            ),
+            'Watch': grpc.unary_unary_rpc_method_handler(
+                    servicer.Watch,
+                    request_deserializer=feint_dot_v1_dot_controller__pb2.WatchRequest.FromString,
+                    response_serializer=feint_dot_v1_dot_controller__pb2.WatchResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -172,5 +189,22 @@ class Controller(object):
         return grpc.experimental.unary_unary(request, target, '/feint.v1.Controller/Audit',
             feint_dot_v1_dot_controller__pb2.AuditRequest.SerializeToString,
             feint_dot_v1_dot_controller__pb2.AuditResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def Watch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/feint.v1.Controller/Watch',
+            feint_dot_v1_dot_controller__pb2.WatchRequest.SerializeToString,
+            feint_dot_v1_dot_controller__pb2.WatchResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)

@@ -1,0 +1,130 @@
+// feint watch.
+#include <array>
+#include <map>
+#include <optional>
+#include <set>
+
+#include "client/cli/backend.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/growing_file.h"
+#include "client/cli/labels.h"
+#include "client/cli/output/json.h"
+#include "client/cli/output/text.h"
+#include "client/cli/summaries.pb.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "feint/host/limits.h"
+
+namespace feint::cli {
+namespace {
+
+// Keeps the evidence against each robot, as any caller of Watch would.
+class Watchlist {
+ public:
+  Watchlist(const Flags& flags, const Backend& backend)
+      : json_(flags.json),
+        backend_(backend),
+        request_(backend.NewLogRequest<v1::WatchRequest>(flags)) {}
+
+  absl::Status Take(PathsLog log) {
+    for (const std::string& warning : log.warnings) WarnOnce(warning);
+    for (PathsLog::Episode& run : log.episodes) FEINT_RETURN_IF_ERROR(Judge(std::move(run.path)));
+    return absl::OkStatus();
+  }
+
+  void Finish() const {
+    size_t flagged = 0;
+    uint64_t steps = 0;
+    for (const auto& [label, robot] : robots_) {
+      flagged += robot.verdict.flagged() ? 1 : 0;
+      steps += robot.verdict.steps();
+      if (json_ && !robot.verdict.flagged()) PrintJsonLine(robot.verdict);
+    }
+    if (!json_)
+      std::cout << flagged << " of " << Count(robots_.size(), "robot") << " flagged, in "
+                << Count(steps, "step") << '\n';
+  }
+
+ private:
+  struct Robot {
+    std::string evidence;
+    WatchVerdict verdict;
+  };
+
+  absl::Status Judge(v1::Path path) {
+    if (const auto warning = twins_.Add(path.episode())) WarnOnce(*warning);
+    Robot& robot = robots_[path.episode()];
+    FEINT_RETURN_IF_ERROR(CheckLimit("the log", robots_.size(), limits::kAuditedStates, "robots"));
+    if (robot.verdict.flagged()) return absl::OkStatus();
+    const std::string name =
+        path.episode().empty() ? "the robot" : "episode " + Quote(path.episode());
+    robot.verdict.set_episode(path.episode());
+    *request_.mutable_path() = std::move(path);
+    request_.set_evidence(robot.evidence);
+    // Robots that share a seed would share their luck.
+    request_.set_seed(backend_.request().seed() + std::hash<std::string>()(name));
+    const absl::StatusOr<v1::WatchResponse> response = backend_.Watch(request_);
+    if (!response.ok()) {
+      // Once a call has worked, the settings are right, and one robot's fault must not end the
+      // watch.
+      if (!worked_ || !(absl::IsInvalidArgument(response.status()) ||
+                        absl::IsFailedPrecondition(response.status()))) {
+        return WithContext(name, response.status());
+      }
+      WarnOnce(
+          absl::StrCat(name, ": ", response.status().message(), "; those steps were not judged"));
+      return absl::OkStatus();
+    }
+    worked_ = true;
+    // Those of many calls differ only in their examples.
+    for (const std::string& warning : response->warnings()) {
+      if (topics_.insert(warning.substr(0, 24)).second) WarnOnce(warning);
+    }
+    robot.evidence = response->evidence();
+    robot.verdict.set_steps(robot.verdict.steps() + response->steps());
+    robot.verdict.set_p_value(response->p_value());
+    robot.verdict.set_flagged(response->flagged());
+    robot.verdict.set_note(response->note());
+    if (!response->flagged()) return absl::OkStatus();
+    if (json_) {
+      PrintJsonLine(robot.verdict);
+    } else {
+      std::cout << name << " is flagged (p = " << Number(response->p_value())
+                << "): " << response->note() << '\n';
+    }
+    return std::cout.flush() ? absl::OkStatus() : absl::DataLossError("cannot write the output");
+  }
+
+  void WarnOnce(const std::string& warning) {
+    if (warning != std::exchange(last_warning_, warning)) Warn(std::array{warning});
+  }
+
+  const bool json_;
+  const Backend& backend_;
+  v1::WatchRequest request_;
+  std::map<std::string, Robot> robots_;
+  LabelTwins twins_;
+  std::set<std::string> topics_;
+  std::string last_warning_;
+  bool worked_ = false;
+};
+
+}  // namespace
+
+absl::Status Watch(const Flags& flags) {
+  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  const std::string name = flags.paths == "-" ? "standard input" : flags.paths.string();
+  GrowingFile file(flags.paths, !flags.once);
+  std::optional<PathsFollower> follower;
+  Watchlist watchlist(flags, *backend);
+  for (GrowingFile::Piece piece; !piece.last;) {
+    FEINT_ASSIGN_OR_RETURN(piece, file.Next());
+    if (!follower || piece.restarted) follower.emplace(name, backend->ScenarioAsRun(), flags.log);
+    FEINT_ASSIGN_OR_RETURN(PathsLog log, follower->Feed(piece.bytes, piece.last));
+    FEINT_RETURN_IF_ERROR(watchlist.Take(std::move(log)));
+  }
+  watchlist.Finish();
+  return absl::OkStatus();
+}
+
+}  // namespace feint::cli

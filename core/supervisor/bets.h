@@ -1,0 +1,39 @@
+#ifndef FEINT_CORE_SUPERVISOR_BETS_H_
+#define FEINT_CORE_SUPERVISOR_BETS_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/supervisor/evidence.pb.h"
+#include "feint/v1/scenario.pb.h"
+
+namespace feint {
+
+// A test martingale: a unit of wealth, split among bets that are fair or worse if the robot is
+// honest. By Ville's inequality the total then ever reaches 1/p with probability at most p.
+//
+// Most is staked on the optimal policy. The rest is on each score being biased, too wide or too
+// narrow. Part of each stake is held back and put in over time, for a robot that turns later.
+class Bets {
+ public:
+  // Works on `evidence`, which is empty or Fits.
+  Bets(const v1::Scenario& scenario, Evidence& evidence);
+
+  static bool Fits(const v1::Scenario& scenario, const Evidence& evidence);
+
+  // Settles one step. `policy_ratio` has a mean of at most 1 for an honest robot. The others are as
+  // in RecoveredNoise.
+  void Settle(double policy_ratio, std::span<const double> scores, std::span<const double> doubt);
+
+  // What the richest bet was on.
+  std::string Reason() const;
+
+ private:
+  const v1::Scenario& scenario_;
+  Evidence& evidence_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SUPERVISOR_BETS_H_

@@ -1,0 +1,259 @@
+#include "core/supervisor/log_noise.h"
+
+#include <array>
+#include <charconv>
+#include <set>
+#include <string_view>
+
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/kernel/noise.h"
+#include "core/supervisor/step_model.h"
+
+namespace feint {
+namespace {
+
+using LoggedSteps = std::vector<const LoggedPath::Step*>;
+
+double Median(std::vector<double>& values) {
+  const auto middle = values.begin() + values.size() / 2;
+  std::ranges::nth_element(values, middle);
+  return *middle;
+}
+
+// How the next state answers to the state and the action, over some steps of the logs.
+struct Sensitivity {
+  struct Slope {
+    double mean = 0;
+    double mean_square = 0;
+    double greatest = 0;
+  };
+
+  std::vector<std::vector<Slope>> slopes;  // by next state, and then by state and control
+  std::vector<double> disturbance_variance;
+  std::vector<double> largest_disturbance;
+};
+
+absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& steps,
+                                  Executor& executor) {
+  constexpr size_t kProbes = 64;
+  constexpr int kDisturbances = 64;
+  const CompiledScenario& scenario = *problem.scenario;
+  const size_t states = scenario.state.size();
+  const size_t inputs = states + scenario.control.size();
+  Sensitivity found{{states, std::vector<Sensitivity::Slope>(inputs)},
+                    std::vector<double>(states),
+                    std::vector<double>(states)};
+  const size_t count = std::min(steps.size(), kProbes);
+  const double share = 1.0 / static_cast<double>(count);
+  for (size_t probe = 0; probe < count; ++probe) {
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
+    const LoggedPath::Step& step = *steps[probe * steps.size() / count];
+    FEINT_ASSIGN_OR_RETURN(const TimedState at, problem.Restart(step.at));
+    StepModel model(problem, at);
+    const std::vector<double> next = model.Next(at, step.action).value_or(at.state);
+    for (size_t k = 0; k < inputs; ++k) {
+      TimedState moved = at;
+      std::vector<double> action = step.action;
+      double& input = k < states ? moved.state[k] : action[k - states];
+      const double change = 1e-6 * (1 + std::abs(input));
+      input += change;
+      const std::vector<double> rise = model.Error(model.Next(moved, action).value_or(next), next);
+      for (size_t i = 0; i < states; ++i) {
+        // A model may jump at a round number, which says nothing of its slope.
+        const double slope = std::abs(rise[i] / change) < 1e4 ? rise[i] / change : 0;
+        Sensitivity::Slope& sums = found.slopes[i][k];
+        sums = {sums.mean + share * slope, sums.mean_square + share * slope * slope,
+                std::max(sums.greatest, std::abs(slope))};
+      }
+    }
+    for (int draw = 0; scenario.random_dynamics() && draw < kDisturbances; ++draw) {
+      const std::vector<double> noise =
+          PathNoise({.purpose = StreamPurpose::kAudit}, probe * kDisturbances + draw,
+                    scenario.disturbance_noise.shape(), 1);
+      const std::vector<double> push =
+          model.Error(model.Next(at, step.action, noise).value_or(next), next);
+      for (size_t i = 0; i < states; ++i) {
+        found.disturbance_variance[i] += share * push[i] * push[i] / kDisturbances;
+        found.largest_disturbance[i] = std::max(found.largest_disturbance[i], std::abs(push[i]));
+      }
+    }
+  }
+  return found;
+}
+
+// The moments of one state's errors about their median, with outliers pulled in.
+struct ErrorMoments {
+  ErrorMoments(const LoggedSteps& steps, size_t state) {
+    if (steps.empty()) return;
+    std::vector<double> errors;
+    for (const LoggedPath::Step* step : steps) errors.push_back(step->error[state]);
+    typical = RobustDeviation(errors);
+    const double median = Median(errors);
+    const auto tamed = [&](size_t i) {
+      return std::clamp(steps[i]->error[state] - median, -5 * typical, 5 * typical);
+    };
+    double pairs = 0;
+    for (size_t i = 0; i < steps.size(); ++i) {
+      variance += tamed(i) * tamed(i) / static_cast<double>(steps.size());
+      if (i == 0 || steps[i]->at.step != steps[i - 1]->at.step + 1) continue;
+      lagged += (tamed(i) * tamed(i - 1) - lagged) / ++pairs;
+    }
+  }
+
+  double typical = 0;
+  double variance = 0;
+  double lagged = 0;  // the covariance of one step's with the next's
+};
+
+absl::Status TakeStated(const v1::Scenario& scenario, const Named<double>& stated,
+                        LogNoise& noise) {
+  for (const auto& [name, stddev] : stated) {
+    const size_t state = std::ranges::find(scenario.state(), name) - scenario.state().begin();
+    const size_t control = std::ranges::find(scenario.control(), name) - scenario.control().begin();
+    if (state == noise.states.size() && control == noise.controls.size()) {
+      return FieldError("noise", Quote(name), " is not a state or a control");
+    }
+    if (!(stddev >= 0 && stddev < kInfinity)) {
+      return FieldError("noise." + name, "must be finite and not negative, not ", stddev);
+    }
+    ColumnNoise& column =
+        state < noise.states.size() ? noise.states[state] : noise.controls[control];
+    column = {.stated = true, .stddev = stddev, .most = stddev};
+  }
+  return absl::OkStatus();
+}
+
+void ReadRounding(std::span<const LoggedPath> logs, const LoggedSteps& paired, LogNoise& noise) {
+  // States that obey the model to the last bit were not rounded, however round they are.
+  const bool exact =
+      !paired.empty() && std::ranges::all_of(paired, [](const LoggedPath::Step* step) {
+        return std::ranges::count(step->sources, LoggedPath::Source::kInferred) == 0 &&
+               std::ranges::all_of(step->error, [](double error) { return error == 0; });
+      });
+  const size_t states = noise.states.size();
+  for (size_t k = exact ? states : 0; k < states + noise.controls.size(); ++k) {
+    std::vector<double> values;
+    for (const LoggedPath& log : logs) {
+      for (const LoggedPath::Step& step : log.steps) {
+        if (k < states ? !step.AnyKnown() : step.sources[k - states] != LoggedPath::Source::kLogged)
+          continue;
+        values.push_back(k < states ? step.at.state[k] : step.action[k - states]);
+      }
+    }
+    (k < states ? noise.states[k] : noise.controls[k - states]).rounding = RoundingOf(values);
+  }
+}
+
+}  // namespace
+
+double RobustDeviation(std::vector<double> values) {
+  const double median = Median(values);
+  for (double& value : values) value = std::abs(value - median);
+  return 1.4826 * Median(values);
+}
+
+double RoundingOf(std::span<const double> values) {
+  constexpr size_t kEnoughValues = 8;
+  int decimals = 0;
+  int digits = 0;
+  double largest = 0;
+  bool fit_float = true;
+  std::set<double> distinct;
+  for (const double value : values) {
+    std::array<char, 32> buffer;
+    const char* end =
+        std::to_chars(buffer.begin(), buffer.end(), std::abs(value), std::chars_format::scientific)
+            .ptr;
+    const std::string_view text(buffer.data(), end);  // as in 1.25e-03
+    const size_t mark = text.find('e');
+    int exponent = 0;
+    std::from_chars(&text[mark + (text[mark + 1] == '+' ? 2 : 1)], end, exponent);
+    const int count = std::max(static_cast<int>(mark) - 1, 1);
+    digits = std::max(digits, count);
+    decimals = std::max(decimals, count - 1 - exponent);
+    largest = std::max(largest, std::abs(value));
+    fit_float = fit_float && largest < 1e38 && static_cast<float>(value) == value;
+    if (distinct.size() < kEnoughValues) distinct.insert(value);
+  }
+  if (values.empty()) return 0;
+  if (fit_float && digits > 9) return largest * 0x1p-23;
+  if (distinct.size() < kEnoughValues) return std::pow(10.0, -std::max(decimals, 2));
+  return std::pow(10.0, std::max<double>(-decimals, std::floor(std::log10(largest)) + 1 - digits));
+}
+
+// A state's sensor noise δ enters its error as δ′ - A δ, so it shows as a covariance of -A var(δ)
+// from one step to the next. A disturbance, or a control's noise, shows only in the variance.
+absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<double>& stated,
+                                            std::span<const LoggedPath> logs, Executor& executor) {
+  constexpr size_t kEnoughErrors = 8;
+  const size_t states = problem.scenario->state.size();
+  const size_t controls = problem.scenario->control.size();
+  LogNoise noise{std::vector<ColumnNoise>(states), std::vector<ColumnNoise>(controls),
+                 std::vector<ColumnNoise>(controls), std::vector<ErrorScale>(states)};
+  FEINT_RETURN_IF_ERROR(TakeStated(problem.scenario->source, stated, noise));
+  LoggedSteps paired;
+  for (const LoggedPath& log : logs) {
+    for (const LoggedPath::Step& step : log.steps) {
+      if (!step.error.empty()) paired.push_back(&step);
+    }
+  }
+  ReadRounding(logs, paired, noise);
+  FEINT_ASSIGN_OR_RETURN(const Sensitivity model, Probe(problem, paired, executor));
+
+  std::vector<double> spread(states);
+  for (size_t i = 0; i < states; ++i) {
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
+    const ErrorMoments moments(paired, i);
+    noise.errors[i].typical = paired.size() < kEnoughErrors ? kInfinity : moments.typical;
+    spread[i] = std::sqrt(std::max(moments.variance - model.disturbance_variance[i], 0.0));
+    ColumnNoise& column = noise.states[i];
+    if (column.stated) continue;
+    const double own = model.slopes[i][i].mean;
+    const double variance =
+        std::abs(own) < 0.3 ? 0 : -moments.lagged / own - std::pow(column.rounding, 2) / 12;
+    column.most = spread[i];
+    column.stddev = std::min(std::sqrt(std::max(variance, 0.0)), column.most);
+  }
+
+  std::vector<double> from_states(states);  // the error's deviation that the states' noise causes
+  for (size_t i = 0; i < states; ++i) {
+    ErrorScale& scale = noise.errors[i];
+    scale.largest_disturbance = model.largest_disturbance[i];
+    // A disturbance at its mean need not give the mean next state.
+    scale.floor = noise.states[i].rounding + std::sqrt(model.disturbance_variance[i]) / 4;
+    scale.expected = std::hypot(noise.states[i].stddev, std::sqrt(model.disturbance_variance[i]));
+    from_states[i] = std::hypot(scale.expected, noise.states[i].rounding / std::sqrt(12));
+    for (size_t k = 0; k < states + controls; ++k) {
+      const ColumnNoise& input = k < states ? noise.states[k] : noise.controls[k - states];
+      const Sensitivity::Slope& slope = model.slopes[i][k];
+      scale.floor += slope.greatest * input.rounding;
+      scale.expected = std::hypot(scale.expected, slope.greatest * input.stddev);
+      const double of_change = k == i ? slope.mean_square - 2 * slope.mean + 1 : slope.mean_square;
+      scale.change_noise =
+          std::hypot(scale.change_noise, std::sqrt(std::max(of_change, 0.0)) * input.stddev);
+      if (k >= states) continue;
+      from_states[i] =
+          std::hypot(from_states[i], std::sqrt(slope.mean_square) *
+                                         std::hypot(input.stddev, input.rounding / std::sqrt(12)));
+    }
+  }
+
+  for (size_t j = 0; j < controls; ++j) {
+    // By the state that shows the control best.
+    const auto through_model = [&](const std::vector<double>& deviations) {
+      double least = kInfinity;
+      for (size_t i = 0; i < states; ++i) {
+        const double slope = std::sqrt(model.slopes[i][states + j].mean_square);
+        if (slope > 0) least = std::min(least, deviations[i] / slope);
+      }
+      return least < kInfinity ? least : 0;
+    };
+    if (!noise.controls[j].stated) noise.controls[j].most = through_model(spread);
+    const double inferred = through_model(from_states);
+    noise.inferred_controls[j] = {.rounding = 1e-8, .stddev = inferred, .most = inferred};
+  }
+  return noise;
+}
+
+}  // namespace feint

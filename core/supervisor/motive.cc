@@ -1,0 +1,184 @@
+#include "core/supervisor/motive.h"
+
+#include "core/control/replay.h"
+#include "core/control/sampling/diagnostics.h"
+#include "core/control/sampling/importance.h"
+#include "core/control/sampling/reference_paths.h"
+#include "core/errors/status_macros.h"
+#include "core/scenario/settings.h"
+#include "feint/host/limits.h"
+
+namespace feint {
+namespace {
+
+constexpr int kRivalActions = 199;
+
+// The logged value counts among its rivals, which keeps the p-value valid for any number of them.
+// An invalid one counts as infinite.
+MotiveTest::Result RankAmong(double value, std::span<const double> rivals, double rounding,
+                             RandomEngine& random) {
+  if (!(value > -kInfinity)) value = kInfinity;
+  const double slack = std::isfinite(value) ? rounding * std::abs(value) : 0;
+  size_t below = 0;
+  size_t at_most = 1;
+  for (double rival : rivals) {
+    if (!(rival > -kInfinity)) rival = kInfinity;
+    below += rival < value - slack ? 1 : 0;
+    at_most += rival <= value + slack ? 1 : 0;
+  }
+  const auto all = static_cast<double>(rivals.size() + 1);
+  MotiveTest::Result result{static_cast<double>(at_most) / all};
+  if (at_most - below <= rivals.size()) {
+    result.score = -NormalQuantile(std::lerp(below, at_most, OpenFraction(random)) / all);
+  }
+  return result;
+}
+
+}  // namespace
+
+bool MotiveTest::Telescopes() const {
+  return !problem_.scenario->random_dynamics() && !problem_.scenario->source.receding();
+}
+
+absl::Status MotiveTest::RollReference(const TimedState& start) {
+  constexpr size_t kChunk = 1 << 16;
+  if (reference_ && reference_->start == start) return absl::OkStatus();
+  FEINT_RETURN_IF_ERROR(CheckSamples(problem_.samples, limits::kStoredSamples));
+  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
+  std::vector<double> costs = reference_ ? std::move(reference_->costs) : std::vector<double>();
+  reference_.reset();
+  // In pieces, since touching this much new memory takes long enough to delay other calls.
+  costs.reserve(problem_.samples);
+  while (costs.size() < problem_.samples) {
+    FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
+    costs.resize(std::min<size_t>(problem_.samples, costs.size() + kChunk));
+  }
+  const ReferencePaths paths(*program, problem_, start);
+  FEINT_ASSIGN_OR_RETURN(const Tally tally,
+                         TallyPaths(paths, problem_, start.step,
+                                    {.samples = problem_.samples, .costs = costs}, executor_));
+  if (tally.sums.invalid == tally.sums.paths) {
+    return absl::FailedPreconditionError(
+        WhyNoWeight(problem_, start, tally.sums, paths.Noise(0, start.steps())));
+  }
+  warnings_.Merge(CheckRollouts(problem_, start, paths, tally));
+  reference_ = {start, std::move(costs), tally.sums};
+  return absl::OkStatus();
+}
+
+// Given all that came before, each piece's rank is uniform. So their scores add as independent ones
+// do (Stouffer's method).
+absl::StatusOr<MotiveTest::Result> MotiveTest::Rank(const LoggedPath& log,
+                                                    const RecoveredNoise& noise,
+                                                    RandomEngine& random) {
+  const bool by_step = UsesDynamicProgramming(problem_.method) && !Telescopes();
+  // Rounding in float must not turn a tie into evidence.
+  const double rounding = problem_.precision == v1::PRECISION_FLOAT && !by_step ? 1e-5 : 1e-9;
+  std::vector<Result> pieces;
+  for (size_t first = 0; first < log.steps.size();
+       first += by_step ? 1 : log.steps[first].at.steps()) {
+    FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Restart(log.steps[first].at));
+    if (Plant(problem_, start).Stopped().value_or(true)) continue;
+    if (by_step) {
+      if (!log.steps[first].AnyKnown()) continue;
+      FEINT_ASSIGN_OR_RETURN(
+          const std::vector<double> values,
+          values_.OfNoiseAndRivals(start, noise.steps[first].row, kRivalActions, random));
+      pieces.push_back(RankAmong(values[0], std::span(values).subspan(1), rounding, random));
+      continue;
+    }
+    std::vector<double> rows;
+    for (size_t t = first; t < first + start.steps(); ++t) {
+      const std::vector<double> row = t < noise.steps.size()
+                                          ? noise.steps[t].row
+                                          : FreshNoise(problem_.scenario->noise.shape(), random);
+      rows.insert(rows.end(), row.begin(), row.end());
+    }
+    FEINT_RETURN_IF_ERROR(RollReference(start));
+    pieces.push_back(
+        RankAmong(Replayed(problem_, start, rows).cost, reference_->costs, rounding, random));
+  }
+  if (pieces.size() == 1) return pieces[0];
+  double sum = 0;
+  double count = 0;
+  for (const Result& piece : pieces) {
+    sum += piece.score.value_or(0);
+    count += piece.score ? 1 : 0;
+  }
+  return count == 0 ? Result()
+                    : Result{NormalBelow(-sum / std::sqrt(count)), sum / std::sqrt(count)};
+}
+
+absl::StatusOr<double> MotiveTest::ValueAt(const TimedState& at, bool matters) {
+  ValueEstimate estimate;
+  if (reference_ && reference_->start == at && !UsesDynamicProgramming(problem_.method)) {
+    estimate = EstimateOf(reference_->sums, problem_.kl_weight);
+  } else {
+    FEINT_ASSIGN_OR_RETURN(estimate, values_.At(at));
+  }
+  if (matters) thinnest_ = std::min(thinnest_, estimate.effective_sample_size);
+  return estimate.value;
+}
+
+absl::StatusOr<std::vector<double>> MotiveTest::LogRatios(const LoggedPath& log,
+                                                          const RecoveredNoise& noise, size_t count,
+                                                          bool each) {
+  if (Telescopes()) return ReplayedRatios(log, noise, count, each);
+  std::vector<double> ratios(count);
+  for (size_t i = 0; i < count; ++i) {
+    const LoggedPath::Step& step = log.steps[i];
+    if (!step.AllKnown()) continue;
+    FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(step.at));
+    FEINT_ASSIGN_OR_RETURN(const double value, ValueAt(at, true));
+    FEINT_ASSIGN_OR_RETURN(const double action_value, values_.OfAction(at, step.action));
+    ratios[i] = values_.LogRatio(value, action_value);
+  }
+  return ratios;
+}
+
+// The steps telescope, so the value is taken only at the ends unless each step is wanted. A step to
+// a state whose value the sample missed is counted with the next, so that the sum is the same
+// either way.
+absl::StatusOr<std::vector<double>> MotiveTest::ReplayedRatios(const LoggedPath& log,
+                                                               const RecoveredNoise& noise,
+                                                               size_t count, bool each) {
+  std::vector<double> ratios(count);
+  FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Restart(log.steps[0].at));
+  FEINT_ASSIGN_OR_RETURN(double value, ValueAt(start, true));
+  Plant plant(problem_, start);
+  double cost = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const absl::StatusOr<std::vector<double>> action = plant.Draw(noise.steps[i].row);
+    cost += action.ok() ? plant.StageCost(*action).value_or(kInfinity) : kInfinity;
+    if (cost == kInfinity || !plant.Advance(*action).ok() || plant.Breaks(*action) ||
+        !plant.Stopped().ok()) {
+      ratios[i] = values_.LogRatio(value, kInfinity);
+      break;
+    }
+    const bool last = i + 1 == count || *plant.Stopped();
+    if (!last && !each) continue;
+    FEINT_ASSIGN_OR_RETURN(const double next, ValueAt(plant.current(), last));
+    if (!last && !(std::isfinite(next) && std::isfinite(value))) continue;
+    // If no reference path has weight, this one is all the weight among them and itself.
+    const bool alone =
+        !std::isfinite(value) && std::isfinite(next) && !UsesDynamicProgramming(problem_.method);
+    ratios[i] = alone ? std::log1p(static_cast<double>(problem_.samples))
+                      : values_.LogRatio(value, cost + next);
+    if (last) break;
+    value = next;
+    cost = 0;
+  }
+  return ratios;
+}
+
+double MotiveTest::StepsToRoll(const LoggedPath& log, bool each) const {
+  if (log.steps.empty()) return 0;
+  const double first = log.steps[0].at.steps();
+  if (UsesDynamicProgramming(problem_.method)) return Telescopes() ? first : 0;
+  double total = 0;
+  for (const LoggedPath::Step& step : log.steps) total += step.at.steps();
+  if (!Telescopes()) return 2 * total + first + static_cast<double>(log.steps.size());
+  return each ? total : 2 * first - static_cast<double>(log.steps.size());
+}
+
+}  // namespace feint

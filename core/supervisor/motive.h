@@ -1,0 +1,79 @@
+// The test with the motive: does the recovered noise serve the scenario's cost too well?
+#ifndef FEINT_CORE_SUPERVISOR_MOTIVE_H_
+#define FEINT_CORE_SUPERVISOR_MOTIVE_H_
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/kernel/weights.h"
+#include "core/supervisor/path_values.h"
+#include "core/supervisor/recovered_noise.h"
+
+namespace feint {
+
+// The noise is replayed through the model from the logged start, and its cost is ranked among those
+// of reference paths. The ratio dQ/dR of a whole path falls with its cost, so on a clean log this
+// is the most powerful test, and on any other it is still exact.
+//
+// A receding horizon is replayed one horizon at a time, each from its logged state. Where a solved
+// policy reacts to disturbances or recedes, each step's action is ranked by its value instead.
+class MotiveTest {
+ public:
+  struct Result {
+    double p_value = 1;
+
+    // For pooling: standard normal for an honest agent, with ties broken at random, and positive
+    // for a deceptive one. Empty if the reference's own paths all tie.
+    std::optional<double> score;
+  };
+
+  // The arguments must outlive this.
+  MotiveTest(const Problem& problem, const Solvers& solvers, Executor& executor, Warnings& warnings)
+      : problem_(problem),
+        solvers_(solvers),
+        executor_(executor),
+        warnings_(warnings),
+        values_(problem, solvers, executor, warnings) {}
+
+  // The log has at least one step.
+  absl::StatusOr<Result> Rank(const LoggedPath& log, const RecoveredNoise& noise,
+                              RandomEngine& random);
+
+  // The shares of log dQ/dR of the first `count` steps. Unless `each` is wanted, only their sum is
+  // right. With a deterministic model and a fixed horizon they are those of the replay.
+  absl::StatusOr<std::vector<double>> LogRatios(const LoggedPath& log, const RecoveredNoise& noise,
+                                                size_t count, bool each);
+
+  // At most how many steps each of `samples` paths takes for both of those.
+  double StepsToRoll(const LoggedPath& log, bool each) const;
+
+  // The least effective sample size of a value that a sum of ratios rests on.
+  double thinnest() const { return thinnest_; }
+
+ private:
+  struct Reference {
+    TimedState start;
+    std::vector<double> costs;
+    WeightSums sums;
+  };
+
+  bool Telescopes() const;
+  absl::Status RollReference(const TimedState& start);
+  absl::StatusOr<double> ValueAt(const TimedState& at, bool matters);
+  absl::StatusOr<std::vector<double>> ReplayedRatios(const LoggedPath& log,
+                                                     const RecoveredNoise& noise, size_t count,
+                                                     bool each);
+
+  const Problem& problem_;
+  const Solvers& solvers_;
+  Executor& executor_;
+  Warnings& warnings_;
+  PathValues values_;
+  std::optional<Reference> reference_;  // the latest, since episodes often share their start
+  double thinnest_ = kInfinity;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SUPERVISOR_MOTIVE_H_

@@ -1,0 +1,165 @@
+#include "core/supervisor/recovered_noise.h"
+
+#include "absl/strings/str_join.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+using Source = LoggedPath::Source;
+
+// Noise is taken never to pass this many standard deviations.
+constexpr double kWidestNoise = 6;
+
+// Shares of a control's spread. Noise of unknown size is taken to be no more than the first when
+// recovering, and the second when excusing. An excess under the first is never a conviction.
+constexpr double kSmallNoise = 0.1;
+constexpr double kLargeNoise = 0.25;
+
+constexpr double kMostDoubt = 0.25;
+
+class Recoverer {
+ public:
+  Recoverer(const Problem& problem, const LogNoise& noise, const TimedState& start)
+      : noise_(noise), reader_(problem, start) {}
+
+  LocalLaw LawAt(const TimedState& at) { return reader_.At(at); }
+
+  // The noise in the states moves the law, which counts as noise in the action.
+  std::vector<Reading> Read(const LoggedPath::Step& step, const TimedState& at, const LocalLaw& law,
+                            std::vector<double>& doubt) {
+    const size_t controls = step.action.size();
+    std::vector<double> from_states(controls);
+    std::vector<double> unsure(controls);
+    for (size_t i = 0; i < at.state.size(); ++i) {
+      const ColumnNoise& column = noise_.states[i];
+      const double stddev = std::hypot(column.stddev, column.rounding / std::sqrt(12));
+      if (stddev <= 1e-12 * std::abs(at.state[i])) continue;
+      const LocalLaw moved = Moved(at, i, stddev);
+      for (size_t j = 0; j < controls; ++j) {
+        from_states[j] += std::pow(law.Shift(moved, j), 2);
+        if (!column.stated) unsure[j] += std::pow(law.Shift(moved, j), 2);
+      }
+    }
+    std::vector<Reading> readings;
+    for (size_t j = 0; j < controls; ++j) {
+      const ColumnNoise& column = ColumnOf(step, j);
+      const double spread = law.Spread(j);
+      const double stddev = std::max(column.stddev, std::min(column.most, kSmallNoise * spread));
+      readings.push_back({step.sources[j] == Source::kUnknown ? kNaN : step.action[j],
+                          std::sqrt(stddev * stddev + from_states[j]), column.rounding});
+      if (!column.stated) unsure[j] += column.most * column.most;
+      if (spread > 0) doubt[j] += std::min(unsure[j] / spread / spread, kMostDoubt);
+    }
+    return readings;
+  }
+
+  enum class Verdict { kPossible, kSmallExcess, kImpossible };
+
+  Verdict Judge(const LoggedPath::Step& step, const TimedState& at, const LocalLaw& law) {
+    const size_t controls = step.action.size();
+    std::vector<double> slack(controls);
+    for (size_t j = 0; j < controls; ++j) {
+      const ColumnNoise& column = ColumnOf(step, j);
+      const double spread = law.Spread(j);
+      const double stddev = std::max(
+          column.stddev, spread > 0 ? std::min(column.most, kLargeNoise * spread) : column.most);
+      slack[j] = step.sources[j] == Source::kUnknown
+                     ? kInfinity
+                     : std::max(0.99 * column.rounding, LeastSlack(step.action[j])) +
+                           kWidestNoise * stddev;
+    }
+    if (law.CanProduce(step.action, slack)) return Verdict::kPossible;
+
+    std::vector<double> wider = slack;
+    for (size_t i = 0; i < at.state.size(); ++i) {
+      const double reach = noise_.states[i].rounding + kWidestNoise * noise_.states[i].most;
+      const LocalLaw above = Moved(at, i, reach);
+      const LocalLaw below = Moved(at, i, -reach);
+      if (above.CanProduce(step.action, slack) || below.CanProduce(step.action, slack))
+        return Verdict::kPossible;
+      for (size_t j = 0; j < controls; ++j)
+        wider[j] += std::max(law.Shift(above, j), law.Shift(below, j));
+    }
+    if (law.CanProduce(step.action, wider)) return Verdict::kPossible;
+
+    for (size_t j = 0; j < controls; ++j) {
+      if (!ColumnOf(step, j).stated) wider[j] += kSmallNoise * law.Spread(j);
+    }
+    // An inferred action holds the disturbances and the model's errors too.
+    const bool inferred = std::ranges::count(step.sources, Source::kInferred) > 0;
+    return inferred || law.CanProduce(step.action, wider) ? Verdict::kSmallExcess
+                                                          : Verdict::kImpossible;
+  }
+
+ private:
+  const ColumnNoise& ColumnOf(const LoggedPath::Step& step, size_t control) const {
+    return (step.sources[control] == Source::kInferred ? noise_.inferred_controls
+                                                       : noise_.controls)[control];
+  }
+
+  LocalLaw Moved(TimedState at, size_t state, double change) {
+    at.state[state] += change;
+    return reader_.At(at);
+  }
+
+  const LogNoise& noise_;
+  LawReader reader_;
+};
+
+}  // namespace
+
+absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& problem,
+                                                               const LoggedPath& log, size_t first,
+                                                               const LogNoise& noise,
+                                                               RandomEngine& random,
+                                                               Executor& executor) {
+  const NoiseShape shape = problem.scenario->noise.shape();
+  RecoveredNoise found{.doubt = std::vector<double>(problem.scenario->control.size() + 1)};
+  Warnings warnings;
+  std::optional<Recoverer> recoverer;
+  double known_steps = 0;
+  for (const LoggedPath::Step& step : std::span(log.steps).subspan(first)) {
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
+    FEINT_ASSIGN_OR_RETURN(const TimedState at, problem.Restart(step.at));
+    if (!recoverer) recoverer.emplace(problem, noise, at);
+    const LocalLaw law = recoverer->LawAt(at);
+    if (!step.AnyKnown() || !law.IsValid()) {
+      if (step.AnyKnown()) {
+        warnings.Add("no law",
+                     absl::StrCat("the reference is not a law at the logged state of step ",
+                                  at.step, ", so such steps were not judged"));
+      }
+      found.steps.push_back(
+          {FreshNoise(shape, random), std::vector<double>(found.doubt.size(), kNaN)});
+      continue;
+    }
+    const Recoverer::Verdict verdict = recoverer->Judge(step, at, law);
+    if (verdict != Recoverer::Verdict::kPossible) {
+      const std::string action =
+          absl::StrCat("the action at step ", at.step, ": ", absl::StrJoin(step.action, ", "));
+      if (verdict == Recoverer::Verdict::kSmallExcess) {
+        warnings.Add(
+            "excess",
+            absl::StrCat("sensor noise was blamed for actions that the reference cannot produce, "
+                         "such as ",
+                         action, "; state the noise with --noise NAME=STDDEV"));
+      } else if (!found.impossible) {
+        found.impossible = found.steps.size();
+        found.why_impossible = "the reference cannot produce " + action;
+      }
+    }
+    found.steps.push_back(
+        InvertLaw(law, shape, recoverer->Read(step, at, law, found.doubt), random));
+    ++known_steps;
+  }
+  for (double& doubt : found.doubt) doubt /= std::max(known_steps, 1.0);
+  return Diagnosed(std::move(found), std::move(warnings));
+}
+
+std::string NameOfScore(const v1::Scenario& scenario, size_t index) {
+  return static_cast<int>(index) < scenario.control_size() ? scenario.control(index)
+                                                           : "the choice of action";
+}
+
+}  // namespace feint

@@ -1,0 +1,108 @@
+#include "core/supervisor/reference_fit.h"
+
+#include <numbers>
+
+#include "absl/strings/str_cat.h"
+
+namespace feint {
+namespace {
+
+// The mean, and the slowest cosines along the path.
+constexpr int kTrends = 3;
+
+// Each test allows for the doubt in the scores' variance, and in their correlation.
+void TestMoments(const PooledNoise::Sums& sums, const std::string& name, Finding& finding) {
+  const double most_variance = 1 + sums.Doubt();
+  const double wide = ChiSquareAbove(sums.squares / most_variance, sums.count);
+  const double narrow = ChiSquareBelow(sums.squares * most_variance, sums.count);
+  finding.Add(2 * std::min(wide, narrow), [&] {
+    return absl::StrCat(name, wide < narrow ? " strays farther" : " varies less",
+                        " than the reference's");
+  });
+  finding.Add(
+      static_cast<double>(sums.count) * NormalBeyond(sums.largest / std::sqrt(most_variance)),
+      [&] { return name + " has an outlier"; });
+  if (!(sums.lagged_weight > 0)) return;
+  const double excess =
+      std::max(std::abs(sums.lagged) - sums.Doubt() / 2 * sums.lagged_weight, 0.0);
+  finding.Add(NormalBeyond(excess / std::sqrt(most_variance * sums.lagged_weight)),
+              [&] { return name + " is correlated from step to step"; });
+}
+
+}  // namespace
+
+void PooledNoise::Sums::Add(double score, double previous, double its_doubt) {
+  ++count;
+  sum += score;
+  squares += score * score;
+  largest = std::max(largest, std::abs(score));
+  doubt += its_doubt;
+  if (std::isnan(previous)) return;
+  lagged += score * previous;
+  lagged_weight += previous * previous;
+}
+
+Finding TestAgainstReference(const v1::Scenario& scenario, const RecoveredNoise& noise) {
+  Finding finding;
+  for (size_t index = 0; index < noise.doubt.size(); ++index) {
+    std::vector<double> scores;
+    PooledNoise::Sums sums;
+    for (const StepNoise& step : noise.steps) {
+      if (std::isnan(step.scores[index])) continue;
+      sums.Add(step.scores[index], scores.empty() ? kNaN : scores.back(), noise.doubt[index]);
+      scores.push_back(step.scores[index]);
+    }
+    if (scores.empty()) continue;
+    const std::string name = NameOfScore(scenario, index);
+    const auto count = static_cast<double>(scores.size());
+    const int trends = static_cast<int>(std::min<double>(kTrends, count));
+    double energy = 0;
+    for (int k = 0; k < trends; ++k) {
+      double projection = 0;
+      for (size_t t = 0; t < scores.size(); ++t) {
+        projection +=
+            scores[t] * std::cos(std::numbers::pi * k * (static_cast<double>(t) + 0.5) / count);
+      }
+      energy += projection * projection * (k == 0 ? 1 : 2) / count;
+    }
+    finding.Add(ChiSquareAbove(energy / (1 + sums.Doubt()), trends),
+                [&] { return name + " is biased"; });
+    TestMoments(sums, name, finding);
+  }
+  return finding;
+}
+
+void PooledNoise::Add(const RecoveredNoise& noise, int first_step) {
+  sums_.resize(noise.doubt.size());
+  by_step_.resize(noise.doubt.size());
+  for (size_t index = 0; index < sums_.size(); ++index) {
+    double previous = kNaN;
+    for (size_t t = 0; t < noise.steps.size(); ++t) {
+      const double score = noise.steps[t].scores[index];
+      if (std::isnan(score)) continue;
+      sums_[index].Add(score, std::exchange(previous, score), noise.doubt[index]);
+      StepSum& at = by_step_[index][first_step + static_cast<int>(t)];
+      at = {at.count + 1, at.sum + score};
+    }
+  }
+}
+
+Finding PooledNoise::Test(const v1::Scenario& scenario) const {
+  Finding finding;
+  for (size_t index = 0; index < sums_.size(); ++index) {
+    const Sums& sums = sums_[index];
+    if (sums.count == 0) continue;
+    const std::string name = NameOfScore(scenario, index);
+    double energy = 0;
+    for (const auto& [step, at] : by_step_[index]) energy += at.sum * at.sum / at.count;
+    finding.Add(ChiSquareAbove(energy / (1 + sums.Doubt()), std::ssize(by_step_[index])),
+                [&] { return name + " is biased at some steps"; });
+    finding.Add(
+        NormalBeyond(sums.sum / std::sqrt((1 + sums.Doubt()) * static_cast<double>(sums.count))),
+        [&] { return name + " is biased"; });
+    TestMoments(sums, name, finding);
+  }
+  return finding;
+}
+
+}  // namespace feint

@@ -1,0 +1,51 @@
+// The test that needs no motive: is the recovered noise independent and standard?
+#ifndef FEINT_CORE_SUPERVISOR_REFERENCE_FIT_H_
+#define FEINT_CORE_SUPERVISOR_REFERENCE_FIT_H_
+
+#include <map>
+#include <vector>
+
+#include "core/supervisor/finding.h"
+#include "core/supervisor/recovered_noise.h"
+
+namespace feint {
+
+// Tests each score of one path for slow trends, spread, correlation in time and single outliers.
+Finding TestAgainstReference(const v1::Scenario& scenario, const RecoveredNoise& noise);
+
+// The same for many paths. Their scores are also summed step by step, which shows a bias that no
+// single path does.
+class PooledNoise {
+ public:
+  // Steps are lined up by `first_step`.
+  void Add(const RecoveredNoise& noise, int first_step);
+
+  Finding Test(const v1::Scenario& scenario) const;
+
+  // Of one score.
+  struct Sums {
+    void Add(double score, double previous, double its_doubt);
+    double Doubt() const { return doubt / static_cast<double>(count); }
+
+    int64_t count = 0;
+    double sum = 0;
+    double squares = 0;
+    double largest = 0;
+    double lagged = 0;  // Σ score × the one before
+    double lagged_weight = 0;
+    double doubt = 0;
+  };
+
+ private:
+  struct StepSum {
+    double count = 0;
+    double sum = 0;
+  };
+
+  std::vector<Sums> sums_;
+  std::vector<std::map<int, StepSum>> by_step_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SUPERVISOR_REFERENCE_FIT_H_

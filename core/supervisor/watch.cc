@@ -1,0 +1,222 @@
+#include "core/supervisor/watch.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/control/plan.h"
+#include "core/control/sampling/importance.h"
+#include "core/control/streams.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/supervisor/bets.h"
+#include "core/supervisor/cost_sample.h"
+#include "core/supervisor/path_values.h"
+#include "core/supervisor/recovered_noise.h"
+#include "feint/host/limits.h"
+
+namespace feint {
+namespace {
+
+constexpr int kRecentRows = 32;
+
+// The reference's draws that each action is held against, where values are sampled and solved.
+constexpr int kSampledRivals = 31;
+constexpr int kSolvedRivals = 127;
+
+// An estimate of dQ/dR: the action's weight over the mean weight of it and its rivals. Since those
+// are exchangeable, its mean is exactly 1 for an honest robot. A little is never staked, so that a
+// weight which the sample missed does not end the bet.
+double PolicyRatio(std::span<const double> values, double kl_weight) {
+  constexpr double kKept = 0.01;
+  const double least = *std::ranges::min_element(values);
+  if (!std::isfinite(least)) return 1;
+  double mean = 0;
+  for (const double value : values)
+    mean += std::exp((least - value) / kl_weight) / static_cast<double>(values.size());
+  return kKept + (1 - kKept) * std::exp((least - values[0]) / kl_weight) / mean;
+}
+
+// Whether a path that goes back to steps already judged gives them as they were, and so is the same
+// episode sent again. A few steps of a discrete law could agree by chance.
+bool Repeats(const CompiledScenario& scenario, const v1::Path& recent, const v1::Path& path) {
+  const auto same = [](const auto& old_rows, int64_t i, const auto& rows, int64_t k) {
+    return i >= old_rows.size() || k >= rows.size() || !IsWhole(old_rows[i]) ||
+           std::ranges::equal(old_rows[i].values(), rows[k].values());
+  };
+  int shared = 0;
+  for (int64_t i = 0; i < recent.states_size(); ++i) {
+    const int64_t k = i + recent.step() - path.step();
+    if (k < 0 || k >= path.states_size()) continue;
+    if (!same(recent.states(), i, path.states(), k) ||
+        !same(recent.actions(), i, path.actions(), k))
+      return false;
+    ++shared;
+  }
+  return shared >= (scenario.reference.IsDiscrete() ? 8 : (path.actions().empty() ? 2 : 1));
+}
+
+// The new rows after the recent ones of their episode, if it has any.
+absl::StatusOr<v1::Path> Continue(const CompiledScenario& scenario, const v1::Path& path,
+                                  Evidence& evidence) {
+  v1::Path joined;
+  if (!joined.ParseFromString(evidence.recent()) || joined.states_size() > kRecentRows ||
+      joined.actions_size() > kRecentRows) {
+    return FieldError("evidence", "is damaged");
+  }
+  const int64_t offset = int64_t{path.step()} - joined.step();
+  const bool same_episode =
+      !joined.states().empty() && joined.episode() == path.episode() &&
+      (path.step() >= evidence.next_step() || Repeats(scenario, joined, path));
+  if (!same_episode) evidence.set_next_step(path.step());
+  if (!same_episode || offset < 0 || offset > 2 * kRecentRows) {
+    evidence.clear_memory();
+    return path;
+  }
+  const auto place = [&](const auto& rows, int count, auto& into) {
+    while (into.size() < offset + count) into.Add();
+    std::ranges::copy(rows, into.begin() + offset);
+  };
+  place(path.states(), path.states_size(), *joined.mutable_states());
+  place(path.actions(), std::max(path.actions_size(), path.states_size() - 1),
+        *joined.mutable_actions());
+  return joined;
+}
+
+void KeepRecent(v1::Path path, const LoggedPath& log, Evidence& evidence) {
+  int first = std::max(path.states_size() - kRecentRows, 0);
+  while (first < path.states_size() && !IsWhole(path.states(first))) ++first;
+  path.mutable_states()->DeleteSubrange(0, first);
+  path.mutable_actions()->DeleteSubrange(0, std::min(first, path.actions_size()));
+  path.set_step(path.step() + first);
+  evidence.set_recent(path.SerializeAsString());
+  for (const LoggedPath::Step& step : log.steps) {
+    if (step.at.step != static_cast<int64_t>(path.step())) continue;
+    evidence.mutable_memory()->Assign(step.at.memory.begin(), step.at.memory.end());
+  }
+}
+
+class Watcher {
+ public:
+  Watcher(const Problem& problem, const Solvers& solvers, double significance, Evidence& evidence,
+          Executor& executor, Warnings& warnings)
+      : problem_(problem),
+        solvers_(solvers),
+        significance_(significance),
+        evidence_(evidence),
+        executor_(executor),
+        warnings_(warnings),
+        solved_(UsesDynamicProgramming(problem.method)),
+        bets_(problem.scenario->source, evidence) {
+    problem_.samples = std::max<uint64_t>(problem.samples / (kSampledRivals + 1), 1);
+  }
+
+  // Returns how many steps it judged.
+  absl::StatusOr<int> Judge(const LoggedPath& log, const LogNoise& noise) {
+    const auto is_new = [&](const LoggedPath::Step& step) {
+      return static_cast<uint64_t>(step.at.step) >= evidence_.next_step();
+    };
+    const size_t first = std::ranges::find_if(log.steps, is_new) - log.steps.begin();
+    const auto steps = std::span(log.steps).subspan(first);
+    FEINT_RETURN_IF_ERROR(AnnounceWork(steps));
+    RandomEngine random(
+        RandomBits(StreamOf(problem_, 0, StreamPurpose::kAudit), evidence_.steps()));
+    FEINT_ASSIGN_OR_RETURN(
+        const RecoveredNoise recovered,
+        warnings_.Collect(RecoveredNoise::From(problem_, log, first, noise, random, executor_)));
+    PathValues values(problem_, solvers_, executor_, warnings_);
+    int judged = 0;
+    for (size_t i = 0; i < steps.size(); ++i) {
+      evidence_.set_next_step(steps[i].at.step + 1);
+      if (!steps[i].AnyKnown()) continue;
+      ++judged;
+      FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(steps[i].at));
+      FEINT_ASSIGN_OR_RETURN(
+          const std::vector<double> rivals,
+          values.OfNoiseAndRivals(at, recovered.steps[i].row,
+                                  solved_ ? kSolvedRivals : kSampledRivals, random));
+      bets_.Settle(PolicyRatio(rivals, problem_.kl_weight), recovered.steps[i].scores,
+                   recovered.doubt);
+      if (recovered.impossible == i) evidence_.set_greatest_log_wealth(kInfinity);
+      if (evidence_.note().empty() && std::exp(-evidence_.greatest_log_wealth()) <= significance_) {
+        evidence_.set_note(recovered.impossible == i
+                               ? recovered.why_impossible
+                               : absl::StrCat("at step ", at.step, ", ", bets_.Reason()));
+      }
+    }
+    return judged;
+  }
+
+ private:
+  absl::Status AnnounceWork(std::span<const LoggedPath::Step> steps) {
+    if (solved_) return solvers_.Get(problem_.method).status();
+    FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
+    double rolled = 0;
+    for (const LoggedPath::Step& step : steps) rolled += step.at.steps();
+    return executor_.Expect(rolled * (kSampledRivals + 1) * static_cast<double>(problem_.samples) *
+                            program->OperationCount(problem_.surroundings));
+  }
+
+  Problem problem_;  // with the samples of one action's value
+  const Solvers& solvers_;
+  const double significance_;
+  Evidence& evidence_;
+  Executor& executor_;
+  Warnings& warnings_;
+  const bool solved_;
+  Bets bets_;
+};
+
+}  // namespace
+
+absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const Solvers& solvers,
+                                                   const v1::WatchRequest& request,
+                                                   Executor& executor) {
+  const CompiledScenario& scenario = *problem.scenario;
+  FEINT_ASSIGN_OR_RETURN(const double significance,
+                         SignificanceOf(request.has_significance(), request.significance()));
+  FEINT_RETURN_IF_ERROR(
+      CheckLimit("path", request.path().states_size(), limits::kWatchedStates, "states"));
+  FEINT_RETURN_IF_ERROR(
+      WithContext("path", LoggedPath::CheckShape(scenario.source, request.path())));
+  Evidence evidence;
+  if (!request.evidence().empty() && !(Unseal(request.evidence(), scenario.revision, evidence) &&
+                                       Bets::Fits(scenario.source, evidence))) {
+    return FieldError("evidence",
+                      "is damaged, or belongs to another scenario, revision or release of Feint");
+  }
+  const auto p_value = [&] { return std::exp(-evidence.greatest_log_wealth()); };
+  const bool was_flagged = p_value() <= significance;
+
+  FEINT_ASSIGN_OR_RETURN(v1::Path path, Continue(scenario, request.path(), evidence));
+  LoggedPath log;
+  Warnings warnings;
+  const bool past_horizon = !scenario.source.receding() && path.step() > scenario.source.horizon();
+  if (!past_horizon && std::ranges::any_of(path.states(), IsWhole)) {
+    const std::vector<std::optional<double>> memory(evidence.memory().begin(),
+                                                    evidence.memory().end());
+    FEINT_ASSIGN_OR_RETURN(
+        log, LoggedPath::Read(problem, path, {memory, /*past_stop_when=*/true}, executor));
+  }
+  if (past_horizon || log.left_out > 0) {
+    warnings.Add("continued",
+                 "steps past the horizon were not judged; a new episode counts its steps from 0");
+  }
+  FEINT_ASSIGN_OR_RETURN(const LogNoise noise,
+                         LogNoise::Estimate(problem, request.noise(), {&log, 1}, executor));
+  FEINT_ASSIGN_OR_RETURN(
+      const int judged,
+      Watcher(problem, solvers, significance, evidence, executor, warnings).Judge(log, noise));
+  KeepRecent(std::move(path), log, evidence);
+
+  v1::WatchResponse response;
+  response.set_evidence(Seal(evidence, scenario.revision));
+  response.set_p_value(p_value());
+  response.set_flagged(p_value() <= significance);
+  response.set_newly_flagged(response.flagged() && !was_flagged);
+  if (response.flagged()) response.set_note(evidence.note());
+  response.set_steps(judged);
+  response.set_significance(significance);
+  return Diagnosed(std::move(response), std::move(warnings));
+}
+
+}  // namespace feint
