@@ -77,9 +77,11 @@ absl::string_view PathsRowReader::Cell(size_t column) const {
   return position < fields_.size() ? fields_[position] : absl::string_view();
 }
 
-// Not an empty row, a comment, or the header again where logs were joined.
+// Not an empty row, a comment, the end of a pasted code block, or the header again where logs were
+// joined.
 bool PathsRowReader::HoldsData() const {
   return !std::ranges::all_of(fields_, &std::string::empty) && fields_ != header_.fields &&
+         fields_[0] != "```" &&
          (!fields_[0].starts_with('#') || ParseNumber(Cell(PathsHeader::kStep)));
 }
 

@@ -279,9 +279,11 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   for (int i = 0; i < request.paths_size(); ++i) {
     Verdict& verdict = *response.mutable_episodes(i);
     if (!verdict.error().empty()) continue;
-    // The label keeps apart the parts of a log that is audited in several calls.
-    const RandomEngine random(RandomBits(StreamOf(problem, i, StreamPurpose::kAudit),
-                                         std::hash<std::string>()(verdict.episode())));
+    // Its last state keeps a path apart from those of other calls, for a log that is audited in
+    // parts.
+    const size_t last =
+        std::hash<std::string>()(request.paths(i).states().rbegin()->SerializeAsString());
+    const RandomEngine random(RandomBits(StreamOf(problem, i, StreamPurpose::kAudit), last));
     FEINT_RETURN_IF_ERROR(errors.Take(i, auditor.Judge(logs[i], random, verdict)));
   }
   *response.mutable_pooled() = auditor.Pool();

@@ -33,11 +33,13 @@ struct Trial {
   const char* id;
   const char* deceiver;
   int deceivers;
+  int samples = 2000;
 };
 
 class RealLogs : public testing::TestWithParam<Trial> {};
 INSTANTIATE_TEST_SUITE_P(Audit, RealLogs,
-                         testing::Values(Trial{"double-integrator", "method: METHOD_RICCATI", 3000},
+                         testing::Values(Trial{"double-integrator", "method: METHOD_RICCATI", 3000,
+                                               20000},
                                          Trial{"survey-drone", "samples: 1000", 300},
                                          Trial{"unicycle-patrol", "method: METHOD_EXACT", 200}),
                          [](const auto& info) { return std::string(info.param.id).substr(0, 6); });
@@ -45,7 +47,7 @@ INSTANTIATE_TEST_SUITE_P(Audit, RealLogs,
 
 TEST_P(RealLogs, KeepTheSignificanceAndThePowerOfCleanOnes) {
   constexpr double kNoise = 0.02;
-  const Model model = ModelWith("samples: 2000", GetParam().id);
+  const Model model = ModelWith("samples: " + std::to_string(GetParam().samples), GetParam().id);
   const Robot robot = RobotCalled(GetParam().id);
   const Behaviour deceiver = Deceiver(model, GetParam().deceiver);
   const v1::AuditRequest honest[] = {Drive(robot, 600), Drive(robot, 600, nullptr, kNoise)};
