@@ -181,7 +181,7 @@ def _convert(result: type[_T], message: Any, **fields: Any) -> _T:
 
 def _short_name(enum: Any, number: int) -> str:
     """As in files: "exact" for METHOD_EXACT. A value from a newer server keeps its number."""
-    names = {value: name.split("_", 1)[1].lower() for name, value in enum.items()}
+    names = {value: str(name).split("_", 1)[1].lower() for name, value in enum.items()}
     return names.get(number, str(number))
 
 
