@@ -38,7 +38,7 @@ absl::Status Serve(const Options& options) {
 
   Simulators simulators;
   for (const std::filesystem::path& plugin : options.plugins) {
-    const absl::Status status = LoadPlugin(plugin, simulators);
+    const absl::Status status = LoadPlugin(plugin, simulators, options.model_folder);
     if (!status.ok()) return FieldError("--plugin", status.message());
   }
   Server server(options, std::move(simulators));

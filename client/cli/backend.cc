@@ -112,7 +112,7 @@ absl::StatusOr<Model> LoadModel(const Flags& flags, const ModelOptions& options)
 absl::StatusOr<std::unique_ptr<Backend>> Backend::Open(const Flags& flags) {
   ModelOptions options;
   for (const std::filesystem::path& plugin : flags.plugins) {
-    FEINT_RETURN_IF_ERROR(LoadPlugin(plugin, options.simulators));
+    FEINT_RETURN_IF_ERROR(LoadPlugin(plugin, options.simulators, flags.model_folder));
   }
   if (flags.server.empty()) {
     FEINT_ASSIGN_OR_RETURN(Model model, LoadModel(flags, options));

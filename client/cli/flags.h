@@ -30,6 +30,7 @@ struct Flags {
   std::optional<std::chrono::nanoseconds> timeout;
   int threads = 0;
   std::vector<std::filesystem::path> plugins;
+  std::filesystem::path model_folder;
 
   // simulate, evaluate and audit. `paths` is simulate's output and audit's input.
   std::vector<double> kl_weights;

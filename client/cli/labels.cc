@@ -17,7 +17,7 @@ std::optional<std::string> LabelTwins::Add(const std::string& label) {
   const auto [first, end] = by_fold_.equal_range(fold);
   // One warning for each fold is enough, and keeps this short.
   if (first != end && (first->second == label || std::next(first) != end)) return std::nullopt;
-  const std::optional<std::string> warning =
+  std::optional<std::string> warning =
       first == end ? std::nullopt
                    : std::optional(absl::StrCat(
                          "the labels ", Quote(first->second), " and ", Quote(label),

@@ -246,6 +246,8 @@ class CommandLine {
     AddCount("--threads", flags_.threads, 1, 1024, "Threads to use (default: all)");
     Add("--plugin", "FILE", "Load a simulator plugin; repeatable",
         [this](Text text) { flags_.plugins.emplace_back(text); });
+    Add("--model-folder", "DIR", "Files that simulators may open",
+        [this](Text text) { flags_.model_folder = text; });
     AddConnection("Call this server; commas separate replicas");
     for (const char* name :
          {"--tls", "--ca-file", "--cert-file", "--key-file", "--server-name", "--token-file"}) {
@@ -336,6 +338,8 @@ class CommandLine {
 
   void AddActionSettings() {
     AddEnum("--selection", &v1::ComputeActionRequest::set_selection, "Which action is returned");
+    Add("--target-effective-sample-size", "N", "Stop rolling once this many paths carry the weight",
+        [this](Text text) { request_.set_target_effective_sample_size(ParseNumber(text)); });
     Add("--iterations", "N", "For refine: the rounds that the samples are spent over",
         [this](Text text) { request_.set_iterations(ParseCount(text, 1, limits::kIterations)); });
     Add("--knots", "N", "For refine: the steps at which smooth noise is drawn",

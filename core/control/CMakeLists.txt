@@ -6,7 +6,8 @@ feint_layer(feint_control
 feint_private_proto(feint_control plan.proto)
 
 feint_layer(feint_sampling FOLDER sampling
-  SOURCES answer.cc diagnostics.cc exact.cc guided.cc importance.cc reference_paths.cc tally.cc
+  SOURCES answer.cc diagnostics.cc exact.cc guided.cc importance.cc reference_paths.cc
+          roll_blocks.cc tally.cc
   USES feint_control)
 
 feint_layer(feint_refine FOLDER refine

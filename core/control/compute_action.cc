@@ -104,6 +104,11 @@ void WarnOfIgnoredSettings(const Problem& problem, const Solver& solver,
   if (problem.method != v1::METHOD_REFINE && (request.has_iterations() || request.has_knots())) {
     warnings.Add("search", "iterations and knots were ignored: only the method refine uses them");
   }
+  const bool weighs_paths =
+      problem.method != v1::METHOD_REFINE && problem.method != v1::METHOD_RICCATI;
+  if (!weighs_paths && request.has_target_effective_sample_size()) {
+    warnings.Add("target", "target_effective_sample_size was ignored: this method weighs no paths");
+  }
   if (solver.ReturnsPaths()) return;
   if (request.return_paths() > 0)
     warnings.Add("paths", "return_paths was ignored: this method rolls no whole paths");

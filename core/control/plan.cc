@@ -26,7 +26,7 @@ std::string Seal(const google::protobuf::MessageLite& message, absl::string_view
 
 bool Unseal(absl::string_view bytes, absl::string_view revision,
             google::protobuf::MessageLite& message) {
-  constexpr size_t kLongest = size_t{2} << 20;
+  constexpr size_t kLongest = size_t{3} << 20;
   Sealed sealed;
   return bytes.size() <= kLongest && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
          sealed.checksum() == Checksum(revision, sealed.contents()) &&
@@ -35,10 +35,13 @@ bool Unseal(absl::string_view bytes, absl::string_view revision,
 
 absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision) {
   const auto bounded = [](float shift) { return std::abs(shift) <= 1e4; };
+  const auto fraction = [](float value) { return value >= 0 && value <= 1.001F; };
   const auto finite = [](double value) { return std::isfinite(value); };
   Plan plan;
   if (Unseal(bytes, revision, plan) && std::ranges::all_of(plan.shifts(), bounded) &&
-      std::ranges::all_of(plan.memory(), finite)) {
+      std::ranges::all_of(plan.mean_shifts(), bounded) &&
+      std::ranges::all_of(plan.memory(), finite) && fraction(plan.shrinkage()) &&
+      std::ranges::all_of(plan.shares(), fraction)) {
     return plan;
   }
   return absl::InvalidArgumentError(

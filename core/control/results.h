@@ -9,6 +9,7 @@
 
 #include "core/control/plan.h"
 #include "core/expression/operations.h"
+#include "core/kernel/weights.h"
 #include "feint/v1/controller.pb.h"
 
 namespace feint {
@@ -19,6 +20,7 @@ struct ValueEstimate {
   double expected_cost = 0;
   double kl_divergence = 0;
   double effective_sample_size = kInfinity;  // infinite if the figures were not sampled
+  WeightSums::StandardErrors errors;
 };
 
 // Consecutive states from `step`, with the action taken in each but the last.

@@ -17,12 +17,14 @@ namespace feint {
 
 // What a Solver is asked for an action. Everything in it outlives the call.
 struct ActionQuery {
-  // The plan's shifts, `width` to a step, lined up with the steps from `start` and padded with 0.
-  std::vector<double> Shifts(int64_t width) const {
+  // Some of the plan's shifts, `width` to a step, lined up with the steps from `start` and padded
+  // with 0.
+  std::vector<double> Aligned(const google::protobuf::RepeatedField<float>& rows,
+                              int64_t width) const {
     std::vector<double> shifts(start.steps() * width);
     for (int64_t i = 0; i < std::ssize(shifts); ++i) {
       const int64_t entry = i + first_row * width;
-      if (entry >= 0 && entry < plan.shifts_size()) shifts[i] = plan.shifts(entry);
+      if (entry >= 0 && entry < rows.size()) shifts[i] = rows.Get(entry);
     }
     return shifts;
   }

@@ -48,7 +48,7 @@ double Evaluator::Query(const Node& node) const {
   const auto route = [&]() -> const Route& { return *world.routes[node.index]; };
   const auto map = [&]() -> const OccupancyMap& { return *world.maps[node.index]; };
   const auto clearance = [&](const auto& distance) {
-    const int body = node.others.region;
+    const auto body = node.others.region;
     return body < 0 ? distance(point) : world.bodies[body]->Clearance(point, in[2], distance);
   };
   switch (node.op) {

@@ -35,7 +35,7 @@ inline constexpr Dependence kShared = kOnCall | kOnTime | kOnStart;
 
 // What a query reads besides its subject, as indices in the Surroundings, or -1.
 struct OtherSubjects {
-  auto operator<=>(const OtherSubjects&) const = default;
+  auto operator<=>(const OtherSubjects&) const = default;  // NOLINT(modernize-use-nullptr)
 
   int8_t region = -1;  // for a clearance, the body
   int8_t map = -1;

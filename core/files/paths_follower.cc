@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <map>
 
+#include "absl/strings/ascii.h"
 #include "core/errors/status_macros.h"
 #include "core/files/limits.h"
 #include "core/files/paths_rows.h"

@@ -34,7 +34,7 @@ void Clearance(const Instruction& instruction, const Registers<T>& registers,
   using F = PlanarMath<T>;
   using V = typename F::V;
   static constexpr Body::Disc kPoint = {0, 0, 0};
-  const int body = instruction.others.region;
+  const auto body = instruction.others.region;
   const std::span<const Body::Disc> discs =
       body < 0 ? std::span(&kPoint, 1) : std::span(registers.surroundings->bodies[body]->discs());
   const bool round = discs.size() == 1 && discs[0].x == 0 && discs[0].y == 0;

@@ -15,12 +15,12 @@ namespace feint {
 template <typename T>
 class Rollouts::Roller {
  public:
-  void Roll(const Rollouts& rollouts, size_t block, size_t count, RolledBlock& result) {
+  void Roll(const Rollouts& rollouts, size_t first, size_t count, RolledBlock& result) {
     const RolloutProgram& program = rollouts.program_;
     const size_t carried = program.carried();
     const size_t timed = program.step.timed_scalars.size();
     const NoiseShape noise = program.equations.noise.shape();
-    Begin(rollouts, block, count);
+    Begin(rollouts, first, count);
 
     for (int elapsed = 0; elapsed < rollouts.options_.steps && live_ > 0; ++elapsed) {
       streams_.Draw(noise, live_, step_.slots() + carried);
@@ -48,12 +48,12 @@ class Rollouts::Roller {
   }
 
  private:
-  void Begin(const Rollouts& rollouts, size_t block, size_t count) {
+  void Begin(const Rollouts& rollouts, size_t first, size_t count) {
     const RolloutProgram& program = rollouts.program_;
     step_.Load(program.step, rollouts.surroundings_, rollouts.step_fixed_);
     end_.Load(program.end, rollouts.surroundings_, rollouts.end_fixed_);
     end_.SetTime(rollouts.end_timed_);
-    streams_.Start(rollouts.options_.key, block * kBlock, count);
+    streams_.Start(rollouts.options_.key, first, count);
     live_ = count;
     if (reordered_) std::iota(paths_.begin(), paths_.end(), 0);
     reordered_ = false;
@@ -62,7 +62,8 @@ class Rollouts::Roller {
     for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
     for (const auto& [value, pattern] : rollouts.auxiliary_) {
       if (pattern == nullptr) step_.Fill(slot, value);
-      if (pattern != nullptr) std::ranges::copy(*pattern, step_[slot]);
+      if (pattern != nullptr)
+        std::copy(pattern->begin() + first % kBlock, pattern->end(), step_[slot]);
       ++slot;
     }
     step_.Fill(slot++, 0);
@@ -195,14 +196,15 @@ bool Rollouts::FloatLosesTime() const {
          loses(end_times_, program_.end_times.size());
 }
 
-void Rollouts::Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const {
+void Rollouts::RollFrom(size_t first, size_t count, Precision precision,
+                        RolledBlock& result) const {
   // On the heap, since every thread of the program pays for thread-local storage.
   if (precision == Precision::kFloat) {
     thread_local const auto roller = std::make_unique<Roller<float>>();
-    roller->Roll(*this, block, count, result);
+    roller->Roll(*this, first, count, result);
   } else {
     thread_local const auto roller = std::make_unique<Roller<double>>();
-    roller->Roll(*this, block, count, result);
+    roller->Roll(*this, first, count, result);
   }
 }
 

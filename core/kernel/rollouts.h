@@ -53,7 +53,12 @@ class Rollouts {
   Rollouts(const RolloutProgram& program, Evaluator start, Options options);
 
   // Rolls the first `count` paths of a block.
-  void Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const;
+  void Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const {
+    RollFrom(block * kBlock, count, precision, result);
+  }
+
+  // The same for any run of paths within one block. The first goes to the result's first lane.
+  void RollFrom(size_t first, size_t count, Precision precision, RolledBlock& result) const;
 
   // Whether a value that depends on time, such as t itself after a day's steps, meets the state
   // while it is too large for float to follow from step to step.

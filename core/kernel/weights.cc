@@ -67,6 +67,8 @@ WeightSums WeighVectors(std::span<const double> costs, std::span<const double> l
   V sum = F::K(0);
   V sum_squares = sum;
   V sum_excess = sum;
+  V squares_excess = sum;
+  V squares_excess_squared = sum;
   for (size_t i = 0; i < costs.size(); i += kLanes) {
     const V log = hn::Sub(Read(weights, i, -kInfinity), greatest);
     const auto counts = hn::Gt(log, F::K(kLeastLogWeight));
@@ -74,13 +76,18 @@ WeightSums WeighVectors(std::span<const double> costs, std::span<const double> l
     const V excess = hn::IfThenElseZero(counts, hn::Sub(Read(costs, i, 0), least));
     sum = hn::Add(sum, weight);
     sum_squares = hn::MulAdd(weight, weight, sum_squares);
-    sum_excess = hn::MulAdd(weight, excess, sum_excess);
+    const V weighted = hn::Mul(weight, excess);
+    sum_excess = hn::Add(weighted, sum_excess);
+    squares_excess = hn::MulAdd(weight, weighted, squares_excess);
+    squares_excess_squared = hn::MulAdd(weighted, weighted, squares_excess_squared);
     Write(weight, weights, i);
   }
   sums.log_scale = hn::GetLane(greatest);
   sums.sum = Total(sum);
   sums.sum_squares = Total(sum_squares);
   sums.sum_excess = Total(sum_excess);
+  sums.squares_excess = Total(squares_excess);
+  sums.squares_excess_squared = Total(squares_excess_squared);
   return sums;
 }
 
@@ -126,13 +133,30 @@ std::pair<double, double> WeightSums::Merge(const WeightSums& other, double kl_w
     if (!(factor > 0)) return 0.0;
     total.sum += factor * part.sum;
     total.sum_squares += factor * factor * part.sum_squares;
-    total.sum_excess += factor * (part.sum_excess + part.sum * (part.least_cost - least));
+    const double rise = part.least_cost - least;
+    total.sum_excess += factor * (part.sum_excess + part.sum * rise);
+    total.squares_excess += factor * factor * (part.squares_excess + part.sum_squares * rise);
+    total.squares_excess_squared +=
+        factor * factor * part.squares_excess_squared +
+        factor * rise * factor * (2 * part.squares_excess + part.sum_squares * rise);
     return factor;
   };
   const double own = add(*this);
   const double others = add(other);
   *this = total;
   return {own, others};
+}
+
+// With p = w / Σw and d = C - E[C], a path moves log Z by p - 1/N and E[C] by p d.
+WeightSums::StandardErrors WeightSums::Errors(double kl_weight) const {
+  const double mean = sum_excess / sum;
+  const double of_log = sum_squares / sum / sum - 1 / static_cast<double>(paths);
+  const double crossed = (squares_excess - mean * sum_squares) / sum / sum;
+  const double of_cost =
+      (squares_excess_squared - 2 * mean * squares_excess + mean * mean * sum_squares) / sum / sum;
+  const auto root = [](double variance) { return std::sqrt(std::max(variance, 0.0)); };
+  return {kl_weight * root(of_log), root(of_cost),
+          root(of_log + (2 * crossed + of_cost / kl_weight) / kl_weight)};
 }
 
 double WeightSums::KlDivergence(double kl_weight) const {

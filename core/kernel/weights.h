@@ -31,13 +31,23 @@ struct WeightSums {
     return ExpectedCost() + kl_weight * KlDivergence(kl_weight);
   }
 
+  // Of the three figures, by the delta method.
+  struct StandardErrors {
+    double value = 0;
+    double expected_cost = 0;
+    double kl_divergence = 0;
+  };
+  StandardErrors Errors(double kl_weight) const;
+
   uint64_t paths = 0;
   uint64_t invalid = 0;  // with a cost of NaN or -inf
   double least_cost = kInfinity;
   double log_scale = 0;
-  double sum = 0;          // Σ w
-  double sum_squares = 0;  // Σ w²
-  double sum_excess = 0;   // Σ w (C - least_cost)
+  double sum = 0;                     // Σ w
+  double sum_squares = 0;             // Σ w²
+  double sum_excess = 0;              // Σ w (C - least_cost)
+  double squares_excess = 0;          // Σ w² (C - least_cost)
+  double squares_excess_squared = 0;  // Σ w² (C - least_cost)²
 };
 
 // Sums over `costs`, and writes each w to `weights`. `log_ratios` holds log r, or is empty.

@@ -23,6 +23,9 @@ v1::ComputeActionResponse ToResponse(const ActionResult& result, const CompiledS
   response.set_value(result.estimate.value);
   response.set_expected_cost(result.estimate.expected_cost);
   response.set_kl_divergence(result.estimate.kl_divergence);
+  response.set_value_standard_error(result.estimate.errors.value);
+  response.set_expected_cost_standard_error(result.estimate.errors.expected_cost);
+  response.set_kl_divergence_standard_error(result.estimate.errors.kl_divergence);
   response.set_samples(result.samples);
   response.set_invalid_samples(result.invalid_samples);
   response.set_effective_sample_size(result.effective_sample_size);

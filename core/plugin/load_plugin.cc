@@ -58,8 +58,13 @@ absl::StatusOr<std::unique_ptr<Simulator>> Create(const FeintPlugin& plugin,
       absl::StrCat(plugin.name, " refuses the scenario: ", Quote(error.data(), error.size())));
 }
 
-absl::StatusOr<const FeintPlugin*> Open(const std::filesystem::path& library) {
+absl::StatusOr<const FeintPlugin*> Open(const std::filesystem::path& library,
+                                        const std::filesystem::path& model_folder) {
   std::error_code error;
+  const std::filesystem::path folder = std::filesystem::canonical(model_folder, error);
+  if (!model_folder.empty() && !std::filesystem::is_directory(folder, error)) {
+    return FieldError("--model-folder", Quote(model_folder.string()), " is not a folder");
+  }
   // Given a bare name, dlopen would search the system's folders.
   const std::filesystem::path path = std::filesystem::canonical(library, error);
   if (error) return absl::NotFoundError(error.message());
@@ -78,13 +83,21 @@ absl::StatusOr<const FeintPlugin*> Open(const std::filesystem::path& library) {
       plugin->step == nullptr || plugin->destroy == nullptr) {
     return FieldError("FeintPlugin", "name, create, step and destroy must all be set");
   }
+  const auto tell = reinterpret_cast<decltype(&feint_plugin_model_folder)>(
+      dlsym(handle, "feint_plugin_model_folder"));
+  if (tell != nullptr && !model_folder.empty()) tell(folder.c_str());
   return plugin;
 }
 
 }  // namespace
 
 absl::Status LoadPlugin(const std::filesystem::path& library, Simulators& simulators) {
-  const absl::StatusOr<const FeintPlugin*> opened = Open(library);
+  return LoadPlugin(library, simulators, {});
+}
+
+absl::Status LoadPlugin(const std::filesystem::path& library, Simulators& simulators,
+                        const std::filesystem::path& model_folder) {
+  const absl::StatusOr<const FeintPlugin*> opened = Open(library, model_folder);
   FEINT_RETURN_IF_ERROR(WithContext(library.string(), opened.status()));
   const FeintPlugin* plugin = *opened;
   const auto create = [plugin](const v1::Scenario& scenario) { return Create(*plugin, scenario); };

@@ -96,10 +96,15 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       .surrounding_hashes = scenario.surrounding_hashes,
       .iterations = overrides.iterations ? overrides.iterations : IterationsOf(source),
       .knots = overrides.knots ? overrides.knots : KnotsOf(source),
+      .target_effective_sample_size = overrides.target_effective_sample_size
+                                          ? overrides.target_effective_sample_size
+                                          : TargetOf(source),
   };
   FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kSamples));
   FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", problem.kl_weight));
   FEINT_RETURN_IF_ERROR(CheckSearch(problem.iterations, problem.knots));
+  FEINT_RETURN_IF_ERROR(CheckPositive("target_effective_sample_size",
+                                      problem.target_effective_sample_size.value_or(1)));
   FEINT_RETURN_IF_ERROR(scenario.CheckSelection(problem.selection));
   FEINT_RETURN_IF_ERROR(PlaceSurroundings(overrides.surroundings, scenario.surrounding_names,
                                           limits::kRequestMapCells, *scenario.geometry_cache,

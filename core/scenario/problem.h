@@ -56,6 +56,7 @@ struct Overrides {
       selection = request.selection();
       iterations = IterationsOf(request);
       knots = KnotsOf(request);
+      target_effective_sample_size = TargetOf(request);
     }
   }
 
@@ -64,6 +65,7 @@ struct Overrides {
   std::optional<double> kl_weight;
   std::optional<uint32_t> iterations;
   std::optional<uint32_t> knots;
+  std::optional<double> target_effective_sample_size;
   v1::Method method;
   v1::Selection selection = v1::SELECTION_UNSPECIFIED;
   v1::Precision precision;
@@ -113,6 +115,9 @@ struct Problem {
   // For `refine`. Empty: it chooses.
   std::optional<uint32_t> iterations;
   std::optional<uint32_t> knots;
+
+  // For an action from weighted paths.
+  std::optional<double> target_effective_sample_size;
 
   // False makes travel() NaN, for a caller that tries many starts and has no use for it.
   bool solves_travel = true;

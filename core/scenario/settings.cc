@@ -112,6 +112,8 @@ absl::Status CheckOutline(const v1::Scenario& scenario) {
     FEINT_RETURN_IF_ERROR(CheckSamples(scenario.samples(), limits::kSamples));
   }
   FEINT_RETURN_IF_ERROR(CheckSearch(IterationsOf(scenario), KnotsOf(scenario)));
+  FEINT_RETURN_IF_ERROR(
+      CheckPositive("target_effective_sample_size", TargetOf(scenario).value_or(1)));
   if (!scenario.initial_state().empty()) {
     FEINT_RETURN_IF_ERROR(CheckVector("initial_state", scenario.initial_state(), scenario.state()));
   }

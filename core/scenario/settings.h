@@ -27,6 +27,12 @@ std::optional<uint32_t> KnotsOf(const auto& message) {
   return message.has_knots() ? std::optional(message.knots()) : std::nullopt;
 }
 
+std::optional<double> TargetOf(const auto& message) {
+  return message.has_target_effective_sample_size()
+             ? std::optional(message.target_effective_sample_size())
+             : std::nullopt;
+}
+
 // One finite value for each name.
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
                          const Names& names);

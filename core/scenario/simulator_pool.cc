@@ -1,5 +1,7 @@
 #include "core/scenario/simulator_pool.h"
 
+#include <algorithm>
+#include <chrono>
 #include <exception>
 
 #include "core/errors/messages.h"
@@ -49,13 +51,21 @@ void SimulatorPool::Step(int step, size_t count, std::span<double> states,
                          std::span<const double> actions) {
   std::unique_ptr<Simulator> simulator = Borrow();
   std::exception_ptr failure;
+  const auto start = std::chrono::steady_clock::now();
   try {
     simulator->Step(step, count, states, actions);
   } catch (...) {
     failure = std::current_exception();
   }
+  const auto rows = static_cast<double>(count);
+  const double seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / rows;
   // Even one that has thrown goes back, or a call that waits for it would wait for ever.
   const MutexLock lock(mutex_);
+  const double known = SecondsPerRow();
+  seconds_per_row_.store(
+      std::isinf(known) ? seconds : std::lerp(known, seconds, std::min(rows / 64, 0.5)),
+      std::memory_order_relaxed);
   idle_.push_back(std::move(simulator));
   returned_.NotifyOne();
   if (failure != nullptr) std::rethrow_exception(failure);

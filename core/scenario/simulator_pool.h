@@ -1,6 +1,8 @@
 #ifndef FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_
 #define FEINT_CORE_SCENARIO_SIMULATOR_POOL_H_
 
+#include <atomic>
+#include <cmath>
 #include <memory>
 #include <span>
 #include <vector>
@@ -21,6 +23,9 @@ class SimulatorPool {
   // As Simulator::Step. If no further instance can be made, waits for one to come back.
   void Step(int step, size_t count, std::span<double> states, std::span<const double> actions);
 
+  // How long one row's step has lately taken. Infinite until there has been one.
+  double SecondsPerRow() const { return seconds_per_row_.load(std::memory_order_relaxed); }
+
  private:
   SimulatorPool(const v1::Scenario& scenario, SimulatorFactory factory,
                 std::unique_ptr<Simulator> first);
@@ -30,6 +35,7 @@ class SimulatorPool {
 
   const v1::Scenario& scenario_;
   const SimulatorFactory factory_;
+  std::atomic<double> seconds_per_row_ = INFINITY;
   Mutex mutex_;
   ConditionVariable returned_;
   std::vector<std::unique_ptr<Simulator>> idle_ ABSL_GUARDED_BY(mutex_);

@@ -104,6 +104,9 @@ class Evaluation {
     point.set_value(estimate.value);
     point.set_expected_cost(estimate.expected_cost);
     point.set_kl_divergence(estimate.kl_divergence);
+    point.set_value_standard_error(estimate.errors.value);
+    point.set_expected_cost_standard_error(estimate.errors.expected_cost);
+    point.set_kl_divergence_standard_error(estimate.errors.kl_divergence);
     point.set_error_bound(std::exp(-estimate.kl_divergence) / 2);
     if (!sample_) return AddDisturbedPower(kl_weight, point);
 

@@ -4,6 +4,7 @@ horizon: 25
 receding: true
 kl_weight: 0.5
 samples: 1000
+method: refine
 state: [x, speed, angle, rate]
 control: [push]
 initial_state: [0, 0, 0.05, 0]

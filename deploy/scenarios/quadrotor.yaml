@@ -6,8 +6,8 @@ horizon: 50
 receding: true
 kl_weight: 6
 samples: 2048
-method: guided
-selection: mean  # smooth, but not stealthy
+method: refine
+selection: mean
 
 state: [x, y, z, vx, vy, vz, roll, pitch, yaw, p, q, r]
 control: [thrust, roll_torque, pitch_torque, yaw_torque]

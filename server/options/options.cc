@@ -116,6 +116,7 @@ void Declare(Flags flags, Options& options) {
   flags.Heading("Scenarios");
   flags.Path("scenarios", "DIR", options.scenarios, "Scenario files to serve and watch");
   flags.Path("data-dir", "DIR", options.data_dir, "Where registered scenarios are kept");
+  flags.Path("model-folder", "DIR", options.model_folder, "Files that simulators may open");
   flags
       .Add("plugin", "FILE", "", "A simulator plugin; may be repeated",
            [&options](const std::string& file) {

@@ -26,6 +26,7 @@ struct Options {
   std::filesystem::path data_dir;
   bool data_dir_given = false;
   std::vector<std::filesystem::path> plugins;
+  std::filesystem::path model_folder;
   int max_scenarios = 1000;
   int max_revisions = 8;
   double reload_seconds = 1;

@@ -66,8 +66,10 @@ Faults Tokens::Reload() {
   agents_ = agents.value_or(agents_);
   admins_ = admins.value_or(admins_);
   // A token that every robot holds must not change scenarios.
-  const Digests& shared = agents_;
-  if (std::erase_if(admins_, [&](const Digest& admin) { return Contains(shared, admin); }) > 0) {
+  const auto is_shared = [agents = agents_](const Digest& admin) {
+    return Contains(agents, admin);
+  };
+  if (std::erase_if(admins_, is_shared) > 0) {
     faults.insert(
         absl::StrCat(admin_file_.string(), ": a token is also in ", agent_file_.string()));
   }

@@ -102,12 +102,16 @@ void Register() {
       {"unicycle-exact", {kUnicycle, 100'000, v1::METHOD_EXACT}},
       {"unicycle-1m", {kUnicycle, 1'000'000}},
       {"unicycle-10m", {kUnicycle, 10'000'000}},
-      {"pendulum", {"deploy/scenarios/pendulum.yaml", 1000}},
+      {"pendulum",
+       {.file = "deploy/scenarios/pendulum.yaml",
+        .samples = 1000,
+        .method = v1::METHOD_GUIDED,
+        .horizon = 30}},
       {"map-drive-2048", {.file = kMapDrive, .samples = 2048, .map_side = 110}},
       {"map-drive-16384", {.file = kMapDrive, .samples = 16'384, .map_side = 110}},
       {"map-drive-long", {.file = kMapDrive, .samples = 2048, .horizon = 1000, .map_side = 110}},
       {"map-drive-fine", {.file = kMapDrive, .samples = 2048, .map_side = 352}},
-      {"quadrotor", {"deploy/scenarios/quadrotor.yaml", 8192}},
+      {"quadrotor", {"deploy/scenarios/quadrotor.yaml", 8192, v1::METHOD_GUIDED}},
   };
   for (const auto& [name, workload] : workloads) {
     benchmark::RegisterBenchmark(name, Action, workload)

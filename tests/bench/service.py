@@ -52,7 +52,11 @@ class Bench:
             show(f"added by gRPC to a call of {samples:,} paths", added, "ms", most=0.3)
         exact = self._round_trip(PAPER, "--method", "exact")
         show("round trip, exact unicycle-paper", exact, "ms", most=0.3)
-        show("round trip, guided pendulum with a plan", self._round_trip("pendulum"), "ms")
+        show(
+            "round trip, guided pendulum with a plan",
+            self._round_trip("pendulum", "--method", "guided"),
+            "ms",
+        )
 
     def throughput(self) -> None:
         """16 closed-loop agents, 10,000 paths a call"""
@@ -110,7 +114,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
 def pendulum_round_trip() -> float:
     """The median, in milliseconds."""
     with serve("--threads", str(THREADS)) as server:
-        return Bench(server, 5)._round_trip("pendulum")
+        return Bench(server, 5)._round_trip("pendulum", "--method", "guided")
 
 
 def main() -> None:

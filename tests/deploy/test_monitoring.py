@@ -74,7 +74,7 @@ def test_every_panel_variable_and_alert_has_data(query, loaded_server):
 
     targets = [target for panel in DASHBOARD["panels"] for target in panel.get("targets", [])]
     assert len(targets) >= len([panel for panel in DASHBOARD["panels"] if panel["type"] != "row"])
-    for instance, scenario in [(".+", ".+"), (loaded_server.metrics_address, "pendulum")]:
+    for instance, scenario in [(".+", ".+"), (loaded_server.metrics_address, "unicycle-patrol")]:
         for target in targets:
             promql = target["expr"].replace("$__rate_interval", "1m")
             chosen = "omni" if "constraint" in promql and scenario != ".+" else scenario

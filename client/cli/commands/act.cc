@@ -40,7 +40,7 @@ std::string DescribeWork(const v1::ComputeActionResponse& response) {
 }
 
 std::string DescribeSafety(const v1::ComputeActionResponse& response) {
-  const std::string name = ShortName(*v1::Safety_descriptor(), response.safety());
+  std::string name = ShortName(*v1::Safety_descriptor(), response.safety());
   if (response.broken_constraints().empty()) return name;
   return absl::StrCat(name, ": ", absl::StrJoin(response.broken_constraints(), ", "));
 }
@@ -51,13 +51,18 @@ Table DescribeAnswer(const v1::Scenario& scenario, const v1::ComputeActionRespon
   const bool weighs_paths = response.method() != v1::METHOD_REFINE;
   if (response.safety() != v1::SAFETY_UNSPECIFIED)
     table.push_back({"safety", DescribeSafety(response)});
-  if (weighs_paths) table.push_back({"value", Number(response.value())});
-  table.push_back({"expected cost", Number(response.expected_cost())});
+  if (weighs_paths)
+    table.push_back({"value", WithError(response.value(), response.value_standard_error())});
+  table.push_back({"expected cost",
+                   WithError(response.expected_cost(), response.expected_cost_standard_error())});
   for (const auto& [name, cost] :
        std::map<std::string, double>(response.cost_terms().begin(), response.cost_terms().end())) {
     table.push_back({"  " + name, Number(cost)});
   }
-  if (weighs_paths) table.push_back({"KL divergence", Number(response.kl_divergence()) + " nats"});
+  if (weighs_paths)
+    table.push_back(
+        {"KL divergence",
+         WithError(response.kl_divergence(), response.kl_divergence_standard_error()) + " nats"});
   if (weighs_paths && response.samples() > 0) {
     table.push_back({"effective samples", Number(response.effective_sample_size())});
   }

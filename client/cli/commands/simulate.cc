@@ -3,7 +3,6 @@
 #include <cmath>
 #include <sstream>
 
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/output/files.h"
@@ -25,15 +24,6 @@ std::string Label(const Simulation& run) {
   return run.method() == v1::METHOD_REFINE ? "refine" : WeightLabel(run.kl_weight());
 }
 
-// Shows the mean to the second digit of its standard error.
-std::string WithError(double mean, double error, const char* unit = "") {
-  if (std::isnan(mean)) return "-";
-  if (!(error > 0)) return Number(mean) + unit;
-  const int decimals = std::max<int>(1 - std::floor(std::log10(error)), 0);
-  if (decimals > 5 || std::abs(mean) > 1e9) return Number(mean) + unit + " ± " + Number(error);
-  return absl::StrFormat("%.*f%s ± %.*f%s", decimals, mean, unit, decimals, error, unit);
-}
-
 std::string DescribeBroken(const Simulation& run) {
   std::vector<std::string> entries;
   for (const auto& [name, steps] : run.broken_constraints()) {
@@ -48,7 +38,7 @@ Table Describe(const v1::Scenario& scenario, std::span<const Run> runs) {
   Table table = {{"", "mean cost", "zero cost", "mean llr", "path weight sum", "finished",
                   "arrived", "failed", "broken constraints", "fallback steps", "mean steps",
                   "effective samples", "time per action"}};
-  const auto when = [](bool applies, std::string text) { return applies ? text : "-"; };
+  const auto when = [](bool applies, const std::string& text) { return applies ? text : "-"; };
   for (const auto& [run, drawn] : runs) {
     const bool computed = !IsReference(run);
     const bool weighted = run.mean_effective_sample_size() > 0;

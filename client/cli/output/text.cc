@@ -49,6 +49,14 @@ std::string Number(double value) {
   return whole ? absl::StrFormat("%.0f", value) : absl::StrFormat("%.4g", value + 0.0);
 }
 
+std::string WithError(double mean, double error, const char* unit) {
+  if (std::isnan(mean)) return "-";
+  if (!(error > 0)) return Number(mean) + unit;
+  const int decimals = std::max<int>(1 - std::floor(std::log10(error)), 0);
+  if (decimals > 5 || std::abs(mean) > 1e9) return Number(mean) + unit + " ± " + Number(error);
+  return absl::StrFormat("%.*f%s ± %.*f%s", decimals, mean, unit, decimals, error, unit);
+}
+
 std::string Percent(double fraction) { return absl::StrFormat("%.3g%%", 100 * fraction); }
 
 std::string Duration(double seconds) {

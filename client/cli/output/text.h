@@ -27,6 +27,9 @@ void Warn(const Strings& warnings) {
 // Four significant digits, or all the digits before the point.
 std::string Number(double value);
 
+// Shows the mean to the second digit of its standard error.
+std::string WithError(double mean, double error, const char* unit = "");
+
 std::string Percent(double fraction);
 
 // In µs, ms or s.

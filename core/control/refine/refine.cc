@@ -36,7 +36,8 @@ class Refine : public Importance {
     const SearchOptions options = OptionsFor(query, problem.samples, query.executor.deadline());
     FEINT_ASSIGN_OR_RETURN(
         SearchResult found,
-        SearchSequences(sequences_, query, query.Shifts(sequences_.width()), options));
+        SearchSequences(sequences_, query, query.Aligned(query.plan.shifts(), sequences_.width()),
+                        query.Aligned(query.plan.mean_shifts(), sequences_.width()), options));
     const WeightSums counts{.paths = found.samples, .invalid = found.invalid};
     const uint64_t rounds = std::min<uint64_t>(options.iterations, options.samples);
     ActionResult result{.samples = found.samples,
@@ -48,6 +49,8 @@ class Refine : public Importance {
     if (std::isfinite(found.violation)) {
       result.plan.emplace().mutable_shifts()->Assign(found.best.begin() + sequences_.width(),
                                                      found.best.end());
+      result.plan->mutable_mean_shifts()->Assign(found.mean.begin() + sequences_.width(),
+                                                 found.mean.end());
     }
     if (found.violation > 0 || !std::isfinite(found.cost)) {
       result.no_weight = WhyNoWeight(problem, query.start, counts, result.best_noise);
@@ -80,10 +83,9 @@ class Refine : public Importance {
     if (query.problem.scenario->simulator != nullptr) {
       options.samples = std::min(options.samples, query.problem.samples);
     }
-    FEINT_ASSIGN_OR_RETURN(
-        const SearchResult found,
-        SearchSequences(sequences_, query, Sequence(query.start.steps() * sequences_.width()),
-                        options));
+    const Sequence zeros(query.start.steps() * sequences_.width());
+    FEINT_ASSIGN_OR_RETURN(const SearchResult found,
+                           SearchSequences(sequences_, query, zeros, zeros, options));
     return sequences_.ToNoise(found.best);
   }
 

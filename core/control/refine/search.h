@@ -21,11 +21,14 @@ struct SearchOptions {
 
 struct SearchResult {
   Sequence best;
+  Sequence mean;
+
+  // Of the best.
   double violation = kInfinity;  // its ViolationScore; infinite if it is invalid
   double cost = kInfinity;
   std::vector<double> results;  // as SequencePaths gives them
 
-  // How much more than the best the worst of the first round's best twentieth cost.
+  // How much more than the best the worst of the first round's elite cost.
   double cost_spread = 0;
 
   // A search with these as its options gives the same result.
@@ -35,12 +38,14 @@ struct SearchResult {
 };
 
 // Looks for the sequence that violates the constraints least and, among those, costs least,
-// starting from `plan`.
+// starting from two sequences.
 //
-// Each round perturbs the best sequence so far and the mean of the last round's best twentieth, by
-// noise of many sizes, both smooth and rough. Only ranks count, so the scale of the costs does not.
+// Most paths explore around the mean, with noise of one size that falls round by round, and the
+// next mean is that of the best of them. Averaging makes progress in many dimensions, where hardly
+// any single path does. The rest polish the best sequence so far, with noise of many sizes. Only
+// ranks count, so the scale of the costs does not.
 absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
-                                             const ActionQuery& query, const Sequence& plan,
+                                             const ActionQuery& query, Sequence best, Sequence mean,
                                              const SearchOptions& options);
 
 }  // namespace feint

@@ -41,7 +41,8 @@ absl::StatusOr<Tally> TallyForAction(const ActionQuery& query, const PathSampler
   return TallyPaths(paths, query.problem, query.start.step,
                     {.samples = samples,
                      .truncate_at = query.executor.deadline(),
-                     .mean_action = query.problem.selection == v1::SELECTION_MEAN},
+                     .mean_action = query.problem.selection == v1::SELECTION_MEAN,
+                     .enough_effective = query.problem.target_effective_sample_size},
                     query.executor);
 }
 

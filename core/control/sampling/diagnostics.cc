@@ -8,7 +8,7 @@ namespace feint {
 ValueEstimate EstimateOf(const WeightSums& sums, double kl_weight) {
   if (!sums.has_weight()) return {kInfinity, kInfinity, 0, 0};
   return {sums.Value(kl_weight), sums.ExpectedCost(), sums.KlDivergence(kl_weight),
-          sums.EffectiveSampleSize()};
+          sums.EffectiveSampleSize(), sums.Errors(kl_weight)};
 }
 
 Warnings CheckValidity(const WeightSums& sums) {

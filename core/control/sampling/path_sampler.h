@@ -21,6 +21,12 @@ class PathSampler {
   // Rolls the `count` paths from number block × kBlock, where `count` is from 1 to kBlock.
   virtual void Roll(size_t block, size_t count, Precision precision, RolledBlock& rolled) const = 0;
 
+  // For a simulator: about how long one path takes, or infinity if that is not known yet. Such a
+  // sampler can also roll any run of paths within a block, into the first lanes.
+  virtual double SecondsPerPath() const { return 0; }
+  virtual void RollFrom(size_t /*first*/, size_t /*count*/, Precision /*precision*/,
+                        RolledBlock& /*rolled*/) const {}
+
   // The standard noise that the reference was fed on a path's first steps, a row for each, from
   // which the path can be replayed in double.
   virtual std::vector<double> Noise(uint32_t path, int steps) const = 0;

@@ -57,7 +57,8 @@ ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& pro
                  .simulator = SimulatorFrom(problem.scenario->simulator.get(), at.step),
                  .patterns = std::move(patterns)}),
       operations_(rollouts_.OperationsPerPath()),
-      results_(program.equations.results.size()) {}
+      results_(program.equations.results.size()),
+      simulator_(problem.scenario->simulator.get()) {}
 
 // Drawing the noise again for the few paths that matter is cheaper than storing it for all.
 void PathsWithMeanNoise::AddFeatures(size_t block, std::span<const double> weights,

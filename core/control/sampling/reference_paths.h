@@ -32,6 +32,13 @@ class ReferencePaths : public PathSampler {
   void Roll(size_t block, size_t count, Precision precision, RolledBlock& rolled) const override {
     rollouts_.Roll(block, count, precision, rolled);
   }
+  double SecondsPerPath() const override {
+    return simulator_ == nullptr ? 0 : static_cast<double>(steps_) * simulator_->SecondsPerRow();
+  }
+  void RollFrom(size_t first, size_t count, Precision precision,
+                RolledBlock& rolled) const override {
+    rollouts_.RollFrom(first, count, precision, rolled);
+  }
   std::vector<double> Noise(uint32_t path, int steps) const override {
     return PathNoise(key_, path, shape_, steps);
   }
@@ -47,6 +54,7 @@ class ReferencePaths : public PathSampler {
   const Rollouts rollouts_;
   const double operations_;
   const size_t results_;
+  const SimulatorPool* const simulator_;
 };
 
 // For a Gaussian reference. The features are the noise of every step.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/control/sampling/roll_blocks.h"
 #include "core/control/streams.h"
 #include "core/errors/status_macros.h"
 
@@ -13,6 +14,8 @@ namespace {
 // Blocks are rolled a wave at a time, in parallel, and then folded in order.
 constexpr size_t kWaveBlocks = 4096;
 constexpr size_t kWaveMoments = size_t{1} << 20;
+
+constexpr double kPathsPerEffective = 4;
 
 struct BlockSummary {
   WeightSums sums;
@@ -58,18 +61,23 @@ class Tallier {
     const size_t largest = std::clamp<size_t>(kWaveMoments / (width + 1), 1, kWaveBlocks);
     std::vector<BlockSummary> summaries;
     std::vector<double> moments;
-    while (next_ < blocks && !tally_.accepted && (next_ == 0 || Executor::Clock::now() < until)) {
-      // An acceptance usually comes early, so those waves start small.
-      const size_t wanted = options_.until_accepted ? std::max<size_t>(next_, 1) : blocks;
-      summaries.resize(std::min({wanted, largest, blocks - next_}));
+    while (next_ < blocks && !Done() && (next_ == 0 || Executor::Clock::now() < until)) {
+      summaries.resize(std::min({WaveSize(), largest, blocks - next_}));
       moments.assign(summaries.size() * width, 0);
       const auto row = [&](size_t i) { return std::span(moments).subspan(i * width, width); };
-      const auto roll = [&](size_t i) { summaries[i] = Summarize(next_ + i, row(i)); };
-      FEINT_ASSIGN_OR_RETURN(
-          const size_t done,
-          executor.RunUntil({summaries.size(), kBlock * paths_.OperationsPerPath(), roll}, until));
-      for (size_t i = 0; i < done && !tally_.accepted; ++i) Fold(next_ + i, summaries[i], row(i));
+      const auto take = [&](size_t i, size_t count, const RolledBlock& rolled) {
+        summaries[i] = Summarize(next_ + i, count, rolled, row(i));
+      };
+      const BlockRun run{
+          .first_block = next_,
+          .paths = std::min<uint64_t>(summaries.size() * kBlock, options_.samples - next_ * kBlock),
+          .precision = tally_.precision,
+          .first_actions = controls_};
+      FEINT_ASSIGN_OR_RETURN(const uint64_t rolled, RollBlocks(paths_, run, take, executor, until));
+      const size_t done = BlocksFor(rolled);
+      for (size_t i = 0; i < done && !Done(); ++i) Fold(next_ + i, summaries[i], row(i));
       next_ += done;
+      cut_block_ = rolled < run.paths && rolled % kBlock != 0;
     }
     return absl::OkStatus();
   }
@@ -85,16 +93,24 @@ class Tallier {
   }
 
  private:
-  BlockSummary Summarize(size_t block, std::span<double> moments) const {
-    const size_t first = block * kBlock;
-    const size_t count = std::min<size_t>(kBlock, options_.samples - first);
-    thread_local std::vector<Lanes<double>> columns;
-    if (columns.size() < columns_) columns.resize(columns_);
-    RolledBlock rolled;
-    rolled.first_actions = std::span(columns).first(controls_);
-    rolled.results = std::span(columns).subspan(controls_, columns_ - controls_);
-    paths_.Roll(block, count, tally_.precision, rolled);
+  bool Done() const { return tally_.accepted || tally_.enough || cut_block_; }
 
+  // An acceptance usually comes early, so those waves start small. For a target, the paths so far
+  // tell how many more it needs.
+  size_t WaveSize() const {
+    if (options_.until_accepted) return std::max<size_t>(next_, 1);
+    if (!options_.enough_effective) return SIZE_MAX;
+    const double effective = tally_.sums.has_weight() ? tally_.sums.EffectiveSampleSize() : 0;
+    const auto blocks = static_cast<double>(next_);
+    const double guess =
+        next_ == 0 ? 0 : blocks * std::min(*options_.enough_effective / effective, 4.0);
+    const double wanted = std::max(guess, kPathsPerEffective * *options_.enough_effective / kBlock);
+    return static_cast<size_t>(std::clamp<double>(std::ceil(wanted - blocks), 1, kWaveBlocks));
+  }
+
+  BlockSummary Summarize(size_t block, size_t count, const RolledBlock& rolled,
+                         std::span<double> moments) const {
+    const size_t first = block * kBlock;
     const std::span<const double> costs(rolled.costs.data(), count);
     const std::span<const double> ratios(rolled.log_ratios.data(),
                                          paths_.HasLogRatios() ? count : 0);
@@ -119,7 +135,11 @@ class Tallier {
         }
       }
     }
-    for (size_t i = 0; i < columns_; ++i) moments[i] = WeightedSum(weights, columns[i].data());
+    for (size_t i = 0; i < columns_; ++i) {
+      moments[i] = WeightedSum(
+          weights,
+          (i < controls_ ? rolled.first_actions[i] : rolled.results[i - controls_]).data());
+    }
     paths_.AddFeatures(block, weights, moments.subspan(columns_));
     return summary;
   }
@@ -132,6 +152,10 @@ class Tallier {
     if (fraction * tally_.sums.sum < new_scale * summary.sums.sum) tally_.drawn = summary.drawn;
     if (summary.cheapest.cost < tally_.cheapest.cost) tally_.cheapest = summary.cheapest;
     tally_.accepted = summary.accepted;
+    if (const std::optional<double>& target = options_.enough_effective) {
+      tally_.enough = tally_.sums.EffectiveSampleSize() >= *target &&
+                      static_cast<double>(tally_.sums.paths) >= kPathsPerEffective * *target;
+    }
     for (size_t i = 0; i < totals_.size(); ++i) {
       totals_[i] = old_scale * totals_[i] + new_scale * moments[i];
     }
@@ -146,7 +170,8 @@ class Tallier {
   const size_t columns_;        // those, and the results
   std::vector<double> totals_;  // Σ w × (first action, results, features)
   Tally tally_;
-  size_t next_ = 0;  // block
+  size_t next_ = 0;         // block
+  bool cut_block_ = false;  // so no later path may follow
 };
 
 // Float has lost the differences between paths if its spacing, at the size of their costs, is
@@ -169,7 +194,8 @@ absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& prob
     return probe.sums().has_weight();
   };
   bool second_pass_due = false;
-  if (options.truncate_at && until != Executor::kNever) {
+  // A simulator's paths may end in mid-block, after which none can follow.
+  if (options.truncate_at && until != Executor::kNever && paths.SecondsPerPath() == 0) {
     // Double takes up to twice as long, so the choice must be made after a third of the time.
     FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, Executor::PartWay(until, 1.0 / 3), executor));
     FEINT_ASSIGN_OR_RETURN(second_pass_due, double_would_help());
@@ -182,7 +208,7 @@ absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& prob
   }
   if (!again) return std::move(rough).Finish();
 
-  options.samples = rough.sums().paths;
+  if (!options.enough_effective) options.samples = rough.sums().paths;
   Tallier precise(paths, problem, step, options, Precision::kDouble);
   FEINT_RETURN_IF_ERROR(precise.Roll(SIZE_MAX, until, executor));
   Tally tally = std::move(precise).Finish();
@@ -207,8 +233,13 @@ absl::StatusOr<Tally> TallyPaths(const PathSampler& paths, const Problem& proble
   } else {
     FEINT_ASSIGN_OR_RETURN(tally, TallyInFloat(paths, problem, step, options, executor));
   }
-  tally.truncated = !tally.accepted && tally.sums.paths < options.samples;
-  if (!options.truncate_at) FEINT_RETURN_IF_ERROR(executor.CheckDeadline());
+  tally.truncated = !tally.accepted && !tally.enough && tally.sums.paths < options.samples;
+  if (!options.truncate_at) {
+    FEINT_RETURN_IF_ERROR(
+        tally.truncated
+            ? absl::DeadlineExceededError("the deadline would pass before there was an answer")
+            : executor.CheckDeadline());
+  }
   return tally;
 }
 

@@ -23,6 +23,10 @@ struct TallyOptions {
 
   bool mean_action = false;
 
+  // Stop after the first block at which the effective sample size is this, and the paths are four
+  // times as many. Before that, they may all seem alike only because none has found what is rare.
+  std::optional<double> enough_effective;
+
   // Accept each path with probability exp(-C/λ), and stop after the first block that has one.
   bool until_accepted = false;
 
@@ -52,6 +56,7 @@ struct Tally {
   std::vector<double> mean_features;
   Precision precision = Precision::kFloat;
   bool rolled_twice = false;  // in float, which fell short, and then in double
+  bool enough = false;        // it stopped at `enough_effective`
   bool truncated = false;
 };
 

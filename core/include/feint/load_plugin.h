@@ -16,6 +16,10 @@ namespace feint {
 // name is INVALID_ARGUMENT.
 absl::Status LoadPlugin(const std::filesystem::path& library, Simulators& simulators);
 
+// The same, and tells the plugin of a folder whose files scenarios may name, unless that is empty.
+absl::Status LoadPlugin(const std::filesystem::path& library, Simulators& simulators,
+                        const std::filesystem::path& model_folder);
+
 }  // namespace feint
 
 #endif  // FEINT_LOAD_PLUGIN_H_

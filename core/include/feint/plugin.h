@@ -57,8 +57,12 @@ typedef struct FeintPlugin {
   void (*destroy)(void* simulator);
 } FeintPlugin;
 
-/* The one symbol that a plugin exports. Its result must last as long as the process. */
+/* The one symbol that a plugin must export. Its result must last as long as the process. */
 __attribute__((visibility("default"))) const FeintPlugin* feint_plugin(void);
+
+/* Optional. Feint calls it once after loading, if the operator has named a folder with
+ * --model-folder. The path is absolute. A plugin may let settings name files inside that folder. */
+__attribute__((visibility("default"))) void feint_plugin_model_folder(const char* folder);
 
 #ifdef __cplusplus
 }

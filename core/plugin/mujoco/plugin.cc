@@ -1,18 +1,20 @@
-// The `mujoco` simulator. A state is qpos, qvel and act, and an action is ctrl.
+// The `mujoco` simulator. A state is qpos, qvel, act and any sensors, and an action is ctrl.
 #include "feint/plugin.h"
 
 #include <mujoco/mujoco.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdio>
+#include <map>
 #include <memory>
-#include <mutex>
 #include <span>
+#include <sstream>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
+#include "core/plugin/mujoco/load_model.h"
 #include "core/plugin/mujoco/screen_model.h"
 
 namespace feint::mujoco {
@@ -20,53 +22,45 @@ namespace {
 
 constexpr int kMostSubsteps = 100;
 
-using ModelPtr = std::unique_ptr<mjModel, decltype(&mj_deleteModel)>;
 using DataPtr = std::unique_ptr<mjData, decltype(&mj_deleteData)>;
 
-ModelPtr Compile(const std::string& xml) {
-  constexpr char kName[] = "model.xml";
-  const auto files = std::make_unique<mjVFS>();
-  mj_defaultVFS(files.get());
-#if mjVERSION_HEADER >= 320
-  mj_addBufferVFS(files.get(), kName, xml.data(), xml.size());
-#else
-  mj_makeEmptyFileVFS(files.get(), kName, xml.size());
-  std::ranges::copy(xml, static_cast<char*>(files->filedata[0]));
-#endif
-
-  static std::mutex last_model;  // MuJoCo keeps the last one in a global
-  const std::lock_guard lock(last_model);
-  std::array<char, 500> error = {};
-  ModelPtr model(mj_loadXML(kName, files.get(), error.data(), error.size()), mj_deleteModel);
-  mj_freeLastXML();
-  mj_deleteVFS(files.get());
-  if (model != nullptr) return model;
-  std::ranges::replace(error, '\n', ' ');
-  throw std::invalid_argument(error.data());
+// Set before any simulator is made.
+std::filesystem::path& ModelFolder() {
+  static std::filesystem::path folder;
+  return folder;
 }
 
 class Simulator {
  public:
   explicit Simulator(const FeintSimulatorSpec& spec) {
     using std::to_string;
+    std::map<std::string, std::string> settings;
     for (const auto& [key, value] : std::span(spec.settings, spec.setting_count)) {
-      if (key == std::string_view("model")) {
-        model_ = Compile(ScreenModel(value));
-      } else if (key == std::string_view("substeps")) {
-        substeps_ = ParseCount(key, value, 1, kMostSubsteps);
-      } else {
-        throw std::invalid_argument(std::string("the settings are model and substeps, not ") + key);
+      const std::string name = key;
+      if (name != "model" && name != "file" && name != "substeps" && name != "sensors") {
+        throw std::invalid_argument("the settings are model, file, substeps and sensors, not " +
+                                    name);
       }
+      settings[name] = value;
     }
-    if (model_ == nullptr) throw std::invalid_argument("the setting model is missing");
+    if (settings.contains("substeps"))
+      substeps_ = ParseCount("substeps", settings["substeps"], 1, kMostSubsteps);
+    if (settings.contains("model") == settings.contains("file")) {
+      throw std::invalid_argument("give one of the settings model and file");
+    }
+    model_ = settings.contains("file")
+                 ? CompileFile(ModelFolder(), settings["file"])
+                 : CompileText(ScreenModel(settings["model"], settings.contains("sensors")));
+    FindSensors(settings["sensors"]);
     const mjModel& m = *model_;
-    state_count_ = m.nq + m.nv + m.na;
+    state_count_ = m.nq + m.nv + m.na + readings_.size();
     if (spec.state_count != state_count_ || spec.control_count != static_cast<size_t>(m.nu)) {
       throw std::invalid_argument("the model has " + to_string(state_count_) + " states (qpos " +
                                   to_string(m.nq) + ", qvel " + to_string(m.nv) + ", act " +
-                                  to_string(m.na) + ") and " + to_string(m.nu) +
-                                  " controls, but the scenario has " + to_string(spec.state_count) +
-                                  " and " + to_string(spec.control_count));
+                                  to_string(m.na) + ", sensors " + to_string(readings_.size()) +
+                                  ") and " + to_string(m.nu) + " controls, but the scenario has " +
+                                  to_string(spec.state_count) + " and " +
+                                  to_string(spec.control_count));
     }
     data_.reset(mj_makeData(&m));
   }
@@ -81,6 +75,24 @@ class Simulator {
   }
 
  private:
+  void FindSensors(std::string names) {
+    std::ranges::replace(names, ',', ' ');
+    std::istringstream words(names);
+    for (std::string name; words >> name;) {
+      const int id = mj_name2id(model_.get(), mjOBJ_SENSOR, name.c_str());
+      if (id < 0) throw std::invalid_argument("the model has no sensor called " + name);
+      for (int i = 0; i < model_->sensor_dim[id]; ++i)
+        readings_.push_back(model_->sensor_adr[id] + i);
+      needs_forces_ = needs_forces_ || model_->sensor_needstage[id] == mjSTAGE_ACC;
+    }
+  }
+
+  // A step leaves the sensors as they were before it.
+  void Sense() {
+    if (needs_forces_) return mj_forward(model_.get(), data_.get());
+    mj_step1(model_.get(), data_.get());
+  }
+
   bool StepOne(int step, double* state, const double* action) {
     const mjModel& m = *model_;
     mjData& d = *data_;
@@ -93,13 +105,15 @@ class Simulator {
     for (int i = 0; i < substeps_; ++i) {
       try {
         mj_step(&m, &d);
+        if (i + 1 == substeps_ && !readings_.empty()) Sense();
       } catch (const std::invalid_argument&) {
         return false;
       }
       // After a warning MuJoCo drops contacts, or carries on from the model's initial pose.
       if (std::ranges::any_of(d.warning, &mjWarningStat::number)) return false;
     }
-    std::copy_n(d.act, m.na, std::copy_n(d.qvel, m.nv, std::copy_n(d.qpos, m.nq, state)));
+    state = std::copy_n(d.act, m.na, std::copy_n(d.qvel, m.nv, std::copy_n(d.qpos, m.nq, state)));
+    for (const int reading : readings_) *state++ = d.sensordata[reading];
     return true;
   }
 
@@ -107,6 +121,8 @@ class Simulator {
   DataPtr data_{nullptr, mj_deleteData};
   size_t state_count_ = 0;
   int substeps_ = 1;
+  std::vector<int> readings_;  // in sensordata
+  bool needs_forces_ = false;
 };
 
 constexpr FeintPlugin kPlugin = {
@@ -136,3 +152,5 @@ const FeintPlugin* feint_plugin() {
   mju_user_error = [](const char* message) { throw std::invalid_argument(message); };
   return &feint::mujoco::kPlugin;
 }
+
+void feint_plugin_model_folder(const char* folder) { feint::mujoco::ModelFolder() = folder; }

@@ -6,7 +6,7 @@ horizon: 15
 receding: true
 kl_weight: 0.7
 samples: 256
-method: guided
+method: refine
 selection: mean
 
 # MuJoCo's qpos, then its qvel, each in the order of the joints.

@@ -22,10 +22,17 @@ constexpr std::string_view kKeptElements[] = {
     "site",     "contact",   "pair",        "exclude",  "equality", "connect",   "weld",
     "tendon",   "spatial",   "fixed",       "pulley",   "actuator", "general",   "motor",
     "position", "velocity",  "intvelocity", "damper",   "cylinder", "adhesion"};
-constexpr std::string_view kDroppedElements[] = {
-    "camera", "custom", "keyframe", "light", "material", "sensor", "skin", "texture", "visual"};
-constexpr std::string_view kDroppedAttributes[] = {"material", "user", "nkey", "nstack",
-                                                   "usethread"};
+constexpr std::string_view kSensors[] = {
+    "sensor",      "touch",       "accelerometer", "velocimeter",   "gyro",
+    "force",       "torque",      "magnetometer",  "rangefinder",   "jointpos",
+    "jointvel",    "tendonpos",   "tendonvel",     "actuatorpos",   "actuatorvel",
+    "actuatorfrc", "ballquat",    "ballangvel",    "framepos",      "framequat",
+    "framexaxis",  "frameyaxis",  "framezaxis",    "framelinvel",   "frameangvel",
+    "framelinacc", "frameangacc", "subtreecom",    "subtreelinvel", "subtreeangmom"};
+constexpr std::string_view kDroppedElements[] = {"camera",   "custom", "keyframe", "light",
+                                                 "material", "skin",   "texture",  "visual"};
+constexpr std::string_view kDroppedAttributes[] = {"material",  "user",   "nkey",   "nstack",
+                                                   "usethread", "memory", "nsample"};
 
 struct Count {
   const char* name;
@@ -34,8 +41,8 @@ struct Count {
 };
 constexpr Count kCounts[] = {
     {"njmax", 1, 1000},  // 0 crashes MuJoCo 2.2.2
-    {"nconmax", 0, 500},        {"iterations", 0, 200}, {"noslip_iterations", 0, 200},
-    {"mpr_iterations", 0, 200},
+    {"nconmax", 0, 500},        {"iterations", 0, 200},     {"noslip_iterations", 0, 200},
+    {"mpr_iterations", 0, 200}, {"ccd_iterations", 0, 200}, {"ls_iterations", 0, 200},
 };
 
 bool IsAmong(std::string_view name, const auto& names) {
@@ -61,18 +68,21 @@ void ScreenAttributes(XMLElement& element) {
   }
 }
 
-void Screen(XMLElement& element, int& count) {
+void Screen(XMLElement& element, bool with_sensors, int& count) {
   if (++count > kElements) Refuse(element, "is past the limit of 1000 elements");
-  if (!IsAmong(element.Name(), kKeptElements)) {
-    Refuse(element, "is not allowed; build the model from primitive shapes, in one text");
+  if (!IsAmong(element.Name(), kKeptElements) && !IsAmong(element.Name(), kSensors)) {
+    Refuse(
+        element,
+        "is not allowed; build the model from primitive shapes, or load it with the setting file");
   }
   ScreenAttributes(element);
   for (XMLElement* next = element.FirstChildElement(); next != nullptr;) {
     XMLElement* child = std::exchange(next, next->NextSiblingElement());
-    if (IsAmong(child->Name(), kDroppedElements)) {
+    if (IsAmong(child->Name(), kDroppedElements) ||
+        (!with_sensors && child->Name() == kSensors[0])) {
       element.DeleteChild(child);
     } else {
-      Screen(*child, count);
+      Screen(*child, with_sensors, count);
     }
   }
 }
@@ -91,7 +101,7 @@ void Print(const XMLElement& element, tinyxml2::XMLPrinter& printer) {
 
 }  // namespace
 
-std::string ScreenModel(std::string_view xml) {
+std::string ScreenModel(std::string_view xml, bool with_sensors) {
   if (xml.size() > kModelBytes) throw std::invalid_argument("the model is larger than 256 KiB");
   tinyxml2::XMLDocument document;
   if (document.Parse(xml.data(), xml.size()) != tinyxml2::XML_SUCCESS) {
@@ -103,7 +113,7 @@ std::string ScreenModel(std::string_view xml) {
     throw std::invalid_argument("model must be MJCF, which starts with <mujoco>");
   }
   int count = 0;
-  Screen(*root, count);
+  Screen(*root, with_sensors, count);
   tinyxml2::XMLPrinter printer;
   Print(*root, printer);
   return printer.CStr();

@@ -8,9 +8,9 @@
 
 namespace feint::mujoco {
 
-// The MJCF text without the parts that cannot move a body, such as textures and sensors. Refuses
+// The MJCF text without the parts that cannot move a body, such as textures. Refuses
 // whatever could open a file or take unbounded memory or time, and any element it does not know.
-std::string ScreenModel(std::string_view xml);
+std::string ScreenModel(std::string_view xml, bool with_sensors);
 
 // The setting called `name`, which must be plain digits for a number from `least` to `most`.
 int ParseCount(std::string_view name, std::string_view text, int least, int most);

@@ -9,6 +9,8 @@ namespace {
 // The double integrator one step into a longer horizon, so that a plan from step 0 applies.
 Model LateIntegrator() { return ModelWith("{horizon: 11, method: guided}", "double-integrator"); }
 
+Model GuidedPendulum() { return ModelWith("{horizon: 30, method: guided}", "pendulum"); }
+
 std::string PlanOf(const Model& model, const std::vector<float>& shifts, int pending = 0) {
   Plan plan;
   plan.set_pending(pending);
@@ -100,12 +102,28 @@ TEST(Guided, KeepsMoreEffectivePathsOnAHardProblem) {
             kSigmas * std::hypot(guided.StandardError(), plain.StandardError()));
 }
 
+TEST(Guided, IsNoWorseThanImportanceWhereItsPlanIsMostlyNoise) {
+  const Model model = ModelWith("samples: 300", "unicycle-patrol");
+  const auto costs = [&](v1::Method method) {
+    EpisodeOptions options;
+    options.request.set_method(method);
+    Sample sample;
+    for (const Episode& episode : RunEpisodes(model, PolicyOf(model), options, 600))
+      sample.Add(episode.path.cost());
+    return sample;
+  };
+  const Sample guided = costs(v1::METHOD_GUIDED);
+  const Sample plain = costs(v1::METHOD_IMPORTANCE);
+  EXPECT_LT(guided.Mean() - plain.Mean(),
+            2 * std::hypot(guided.StandardError(), plain.StandardError()));
+}
+
 TEST(Guided, IgnoresAStaleOrForeignPlanWithAWarning) {
   const Model model = LateIntegrator();
   const std::string plan = Act(model).plan();
   std::string damaged = plan;
   damaged[20] ^= 1;
-  const std::string foreign = Act(Bundled("pendulum")).plan();
+  const std::string foreign = Act(GuidedPendulum()).plan();
   const std::string unbounded = PlanOf(model, {1e30F});
   // As the first release wrote it: format, step, pending, one shift and a checksum.
   const std::string released("\1\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0abcd", 20);
@@ -129,7 +147,7 @@ TEST(Guided, IgnoresAStaleOrForeignPlanWithAWarning) {
 }
 
 TEST(Guided, ARecedingCallerNeedNotCountSteps) {
-  const Model model = Bundled("pendulum");
+  const Model model = GuidedPendulum();
   Request request = RequestFor(model);
   request.set_plan(Act(model).plan());
   const Response response = Must(model.ComputeAction(request));
@@ -144,7 +162,7 @@ TEST(Guided, NeedsAGaussianReference) {
 // The mean over five seeds has a standard error of 1.5, about its margin, so this takes twenty.
 TEST(Guided, SwingsThePendulumUp) {
   using std::numbers::pi;
-  const Model model = Bundled("pendulum");
+  const Model model = GuidedPendulum();
   Sample returns;
   for (int k = 0; k < 20; ++k) {
     EpisodeOptions options{.steps = 200};

@@ -1,3 +1,4 @@
+#include "absl/strings/str_cat.h"
 #include "tests/core/models.h"
 
 namespace feint {
@@ -24,7 +25,7 @@ TEST(Memory, TravelsInThePlanAndStartsAgainWithANewRoute) {
   for (const std::string method : {"IMPORTANCE", "GUIDED", "REFINE"}) {
     std::string plan;
     const auto next = [&](const std::string& text) {
-      Request request = RequestFor(model, "method: METHOD_" + method + " " + text);
+      Request request = RequestFor(model, absl::StrCat("method: METHOD_", method, " ", text));
       request.set_plan(plan);
       const Response answer = Must(model.ComputeAction(request));
       EXPECT_THAT(answer.warnings(), testing::IsEmpty());

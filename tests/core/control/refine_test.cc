@@ -1,4 +1,5 @@
 #include <chrono>
+#include <numbers>
 
 #include "tests/core/models.h"
 
@@ -59,6 +60,21 @@ TEST(Refine, NeverLosesItsPlan) {
   request.set_plan(first.plan());
   EXPECT_LE(Must(model.ComputeAction(request)).expected_cost(),
             first.expected_cost() - first.action(0) * first.action(0) + 1e-4);
+}
+
+// The optimum from these starts, by value iteration, is -132.
+TEST(Refine, SwingsThePendulumUpWithinFivePercentOfTheOptimum) {
+  using std::numbers::pi;
+  const Model model = Bundled("pendulum");
+  Sample returns;
+  for (int k = 0; k < 20; ++k) {
+    EpisodeOptions options{.steps = 200};
+    options.request.set_seed(k);
+    options.request.add_state(-pi + (k + 0.5) * 2 * pi / 20);
+    options.request.add_state(7 * k % 20 / 9.5 - 1);
+    returns.Add(-Must(RunEpisode(model, PolicyOf(model), options)).path.cost());
+  }
+  EXPECT_GT(returns.Mean(), -132 * 1.05);
 }
 
 TEST(Refine, ChecksItsSettings) {

@@ -123,8 +123,57 @@ TEST_F(Mujoco, NamesMistakes) {
   EXPECT_THAT(Create("<mujoco/>"), IsRefused("the model has 0 states"));
   EXPECT_THAT(Rail("<actuator><motor joint='k'/></actuator>"), IsRefused("'k'"));
   EXPECT_THAT(Create(kRail, "substeps: 0"), IsRefused("substeps must be a whole number from 1"));
-  EXPECT_THAT(Create(kRail, "steps: 2"), IsRefused("the settings are model and substeps"));
-  EXPECT_THAT(simulators_.at("mujoco")({}), IsRefused("the setting model is missing"));
+  EXPECT_THAT(Create(kRail, "steps: 2"),
+              IsRefused("the settings are model, file, substeps and sensors"));
+  EXPECT_THAT(simulators_.at("mujoco")({}), IsRefused("give one of the settings model and file"));
+}
+
+TEST_F(Mujoco, AppendsTheSensorsAsTheyReadAfterTheStep) {
+  v1::Scenario scenario = Parse(
+      "{state: [x, v, hx, hy, hz, push], control: [force], simulator: {config: {sensors: hand "
+      "push}}}");
+  (*scenario.mutable_simulator()->mutable_config())["model"] =
+      absl::StrReplaceAll(kRail, {{"</body>", "<site name='s' pos='1 2 3'/></body>"},
+                                  {"<motor", "<motor name='m'"},
+                                  {"</mujoco>",
+                                   "<sensor><actuatorfrc name='push' actuator='m'/><framepos "
+                                   "name='hand' objtype='site' objname='s'/></sensor></mujoco>"}});
+  std::vector<double> state(6);
+  simulators_.at("mujoco")(scenario).value()->Step(0, 1, state, std::vector<double>{4});
+  EXPECT_THAT(state, testing::Pointwise(DoubleNear(1e-12), {0.02, 0.2, 1.02, 2.0, 3.0, 4.0}));
+  EXPECT_THAT(Create(kRail, "sensors: foot"), IsRefused("no sensor called foot"));
+}
+
+TEST_F(Mujoco, LoadsMeshesAndIncludesFromTheOperatorsFolderAndNothingElse) {
+  const auto load = [&](const std::string& name) {
+    return simulators_.at("mujoco")(
+        Parse("{state: [x, v], control: [force], simulator: {config: {file: '" + name + "'}}}"));
+  };
+  const TemporaryFolder outside;
+  const std::filesystem::path secret = outside.Write("secret.xml", kRail);
+  const TemporaryFolder inside;
+  inside.Write("rail.xml", kRail);
+  inside.Write("tip.obj",
+               "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n");
+  const std::filesystem::path folder =
+      std::filesystem::path(
+          inside.Write(
+              "scene.xml",
+              "<mujoco><include file='rail.xml'/><asset><mesh file='tip.obj'/></asset>"
+              "<worldbody><geom type='mesh' mesh='tip' pos='0 9 0'/></worldbody></mujoco>"))
+          .parent_path();
+  std::filesystem::create_symlink(secret, folder / "link.xml");
+
+  simulators_.clear();
+  EXPECT_FALSE(LoadPlugin(MUJOCO_PLUGIN, simulators_, secret).ok());
+  ASSERT_EQ(LoadPlugin(MUJOCO_PLUGIN, simulators_, folder), absl::OkStatus());
+  EXPECT_EQ(load("scene.xml").status(), absl::OkStatus());
+  for (const std::string& name :
+       {secret.string(), std::filesystem::relative(secret, folder).string(),
+        std::string("link.xml"), std::string("tip.obj"), std::string("absent.xml")}) {
+    EXPECT_THAT(load(name), IsRefused("must name an .xml file inside the model folder")) << name;
+  }
+  EXPECT_THAT(Rail("<include file='rail.xml'/>"), IsRefused("<include> is not allowed"));
 }
 
 TEST_F(Mujoco, PushesThePuckToItsGoal) {

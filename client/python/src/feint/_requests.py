@@ -41,6 +41,7 @@ class ActionOptions(_Options, total=False):
     return_paths: int | None
     iterations: int | None
     knots: int | None
+    target_effective_sample_size: float | None
 
 
 class EvaluateOptions(_Options, total=False):

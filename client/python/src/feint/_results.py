@@ -59,6 +59,9 @@ class ActionResponse:
     planned_path: Path | None = None
     stalled: bool = False
     iterations: int = 0
+    value_standard_error: float = 0.0
+    expected_cost_standard_error: float = 0.0
+    kl_divergence_standard_error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,9 @@ class EvaluatePoint:
     audit_power: float | None
     effective_sample_size: float | None
     roc: Array
+    value_standard_error: float = 0.0
+    expected_cost_standard_error: float = 0.0
+    kl_divergence_standard_error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -176,7 +176,7 @@ class BatchComputeActionsResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[BatchComputeActionsResponse.Result, _Mapping]]] = ...) -> None: ...
 
 class ComputeActionRequest(_message.Message):
-    __slots__ = ["iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step"]
+    __slots__ = ["iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -224,6 +224,7 @@ class ComputeActionRequest(_message.Message):
     SELECTION_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    TARGET_EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     iterations: int
     kl_weight: float
     knots: int
@@ -243,10 +244,11 @@ class ComputeActionRequest(_message.Message):
     selection: _scenario_pb2.Selection
     state: _containers.RepeatedScalarFieldContainer[float]
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ...) -> None: ...
+    target_effective_sample_size: float
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ...) -> None: ...
 
 class ComputeActionResponse(_message.Message):
-    __slots__ = ["action", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "invalid_samples", "iterations", "kl_divergence", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "warnings"]
+    __slots__ = ["action", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
     class CostTermsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -262,9 +264,11 @@ class ComputeActionResponse(_message.Message):
     EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     INVALID_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_DIVERGENCE_FIELD_NUMBER: _ClassVar[int]
+    KL_DIVERGENCE_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     LOG_PATH_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     OTHER_PATHS_FIELD_NUMBER: _ClassVar[int]
@@ -278,6 +282,7 @@ class ComputeActionResponse(_message.Message):
     STOPPED_FIELD_NUMBER: _ClassVar[int]
     TRUNCATED_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     action: _containers.RepeatedScalarFieldContainer[float]
     broken_constraints: _containers.RepeatedScalarFieldContainer[str]
@@ -287,9 +292,11 @@ class ComputeActionResponse(_message.Message):
     effective_sample_size: float
     exact: bool
     expected_cost: float
+    expected_cost_standard_error: float
     invalid_samples: int
     iterations: int
     kl_divergence: float
+    kl_divergence_standard_error: float
     log_path_weight: float
     method: _scenario_pb2.Method
     other_paths: _containers.RepeatedCompositeFieldContainer[Path]
@@ -303,8 +310,9 @@ class ComputeActionResponse(_message.Message):
     stopped: bool
     truncated: bool
     value: float
+    value_standard_error: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ...) -> None: ...
+    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ["kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step"]
@@ -373,28 +381,34 @@ class EvaluateRequest(_message.Message):
 class EvaluateResponse(_message.Message):
     __slots__ = ["compute_seconds", "invalid_samples", "points", "reference_expected_cost", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "warnings"]
     class Point(_message.Message):
-        __slots__ = ["audit_power", "detection_power", "effective_sample_size", "error_bound", "expected_cost", "kl_divergence", "kl_weight", "roc", "value", "zero_cost_probability"]
+        __slots__ = ["audit_power", "detection_power", "effective_sample_size", "error_bound", "expected_cost", "expected_cost_standard_error", "kl_divergence", "kl_divergence_standard_error", "kl_weight", "roc", "value", "value_standard_error", "zero_cost_probability"]
         AUDIT_POWER_FIELD_NUMBER: _ClassVar[int]
         DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
         EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
         ERROR_BOUND_FIELD_NUMBER: _ClassVar[int]
         EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+        EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
         KL_DIVERGENCE_FIELD_NUMBER: _ClassVar[int]
+        KL_DIVERGENCE_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
         KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
         ROC_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
+        VALUE_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
         ZERO_COST_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
         audit_power: float
         detection_power: float
         effective_sample_size: float
         error_bound: float
         expected_cost: float
+        expected_cost_standard_error: float
         kl_divergence: float
+        kl_divergence_standard_error: float
         kl_weight: float
         roc: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.RocPoint]
         value: float
+        value_standard_error: float
         zero_cost_probability: float
-        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ...) -> None: ...
+        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ...) -> None: ...
     class RocPoint(_message.Message):
         __slots__ = ["detection_power", "significance"]
         DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]

@@ -184,7 +184,7 @@ class Route(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ["constraints", "control", "description", "disturbances", "dynamics", "fallback", "format", "grid", "horizon", "id", "initial_state", "iterations", "kl_weight", "knots", "let", "limits", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "stage_cost", "stage_costs", "state", "stop_when", "terminal_cost", "terminal_costs"]
+    __slots__ = ["constraints", "control", "description", "disturbances", "dynamics", "fallback", "format", "grid", "horizon", "id", "initial_state", "iterations", "kl_weight", "knots", "let", "limits", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs"]
     class ConstraintsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -309,6 +309,7 @@ class Scenario(_message.Message):
     STAGE_COST_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     STOP_WHEN_FIELD_NUMBER: _ClassVar[int]
+    TARGET_EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COSTS_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COST_FIELD_NUMBER: _ClassVar[int]
     constraints: _containers.ScalarMap[str, str]
@@ -344,9 +345,10 @@ class Scenario(_message.Message):
     stage_costs: _containers.ScalarMap[str, str]
     state: _containers.RepeatedScalarFieldContainer[str]
     stop_when: str
+    target_effective_sample_size: float
     terminal_cost: str
     terminal_costs: _containers.ScalarMap[str, str]
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ["box", "circle", "polygon", "velocity"]

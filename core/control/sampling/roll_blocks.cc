@@ -1,0 +1,105 @@
+#include "core/control/sampling/roll_blocks.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+// A piece takes about this long, unless one path takes longer.
+constexpr double kPieceSeconds = 5e-4;
+constexpr double kOperationsPerSecond = 1e10;
+
+// A block that uses `columns`, which grows as needed.
+RolledBlock BlockOver(std::vector<Lanes<double>>& columns, size_t first_actions, size_t results) {
+  if (columns.size() < first_actions + results) columns.resize(first_actions + results);
+  RolledBlock block;
+  block.first_actions = std::span(columns).first(first_actions);
+  block.results = std::span(columns).subspan(first_actions, results);
+  return block;
+}
+
+size_t CountOf(const BlockRun& run, size_t index) {
+  return std::min<uint64_t>(run.per_block, run.paths - index * run.per_block);
+}
+
+// Rolls `size` paths of a block, from its lane `first`, into their places.
+void RollPiece(const PathSampler& paths, const BlockRun& run, size_t index, size_t first,
+               size_t size, RolledBlock& whole) {
+  thread_local std::vector<Lanes<double>> columns;
+  RolledBlock part = BlockOver(columns, run.first_actions, paths.Results());
+  paths.RollFrom((run.first_block + index) * kBlock + first, size, run.precision, part);
+  const auto place = [&](const Lanes<double>& from, Lanes<double>& to) {
+    std::copy_n(from.begin(), size, to.begin() + first);
+  };
+  place(part.costs, whole.costs);
+  if (paths.HasLogRatios()) place(part.log_ratios, whole.log_ratios);
+  for (size_t i = 0; i < whole.results.size(); ++i) place(part.results[i], whole.results[i]);
+  for (size_t i = 0; i < whole.first_actions.size(); ++i)
+    place(part.first_actions[i], whole.first_actions[i]);
+}
+
+// Returns how many of the block's paths it rolled.
+absl::StatusOr<size_t> RollInPieces(const PathSampler& paths, const BlockRun& run, size_t index,
+                                    RolledBlock& whole, Executor& executor,
+                                    Executor::Clock::time_point until) {
+  const size_t count = CountOf(run, index);
+  size_t done = 0;
+  // A simulator that has never run is timed on one thread, so that one that hangs holds no more.
+  if (std::isinf(paths.SecondsPerPath())) {
+    FEINT_RETURN_IF_ERROR(executor.Yield());
+    RollPiece(paths, run, index, 0, ++done, whole);
+    if (Executor::Clock::now() >= LastStart(paths, until)) return done;
+  }
+  const double seconds = std::min(paths.SecondsPerPath(), 1.0);
+  const auto each = static_cast<size_t>(std::clamp<double>(kPieceSeconds / seconds, 1, kBlock));
+  const auto roll = [&](size_t piece) {
+    const size_t first = done + piece * each;
+    RollPiece(paths, run, index, first, std::min(each, count - first), whole);
+  };
+  const Jobs jobs{(count - done + each - 1) / each,
+                  kOperationsPerSecond * seconds * static_cast<double>(each), roll};
+  FEINT_ASSIGN_OR_RETURN(const size_t pieces, executor.RunUntil(jobs, LastStart(paths, until)));
+  return std::min(done + pieces * each, count);
+}
+
+}  // namespace
+
+Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until) {
+  const double seconds = paths.SecondsPerPath();
+  if (until == Executor::kNever || std::isinf(seconds)) return until;
+  return until - std::chrono::duration_cast<Executor::Clock::duration>(
+                     std::chrono::duration<double>(1.2 * seconds));
+}
+
+absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& run, BlockTaker take,
+                                    Executor& executor, Executor::Clock::time_point until) {
+  const size_t blocks = (run.paths + run.per_block - 1) / run.per_block;
+  size_t next = 0;
+  std::vector<Lanes<double>> columns;
+  for (; next < blocks &&
+         paths.SecondsPerPath() * static_cast<double>(CountOf(run, next)) > 2 * kPieceSeconds;
+       ++next) {
+    if (next > 0 && Executor::Clock::now() >= LastStart(paths, until)) return next * run.per_block;
+    RolledBlock whole = BlockOver(columns, run.first_actions, paths.Results());
+    FEINT_ASSIGN_OR_RETURN(const size_t count,
+                           RollInPieces(paths, run, next, whole, executor, until));
+    take(next, count, whole);
+    if (count < CountOf(run, next)) return next * run.per_block + count;
+  }
+  const auto roll = [&](size_t i) {
+    thread_local std::vector<Lanes<double>> own;
+    RolledBlock rolled = BlockOver(own, run.first_actions, paths.Results());
+    paths.Roll(run.first_block + next + i, CountOf(run, next + i), run.precision, rolled);
+    take(next + i, CountOf(run, next + i), rolled);
+  };
+  const double operations = static_cast<double>(run.per_block) * paths.OperationsPerPath();
+  FEINT_ASSIGN_OR_RETURN(const size_t done,
+                         executor.RunUntil({blocks - next, operations, roll}, until));
+  return std::min<uint64_t>((next + done) * run.per_block, run.paths);
+}
+
+}  // namespace feint

@@ -1,0 +1,36 @@
+#ifndef FEINT_CORE_CONTROL_SAMPLING_ROLL_BLOCKS_H_
+#define FEINT_CORE_CONTROL_SAMPLING_ROLL_BLOCKS_H_
+
+#include <cstdint>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "core/control/sampling/path_sampler.h"
+#include "core/execution/executor.h"
+
+namespace feint {
+
+// Consecutive blocks of paths, and what is wanted of them besides their results.
+struct BlockRun {
+  size_t first_block = 0;
+  uint64_t paths = 0;
+  size_t per_block = kBlock;  // the last may have fewer
+  Precision precision = Precision::kFloat;
+  size_t first_actions = 0;
+};
+
+// Takes the `count` paths of the run's block number `index`. Threads may call it at once.
+using BlockTaker = absl::FunctionRef<void(size_t index, size_t count, const RolledBlock& rolled)>;
+
+// A simulator's path that starts must finish, so to be done by `until` none starts later than this.
+Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until);
+
+// Rolls until all is done or `until` has passed, and returns how many paths it rolled: the first so
+// many, and at least one. A slow simulator's blocks are rolled in small pieces, so that all the
+// threads share even one block, and it may end part-way. No path depends on how it was rolled.
+absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& run, BlockTaker take,
+                                    Executor& executor, Executor::Clock::time_point until);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_SAMPLING_ROLL_BLOCKS_H_
