@@ -118,7 +118,7 @@ class PathsFollower::State {
                              PeriodOf({time - clock.first_time}, scenario_, options_));
       clock.steps.emplace(period).StepAt(clock.first_time);
     }
-    row.clock = std::min<double>(clock.steps->StepAt(time), limits::kStep);
+    row.clock = std::min<double>(limits::kStep, clock.steps->StepAt(time));
     return absl::OkStatus();
   }
 

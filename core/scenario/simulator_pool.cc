@@ -63,9 +63,10 @@ void SimulatorPool::Step(int step, size_t count, std::span<double> states,
   // Even one that has thrown goes back, or a call that waits for it would wait for ever.
   const MutexLock lock(mutex_);
   const double known = SecondsPerRow();
-  seconds_per_row_.store(
-      std::isinf(known) ? seconds : std::lerp(known, seconds, std::min(rows / 64, 0.5)),
-      std::memory_order_relaxed);
+  // One hiccup must not make the next calls give up early.
+  const double usual =
+      std::lerp(known, std::min(seconds, 4 * known + 1e-6), std::clamp(rows / 64, 0.125, 0.5));
+  seconds_per_row_.store(std::isinf(known) ? seconds : usual, std::memory_order_relaxed);
   idle_.push_back(std::move(simulator));
   returned_.NotifyOne();
   if (failure != nullptr) std::rethrow_exception(failure);

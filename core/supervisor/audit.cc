@@ -254,7 +254,6 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   size_t states = 0;
   for (const v1::Path& path : request.paths()) states += std::max(path.states_size(), 1);
   FEINT_RETURN_IF_ERROR(CheckLimit("paths", states, limits::kAuditedStates, "states"));
-  // A row that was not recorded takes two bytes to send, and as much memory as any other.
   FEINT_RETURN_IF_ERROR(CheckLimit(
       "paths", states * (problem.scenario->state.size() + problem.scenario->control.size()),
       limits::kAuditedNumbers, "numbers"));

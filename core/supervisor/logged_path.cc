@@ -53,6 +53,12 @@ absl::Status LoggedPath::CheckShape(const v1::Scenario& scenario, const v1::Path
   FEINT_RETURN_IF_ERROR(CheckRows("states", path.states(), scenario.state()));
   FEINT_RETURN_IF_ERROR(CheckRows("actions", path.actions(), scenario.control()));
   if (path.states().empty()) return FieldError("states", "needs at least one state");
+  // A row that was not recorded takes two bytes to send, and as much memory as any other.
+  const int64_t whole = std::ranges::count_if(path.states(), IsWhole);
+  if (path.states_size() - whole > 4 * whole + 40) {
+    return FieldError("states", "only ", whole, " of ", path.states_size(),
+                      " were recorded, and it needs about a fifth");
+  }
   const int lacking = path.states_size() - path.actions_size();
   if (lacking < 0 || (lacking > 1 && !path.actions().empty())) {
     return FieldError("actions", "has ", path.actions_size(), " actions for ", path.states_size(),

@@ -18,6 +18,7 @@ namespace feint {
 namespace {
 
 constexpr int kRecentRows = 32;
+constexpr int kLongestGap = 8;  // after which they are forgotten
 
 // The reference's draws that each action is held against, where values are sampled and solved.
 constexpr int kSampledRivals = 31;
@@ -68,7 +69,7 @@ absl::StatusOr<v1::Path> Continue(const CompiledScenario& scenario, const v1::Pa
       !joined.states().empty() && joined.episode() == path.episode() &&
       (path.step() >= evidence.next_step() || Repeats(scenario, joined, path));
   if (!same_episode) evidence.set_next_step(path.step());
-  if (!same_episode || offset < 0 || offset > 2 * kRecentRows) {
+  if (!same_episode || offset < 0 || offset > joined.states_size() + kLongestGap) {
     evidence.clear_memory();
     return path;
   }
@@ -79,6 +80,7 @@ absl::StatusOr<v1::Path> Continue(const CompiledScenario& scenario, const v1::Pa
   place(path.states(), path.states_size(), *joined.mutable_states());
   place(path.actions(), std::max(path.actions_size(), path.states_size() - 1),
         *joined.mutable_actions());
+  while (joined.actions_size() < joined.states_size() - 1) joined.add_actions();
   return joined;
 }
 

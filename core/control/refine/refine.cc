@@ -68,7 +68,7 @@ class Refine : public Importance {
       result.chosen_path = Replayed(problem, query.start, result.best_noise);
     if (query.return_paths > 1)
       warnings.Add("paths", "the method refine returns only the chosen path");
-    if (options.precision == Precision::kFloat) {
+    if (found.precision == Precision::kFloat) {
       warnings.Merge(CheckMotionInFloat(problem, query.start, [&] { return result.best_noise; }));
       if (FloatLostRanks(found)) {
         warnings.Add("coarse costs", "float cannot tell these costs apart; set precision: double");

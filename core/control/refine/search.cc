@@ -193,6 +193,7 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
     if (done < per_round && !first) break;
     per_round = done;
     result.samples += per_round;
+    result.precision = run.precision;
     Conclude(paths, roles, ranking.Take(EliteSize(per_round)), result);
     // A block of formulas takes no time to speak of, but a simulator's may.
     if (scenario.simulator != nullptr &&

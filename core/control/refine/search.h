@@ -35,6 +35,7 @@ struct SearchResult {
   uint64_t samples = 0;
   uint32_t iterations = 0;
   uint64_t invalid = 0;
+  Precision precision = Precision::kFloat;  // that was used
 };
 
 // Looks for the sequence that violates the constraints least and, among those, costs least,

@@ -43,7 +43,9 @@ class ReferencePaths : public PathSampler {
     return PathNoise(key_, path, shape_, steps);
   }
   size_t Results() const override { return results_; }
-  bool NeedsDouble() const override { return rollouts_.FloatLosesTime(); }
+
+  // A simulator works in double, and takes too long to be run a second time.
+  bool NeedsDouble() const override { return simulator_ != nullptr || rollouts_.FloatLosesTime(); }
 
  protected:
   const StreamKey key_;

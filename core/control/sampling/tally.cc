@@ -194,8 +194,7 @@ absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& prob
     return probe.sums().has_weight();
   };
   bool second_pass_due = false;
-  // A simulator's paths may end in mid-block, after which none can follow.
-  if (options.truncate_at && until != Executor::kNever && paths.SecondsPerPath() == 0) {
+  if (options.truncate_at && until != Executor::kNever) {
     // Double takes up to twice as long, so the choice must be made after a third of the time.
     FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, Executor::PartWay(until, 1.0 / 3), executor));
     FEINT_ASSIGN_OR_RETURN(second_pass_due, double_would_help());

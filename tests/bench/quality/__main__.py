@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import gymnasium
 import mujoco
@@ -49,31 +50,56 @@ def measure(task: Task, make: Callable[[int], Policy], seeds: Sequence[int]) -> 
     return Result(statistics.mean(returns), error, 1e3 * statistics.median(times))
 
 
-def with_feint(client: feint.Client, task: Task, paths: int, offset: int = 0) -> Result:
+def with_feint(
+    client: feint.Client, task: Task, paths: int, offset: int = 0, **options: Any
+) -> Result:
     def make(seed: int) -> Policy:
-        agent = feint.Agent(client, task.scenario_id, samples=paths, seed=seed + offset)
+        agent = feint.Agent(client, task.scenario_id, samples=paths, seed=seed + offset, **options)
         return lambda state: agent.act(state).action
 
     return measure(task, make, task.seeds)
 
 
+def for_tuning(task: Task) -> Task:
+    """Settings are chosen on some of the episodes that they are then scored on."""
+    return dataclasses.replace(task, seeds=task.seeds[:: 2 if task.dynamics else 4])
+
+
 def with_best_peer(task: Task, paths: int) -> tuple[Result, str]:
-    """Its settings are chosen on some of the very episodes that it is then scored on."""
-    peer = peers.with_pytorch if task.dynamics else peers.with_rollout
-    trial = task.seeds[: max(len(task.seeds) // 3, 1)]
-    settings = itertools.product(task.spreads, task.temperatures)
-    best = max(
-        settings,
-        key=lambda pair: measure(task, functools.partial(peer, task, paths, *pair), trial).mean,
+    peer, name = (
+        (peers.with_pytorch, "pytorch_mppi")
+        if task.dynamics
+        else (peers.with_rollout, "mujoco.rollout")
     )
-    name = "pytorch_mppi" if task.dynamics else "mujoco.rollout"
-    return measure(
-        task, functools.partial(peer, task, paths, *best), task.seeds
-    ), f"{name}, σ {best[0]}, λ {best[1]}"
+
+    def run(episodes: Task, horizon: int, spread: float, temperature: float) -> Result:
+        episodes = dataclasses.replace(episodes, horizon=horizon)
+        return measure(
+            episodes, functools.partial(peer, episodes, paths, spread, temperature), episodes.seeds
+        )
+
+    settings = itertools.product(
+        (task.horizon, *task.other_horizons), task.spreads, task.temperatures
+    )
+    best = max(settings, key=lambda tried: run(for_tuning(task), *tried).mean)
+    return run(task, *best), "{}, {} steps, σ {}, λ {}".format(name, *best)
+
+
+def best_options(client: feint.Client, task: Task, paths: int) -> dict[str, Any]:
+    if task.dynamics:
+        return {}
+    tried = [
+        {"parameters": {"spread": spread}, "iterations": rounds}
+        for spread in task.spreads
+        for rounds in (2, 4)
+    ]
+    return max(
+        tried, key=lambda options: with_feint(client, for_tuning(task), paths, **options).mean
+    )
 
 
 def show(who: str, paths: int, result: object) -> None:
-    print(f"  {who:<34}{paths:>6} paths {result}", flush=True)
+    print(f"  {who:<42}{paths:>6} paths {result}", flush=True)
 
 
 def compare(client: feint.Client, task: Task, counts: Sequence[int]) -> None:
@@ -81,10 +107,16 @@ def compare(client: feint.Client, task: Task, counts: Sequence[int]) -> None:
     print(f"{task.scenario_id}: return over {task.steps} steps, {len(task.seeds)} seeds")
     peer, name = with_best_peer(task, counts[0])
     show(name, counts[0], peer)
+    options = best_options(client, task, counts[0])
+    name = (
+        "Feint, σ {parameters[spread]}, {iterations} rounds".format(**options)
+        if options
+        else "Feint"
+    )
     matching = None
     for paths in counts:
-        result = with_feint(client, task, paths)
-        show("Feint", paths, result)
+        result = with_feint(client, task, paths, **options)
+        show(name, paths, result)
         if result.mean < peer.mean:
             break
         matching = result

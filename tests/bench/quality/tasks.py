@@ -19,7 +19,7 @@ class Task:
     horizon: int
     bound: float  # of each action
     seeds: Sequence[int]
-    # The peer's settings to try, in every pairing.
+    # Settings to try, in every pairing. With MuJoCo, Feint tries the spreads too.
     spreads: Sequence[float]
     temperatures: Sequence[float]
     # Of an array library, states and actions, with the entries on the last axis.
@@ -27,6 +27,7 @@ class Task:
     terminal_cost: Callable[[Array], Array] = lambda states: 0
     dynamics: Callable[[Any, Array, Array], Sequence[Array]] | None = None  # or MuJoCo's
     start: Callable[[int], Sequence[float]] | None = None  # or the environment's
+    other_horizons: Sequence[int] = ()  # that the peer may prefer
 
     def run(self, policy: Policy, seed: int) -> float:
         """The return of one episode."""
@@ -96,10 +97,11 @@ PENDULUM = Task(
     40,
     2,
     range(10),
-    (1, 3),
-    (0.1, 1, 10),
+    (1, 2, 4),
+    (0.03, 0.3, 3),
     swing_cost,
     dynamics=swing,
+    other_horizons=(20,),
 )
 SWING_UP = Task(
     "CartPole-v1",
@@ -108,8 +110,8 @@ SWING_UP = Task(
     60,
     1,
     range(5),
-    (0.3, 0.7, 1.5),
-    (0.01, 0.1, 1),
+    (0.15, 0.3, 0.7),
+    (0.002, 0.01, 0.1),
     cart_cost,
     dynamics=cart,
     start=lambda seed: (0, 0, np.pi + 0.05 * (seed - 2), 0),
@@ -120,8 +122,8 @@ CHEETAH = Task(
     100,
     12,
     1,
-    range(5),
-    (0.4, 0.8),
+    range(10),
+    (0.3, 0.5, 0.8),
     (0.1, 0.5, 2.5),
     lambda xp, s, u: 0.1 * (u**2).sum(-1),
     lambda s: -s[..., 0] / 0.05,
@@ -132,12 +134,12 @@ HOPPER = Task(
     150,
     25,
     1,
-    range(5),
-    (0.3, 0.7),
-    (0.1, 0.5, 2.5),
+    range(6),
+    (0.4, 0.7, 1.2),
+    (0.3, 2),
     hop_cost,
     lambda s: -s[..., 0] / 0.008,
 )
 REACHER = Task(
-    "Reacher-v5", "reacher", 50, 20, 1, range(10), (0.01, 0.03, 0.1), (0.003, 0.02, 0.1), reach_cost
+    "Reacher-v5", "reacher", 50, 20, 1, range(10), (0.03, 0.06, 0.15), (0.02, 0.1, 0.5), reach_cost
 )

@@ -320,6 +320,9 @@ TEST(Gaps, ABadPathSpoilsNoOther) {
   EXPECT_THAT(response.episodes(1).error(), HasSubstr("states[2]: has 2 values"));
   EXPECT_TRUE(std::isnan(response.episodes(1).p_value()));
   EXPECT_EQ(response.episodes(2).p_value(), p_value);
+  log.mutable_paths(0)->clear_actions();
+  for (int i = 0; i < 100; ++i) log.mutable_paths(0)->add_states();
+  EXPECT_THAT(Judge(model, log).episodes(0).error(), HasSubstr("only 6 of 106 were recorded"));
 }
 
 }  // namespace
