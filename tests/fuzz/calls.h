@@ -44,7 +44,21 @@ inline void Call(const Model& model, v1::AuditRequest request) {
   if (!Accepted(response)) return;
   Require(response->episodes_size() == request.paths_size(), "one verdict per path");
   for (const auto& episode : response->episodes()) {
-    Require(episode.p_value() >= 0 && episode.p_value() <= 1, "a p-value from 0 to 1");
+    if (!episode.error().empty()) continue;
+    for (const double p_value : {episode.p_value(), episode.reference_p_value()}) {
+      Require(p_value >= 0 && p_value <= 1, "a p-value from 0 to 1");
+    }
+  }
+}
+
+// Twice, so that the second call has evidence.
+inline void Call(const Model& model, v1::WatchRequest request) {
+  for (int call = 0; call < 2; ++call) {
+    const auto response = model.Watch(request, Bound(request));
+    if (!Accepted(response)) return;
+    Require(response->p_value() >= 0 && response->p_value() <= 1, "a p-value from 0 to 1");
+    request.set_evidence(response->evidence());
+    request.mutable_path()->set_step(request.path().step() + 1);
   }
 }
 

@@ -37,6 +37,7 @@ FEINT_FUZZ_TARGET(input) {
   if (input[0] == 'C') Handle<v1::ComputeActionRequest>(input.substr(1));
   if (input[0] == 'E') Handle<v1::EvaluateRequest>(input.substr(1));
   if (input[0] == 'A') Handle<v1::AuditRequest>(input.substr(1));
+  if (input[0] == 'W') Handle<v1::WatchRequest>(input.substr(1));
 }
 
 }  // namespace feint

@@ -63,6 +63,7 @@ REQUESTS = [
     ("Evaluate", 'scenario_id: "double-integrator" method: METHOD_RICCATI kl_budget: 1'),
     ("Audit", 'scenario_id: "coin-walk" ' + WALK),
     ("Audit", 'scenario_id: "windy-walk" ' + WALK),
+    ("Watch", 'scenario_id: "coin-walk" path {states {values: 1} states {} states {values: 3}}'),
 ]
 
 
