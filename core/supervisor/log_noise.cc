@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <functional>
 #include <set>
 #include <string_view>
 
@@ -34,8 +35,10 @@ struct Sensitivity {
   std::vector<double> largest_disturbance;
 };
 
+// The `worst` steps count only towards the greatest slopes: a stiff contact may be rare, and still
+// be where rounding shows most.
 absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& steps,
-                                  Executor& executor) {
+                                  const LoggedSteps& worst, Executor& executor) {
   constexpr size_t kProbes = 64;
   constexpr int kDisturbances = 64;
   const CompiledScenario& scenario = *problem.scenario;
@@ -45,10 +48,11 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
                     std::vector<double>(states),
                     std::vector<double>(states)};
   const size_t count = std::min(steps.size(), kProbes);
-  const double share = 1.0 / static_cast<double>(count);
-  for (size_t probe = 0; probe < count; ++probe) {
+  for (size_t probe = 0; probe < count + worst.size(); ++probe) {
+    const double share = probe < count ? 1.0 / static_cast<double>(count) : 0;
     FEINT_RETURN_IF_ERROR(executor.Checkpoint());
-    const LoggedPath::Step& step = *steps[probe * steps.size() / count];
+    const LoggedPath::Step& step =
+        probe < count ? *steps[probe * steps.size() / count] : *worst[probe - count];
     FEINT_ASSIGN_OR_RETURN(const TimedState at, problem.Restart(step.at));
     StepModel model(problem, at);
     const std::vector<double> next = model.Next(at, step.action).value_or(at.state);
@@ -67,7 +71,7 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
                 std::max(sums.greatest, std::abs(slope))};
       }
     }
-    for (int draw = 0; scenario.random_dynamics() && draw < kDisturbances; ++draw) {
+    for (int draw = 0; scenario.random_dynamics() && share > 0 && draw < kDisturbances; ++draw) {
       const std::vector<double> noise =
           PathNoise({.purpose = StreamPurpose::kAudit}, probe * kDisturbances + draw,
                     scenario.disturbance_noise.shape(), 1);
@@ -80,6 +84,20 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
     }
   }
   return found;
+}
+
+// Those with the largest errors.
+LoggedSteps WorstSteps(LoggedSteps steps) {
+  constexpr size_t kWorst = 64;
+  const auto size = [](const LoggedPath::Step* step) {
+    double largest = 0;
+    for (const double error : step->error) largest = std::max(largest, std::abs(error));
+    return largest;
+  };
+  const size_t count = std::min(steps.size(), kWorst);
+  std::ranges::partial_sort(steps, steps.begin() + count, std::greater<>(), size);
+  steps.resize(count);
+  return steps;
 }
 
 // The moments of one state's errors about their median, with outliers pulled in.
@@ -199,7 +217,8 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
     }
   }
   ReadRounding(logs, paired, noise);
-  FEINT_ASSIGN_OR_RETURN(const Sensitivity model, Probe(problem, paired, executor));
+  FEINT_ASSIGN_OR_RETURN(const Sensitivity model,
+                         Probe(problem, paired, WorstSteps(paired), executor));
 
   std::vector<double> spread(states);
   for (size_t i = 0; i < states; ++i) {

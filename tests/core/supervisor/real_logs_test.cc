@@ -1,4 +1,5 @@
 // The audit on logs that are rounded, noisy, incomplete or from a robot unlike its model.
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -138,6 +139,30 @@ TEST(NoisyLogs, CorrelatedControlsThatSaturateAndDiscreteOnesGiveStandardNoise) 
   const Model coin = Walker(
       "reference: {categorical: {values: [[1], [-1]], weights: [1, 3]}}\nstage_cost: (x - 2)^2");
   ExpectHonest(Judge(coin, Logged(Drive(robot, 600), {0.02, 0.02})));
+}
+
+// The walk, with a stiff wall at x = 4 that few steps reach, and that magnifies their rounding.
+double Bounce(double x, double u) { return x + u - 40 * std::clamp(x - 4, 0.0, 0.1); }
+
+TEST(NoisyLogs, ASimulatorWithARareStiffContactIsOnItsModel) {
+  struct Wall : Simulator {
+    void Step(int /*step*/, size_t count, std::span<double> states,
+              std::span<const double> actions) override {
+      for (size_t i = 0; i < count; ++i) states[i] = Bounce(states[i], actions[i]);
+    }
+  };
+  v1::Scenario scenario =
+      ScenarioWith("horizon: 40\nsamples: 200\nstage_cost: x^2\nsimulator: {plugin: wall}");
+  scenario.clear_dynamics();
+  const Model model = Must(Model::Compile(
+      scenario,
+      {.simulators = {{"wall", [](const v1::Scenario&) { return std::make_unique<Wall>(); }}}}));
+  Robot robot = RobotCalled("walker");
+  robot.steps = 40;
+  robot.move = [](const Values& x, const Values& u) { return Values{Bounce(x[0], u[0])}; };
+  const v1::AuditResponse response = Judge(model, Logged(Drive(robot, 300), {.decimals = 3}));
+  ExpectHonest(response);
+  EXPECT_EQ(ShareOf(response, &Finding::off_model), 0);
 }
 
 TEST(NoisyLogs, ARoundedActionAtALimitCountsAsThere) {
