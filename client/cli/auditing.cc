@@ -5,6 +5,7 @@
 #include "client/cli/output/progress.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/scenario_message.h"
 #include "feint/host/verdicts.h"
 
 namespace feint::cli {
@@ -20,7 +21,7 @@ absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRe
   const auto share = [&](const v1::Path& path) {
     const double states = path.states_size();
     return std::max(
-        states * (scenario.state_size() + scenario.control_size()) / kMostNumbers,
+        states * (StateNames(scenario).size() + ControlNames(scenario).size()) / kMostNumbers,
         (rolls_each_step ? states : 2) * request.samples() * scenario.horizon() / kMostRolledSteps);
   };
 

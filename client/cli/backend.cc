@@ -8,6 +8,7 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/defaults.h"
+#include "feint/host/scenario_message.h"
 #include "feint/load_plugin.h"
 
 namespace feint::cli {
@@ -145,7 +146,7 @@ v1::Scenario Backend::ScenarioAsRun() const {
 absl::Status Backend::RequireState() const {
   if (!request_.state().empty()) return absl::OkStatus();
   return FieldError("--state", "the scenario has no initial_state, so give values for ",
-                    absl::StrJoin(scenario().state(), ","));
+                    absl::StrJoin(StateNames(scenario()), ","));
 }
 
 absl::StatusOr<Client> Connect(const Flags& flags) {

@@ -42,6 +42,7 @@ class Backend {
     request.set_method(request_.method());
     request.set_precision(request_.precision());
     *request.mutable_parameters() = request_.parameters();
+    *request.mutable_arrays() = request_.arrays();
     return request;
   }
 

@@ -9,8 +9,10 @@
 #include "absl/strings/str_split.h"
 #include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
+#include "client/cli/output/text.h"
 #include "client/cli/values.h"
 #include "core/errors/messages.h"
+#include "feint/host/array_file.h"
 #include "feint/host/limits.h"
 #include "feint/host/process.h"
 #include "feint/version.h"
@@ -88,6 +90,9 @@ class CommandLine {
     AddWeight();
     AddSettings();
     AddActionSettings();
+    current_->add_flag_callback(
+        "--return-probabilities", [this] { request_.set_return_probabilities(true); },
+        "For a categorical reference, give each action's probability");
 
     Begin(app_, "simulate", Simulate, "Run closed-loop episodes");
     AddScenario();
@@ -148,10 +153,8 @@ class CommandLine {
     Add("--column", "NAME=COLUMN",
         "The log's name for episode, step, time, a state or a control; repeatable",
         [this](Text text) {
-          const size_t equals = text.find('=');
-          if (equals == text.npos)
-            throw std::invalid_argument("expected NAME=COLUMN, got " + Quote(text));
-          flags_.log.columns[text.substr(0, equals)] = text.substr(equals + 1);
+          const auto [ours, theirs] = SplitSetting(text, "NAME=COLUMN");
+          flags_.log.columns[ours] = theirs;
         });
     Add("--period", "SECONDS", "How long a step takes, for a log with times (default: dt)",
         [this](Text text) { flags_.log.period = ParsePositive(text, kMostSeconds); });
@@ -328,6 +331,15 @@ class CommandLine {
       const auto [name, value] = ParseSetting(text);
       (*request_.mutable_parameters())[name] = value;
     });
+    Add("--array", "NAME=FILE", "Replace an array from .npy, .npz or CSV; repeatable",
+        [this](Text text) {
+          const auto [name, file] = SplitSetting(text, "NAME=FILE");
+          std::vector<std::string> warnings;
+          absl::StatusOr<v1::Array> array = ReadArray(file, {.name = name}, warnings);
+          if (!array.ok()) throw std::invalid_argument(std::string(array.status().message()));
+          Warn(warnings);
+          (*request_.mutable_arrays())[name] = *std::move(array);
+        });
     Add("--seed", "N", "Repeat a run (default: a new seed)",
         [this](Text text) { request_.set_seed(ParseCount(text, 0)); });
     Add("--samples", "N", "Paths to roll per call",

@@ -26,6 +26,9 @@ std::vector<double> ParseNumbers(absl::string_view text);
 uint64_t ParseCount(absl::string_view text, uint64_t least,
                     uint64_t most = std::numeric_limits<uint64_t>::max());
 
+// The text before and after the first '='. `form` is what a message says was expected.
+std::pair<std::string, std::string> SplitSetting(absl::string_view text, absl::string_view form);
+
 // NAME=VALUE.
 std::pair<std::string, double> ParseSetting(absl::string_view text);
 

@@ -1,6 +1,7 @@
 #include "core/control/compute_action.h"
 
 #include "absl/strings/str_join.h"
+#include "core/control/action_probabilities.h"
 #include "core/control/replay.h"
 #include "core/control/safety_check.h"
 #include "core/control/stall.h"
@@ -15,17 +16,18 @@ namespace {
 
 absl::Status CheckRequest(const Problem& problem, const TimedState& start,
                           const v1::ComputeActionRequest& request) {
-  const v1::Scenario& source = problem.scenario->source;
+  const CompiledScenario& scenario = *problem.scenario;
   FEINT_RETURN_IF_ERROR(CheckLimit("pending_actions", request.pending_actions_size(),
                                    limits::kPendingActions, "actions"));
   for (int i = 0; i < request.pending_actions_size(); ++i) {
     FEINT_RETURN_IF_ERROR(CheckVector(Indexed("pending_actions", i),
-                                      request.pending_actions(i).values(), source.control()));
+                                      request.pending_actions(i).values(), scenario.control_names));
   }
+  if (request.return_probabilities()) FEINT_RETURN_IF_ERROR(CheckHasProbabilities(problem));
   const size_t paths = request.return_paths();
   FEINT_RETURN_IF_ERROR(CheckLimit("return_paths", paths, limits::kReturnedPaths, "paths"));
   return CheckLimit("return_paths",
-                    paths * (start.steps() + 1) * (source.state_size() + source.control_size()),
+                    paths * (start.steps() + 1) * (scenario.state.size() + scenario.control.size()),
                     limits::kReturnedNumbers, "numbers");
 }
 
@@ -51,6 +53,9 @@ Plan PreviousPlan(const CompiledScenario& scenario, const Solver& solver,
   if (request.step() < next || scenario.memory.empty()) return ignore(stale);
   warnings.Add("plan", absl::StrCat("only the memory of the plan was used: ", stale));
   plan->clear_shifts();
+  plan->clear_mean_shifts();
+  plan->clear_shares();
+  plan->clear_shrinkage();
   return *std::move(plan);
 }
 
@@ -153,7 +158,7 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
                                                       const v1::ComputeActionRequest& request,
                                                       Executor& executor) {
   const CompiledScenario& scenario = *problem.scenario;
-  FEINT_RETURN_IF_ERROR(CheckVector("state", request.state(), scenario.source.state()));
+  FEINT_RETURN_IF_ERROR(CheckVector("state", request.state(), scenario.state_names));
   FEINT_ASSIGN_OR_RETURN(const Solver* solver, solvers.Get(problem.method));
   Warnings warnings;
   const Plan plan = PreviousPlan(scenario, *solver, request, warnings);
@@ -172,12 +177,18 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
   }
 
   WarnOfIgnoredSettings(problem, *solver, request, warnings);
+  std::vector<double> probabilities;
+  if (request.return_probabilities()) {
+    FEINT_ASSIGN_OR_RETURN(probabilities, warnings.Collect(ActionProbabilities(
+                                              problem, *solver, plant.current(), executor)));
+  }
   const bool wants_noise =
       !scenario.constraints.empty() || WatchesProgress(scenario) || request.return_paths() > 0;
   const int64_t first_row = request.pending_actions_size() - int64_t{plan.pending()};
   FEINT_ASSIGN_OR_RETURN(result, Decide({problem, plant.current(), plan, first_row,
                                          request.return_paths(), wants_noise, executor},
                                         solvers, *solver, warnings));
+  result.action_probabilities = std::move(probabilities);
   if (result.plan) {
     result.plan->set_step(request.step());
     result.plan->set_pending(request.pending_actions_size());

@@ -61,7 +61,7 @@ Warnings CheckMotionInFloat(const Problem& problem, const TimedState& start,
         "lost motion",
         absl::StrFormat("the state %s is %g and moves at most %.2g a step, but float resolves only "
                         "%.2g there; set precision: double",
-                        Quote(problem.scenario->source.state(i)), value, motion,
+                        Quote(problem.scenario->state_names[i]), value, motion,
                         std::abs(value) * std::numeric_limits<float>::epsilon()));
   }
   return warnings;

@@ -49,6 +49,7 @@ struct ActionResult {
   bool truncated = false;
 
   uint32_t iterations = 0;
+  std::vector<double> action_probabilities;
   std::vector<double> cost_terms;  // by CompiledScenario::term_names
 
   v1::Safety safety = v1::SAFETY_UNSPECIFIED;

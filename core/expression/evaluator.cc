@@ -20,6 +20,7 @@ std::vector<double> Evaluator::Get(std::span<const NodeId> nodes) const {
 
 void Evaluator::Run(std::span<const NodeId> nodes) {
   const std::span<const Operation> operations = Operations();
+  list_ = kNoNode;
   for (const NodeId id : nodes) {
     const Node& node = (*graph_)[id];
     if (node.arity == 0) {
@@ -29,9 +30,37 @@ void Evaluator::Run(std::span<const NodeId> nodes) {
     const double a = values_[node.slots[0]];
     const double b = node.arity > 1 ? values_[node.slots[1]] : 0;
     const double c = node.arity > 2 ? values_[node.slots[2]] : 0;
-    const auto apply = operations[static_cast<size_t>(node.op)].apply;
-    values_[id] = apply != nullptr ? apply(a, b, c) : Query(node);
+    const Operation& operation = operations[static_cast<size_t>(node.op)];
+    if (operation.apply != nullptr) {
+      values_[id] = operation.apply(a, b, c);
+    } else {
+      values_[id] = operation.subject == Subject::kArray ? ReadArray(node) : Query(node);
+    }
   }
+}
+
+double Evaluator::ReadArray(const Node& node) {
+  if (node.op == Op::kList) return 0;
+  const Array& array = *surroundings_->arrays[node.index];
+  if (node.op == Op::kRows) return array.rows();
+  const auto [a, b, c, unused] = node.slots;
+  if (node.op == Op::kLookup) return array.At(values_[a], values_[b]);
+  if (node.op == Op::kInterp) return array.Between(values_[a], values_[b]);
+
+  if (list_ != a) items_ = Get(graph_->Items(list_ = a));
+  const auto [weights, stride] =
+      array.Line<double>(node.op == Op::kRowProduct, static_cast<int>(values_[b]));
+  // Several sums, so that no addition waits for the one before it.
+  std::array<double, 4> sums = {};
+  size_t i = 0;
+  for (; i + 4 <= items_.size(); i += 4) {
+    sums[0] += weights[i * stride] * items_[i];
+    sums[1] += weights[(i + 1) * stride] * items_[i + 1];
+    sums[2] += weights[(i + 2) * stride] * items_[i + 2];
+    sums[3] += weights[(i + 3) * stride] * items_[i + 3];
+  }
+  for (; i < items_.size(); ++i) sums[0] += weights[i * stride] * items_[i];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 double Evaluator::Query(const Node& node) const {
@@ -95,7 +124,8 @@ StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundi
 }
 
 size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings) {
-  constexpr size_t kLookup = 8;  // a few gathers
+  constexpr size_t kLookup = 8;        // a few gathers
+  constexpr size_t kMultiplyAdds = 4;  // of a product, in the time of one instruction
   const auto discs = [&] {
     return others.region < 0 ? 1 : surroundings.bodies[others.region]->discs().size();
   };
@@ -116,6 +146,10 @@ size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& s
     case Op::kRouteHeading:
     case Op::kTravel:
       return kLookup;
+    case Op::kRowProduct:
+      return surroundings.arrays[subject]->columns() / kMultiplyAdds;
+    case Op::kColumnProduct:
+      return surroundings.arrays[subject]->rows() / kMultiplyAdds;
     default:
       return 0;
   }

@@ -35,16 +35,22 @@ class Evaluator {
 
  private:
   double Query(const Node& node) const;
+  double ReadArray(const Node& node);
 
   const Graph* graph_;
   const Surroundings* surroundings_;
   std::vector<double> values_;
+
+  // The list that this Run last multiplied, and its values.
+  NodeId list_ = kNoNode;
+  std::vector<double> items_;
 };
 
 // The map and region that a query names as its obstacles.
 StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundings);
 
-// At most how many shapes, edges, legs and discs an operation visits: 0 unless it is a query.
+// At most how many shapes, edges, legs and discs an operation visits, or their worth in
+// multiply-adds: 0 unless it is a query.
 size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings);
 
 }  // namespace feint

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -48,6 +47,37 @@ NodeId Graph::Query(Op op, int subject, Operands operands, OtherSubjects others)
                  .index = subject});
 }
 
+NodeId Graph::Fold(Op op, std::span<const NodeId> operands) {
+  NodeId result = operands[0];
+  for (const NodeId operand : operands.subspan(1)) result = Apply(op, result, operand);
+  return result;
+}
+
+NodeId Graph::List(std::span<const NodeId> items) {
+  NodeId list = items[0];
+  for (const NodeId item : items.subspan(1)) list = Query(Op::kList, 0, {list, item});
+  return list;
+}
+
+Nodes Graph::Items(NodeId list) const {
+  Nodes items;
+  for (; nodes_[list].op == Op::kList; list = nodes_[list].slots[0])
+    items.push_back(nodes_[list].slots[1]);
+  items.push_back(list);
+  std::ranges::reverse(items);
+  return items;
+}
+
+bool Graph::IsSumOfSquares(NodeId id) const {
+  const auto square = [&](NodeId term) { return nodes_[term].op == Op::kSquare; };
+  while (nodes_[id].op == Op::kAdd) {
+    const auto [a, b, c, unused] = nodes_[id].slots;
+    if (!square(a) && !square(b)) return false;
+    id = square(a) ? b : a;
+  }
+  return square(id);
+}
+
 NodeId Graph::Simplify(Op op, NodeId a, NodeId b, NodeId c) {
   const double right = b == kNoNode ? kNaN : AsConstant(b).value_or(kNaN);
   switch (op) {
@@ -66,6 +96,9 @@ NodeId Graph::Simplify(Op op, NodeId a, NodeId b, NodeId c) {
       return SimplifyPower(a, right);
     case Op::kNeg:
       return nodes_[a].op == Op::kNeg ? nodes_[a].slots[0] : kNoNode;
+    case Op::kSquare:  // so that norm(v)^2 is seen to be quadratic
+      return nodes_[a].op == Op::kSqrt && IsSumOfSquares(nodes_[a].slots[0]) ? nodes_[a].slots[0]
+                                                                             : kNoNode;
     case Op::kWhere: {
       const double condition = AsConstant(a).value_or(kNaN);
       if (std::isnan(condition)) return kNoNode;
@@ -89,12 +122,12 @@ NodeId Graph::SimplifyPower(NodeId base, double exponent) {
 }
 
 Nodes Graph::Substitute(const Nodes& roots, const Replacements& replacements) {
-  Nodes image(size());
-  std::iota(image.begin(), image.end(), 0);
+  Nodes image(size(), kNoNode);
   for (const auto& [input, value] : replacements) image[input] = value;
   for (const NodeId id : Needed(roots)) {
     Node node = nodes_[id];
-    if (node.arity == 0 || image[id] != id) continue;
+    if (node.arity == 0 && image[id] == kNoNode) image[id] = id;
+    if (image[id] != kNoNode) continue;
     for (int i = 0; i < node.arity; ++i) node.slots[i] = image[node.slots[i]];
     const auto [a, b, c, unused] = node.slots;
     image[id] = Describe(node.op).subject == Subject::kNone

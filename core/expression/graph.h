@@ -73,6 +73,13 @@ class Graph {
   NodeId Mul(NodeId a, NodeId b) { return Apply(Op::kMul, a, b); }
   NodeId Div(NodeId a, NodeId b) { return Apply(Op::kDiv, a, b); }
 
+  // ((first op second) op third) ..., for one or more operands.
+  NodeId Fold(Op op, std::span<const NodeId> operands);
+
+  // One or more values as the operand of a product, and the inverse of that.
+  NodeId List(std::span<const NodeId> items);
+  Nodes Items(NodeId list) const;
+
   // The roots, with the first node of each pair replaced by the second.
   Nodes Substitute(const Nodes& roots, const Replacements& replacements);
   NodeId Substitute(NodeId root, const Replacements& replacements);
@@ -95,6 +102,7 @@ class Graph {
  private:
   NodeId Intern(Node node);
   NodeId Simplify(Op op, NodeId a, NodeId b, NodeId c);
+  bool IsSumOfSquares(NodeId id) const;
   NodeId SimplifyPower(NodeId base, double exponent);
 
   std::vector<Node> nodes_;

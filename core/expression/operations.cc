@@ -47,6 +47,12 @@ double Where(double condition, double a, double b) {
   return IsTrue(condition) ? a : (condition == 0 ? b : kNaN);
 }
 
+double Sigmoid(double a) {
+  const double small = std::exp(-std::abs(a));
+  return (a < 0 ? small : 1) / (1 + small);
+}
+double Softplus(double a) { return Max(a, 0) + std::log1p(std::exp(-std::abs(a))); }
+
 constexpr Interval kAny{};
 constexpr Interval kNonNegative{0, kInfinity};
 constexpr Interval kUnit{0, 1};
@@ -108,6 +114,13 @@ constexpr std::array kOperations = {
     Binary<Mod>(Op::kMod, "mod", kFunction, kAny),
     Unary<Wrap>(Op::kWrap, "wrap", kFunction, kAngle),
     Operation{Op::kWhere, "where", kFunction, 3, Where, kAny},
+    Unary<sinh>(Op::kSinh, "sinh", kFunction, kAny),
+    Unary<cosh>(Op::kCosh, "cosh", kFunction, {1, kInfinity}),
+    Unary<ceil>(Op::kCeil, "ceil", kFunction, kAny),
+    Unary<nearbyint>(Op::kRound, "round", kFunction, kAny),
+    Unary<Sigmoid>(Op::kSigmoid, "sigmoid", kFunction, kUnit),
+    Unary<Softplus>(Op::kSoftplus, "softplus", kFunction, kNonNegative),
+    Unary<erf>(Op::kErf, "erf", kFunction, kSigned),
     Query(Op::kInside, "inside", Subject::kRegion, 3, kUnit),
     Query(Op::kRegionDistance, "distance", Subject::kRegion, 3, kNonNegative),
     Query(Op::kRouteDistance, "distance", Subject::kRoute, 2, kNonNegative),
@@ -123,13 +136,19 @@ constexpr std::array kOperations = {
     Query(Op::kRouteHeading, "route_heading", Subject::kRoute, 1, kAngle),
     Query(Op::kTravel, "travel", Subject::kTravelField, 2, kNonNegative),
     Query(Op::kRejoin, "rejoin", Subject::kRoute, 3, kNonNegative),
+    Query(Op::kLookup, "array", Subject::kArray, 2, kAny),
+    Query(Op::kInterp, "interp", Subject::kArray, 2, kAny),
+    Query(Op::kRows, "rows", Subject::kArray, 1, kNonNegative),
+    Query(Op::kList, "list", Subject::kArray, 2, kAny),
+    Query(Op::kRowProduct, "product", Subject::kArray, 2, kAny),
+    Query(Op::kColumnProduct, "product", Subject::kArray, 2, kAny),
 };
 
 constexpr bool InOrder() {
   for (size_t i = 0; i < kOperations.size(); ++i) {
     if (static_cast<size_t>(kOperations[i].op) != i) return false;
   }
-  return true;
+  return kOperations.size() == kOps;
 }
 static_assert(InOrder(), "kOperations must list every Op in order");
 

@@ -56,6 +56,13 @@ enum class Op : uint8_t {
   kMod,
   kWrap,
   kWhere,
+  kSinh,
+  kCosh,
+  kCeil,
+  kRound,
+  kSigmoid,
+  kSoftplus,
+  kErf,
 
   // Queries take x and y, and give NaN unless both are finite. Those of a region also take the
   // steps for which it has moved.
@@ -76,12 +83,23 @@ enum class Op : uint8_t {
   kRouteHeading,     // (s)
   kTravel,           // (x, y)
   kRejoin,           // (s, ahead, margin), with a map and a region. It has no vector form.
+
+  // These read an array. The first two are Array::At and Array::Between.
+  kLookup,         // (row, column)
+  kInterp,         // (row, column)
+  kRows,           // (0)
+  kList,           // (a list or the first item, the next item). It has no value of its own.
+  kRowProduct,     // (list, i): the dot product of row i with the list's items. i is a constant.
+  kColumnProduct,  // (list, j): the same for column j
 };
+inline constexpr size_t kOps = static_cast<size_t>(Op::kColumnProduct) + 1;
+
+inline bool IsProduct(Op op) { return op == Op::kRowProduct || op == Op::kColumnProduct; }
 
 enum class Notation : uint8_t { kLeaf, kOperator, kFunction };
 
 // What a query's first argument names.
-enum class Subject : uint8_t { kNone, kRegion, kRoute, kMap, kTravelField };
+enum class Subject : uint8_t { kNone, kRegion, kRoute, kMap, kTravelField, kArray };
 
 // A closed interval of the extended real line.
 struct Interval {

@@ -2,12 +2,18 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numbers>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/expression/functions.h"
 #include "core/expression/queries.h"
 #include "core/expression/tokens.h"
 
@@ -23,7 +29,7 @@ struct Infix {
   bool swapped = false;
 };
 
-constexpr std::array<Infix, 14> kInfixes = {{
+constexpr std::array<Infix, 15> kInfixes = {{
     {"or", kOr, Op::kOr},
     {"and", kAnd, Op::kAnd},
     {"<", kComparison, Op::kLess},
@@ -36,6 +42,7 @@ constexpr std::array<Infix, 14> kInfixes = {{
     {"-", kSum, Op::kSub},
     {"*", kProduct, Op::kMul},
     {"/", kProduct, Op::kDiv},
+    {"@", kProduct, Op::kRowProduct},
     {"^", kPower, Op::kPow},
     {"**", kPower, Op::kPow},
 }};
@@ -49,28 +56,27 @@ absl::string_view SubjectName(Subject subject) {
   return subject == Subject::kRegion ? "region" : (subject == Subject::kRoute ? "route" : "map");
 }
 
-// A function of numbers, or null.
-const Operation* FindFunction(absl::string_view name) {
-  for (const Operation& operation : Operations()) {
-    if (operation.notation == Notation::kFunction && operation.apply != nullptr &&
-        operation.name == name) {
-      return &operation;
-    }
-  }
-  return nullptr;
+bool Has(const std::vector<std::string>& names, absl::string_view name) {
+  return std::ranges::find(names, name) != names.end();
 }
 
-bool IsQuery(absl::string_view name) { return std::ranges::count(QueryNames(), name) > 0; }
-
-// Precedence climbing.
+// Precedence climbing over one expression, or over a function's body for one call.
 class Parser {
  public:
-  Parser(std::vector<Token> tokens, Scope& scope, Graph& graph)
-      : tokens_(std::move(tokens)), scope_(scope), graph_(graph) {}
+  using Meanings = std::map<std::string, Scope::Meaning>;
 
-  absl::StatusOr<NodeId> Whole() {
+  Parser(const std::vector<Token>& tokens, Scope& scope, TensorAlgebra& algebra,
+         Meanings arguments = {}, int depth = 0)
+      : tokens_(tokens),
+        scope_(scope),
+        algebra_(algebra),
+        graph_(algebra.graph()),
+        arguments_(std::move(arguments)),
+        depth_(depth) {}
+
+  absl::StatusOr<Tensor> Whole() {
     if (Peek().kind == Token::Kind::kEnd) return Error("the expression is empty");
-    FEINT_ASSIGN_OR_RETURN(const NodeId root, Expression(kOr));
+    FEINT_ASSIGN_OR_RETURN(Tensor root, Expression(kOr));
     if (Peek().kind != Token::Kind::kEnd) return Expected("an operator");
     return root;
   }
@@ -89,161 +95,279 @@ class Parser {
     return Error("expected ", what, " at column ", Peek().column, ", not ", Quote(Peek().text));
   }
 
-  absl::StatusOr<NodeId> Expression(int loosest) {
+  // Puts the text that has been read since the token `first` before an error.
+  template <typename T>
+  absl::StatusOr<T> Naming(size_t first, absl::StatusOr<T> result) const {
+    if (result.ok()) return result;
+    const absl::string_view last = tokens_[next_ - 1].text;
+    const char* start = tokens_[first].text.data();
+    return Error("in ", Quote(absl::string_view(start, last.data() + last.size() - start), 120),
+                 ", ", result.status().message());
+  }
+
+  absl::StatusOr<Tensor> Expression(int loosest) {
     if (depth_ > kMaxExpressionDepth) {
       return Error("the expression is nested more than ", kMaxExpressionDepth, " deep");
     }
     ++depth_;
     const absl::Cleanup leave = [this] { --depth_; };
 
-    FEINT_ASSIGN_OR_RETURN(NodeId left, Operand());
-    NodeId compared = kNoNode;  // the right side of the comparison just read
+    const size_t first = next_;
+    FEINT_ASSIGN_OR_RETURN(Tensor left, Operand());
+    std::optional<Tensor> compared;  // the right side of the comparison just read
     while (true) {
       const auto* infix = std::ranges::find(kInfixes, Peek().text, &Infix::text);
       if (infix == kInfixes.end() || infix->precedence < loosest) return left;
       ++next_;
       FEINT_ASSIGN_OR_RETURN(
-          const NodeId right,
-          Expression(infix->precedence == kPower ? kPower : infix->precedence + 1));
-      const bool chained = infix->precedence == kComparison && compared != kNoNode;
-      const NodeId first = chained ? compared : left;
-      const NodeId result = infix->swapped ? graph_.Apply(infix->op, right, first)
-                                           : graph_.Apply(infix->op, first, right);
-      left = chained ? graph_.Apply(Op::kAnd, left, result) : result;
-      compared = infix->precedence == kComparison ? right : kNoNode;
+          Tensor right, Expression(infix->precedence == kPower ? kPower : infix->precedence + 1));
+      const bool chained = infix->precedence == kComparison && compared;
+      absl::StatusOr<Tensor> result = Apply(*infix, chained ? *compared : left, right);
+      if (chained && result.ok()) result = algebra_.Elementwise(Op::kAnd, {left, *result});
+      FEINT_ASSIGN_OR_RETURN(left, Naming(first, std::move(result)));
+      compared.reset();
+      if (infix->precedence == kComparison) compared = std::move(right);
     }
   }
 
-  absl::StatusOr<NodeId> Operand() {
+  absl::StatusOr<Tensor> Apply(const Infix& infix, const Tensor& left, const Tensor& right) {
+    if (IsProduct(infix.op)) return algebra_.Multiply(left, right);
+    return infix.swapped ? algebra_.Elementwise(infix.op, {right, left})
+                         : algebra_.Elementwise(infix.op, {left, right});
+  }
+
+  absl::StatusOr<Tensor> Operand() {
     if (Accept("+")) return Expression(kSign);
     if (Accept("-")) return Prefixed(Op::kNeg, kSign);
     if (Accept("not")) return Prefixed(Op::kNot, kNot);
+    const size_t first = next_;
+    FEINT_ASSIGN_OR_RETURN(Tensor value, Atom());
+    while (Accept("[")) {
+      std::vector<Subscript> subscripts;
+      do {
+        FEINT_ASSIGN_OR_RETURN(subscripts.emplace_back(), ReadSubscript());
+      } while (Accept(","));
+      if (!Accept("]")) return Expected("',' or ']'");
+      FEINT_ASSIGN_OR_RETURN(
+          value, Naming(first, algebra_.Index(std::move(value), std::move(subscripts))));
+    }
+    return value;
+  }
+
+  absl::StatusOr<Tensor> Prefixed(Op op, Precedence precedence) {
+    FEINT_ASSIGN_OR_RETURN(const Tensor operand, Expression(precedence));
+    return algebra_.Elementwise(op, {operand});
+  }
+
+  absl::StatusOr<Tensor> Atom() {
+    const size_t first = next_;
     if (Accept("(")) {
-      FEINT_ASSIGN_OR_RETURN(const NodeId inner, Expression(kOr));
+      FEINT_ASSIGN_OR_RETURN(Tensor inner, Expression(kOr));
       if (!Accept(")")) return Expected("')'");
       return inner;
+    }
+    if (Accept("[")) {
+      FEINT_ASSIGN_OR_RETURN(std::vector<Tensor> items, Values("]"));
+      return Naming(first, algebra_.Stack(std::move(items)));
     }
     const Token& token = Peek();
     if (token.kind == Token::Kind::kNumber) {
       ++next_;
-      return graph_.Constant(token.number);
+      return Tensor(graph_.Constant(token.number));
     }
     if (token.kind != Token::Kind::kName) return Expected("a number, a name or '('");
     ++next_;
-    return Accept("(") ? FunctionCall(token.text) : Value(token.text);
+    return Accept("(") ? Call(token.text) : Value(token.text);
   }
 
-  absl::StatusOr<NodeId> Prefixed(Op op, Precedence precedence) {
-    FEINT_ASSIGN_OR_RETURN(const NodeId operand, Expression(precedence));
-    return graph_.Apply(op, operand);
+  absl::StatusOr<NodeId> Position() {
+    const size_t first = next_;
+    FEINT_ASSIGN_OR_RETURN(Tensor index, Expression(kOr));
+    if (index.size() != 1)
+      return Naming<NodeId>(first,
+                            Error("an index is one number, not of shape ", ToString(index.shape)));
+    FEINT_ASSIGN_OR_RETURN(index, algebra_.Expanded(std::move(index)));
+    return index.entries[0];
   }
 
-  absl::StatusOr<Scope::Meaning> LookUp(absl::string_view name, bool as_subject) const {
-    const auto found = scope_.names.find(std::string(name));
-    if (found != scope_.names.end()) return found->second;
+  // An index, or start:stop:step with any of the three left out.
+  absl::StatusOr<Subscript> ReadSubscript() {
+    constexpr double kFarthest = 1e9;
+    const size_t first = next_;
+    std::vector<NodeId> parts;
+    do {
+      const bool left_out =
+          Peek().text == ":" || (!parts.empty() && (Peek().text == "," || Peek().text == "]"));
+      FEINT_ASSIGN_OR_RETURN(parts.emplace_back(), left_out ? kNoNode : Position());
+    } while (parts.size() < 3 && Accept(":"));
+    if (parts.size() == 1) return parts[0];
+
+    std::array<std::optional<int>, 3> bounds;
+    for (size_t i = 0; i < parts.size(); ++i) {
+      if (parts[i] == kNoNode) continue;
+      const double bound = graph_.AsConstant(parts[i]).value_or(kNaN);
+      if (bound != std::floor(bound) || (i == 2 && bound == 0))
+        return Naming<Subscript>(first,
+                                 Error("a slice needs whole constants, and a step that is not 0"));
+      bounds[i] = static_cast<int>(std::clamp(bound, -kFarthest, kFarthest));
+    }
+    return Slice{bounds[0], bounds[1], bounds[2].value_or(1)};
+  }
+
+  const Scope::Meaning* Find(absl::string_view name) const {
+    for (const Meanings* names : {&arguments_, &std::as_const(scope_.names)}) {
+      if (const auto found = names->find(std::string(name)); found != names->end())
+        return &found->second;
+    }
+    return nullptr;
+  }
+
+  absl::Status Unknown(absl::string_view name, bool as_subject) const {
     std::vector<std::string> known;
-    for (const auto& [other, meaning] : scope_.names) {
-      if ((meaning.subject != Subject::kNone) == as_subject) known.push_back(other);
+    for (const Meanings* names : {&arguments_, &std::as_const(scope_.names)}) {
+      for (const auto& [other, meaning] : *names) {
+        if ((meaning.subject != Subject::kNone) == as_subject) known.push_back(other);
+      }
     }
     return Error(as_subject ? "unknown region, route or map " : "unknown name ", Quote(name),
                  Suggestion(name, known));
   }
 
-  absl::StatusOr<NodeId> Value(absl::string_view name) {
-    if (name == "pi") return graph_.Constant(std::numbers::pi);
-    if (name == "inf") return graph_.Constant(kInfinity);
-    if (!scope_.names.contains(std::string(name)) &&
-        (FindFunction(name) != nullptr || IsQuery(name))) {
+  absl::StatusOr<Tensor> Value(absl::string_view name) {
+    if (name == "pi") return Tensor(graph_.Constant(std::numbers::pi));
+    if (name == "inf") return Tensor(graph_.Constant(kInfinity));
+    const Scope::Meaning* meaning = Find(name);
+    if (meaning == nullptr) {
+      if (!Has(Callable(), name)) return Unknown(name, /*as_subject=*/false);
       return Error(Quote(name), " is a function: call it with (...)");
     }
-    FEINT_ASSIGN_OR_RETURN(const Scope::Meaning meaning, LookUp(name, /*as_subject=*/false));
-    if (meaning.subject == Subject::kNone) return meaning.value;
-    return Error(Quote(name), " is a ", SubjectName(meaning.subject),
-                 ", not a number: use it as in distance(", name, ", x, y)");
+    if (meaning->subject != Subject::kNone) {
+      return Error(Quote(name), " is a ", SubjectName(meaning->subject),
+                   ", not a number: use it as in distance(", name, ", x, y)");
+    }
+    constexpr size_t kCopiesPerTerm = 64;
+    if (meaning->value.rank() > 0)
+      FEINT_RETURN_IF_ERROR(algebra_.Spend(meaning->value.entries.size() / kCopiesPerTerm));
+    return meaning->value;
   }
 
-  // Reads up to the closing parenthesis.
-  absl::StatusOr<Nodes> Arguments() {
-    Nodes arguments;
+  // Reads one or more, and the closing bracket.
+  absl::StatusOr<std::vector<Tensor>> Values(absl::string_view closing) {
+    std::vector<Tensor> values;
+    do {
+      FEINT_ASSIGN_OR_RETURN(values.emplace_back(), Expression(kOr));
+    } while (Accept(","));
+    if (!Accept(closing)) return Expected(absl::StrCat("',' or '", closing, "'"));
+    return values;
+  }
+
+  // The same for a call that may take regions, routes and maps, whose names stand alone.
+  absl::StatusOr<std::vector<Argument>> Arguments(bool subject_first) {
+    std::vector<Argument> arguments;
     if (Accept(")")) return arguments;
     do {
-      FEINT_ASSIGN_OR_RETURN(arguments.emplace_back(), Expression(kOr));
+      const Token& token = Peek();
+      const bool alone = token.kind == Token::Kind::kName &&
+                         (tokens_[next_ + 1].text == "," || tokens_[next_ + 1].text == ")");
+      const Scope::Meaning* meaning = alone ? Find(token.text) : nullptr;
+      if (alone && meaning == nullptr && subject_first && arguments.empty())
+        return Unknown(token.text, /*as_subject=*/true);
+      if (meaning != nullptr && meaning->subject != Subject::kNone) {
+        ++next_;
+        arguments.push_back({*meaning, token.text});
+      } else {
+        FEINT_ASSIGN_OR_RETURN(arguments.emplace_back().meaning.value, Expression(kOr));
+      }
     } while (Accept(","));
     if (!Accept(")")) return Expected("',' or ')'");
     return arguments;
   }
 
-  absl::StatusOr<NodeId> FunctionCall(absl::string_view name) {
-    const Operation* found = FindFunction(name);
-    if (found == nullptr && IsQuery(name)) return Query(name);
-    if (found == nullptr) {
-      std::vector<std::string> known = QueryNames();
-      for (const Operation& operation : Operations()) {
-        if (FindFunction(operation.name) != nullptr) known.emplace_back(operation.name);
-      }
-      return Error("unknown function ", Quote(name), Suggestion(name, known));
-    }
-    const Operation& function = *found;
-    FEINT_ASSIGN_OR_RETURN(Nodes arguments, Arguments());
-    const bool folds = function.op == Op::kMin || function.op == Op::kMax;
-    while (folds && arguments.size() > 2) {
-      const NodeId last = arguments.back();
-      arguments.pop_back();
-      arguments.back() = graph_.Apply(function.op, arguments.back(), last);
-    }
-    if (std::ssize(arguments) != function.arity) {
-      return Error(name, "() takes ", function.arity, folds ? " or more" : "",
-                   function.arity == 1 ? " argument" : " arguments", ", not ", arguments.size());
-    }
-    arguments.resize(3, kNoNode);
-    return graph_.Apply(function.op, arguments[0], arguments[1], arguments[2]);
+  std::vector<std::string> Callable() const {
+    std::vector<std::string> names = QueryNames();
+    names.insert(names.end(), FunctionNames().begin(), FunctionNames().end());
+    for (const auto& [name, function] : scope_.functions) names.push_back(name);
+    return names;
   }
 
-  // A name that stands alone may be that of a region, a route or a map.
-  absl::StatusOr<Argument> QueryArgument(bool subject_expected) {
-    const Token& token = Peek();
-    if (token.kind == Token::Kind::kName &&
-        (tokens_[next_ + 1].text == "," || tokens_[next_ + 1].text == ")")) {
-      const absl::StatusOr<Scope::Meaning> meaning = LookUp(token.text, /*as_subject=*/true);
-      if (subject_expected || (meaning.ok() && meaning->subject != Subject::kNone)) {
-        FEINT_RETURN_IF_ERROR(meaning.status());
-        ++next_;
-        return Argument{*meaning, token.text};
-      }
+  absl::StatusOr<Tensor> Call(absl::string_view name) {
+    const size_t first = next_ - 2;
+    if (const auto own = scope_.functions.find(std::string(name)); own != scope_.functions.end())
+      return CallOwn(name, own->second);
+    if (Has(FunctionNames(), name)) {
+      FEINT_ASSIGN_OR_RETURN(std::vector<Tensor> arguments,
+                             Accept(")") ? std::vector<Tensor>() : Values(")"));
+      return Naming(first, CallFunction(name, std::move(arguments), algebra_));
     }
-    FEINT_ASSIGN_OR_RETURN(const NodeId value, Expression(kOr));
-    return Argument{{value}};
+    if (Has(QueryNames(), name)) return Query(name);
+    return Error("unknown function ", Quote(name), Suggestion(name, Callable()));
   }
 
-  absl::StatusOr<NodeId> Query(absl::string_view name) {
+  absl::StatusOr<Tensor> CallOwn(absl::string_view name, const Scope::Function& function) {
+    FEINT_ASSIGN_OR_RETURN(std::vector<Argument> arguments, Arguments(/*subject_first=*/false));
+    if (arguments.size() != function.arguments.size()) {
+      return Error(
+          name, "(", absl::StrJoin(function.arguments, ", "), ") takes ", function.arguments.size(),
+          function.arguments.size() == 1 ? " argument" : " arguments", ", not ", arguments.size());
+    }
+    Meanings bound;
+    for (size_t i = 0; i < arguments.size(); ++i)
+      bound[function.arguments[i]] = std::move(arguments[i].meaning);
+    FEINT_RETURN_IF_ERROR(algebra_.Spend(function.body.size()));
+    absl::StatusOr<Tensor> result =
+        Parser(function.body, scope_, algebra_, std::move(bound), depth_).Whole();
+    // Only the innermost function is named, so that the message stays short.
+    if (result.ok() || absl::StartsWith(result.status().message(), "functions.")) return result;
+    return WithContext(absl::StrCat("functions.", name), result.status());
+  }
+
+  // A vector stands for its entries, as in distance(walls, position). at_start() holds each one.
+  absl::StatusOr<Tensor> Query(absl::string_view name) {
+    const bool holds = name == "at_start";
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Argument> given, Arguments(!holds));
     std::vector<Argument> arguments;
-    do {
-      const bool subject_expected = arguments.empty() && name != "at_start";
-      FEINT_ASSIGN_OR_RETURN(const Argument argument, QueryArgument(subject_expected));
-      arguments.push_back(argument);
-    } while (Accept(","));
-    if (!Accept(")")) return Expected("',' or ')'");
-    return BuildQuery(name, arguments, scope_, graph_);
+    for (const Argument& argument : given) {
+      FEINT_ASSIGN_OR_RETURN(const Tensor value, algebra_.Expanded(argument.meaning.value));
+      FEINT_RETURN_IF_ERROR(algebra_.Spend(value.rank() > 0 ? value.size() : 0));
+      for (const NodeId entry : value.entries)
+        arguments.push_back(
+            {{entry, argument.meaning.subject, argument.meaning.index}, argument.name});
+    }
+    const bool each = holds && given.size() == 1;
+    Tensor result(each ? given[0].meaning.value.shape : Dimensions{}, {});
+    for (size_t i = 0; i < result.size(); ++i) {
+      FEINT_ASSIGN_OR_RETURN(
+          result.entries.emplace_back(),
+          BuildQuery(name, each ? std::span(arguments).subspan(i, 1) : std::span(arguments), scope_,
+                     graph_));
+    }
+    return result;
   }
 
-  const std::vector<Token> tokens_;
+  const std::vector<Token>& tokens_;
   Scope& scope_;
+  TensorAlgebra& algebra_;
   Graph& graph_;
+  const Meanings arguments_;
   size_t next_ = 0;
-  int depth_ = 0;
+  int depth_;
 };
 
 }  // namespace
 
-absl::StatusOr<NodeId> ParseExpression(absl::string_view text, Scope& scope, Graph& graph) {
-  FEINT_ASSIGN_OR_RETURN(std::vector<Token> tokens, Tokenize(text));
-  return Parser(std::move(tokens), scope, graph).Whole();
+absl::StatusOr<Tensor> ParseExpression(absl::string_view text, Scope& scope,
+                                       TensorAlgebra& algebra) {
+  FEINT_ASSIGN_OR_RETURN(const std::vector<Token> tokens, Tokenize(text));
+  return Parser(tokens, scope, algebra).Whole();
 }
 
 bool IsReserved(absl::string_view name) {
-  const auto reserved = Operations().first(static_cast<size_t>(Op::kOccupancy) + 1);
-  return name == "pi" || name == "inf" ||
-         std::ranges::find(reserved, name, &Operation::name) != reserved.end();
+  const auto within = [&](Op first, Op last) {
+    const auto found = std::ranges::find(Operations(), name, &Operation::name);
+    return found != Operations().end() && found->op >= first && found->op <= last;
+  };
+  return name == "pi" || name == "inf" || within(Op::kAdd, Op::kWhere) ||
+         within(Op::kInside, Op::kOccupancy);
 }
 
 }  // namespace feint

@@ -111,12 +111,15 @@ absl::StatusOr<NodeId> Travel(OtherSubjects obstacles, Nodes numbers, Scope& sco
 
 }  // namespace
 
-std::vector<std::string> QueryNames() {
-  std::vector<std::string> names;
-  for (const Form& form : kForms) {
-    if (names.empty() || names.back() != form.name) names.emplace_back(form.name);
-  }
-  return names;
+const std::vector<std::string>& QueryNames() {
+  static const auto* const kNames = [] {
+    auto* names = new std::vector<std::string>;
+    for (const Form& form : kForms) {
+      if (names->empty() || names->back() != form.name) names->emplace_back(form.name);
+    }
+    return names;
+  }();
+  return *kNames;
 }
 
 absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argument> arguments,
@@ -135,7 +138,7 @@ absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argume
   for (size_t i = 0; i < arguments.size(); ++i) {
     const Scope::Meaning& meaning = arguments[i].meaning;
     if (kinds[i] == 'n') {
-      numbers.push_back(meaning.value);
+      numbers.push_back(meaning.value.entries[0]);
     } else if (i > 0 || form->op == Op::kTravel) {
       (kinds[i] == 'm' ? others.map : others.region) = static_cast<int8_t>(meaning.index);
     }

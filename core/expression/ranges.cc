@@ -80,7 +80,12 @@ bool MayBeMinusZero(const Graph& graph, const Node& node, const std::vector<Inte
     case Op::kWrap:
     case Op::kSin:
     case Op::kTan:
+    case Op::kRowProduct:
+    case Op::kColumnProduct:
       return true;
+    case Op::kLookup:
+    case Op::kInterp:  // arrays hold no -0
+      return false;
     default:
       return Describe(node.op).range.low < 0 && std::ranges::any_of(node.operands(), is_signed);
   }
@@ -136,6 +141,12 @@ Interval RangeOf(const Graph& graph, const Node& node, const std::vector<Interva
     case Op::kSqrt:
     case Op::kSign:
     case Op::kFloor:
+    case Op::kSinh:
+    case Op::kCeil:
+    case Op::kRound:
+    case Op::kSigmoid:
+    case Op::kSoftplus:
+    case Op::kErf:
       return increasing(a);
     case Op::kMin:
       return Least(a, b);
@@ -153,10 +164,18 @@ Interval RangeOf(const Graph& graph, const Node& node, const std::vector<Interva
   }
 }
 
+Interval RangeOfEntry(const Array& array, const Node& node, const std::vector<Interval>& ranges) {
+  const Interval row = ranges[node.slots[0]];
+  const Interval column = ranges[node.slots[1]];
+  if (row.low != row.high || column.low != column.high) return {array.least(), array.greatest()};
+  const double entry = array.Between(row.low, column.low);
+  return {entry, entry};
+}
+
 }  // namespace
 
 void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes,
-                     std::vector<Interval>& ranges) {
+                     const Surroundings& surroundings, std::vector<Interval>& ranges) {
   std::vector<bool> minus_zero(graph.size());
   for (const NodeId id : nodes) {
     const Node& node = graph[id];
@@ -166,7 +185,10 @@ void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes,
       continue;
     }
     // fmax and fmin pass over a bound that came out as NaN.
-    const Interval found = RangeOf(graph, node, ranges);
+    const bool reads_entry = node.op == Op::kLookup || node.op == Op::kInterp;
+    const Interval found = reads_entry
+                               ? RangeOfEntry(*surroundings.arrays[node.index], node, ranges)
+                               : RangeOf(graph, node, ranges);
     const Interval always = Describe(node.op).range;
     range = {std::fmax(found.low, always.low), std::fmin(found.high, always.high)};
     minus_zero[id] =

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/expression/graph.h"
+#include "core/geometry/surroundings.h"
 
 namespace feint {
 
@@ -12,7 +13,7 @@ namespace feint {
 // fills in the entries of `nodes`, which are in order of id, so that each holds every value but NaN
 // that its node can take. An interval that starts at +0 does not hold -0.
 void PropagateRanges(const Graph& graph, std::span<const NodeId> nodes,
-                     std::vector<Interval>& ranges);
+                     const Surroundings& surroundings, std::vector<Interval>& ranges);
 
 }  // namespace feint
 

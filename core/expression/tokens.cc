@@ -13,16 +13,20 @@ namespace feint {
 namespace {
 
 // Longer symbols come before their prefixes.
-constexpr std::array<absl::string_view, 15> kSymbols = {"**", "<=", ">=", "==", "!=", "<", ">", "+",
-                                                        "-",  "*",  "/",  "^",  "(",  ")", ","};
+constexpr auto kSymbols =
+    std::to_array<absl::string_view>({"**", "<=", ">=", "==", "!=", "<", ">", "+", "-", "*", "/",
+                                      "^", "@", "(", ")", "[", "]", ",", ":"});
 
 // What people bring from other languages, and what to write here.
-constexpr std::array<std::pair<char, absl::string_view>, 6> kAdvice = {{{'&', "and"},
-                                                                        {'|', "or"},
-                                                                        {'!', "not"},
-                                                                        {'=', "=="},
-                                                                        {'%', "mod(a, b)"},
-                                                                        {'?', "where(c, a, b)"}}};
+constexpr auto kAdvice =
+    std::to_array<std::pair<absl::string_view, absl::string_view>>({{"&", "and"},
+                                                                    {"|", "or"},
+                                                                    {"!", "not"},
+                                                                    {"=", "=="},
+                                                                    {"%", "mod(a, b)"},
+                                                                    {"?", "where(c, a, b)"},
+                                                                    {".T", "transpose(A)"},
+                                                                    {";", "[[a, b], [c, d]]"}});
 
 size_t NameLength(absl::string_view text) {
   if (text.empty() || absl::ascii_isdigit(text[0])) return 0;
@@ -35,7 +39,8 @@ absl::StatusOr<Token> NextToken(absl::string_view rest, size_t column) {
     return Token{Token::Kind::kName, rest.substr(0, length), column};
   }
   for (const absl::string_view symbol : kSymbols) {
-    if (absl::StartsWith(rest, symbol)) return Token{Token::Kind::kSymbol, symbol, column};
+    if (absl::StartsWith(rest, symbol))
+      return Token{Token::Kind::kSymbol, rest.substr(0, symbol.size()), column};
   }
   double number = 0;
   const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), number);
@@ -47,7 +52,7 @@ absl::StatusOr<Token> NextToken(absl::string_view rest, size_t column) {
   }
   std::string message = absl::StrCat("unexpected ", Quote(rest, 12), " at column ", column);
   for (const auto& [symbol, advice] : kAdvice) {
-    if (rest[0] == symbol) absl::StrAppend(&message, "; write '", advice, "'");
+    if (absl::StartsWith(rest, symbol)) absl::StrAppend(&message, "; write '", advice, "'");
   }
   return absl::InvalidArgumentError(message);
 }

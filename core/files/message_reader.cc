@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "core/errors/status_macros.h"
+#include "core/files/inline_array.h"
 #include "core/files/inline_cells.h"
 #include "core/schema/reflection.h"
 #include "feint/host/limits.h"
@@ -71,6 +72,29 @@ absl::StatusOr<std::string> ReadString(const YamlNode& node) {
   return node.AsText();
 }
 
+// Whether a field holds one expression, or a list of them that one expression can stand for.
+bool HoldsExpression(const Field& field) {
+  const Descriptor* type = field.containing_type();
+  if (type->map_key() != nullptr)
+    return type->containing_type() != v1::SimulatorConfig::descriptor() &&
+           field.type() == Field::TYPE_STRING;
+  return IsField<v1::Function>(field, "value") || type == v1::Limit::descriptor() ||
+         type == v1::Memory::descriptor() || type == v1::Gaussian::descriptor() ||
+         type == v1::Uniform::descriptor() || type == v1::Laplace::descriptor() ||
+         type == v1::Categorical::descriptor();
+}
+
+// YAML reads the vector [a, b] as a list. This makes it text again, whichever commas YAML split at.
+absl::StatusOr<std::string> ReadExpression(const YamlNode& node) {
+  if (node.kind != YamlNode::kList) return ReadString(node);
+  std::string text;
+  for (const YamlNode& item : node.items) {
+    FEINT_ASSIGN_OR_RETURN(const std::string part, ReadExpression(item));
+    absl::StrAppend(&text, text.empty() ? "" : ", ", part);
+  }
+  return absl::StrCat("[", text, "]");
+}
+
 // Sets a singular field, or adds an entry to a repeated one.
 absl::Status ReadScalar(const YamlNode& node, Message& message, const Field& field) {
   const google::protobuf::Reflection& reflection = *message.GetReflection();
@@ -82,7 +106,9 @@ absl::Status ReadScalar(const YamlNode& node, Message& message, const Field& fie
   using R = google::protobuf::Reflection;
   switch (field.type()) {
     case Field::TYPE_STRING:
-      return store(ReadString(node), &R::SetString, &R::AddString);
+      return store(
+          !field.is_repeated() && HoldsExpression(field) ? ReadExpression(node) : ReadString(node),
+          &R::SetString, &R::AddString);
     case Field::TYPE_DOUBLE:
       return store(node.AsNumber(), &R::SetDouble, &R::AddDouble);
     case Field::TYPE_BOOL:
@@ -119,6 +145,11 @@ class MessageReader {
     const Descriptor& type = *message.GetDescriptor();
     const Shorthand shorthand = ShorthandOf(message);
     if (node.kind == YamlNode::kMapping) return ReadFields(node, place, message);
+    if (&type == v1::Array::descriptor()) {
+      if (node.kind != YamlNode::kList)
+        return At(place, node.Expected("a list of numbers or of rows, or {file: NAME}"));
+      return ReadInlineArray(node, source_.name, place.path, static_cast<v1::Array&>(message));
+    }
     if (shorthand == Shorthand::kList) return ReadField(node, place, message, *type.field(0));
     if (shorthand == Shorthand::kNone) return At(place, node.Expected("keys and values"));
 
@@ -169,6 +200,13 @@ class MessageReader {
                          const Field& field) {
     if (!field.is_repeated()) return ReadValue(node, place, message, field);
     if (field.is_map()) return ReadEntries(node, place, message, field);
+    if (node.kind == YamlNode::kScalar && IsField<v1::Array>(field, "values"))
+      return At(place, UnpackValues(node, static_cast<v1::Array&>(message)));
+    if (node.kind == YamlNode::kScalar && HoldsExpression(field)) {
+      if (field.message_type() == nullptr) return ReadValue(node, place, message, field);
+      Message& row = *message.GetReflection()->AddMessage(&message, &field);
+      return ReadValue(node, place, row, *row.GetDescriptor()->field(0));
+    }
     if (node.kind != YamlNode::kList) return At(place, node.Expected("a list, as in [a, b]"));
     FEINT_RETURN_IF_ERROR(At(place, CheckNotSplit(node)));
     for (size_t i = 0; i < node.items.size(); ++i) {

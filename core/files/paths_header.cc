@@ -9,6 +9,7 @@
 #include "absl/strings/strip.h"
 #include "core/files/csv.h"
 #include "core/files/limits.h"
+#include "feint/host/scenario_message.h"
 #include "feint/host/text_file.h"
 
 namespace feint {
@@ -107,8 +108,8 @@ void WarnOfAbsentControls(const std::vector<std::string>& names, size_t first_co
 
 std::vector<std::string> PathsColumns(const v1::Scenario& scenario) {
   std::vector<std::string> columns = {"episode", "step"};
-  columns.insert(columns.end(), scenario.state().begin(), scenario.state().end());
-  columns.insert(columns.end(), scenario.control().begin(), scenario.control().end());
+  for (const Names& names : {StateNames(scenario), ControlNames(scenario)})
+    columns.insert(columns.end(), names.begin(), names.end());
   return columns;
 }
 
@@ -116,7 +117,7 @@ absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string
                                             const v1::Scenario& scenario,
                                             const PathsOptions& options) {
   const std::vector<std::string> names = PathsColumns(scenario);
-  const size_t first_control = PathsHeader::kFirstState + scenario.state_size();
+  const size_t first_control = PathsHeader::kFirstState + StateNames(scenario).size();
   std::vector<std::string> wanted = names;
   std::vector<bool> required(names.size());
   std::fill(required.begin() + PathsHeader::kStep, required.begin() + first_control, true);
@@ -134,7 +135,7 @@ absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string
     if (index != PathsHeader::kStep) of_time.columns.erase(ours);
   }
   const std::string needed =
-      "the header needs step or time, and " + absl::StrJoin(scenario.state(), ", ");
+      "the header needs step or time, and " + absl::StrJoin(StateNames(scenario), ", ");
   absl::Status error = FieldError(name, "no header was found; ", needed,
                                   ", separated by commas, semicolons or tabs");
   size_t fewest_missing = std::ranges::count(required, true);

@@ -9,6 +9,7 @@
 #include "absl/time/time.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/limits.h"
+#include "feint/host/scenario_message.h"
 #include "feint/host/text_file.h"
 
 namespace feint {
@@ -41,7 +42,7 @@ std::optional<double> ParseTimestamp(absl::string_view cell) {
 PathsRowReader::PathsRowReader(const v1::Scenario& scenario, PathsHeader header,
                                absl::string_view name, size_t first_line)
     : columns_(PathsColumns(scenario)),
-      first_control_(PathsHeader::kFirstState + scenario.state_size()),
+      first_control_(PathsHeader::kFirstState + StateNames(scenario).size()),
       header_(std::move(header)),
       name_(name),
       numbers_(header_.separator),

@@ -6,6 +6,7 @@
 #include "core/files/ros_map.h"
 #include "core/files/yaml_hints.h"
 #include "core/files/yaml_tree.h"
+#include "feint/host/array_file.h"
 #include "feint/host/limits.h"
 #include "feint/host/scenario_source.h"
 #include "feint/host/text_file.h"
@@ -54,6 +55,31 @@ absl::Status InlineRosMaps(const std::filesystem::path& folder, ScenarioSource& 
   return absl::OkStatus();
 }
 
+absl::Status InlineArrayFiles(const std::filesystem::path& folder, ScenarioSource& source,
+                              std::vector<std::filesystem::path>& files) {
+  std::set<std::string> names;
+  size_t entries = 0;
+  for (const auto& [name, array] : source.scenario.arrays()) {
+    if (!array.file().empty()) names.insert(name);
+  }
+  FEINT_RETURN_IF_ERROR(CheckLimit("arrays", names.size(), limits::kArrays, "arrays"));
+  for (const std::string& name : names) {
+    v1::Array& array = source.scenario.mutable_arrays()->at(name);
+    const std::string field = Keyed("arrays", name) + ".file";
+    if (!array.values().empty())
+      return FieldError(field, "the file sets the values; give only 'key' and 'shape' beside it");
+    const std::filesystem::path file = folder / array.file();
+    if (std::ranges::count(files, file) == 0) files.push_back(file);
+    absl::StatusOr<v1::Array> read = ReadArray(file, {array.key(), name}, source.warnings);
+    if (!read.ok()) return FieldError(field, read.status().message());
+    if (!array.shape().empty()) *read->mutable_shape() = array.shape();
+    array = *std::move(read);
+    FEINT_RETURN_IF_ERROR(CheckLimit(field, entries += array.values_size(), limits::kArrayEntries,
+                                     "entries in the arrays so far"));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status ScenarioSource::Locate(const absl::Status& status) const {
@@ -87,6 +113,7 @@ absl::StatusOr<ScenarioSource> ReadScenarioSource(const std::filesystem::path& f
   FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file, limits::kYamlBytes));
   FEINT_ASSIGN_OR_RETURN(ScenarioSource source, ParseScenarioSource(bytes, file.string()));
   FEINT_RETURN_IF_ERROR(source.Locate(InlineRosMaps(file.parent_path(), source, files)));
+  FEINT_RETURN_IF_ERROR(source.Locate(InlineArrayFiles(file.parent_path(), source, files)));
   source.files = files;
   return source;
 }

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
+#include "core/files/inline_array.h"
 #include "core/files/yaml_tree.h"
 #include "core/schema/reflection.h"
 #include "feint/host/text_file.h"
@@ -41,6 +42,23 @@ YamlNode CellsNode(const v1::Map& map) {
 
 YamlNode MessageNode(const Message& message);
 
+// As lists, if it is small and they would read back as the same message.
+std::optional<YamlNode> ArrayAsLists(const v1::Array& array) {
+  const size_t size = array.values().size();
+  const size_t columns = array.shape_size() == 2 ? array.shape(1) : 1;
+  if (array.shape().empty() || array.shape_size() > 2 || size == 0 || size > kCellsAsRows ||
+      size != array.shape(0) * columns || !array.file().empty() || !array.key().empty()) {
+    return std::nullopt;
+  }
+  YamlNode rows = {.kind = YamlNode::kList, .flow = array.shape_size() == 1};
+  for (size_t i = 0; i < size; ++i) {
+    if (!rows.flow && i % columns == 0)
+      rows.items.push_back({.kind = YamlNode::kList, .flow = true});
+    (rows.flow ? rows : rows.items.back()).items.push_back(Word(FormatNumber(array.values(i))));
+  }
+  return rows;
+}
+
 YamlNode ValueNode(const FieldValue& value) {
   switch (value.field.type()) {
     case Field::TYPE_MESSAGE:
@@ -65,6 +83,9 @@ YamlNode ValueNode(const FieldValue& value) {
 
 YamlNode FieldNode(const Message& message, const Field& field) {
   if (!field.is_repeated()) return ValueNode({message, field});
+  if (const auto* array = dynamic_cast<const v1::Array*>(&message);
+      array != nullptr && field.name() == "values")
+    return Text(PackValues(*array));
   YamlNode node = {.kind = field.is_map() ? YamlNode::kMapping : YamlNode::kList};
   if (field.is_map()) {
     for (const auto& [key, value] : SortedEntries(message, field)) {
@@ -80,6 +101,9 @@ YamlNode FieldNode(const Message& message, const Field& field) {
 }
 
 YamlNode MessageNode(const Message& message) {
+  if (const auto* array = dynamic_cast<const v1::Array*>(&message)) {
+    if (std::optional<YamlNode> lists = ArrayAsLists(*array)) return *std::move(lists);
+  }
   const auto field = [&](int i) { return FieldNode(message, *message.GetDescriptor()->field(i)); };
   const Shorthand shorthand = ShorthandOf(message);
   if (shorthand == Shorthand::kList) return field(0);
@@ -100,7 +124,7 @@ bool CanBeBare(absl::string_view text) {
   absl::string_view start = absl::StripPrefix(text, "-");
   return !start.empty() && (absl::ascii_isalnum(start[0]) || start[0] == '(' || start[0] == '_') &&
          std::ranges::all_of(text, [](char c) {
-           return absl::ascii_isalnum(c) || absl::StrContains(" _.,;'+-*/^()<>=!", c);
+           return absl::ascii_isalnum(c) || absl::StrContains(" _.,;'+-*/^@()<>=!", c);
          });
 }
 

@@ -52,6 +52,21 @@ bool HasCComment(absl::string_view code, bool json) {
   return absl::StartsWith(code, "//") || absl::StartsWith(code, "/*");
 }
 
+// An index, as in {x: q[0]}, or an operator after a list, as in x: [a, b] * 2.
+bool HasBareBrackets(absl::string_view code) {
+  const size_t opening = code.find_first_of("[{");
+  if (opening == code.npos || (opening > 0 && code[opening - 1] != ' ')) return false;
+  for (size_t i = opening + 1; i < code.size(); ++i) {
+    if (code[i] == '[' &&
+        (absl::ascii_isalnum(code[i - 1]) || absl::StrContains("_()", code[i - 1])))
+      return true;
+    const size_t next = code.find_first_not_of(' ', i + 1);
+    if (code[i] == ']' && next != code.npos && absl::StrContains("+-*/@^[<>", code[next]))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::optional<absl::Status> FindStrayText(absl::string_view text, absl::string_view name) {
@@ -88,6 +103,11 @@ absl::Status ExplainYamlError(const std::string& message, int index, absl::strin
         absl::StrContains(line.substr(0, line.find_first_not_of(" \t")), '\t')
             ? "a tab indents this line, and YAML takes only spaces"
             : cause + "; check the indentation, and quote text that has ': ' or starts with '- '";
+  }
+  if (HasBareBrackets(Unquoted(line))) {
+    cause =
+        "YAML takes '[' and ']' for a list of its own; put an expression in quotes if it starts "
+        "with '[', or has one and stands within brackets";
   }
   if (absl::StrContains(line, ": !")) cause += "; YAML reads '!' as a tag, so write 'not'";
   return LineError(name, index + 1, cause, ", at ", Quote(absl::StripAsciiWhitespace(line)));

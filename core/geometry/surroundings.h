@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/geometry/array.h"
 #include "core/geometry/body.h"
 #include "core/geometry/occupancy_map.h"
 #include "core/geometry/region.h"
@@ -13,8 +14,8 @@
 
 namespace feint {
 
-// The regions, routes and maps that expressions refer to by index. A call that replaces some of
-// them works on a copy, which shares the rest.
+// The regions, routes, maps and arrays that expressions refer to by index. A call that replaces
+// some of them works on a copy, which shares the rest.
 struct Surroundings {
   bool moving() const {
     return std::ranges::any_of(regions, [](const auto& region) { return region->moving(); });
@@ -29,6 +30,8 @@ struct Surroundings {
 
   // One for each goal of travel(). They are solved when a call starts.
   std::vector<std::shared_ptr<const TravelField>> travel_fields;
+
+  std::vector<std::shared_ptr<const Array>> arrays;
 };
 
 }  // namespace feint

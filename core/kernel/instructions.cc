@@ -54,6 +54,8 @@ struct Fused {
       return in[std::integral_constant<size_t, OperandsBefore(kPattern, kAt)>()];
     } else if constexpr (kPattern[kAt] == 'a') {
       return Math<T>::AtanOfRatio(At<Left(Left(kAt))>(in), At<Right(Left(kAt))>(in));
+    } else if constexpr (kPattern[kAt] == 'h') {
+      return Math<T>::Tanh(At<Left(kAt)>(in));
     } else {
       constexpr size_t kA = Left(kAt);
       constexpr size_t kB = Right(kAt);
@@ -175,6 +177,13 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kMod:            return Elementwise<T, F::Mod>;
     case Op::kWrap:           return Elementwise<T, F::Wrap>;
     case Op::kWhere:          return Elementwise<T, F::Where>;
+    case Op::kSinh:            return Elementwise<T, F::Sinh>;
+    case Op::kCosh:            return Elementwise<T, F::Cosh>;
+    case Op::kCeil:            return Elementwise<T, F::Ceil>;
+    case Op::kRound:           return Elementwise<T, F::Round>;
+    case Op::kSigmoid:         return Elementwise<T, F::Sigmoid>;
+    case Op::kSoftplus:        return Elementwise<T, F::Softplus>;
+    case Op::kErf:             return Elementwise<T, F::Erf>;
     case Op::kInside:         return QueryRegion<T, false>;
     case Op::kRegionDistance: return QueryRegion<T, true>;
     case Op::kRouteDistance:  return QueryRoute<T, false>;
@@ -188,6 +197,12 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kRouteY:
     case Op::kRouteHeading:
     case Op::kTravel:         return Navigate<T>;
+    case Op::kLookup:
+    case Op::kInterp:         return ReadEntry<T>;
+    case Op::kRowProduct:
+    case Op::kColumnProduct:  return MultiplyByArray<T>;
+    case Op::kList:           break;  // part of its products
+    case Op::kRows:
     case Op::kRouteLength:
     case Op::kRejoin:         break;  // the same for all paths
   }

@@ -22,6 +22,7 @@ struct Registers {
   T* const* slots;
   size_t count;  // of paths, at least one
   const Surroundings* surroundings;
+  const Product* products;
 };
 
 // The vector loops of one instruction set, in one precision.

@@ -53,10 +53,15 @@ std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& regis
   return {hn::GetLane(hn::MinOfLanes(F::d, low)), hn::GetLane(hn::MaxOfLanes(F::d, high))};
 }
 
-// The routine of clearance(), travel() and the functions of arc length. It is in navigation.cc, so
-// that it compiles beside the others.
+// These are in files of their own, so that they compile beside the others: the routine of
+// clearance(), travel() and the functions of arc length in navigation.cc, and the rest in
+// arrays.cc.
 template <typename T>
 void Navigate(const Instruction& instruction, const Registers<T>& registers);
+template <typename T>
+void ReadEntry(const Instruction& instruction, const Registers<T>& registers);
+template <typename T>
+void MultiplyByArray(const Instruction& instruction, const Registers<T>& registers);
 
 }  // namespace feint::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -42,7 +42,7 @@ class Machine {
   void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), kBlock, slots_[slot]); }
 
   void Run(size_t count) const {
-    const Registers<T> registers{slots_.data(), count, surroundings_};
+    const Registers<T> registers{slots_.data(), count, surroundings_, program_->products.data()};
     for (const Instruction& instruction : program_->instructions) {
       set_->routines[instruction.opcode](instruction, registers);
     }

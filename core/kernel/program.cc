@@ -41,12 +41,13 @@ class Selector {
     // Users come before their operands here, so that they can absorb them.
     std::vector<Statement> statements;
     for (auto id = needed_.rbegin(); id != needed_.rend(); ++id) {
-      if (varying_[*id] && !absorbed_[*id] && graph_[*id].op != Op::kInput) {
+      const Op op = graph_[*id].op;
+      if (varying_[*id] && !absorbed_[*id] && op != Op::kInput && op != Op::kList) {
         statements.push_back(Cover(*id));
       }
     }
     std::reverse(statements.begin(), statements.end());
-    return PairSinesWithCosines(statements);
+    return MergeProducts(PairSinesWithCosines(statements));
   }
 
  private:
@@ -106,6 +107,24 @@ class Selector {
       paired.push_back(statement);
     }
     return paired;
+  }
+
+  // All the lines of one array that multiply one list are one statement, of the list's items.
+  std::vector<Statement> MergeProducts(const std::vector<Statement>& statements) const {
+    std::vector<Statement> merged;
+    std::map<std::tuple<Op, int, NodeId>, size_t> first_use;
+    for (const Statement& statement : statements) {
+      const Node& node = graph_[statement.results[0]];
+      if (!IsProduct(node.op)) {
+        merged.push_back(statement);
+        continue;
+      }
+      const auto [entry, added] =
+          first_use.try_emplace({node.op, node.index, node.slots[0]}, merged.size());
+      if (added) merged.push_back({statement.opcode, {}, graph_.Items(node.slots[0])});
+      merged[entry->second].results.push_back(statement.results[0]);
+    }
+    return merged;
   }
 
   const Graph& graph_;
@@ -194,6 +213,15 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
       instruction.subject = graph[results[0]].index;
       instruction.others = graph[results[0]].others;
     }
+    if (IsProduct(static_cast<Op>(opcode))) {
+      instruction.in[0] = static_cast<Slot>(program.products.size());
+      Product& product = program.products.emplace_back();
+      for (const NodeId id : operands)
+        product.inputs.push_back({slots[id], slots[id] < static_cast<Slot>(program.registers)});
+      for (const NodeId id : results)
+        product.outputs.push_back({slots[id], static_cast<int>(graph[graph[id].slots[1]].value)});
+      continue;
+    }
     instruction.out = slots[results.front()];
     instruction.second_out = slots[results.back()];
     for (size_t i = 0; i < operands.size(); ++i) {
@@ -208,8 +236,9 @@ double Program::OperationCount(const Surroundings& surroundings) const {
   size_t total = instructions.size();
   for (const Instruction& instruction : instructions) {
     if (instruction.opcode >= kCopy) continue;
-    total += QuerySize(static_cast<Op>(instruction.opcode), instruction.subject, instruction.others,
-                       surroundings);
+    const auto op = static_cast<Op>(instruction.opcode);
+    const size_t times = IsProduct(op) ? products[instruction.in[0]].outputs.size() : 1;
+    total += times * QuerySize(op, instruction.subject, instruction.others, surroundings);
   }
   return static_cast<double>(total);
 }

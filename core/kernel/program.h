@@ -17,7 +17,7 @@ using Slot = int32_t;
 
 // An Op, or one of the instructions below, which follow the last Op.
 using Opcode = uint8_t;
-inline constexpr Opcode kCopy = static_cast<Opcode>(Op::kRejoin) + 1;
+inline constexpr Opcode kCopy = kOps;
 inline constexpr Opcode kSinCos = kCopy + 1;
 inline constexpr Opcode kFirstFusion = kSinCos + 1;
 inline constexpr size_t kOpcodes = kFirstFusion + kFusions.size();
@@ -30,6 +30,21 @@ struct Instruction {
   Slot out = 0;         // may be one of `in`
   Slot second_out = 0;  // the cosine of kSinCos
   std::array<Slot, kMaxOperands> in = {};
+};
+
+// The operands of an instruction that multiplies by an array, which has its number in in[0].
+struct Product {
+  struct Input {
+    Slot slot;
+    bool varying;
+  };
+  struct Output {
+    Slot slot;  // may be an input's
+    int line;   // the array's row or column
+  };
+
+  std::vector<Input> inputs;
+  std::vector<Output> outputs;
 };
 
 // Straight-line code that computes some nodes of a graph for a block of paths.
@@ -52,6 +67,7 @@ struct Program {
   double OperationCount(const Surroundings& surroundings) const;
 
   std::vector<Instruction> instructions;
+  std::vector<Product> products;
   size_t registers = 0;
   std::vector<Slot> outputs;
 

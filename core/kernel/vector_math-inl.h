@@ -96,6 +96,14 @@ struct Math {
     return Pick(hn::Lt(Abs(a), K(kWhole)), hn::Floor(a), a);  // the portable Floor drops NaN
   }
 
+  static HWY_INLINE V Ceil(V a) { return Neg(Floor(Neg(a))); }
+
+  // Halves go to the even neighbour.
+  static HWY_INLINE V Round(V a) {
+    const V rounded = hn::CopySign(Sub(Add(Abs(a), K(kWhole)), K(kWhole)), a);
+    return Pick(hn::Lt(Abs(a), K(kWhole)), rounded, a);
+  }
+
   static HWY_INLINE V Sqrt(V a) {
     if constexpr (kRefinedRoot)
       return WithScalarFallback(Within(a, kSmall, kLarge), Root(a), Op::kSqrt, a, a);
@@ -189,8 +197,50 @@ struct Math {
   }
 
   static HWY_INLINE V Tanh(V x) {
-    const V bounded = Pick(hn::Lt(Abs(x), K(20)), x, hn::CopySign(K(20), x));
-    return Pick(hn::Eq(x, x), hn::Tanh(d, bounded), x);
+    if constexpr (kFloat) {
+      const V z = hn::Min(Square(x), K(81));
+      return Saturated(
+          x, Polynomial(z, 1.0F, 0.133839801F, 0.00349899614F, 2.0661264e-05F, 1.34198235e-08F),
+          Polynomial(z, 1.0F, 0.46717301F, 0.0258902069F, 0.000329103845F, 7.80472988e-07F));
+    } else {
+      const V bounded = Pick(hn::Lt(Abs(x), K(20)), x, hn::CopySign(K(20), x));
+      return Pick(hn::Eq(x, x), hn::Tanh(d, bounded), x);
+    }
+  }
+
+  static HWY_INLINE V Erf(V x) {
+    if constexpr (kFloat) {
+      const V z = hn::Min(Square(x), K(16));
+      return Saturated(x,
+                       Polynomial(z, 1.12837923F, 0.192935333F, 0.0530194789F, 0.00385641796F,
+                                  0.000283824134F, 1.98987937e-06F),
+                       Polynomial(z, 1.0F, 0.504317284F, 0.115096264F, 0.0151539352F,
+                                  0.00117875927F, 3.74130432e-05F));
+    } else {
+      return ScalarFallbackLanes(K(0), x, Op::kErf, x, x);
+    }
+  }
+
+  static HWY_INLINE V Sinh(V x) {
+    const M ordinary = hn::Le(Abs(x), K(kLargestExponent));
+    return WithScalarFallback(ordinary, hn::Sinh(d, hn::IfThenElseZero(ordinary, x)), Op::kSinh, x,
+                              x);
+  }
+
+  static HWY_INLINE V Cosh(V x) {
+    const M ordinary = hn::Le(Abs(x), K(kLargestExponent));
+    const V half = Mul(hn::Exp(d, hn::IfThenElseZero(ordinary, Abs(x))), K(0.5));
+    return WithScalarFallback(ordinary, hn::Max(Add(half, Div(K(0.25), half)), K(1)), Op::kCosh, x,
+                              x);
+  }
+
+  static HWY_INLINE V Sigmoid(V x) {
+    const V small = Exp(Neg(Abs(x)));
+    return Div(Pick(hn::Lt(x, K(0)), small, K(1)), Add(K(1), small));
+  }
+
+  static HWY_INLINE V Softplus(V x) {
+    return Add(Max(x, K(0)), hn::Log1p(d, hn::IfThenElseZero(hn::Eq(x, x), Exp(Neg(Abs(x))))));
   }
 
   // exp(b log a) is taken in double, which leaves a float result correctly rounded nearly always.
@@ -292,6 +342,12 @@ struct Math {
       angle = Pick(hn::Eq(t, t), hn::Atan(d, t), t);
     }
     return Pick(steep, Sub(K(kPi / 2), angle), angle);
+  }
+
+  // x × numerator / denominator, within ±1.
+  static HWY_INLINE V Saturated(V x, V numerator, V denominator) {
+    const V result = Mul(x, Div(numerator, denominator));
+    return Pick(hn::Gt(Abs(result), K(1)), hn::CopySignToAbs(K(1), x), result);
   }
 
   // sqrt(1 - x²)

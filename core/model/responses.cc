@@ -19,6 +19,8 @@ void SetPath(const Trajectory& from, v1::Path& path) {
 v1::ComputeActionResponse ToResponse(const ActionResult& result, const CompiledScenario& scenario) {
   v1::ComputeActionResponse response;
   response.mutable_action()->Assign(result.action.begin(), result.action.end());
+  response.mutable_action_probabilities()->Assign(result.action_probabilities.begin(),
+                                                  result.action_probabilities.end());
   response.set_stopped(result.stopped);
   response.set_value(result.estimate.value);
   response.set_expected_cost(result.estimate.expected_cost);

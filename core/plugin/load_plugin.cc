@@ -9,6 +9,7 @@
 #include "absl/strings/match.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/scenario_message.h"
 #include "feint/plugin.h"
 
 namespace feint {
@@ -29,7 +30,7 @@ class PluginSimulator : public Simulator {
   std::unique_ptr<void, decltype(FeintPlugin::destroy)> handle_;
 };
 
-std::vector<const char*> CStrings(const google::protobuf::RepeatedPtrField<std::string>& names) {
+std::vector<const char*> CStrings(const Names& names) {
   std::vector<const char*> strings;
   for (const std::string& name : names) strings.push_back(name.c_str());
   return strings;
@@ -46,8 +47,10 @@ absl::StatusOr<std::unique_ptr<Simulator>> Create(const FeintPlugin& plugin,
     }
     settings.push_back({key.c_str(), value.c_str()});
   }
-  const std::vector<const char*> states = CStrings(scenario.state());
-  const std::vector<const char*> controls = CStrings(scenario.control());
+  const Names state_names = StateNames(scenario);
+  const Names control_names = ControlNames(scenario);
+  const std::vector<const char*> states = CStrings(state_names);
+  const std::vector<const char*> controls = CStrings(control_names);
   const FeintSimulatorSpec spec = {states.size(),   states.data(),   controls.size(),
                                    controls.data(), settings.size(), settings.data()};
 

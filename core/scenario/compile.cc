@@ -5,8 +5,8 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/expression/tokens.h"
 #include "core/scenario/compiled_scenario.h"
+#include "core/scenario/dynamics.h"
 #include "core/scenario/law_families.h"
 #include "core/scenario/settings.h"
 #include "core/scenario/surrounding_uses.h"
@@ -19,33 +19,10 @@ namespace {
 // For what is computed before the action is chosen.
 constexpr Dependence kAfterActing = kOnControl | kOnDisturbance;
 
-// A message's maps have no order, and the graph must come out the same every time.
-template <typename Value>
-std::vector<std::string> SortedKeys(const Named<Value>& map) {
-  std::vector<std::string> keys;
-  for (const auto& [key, value] : map) keys.push_back(key);
-  std::ranges::sort(keys);
-  return keys;
-}
-
-template <typename Value>
-absl::Status CheckKeys(const char* field, const Named<Value>& map, const Names& names,
-                       const char* kind) {
-  const std::vector<std::string> known(names.begin(), names.end());
-  for (const std::string& key : SortedKeys(map)) {
-    if (std::ranges::count(known, key) > 0) continue;
-    return FieldError(Keyed(field, key), Quote(key), " is not a ", kind, Suggestion(key, known));
-  }
-  return absl::OkStatus();
-}
-
 // The keys of constraints and cost terms, which no expression refers to. They become labels.
 absl::Status CheckLabels(const char* field, const Named<std::string>& map) {
-  for (const std::string& key : SortedKeys(map)) {
-    if (IsName(key) && key.size() <= limits::kNameBytes) continue;
-    return FieldError(Keyed(field, key), Quote(key), " is not a name: use up to ",
-                      limits::kNameBytes, " letters, digits and '_', starting with a letter");
-  }
+  for (const std::string& key : SortedKeys(map))
+    FEINT_RETURN_IF_ERROR(CheckName(Keyed(field, key), key));
   return absl::OkStatus();
 }
 
@@ -55,12 +32,17 @@ class Compiler {
       : out_(scenario),
         source_(scenario.source),
         graph_(scenario.graph),
-        builder_(graph_, scenario.requirements, scenario.elapsed) {}
+        builder_(graph_, scenario.requirements, scenario.elapsed),
+        states_(source_, {source_.state().begin(), source_.state().end()}),
+        controls_(source_, {source_.control().begin(), source_.control().end()}),
+        disturbances_(source_, SortedKeys(source_.disturbances())),
+        memory_(source_, SortedKeys(source_.memory())) {}
 
   absl::Status Run(const Simulators& simulators) {
     FEINT_RETURN_IF_ERROR(DeclareValues());
     FEINT_RETURN_IF_ERROR(DeclareSurroundings());
-    FEINT_RETURN_IF_ERROR(builder_.Define({source_.let().begin(), source_.let().end()}));
+    FEINT_RETURN_IF_ERROR(DeclareArrays());
+    FEINT_RETURN_IF_ERROR(builder_.Define(source_.functions(), source_.let()));
     FEINT_RETURN_IF_ERROR(CompileDynamics());
     FEINT_RETURN_IF_ERROR(CompileReference());
     FEINT_RETURN_IF_ERROR(CompileDisturbances());
@@ -83,31 +65,27 @@ class Compiler {
   absl::Status DeclareValues() {
     builder_.Predeclare("t", out_.step);
     builder_.Predeclare("T", out_.end);
-    const auto declare = [&](const std::string& field, const std::string& name,
-                             Dependence dependence, Nodes& inputs) -> absl::Status {
-      FEINT_ASSIGN_OR_RETURN(inputs.emplace_back(), builder_.DeclareInput(field, name, dependence));
-      return absl::OkStatus();
+    const auto listed = [](const char* field) {
+      return [=](size_t index, const std::string&) { return Indexed(field, index); };
     };
-    for (const std::string& name : source_.state()) {
-      FEINT_RETURN_IF_ERROR(
-          declare(Indexed("state", out_.state.size()), name, kOnState, out_.state));
-    }
-    for (const std::string& name : source_.control()) {
-      FEINT_RETURN_IF_ERROR(
-          declare(Indexed("control", out_.control.size()), name, kOnControl, out_.control));
-    }
-    for (const std::string& name : SortedKeys(source_.disturbances())) {
-      FEINT_RETURN_IF_ERROR(
-          declare(Keyed("disturbances", name), name, kOnDisturbance, out_.disturbances));
-    }
-    out_.memory_names = SortedKeys(source_.memory());
-    for (const std::string& name : out_.memory_names) {
-      FEINT_RETURN_IF_ERROR(
-          declare(Keyed("memory", name), name, kOnState | kOnMemory, out_.memory));
-    }
+    const auto keyed = [](const char* field) {
+      return [=](size_t, const std::string& name) { return Keyed(field, name); };
+    };
+    FEINT_ASSIGN_OR_RETURN(out_.state, builder_.DeclareInputs(states_, kOnState, listed("state")));
+    FEINT_ASSIGN_OR_RETURN(out_.control,
+                           builder_.DeclareInputs(controls_, kOnControl, listed("control")));
+    FEINT_ASSIGN_OR_RETURN(out_.disturbances, builder_.DeclareInputs(disturbances_, kOnDisturbance,
+                                                                     keyed("disturbances")));
+    FEINT_ASSIGN_OR_RETURN(out_.memory,
+                           builder_.DeclareInputs(memory_, kOnState | kOnMemory, keyed("memory")));
+    out_.state_names = states_.entries;
+    out_.control_names = controls_.entries;
+    out_.memory_names = memory_.entries;
     out_.parameter_names = SortedKeys(source_.parameters());
     for (const std::string& name : out_.parameter_names) {
-      FEINT_RETURN_IF_ERROR(declare(Keyed("parameters", name), name, kOnCall, out_.parameters));
+      out_.parameters.push_back(graph_.Input(name, kOnCall));
+      FEINT_RETURN_IF_ERROR(
+          builder_.Declare(Keyed("parameters", name), name, {out_.parameters.back()}));
       out_.parameter_defaults.push_back(source_.parameters().at(name));
       FEINT_RETURN_IF_ERROR(CheckParameter(name, out_.parameter_defaults.back()));
     }
@@ -131,46 +109,52 @@ class Compiler {
     return absl::OkStatus();
   }
 
+  absl::Status DeclareArrays() {
+    out_.arrays.names = SortedKeys(source_.arrays());
+    for (const std::string& name : out_.arrays.names) {
+      const std::string field = Keyed("arrays", name);
+      Tensor array;
+      array.array = static_cast<int>(out_.arrays.shapes.size());
+      FEINT_ASSIGN_OR_RETURN(array.shape, ShapeOf(field, source_.arrays().at(name)));
+      out_.arrays.shapes.push_back(array.shape);
+      FEINT_RETURN_IF_ERROR(builder_.Declare(field, name, {array}));
+    }
+    return absl::OkStatus();
+  }
+
   absl::Status CompileDynamics() {
     if (source_.has_simulator()) {
-      if (!source_.dynamics().empty())
+      if (!source_.dynamics().empty() || !source_.derivatives().empty() || source_.has_integrator())
         return FieldError("simulator", "replaces dynamics; give one");
       if (out_.random_dynamics())
         return FieldError("disturbances", "need dynamics, not a simulator");
       return absl::OkStatus();
     }
-    FEINT_RETURN_IF_ERROR(CheckKeys("dynamics", source_.dynamics(), source_.state(), "state"));
-    Nodes next;
-    for (const std::string& name : source_.state()) {
-      const auto text = source_.dynamics().find(name);
-      if (text == source_.dynamics().end()) {
-        return FieldError("dynamics", "needs the next value of the state ", Quote(name));
-      }
-      FEINT_ASSIGN_OR_RETURN(next.emplace_back(),
-                             builder_.Parse("dynamics." + name, text->second, 0));
-    }
+    FEINT_ASSIGN_OR_RETURN(const Nodes next, CompileNextState(out_, states_, builder_));
     out_.next_state = {graph_, next};
     return absl::OkStatus();
   }
 
   absl::Status CompileReference() {
     FEINT_ASSIGN_OR_RETURN(out_.reference, CompileLaw(source_.reference(), "reference",
-                                                      out_.control.size(), kAfterActing, builder_));
+                                                      controls_.declared, kAfterActing, builder_));
     out_.draw = {graph_, out_.reference.Draw(graph_, out_.noise)};
 
-    FEINT_RETURN_IF_ERROR(CheckKeys("limits", source_.limits(), source_.control(), "control"));
-    for (const std::string& name : source_.control()) {
-      auto& bounds = out_.limits.emplace_back();
-      const auto limit = source_.limits().find(name);
-      if (limit == source_.limits().end()) continue;
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Variable> limited,
+                           controls_.Resolve("limits", SortedKeys(source_.limits()), "control"));
+    out_.limits.resize(out_.control.size());
+    for (const auto& [name, first, size] : limited) {
+      const v1::Limit& limit = source_.limits().at(name);
       const std::string field = "limits." + name;
-      FEINT_ASSIGN_OR_RETURN(const NodeId low,
-                             builder_.Parse(field + "[0]", limit->second.low(), kAfterActing));
-      FEINT_ASSIGN_OR_RETURN(const NodeId high,
-                             builder_.Parse(field + "[1]", limit->second.high(), kAfterActing));
-      builder_.Require({field, "the low limit must not exceed the high one",
-                        graph_.Apply(Op::kLessEqual, low, high), kNoNode});
-      bounds.emplace(low, high);
+      FEINT_ASSIGN_OR_RETURN(const Nodes low,
+                             builder_.ParseVector(field + "[0]", limit.low(), size, kAfterActing));
+      FEINT_ASSIGN_OR_RETURN(const Nodes high,
+                             builder_.ParseVector(field + "[1]", limit.high(), size, kAfterActing));
+      for (size_t i = 0; i < size; ++i) {
+        builder_.Require({field, "the low limit must not exceed the high one",
+                          graph_.Apply(Op::kLessEqual, low[i], high[i]), kNoNode});
+        out_.limits[first + i].emplace(low[i], high[i]);
+      }
     }
     out_.clipped = {graph_, out_.Clip(graph_, out_.control)};
     return absl::OkStatus();
@@ -179,13 +163,22 @@ class Compiler {
   absl::Status CompileDisturbances() {
     Nodes draws;
     Nodes means;
-    for (const std::string& name : SortedKeys(source_.disturbances())) {
-      FEINT_ASSIGN_OR_RETURN(Law law,
-                             CompileLaw(source_.disturbances().at(name), "disturbances." + name, 1,
+    for (const auto& [name, first, size] : disturbances_.declared) {
+      const std::string field = "disturbances." + name;
+      FEINT_ASSIGN_OR_RETURN(const Law joint,
+                             CompileLaw(source_.disturbances().at(name), field, {{name, 0, size}},
                                         kOnDisturbance, builder_));
-      draws.push_back(law.Draw(graph_, out_.disturbance_noise)[0]);
-      means.push_back(law.MomentsOf(graph_).mean);
-      out_.disturbance_laws.push_back(std::move(law));
+      const std::vector<Law> laws = joint.Marginals(graph_);
+      if (laws.empty()) {
+        return FieldError(field,
+                          "the entries of a vector must be independent: use gaussian with stddev, "
+                          "uniform or laplace, and mix them in dynamics");
+      }
+      for (const Law& law : laws) {
+        draws.push_back(law.Draw(graph_, out_.disturbance_noise)[0]);
+        means.push_back(law.MomentsOf(graph_).mean);
+        out_.disturbance_laws.push_back(law);
+      }
     }
     out_.disturbance_draws = {graph_, draws};
     out_.disturbance_means = {graph_, means};
@@ -228,27 +221,37 @@ class Compiler {
     return absl::OkStatus();
   }
 
+  absl::StatusOr<NodeId> Violation(const std::string& field, NodeId holds) {
+    const Node node = graph_[holds];
+    if (node.op == Op::kConstant) return FieldError(field, "does not depend on anything");
+    if (node.op != Op::kLess && node.op != Op::kLessEqual) {
+      return FieldError(field,
+                        "must be one comparison with <, <=, > or >=, so that the size of a "
+                        "violation is known; ",
+                        "for several, write several constraints, or use min() or max()");
+    }
+    // A strict comparison can fail by nothing.
+    const NodeId excess =
+        graph_.Apply(Op::kMax, graph_.Sub(node.slots[0], node.slots[1]), graph_.Constant(1e-20));
+    return graph_.Apply(Op::kWhere, holds, graph_.Constant(0), excess);
+  }
+
   absl::Status CompileConstraints() {
     FEINT_RETURN_IF_ERROR(CheckLabels("constraints", source_.constraints()));
     out_.constraint_names = SortedKeys(source_.constraints());
     Nodes violations;
     for (const std::string& name : out_.constraint_names) {
       const std::string field = "constraints." + name;
-      FEINT_ASSIGN_OR_RETURN(const NodeId holds,
-                             builder_.Parse(field, source_.constraints().at(name), kOnDisturbance));
-      const Node node = graph_[holds];
-      if (node.op == Op::kConstant) return FieldError(field, "does not depend on anything");
-      if (node.op != Op::kLess && node.op != Op::kLessEqual) {
-        return FieldError(field,
-                          "must be one comparison with <, <=, > or >=, so that the size of a "
-                          "violation is known; ",
-                          "for several, write several constraints, or use min() or max()");
+      FEINT_ASSIGN_OR_RETURN(
+          const Tensor holds,
+          builder_.ParseTensor(field, source_.constraints().at(name), kOnDisturbance));
+      Nodes by_entry;
+      for (const NodeId entry : holds.entries) {
+        FEINT_ASSIGN_OR_RETURN(by_entry.emplace_back(), Violation(field, entry));
       }
-      // A strict comparison can fail by nothing.
-      const NodeId excess =
-          graph_.Apply(Op::kMax, graph_.Sub(node.slots[0], node.slots[1]), graph_.Constant(1e-20));
-      violations.push_back(graph_.Apply(Op::kWhere, holds, graph_.Constant(0), excess));
-      out_.constraints.push_back(holds);
+      violations.push_back(graph_.Fold(Op::kAdd, by_entry));
+      out_.constraints.push_back(graph_.Fold(Op::kAnd, holds.entries));
+      FEINT_RETURN_IF_ERROR(builder_.CheckSize(field));
     }
     out_.violations = {graph_, violations};
     return absl::OkStatus();
@@ -259,15 +262,17 @@ class Compiler {
     if (out_.constraints.empty())
       return FieldError("fallback", "needs constraints, which say what is safe");
     const v1::Fallback& fallback = source_.fallback();
-    FEINT_RETURN_IF_ERROR(
-        CheckKeys("fallback.action", fallback.action(), source_.control(), "control"));
+    FEINT_ASSIGN_OR_RETURN(
+        const std::vector<Variable> given,
+        controls_.Resolve("fallback.action", SortedKeys(fallback.action()), "control"));
+    if (const std::string name = controls_.FirstMissing(given); !name.empty())
+      return FieldError("fallback.action", "needs a value for the control ", Quote(name));
     Nodes action;
-    for (const std::string& name : source_.control()) {
-      if (!fallback.action().contains(name))
-        return FieldError("fallback.action", "needs a value for the control ", Quote(name));
-      FEINT_ASSIGN_OR_RETURN(
-          action.emplace_back(),
-          builder_.Parse("fallback.action." + name, fallback.action().at(name), kAfterActing));
+    for (const auto& [name, first, size] : given) {
+      FEINT_ASSIGN_OR_RETURN(const Nodes values,
+                             builder_.ParseVector("fallback.action." + name,
+                                                  fallback.action().at(name), size, kAfterActing));
+      action = Join({action, values});
     }
     out_.fallback = {graph_, action};
     FEINT_ASSIGN_OR_RETURN(const NodeId steps,
@@ -287,15 +292,18 @@ class Compiler {
   absl::Status CompileMemory() {
     Nodes initial;
     Nodes next;
-    for (const std::string& name : out_.memory_names) {
+    for (const auto& [name, first, size] : memory_.declared) {
       const v1::Memory& memory = source_.memory().at(name);
       if (memory.initial().empty() || memory.next().empty())
         return FieldError("memory." + name, "needs initial and next");
-      FEINT_ASSIGN_OR_RETURN(initial.emplace_back(),
-                             builder_.Parse("memory." + name + ".initial", memory.initial(),
-                                            kAfterActing | kOnMemory | kOnStart));
-      FEINT_ASSIGN_OR_RETURN(next.emplace_back(), builder_.Parse("memory." + name + ".next",
-                                                                 memory.next(), kOnDisturbance));
+      FEINT_ASSIGN_OR_RETURN(const Nodes at_first,
+                             builder_.ParseVector("memory." + name + ".initial", memory.initial(),
+                                                  size, kAfterActing | kOnMemory | kOnStart));
+      FEINT_ASSIGN_OR_RETURN(
+          const Nodes then,
+          builder_.ParseVector("memory." + name + ".next", memory.next(), size, kOnDisturbance));
+      initial = Join({initial, at_first});
+      next = Join({next, then});
     }
     out_.initial_memory = {graph_, initial};
     out_.next_memory = {graph_, next};
@@ -321,13 +329,13 @@ class Compiler {
 
   absl::Status CompileGrid() {
     if (source_.grid().empty()) return absl::OkStatus();
-    FEINT_RETURN_IF_ERROR(CheckKeys("grid", source_.grid(), source_.state(), "state"));
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Variable> given,
+                           states_.Resolve("grid", SortedKeys(source_.grid()), "state"));
     FEINT_RETURN_IF_ERROR(CheckLimit("grid", out_.state.size(), Lattice::kMaxAxes, "states"));
+    if (const std::string name = states_.FirstMissing(given); !name.empty())
+      return FieldError("grid", "needs an axis for the state ", Quote(name));
     Lattice& lattice = out_.grid.emplace();
-    for (const std::string& name : source_.state()) {
-      if (!source_.grid().contains(name)) {
-        return FieldError("grid", "needs an axis for the state ", Quote(name));
-      }
+    for (const auto& [name, first, size] : given) {
       const v1::GridAxis& axis = source_.grid().at(name);
       if (axis.points() < 2) {
         return FieldError("grid." + name + ".points", "must be at least 2, not ", axis.points());
@@ -338,12 +346,17 @@ class Compiler {
         return FieldError("grid." + name, "min ", axis.min(), " must be finite and less than max ",
                           axis.max());
       }
-      lattice.axes.push_back({axis.min(), spacing, axis.points(), axis.periodic()});
+      lattice.axes.resize(first + size, {axis.min(), spacing, axis.points(), axis.periodic()});
+      out_.grid_axes.resize(first + size, axis);
     }
     return absl::OkStatus();
   }
 
   absl::Status BuildSurroundings() {
+    for (int i = 0; i < std::ssize(out_.arrays.names); ++i)
+      out_.arrays.fixed_rows.push_back(builder_.HasFixedRows(i));
+    FEINT_RETURN_IF_ERROR(
+        PlaceArrays(source_.arrays(), out_.arrays, limits::kArrayEntries, out_.surroundings));
     FindSurroundingUses(out_);
     // The model holds its own maps, so they need no room in the shared cache.
     GeometryCache none(0);
@@ -370,7 +383,12 @@ class Compiler {
          out_.next_memory.roots, out_.fallback.roots}));
     out_.step_terms = terms.size();
     for (const NodeId id : terms) {
-      if (Describe(graph_[id].op).subject != Subject::kNone) out_.step_queries.push_back(id);
+      const Node& node = graph_[id];
+      const Subject subject = Describe(node.op).subject;
+      // No request changes the size of a product.
+      if (subject == Subject::kArray)
+        out_.step_terms += QuerySize(node.op, node.index, {}, out_.surroundings);
+      if (subject != Subject::kArray && subject != Subject::kNone) out_.step_queries.push_back(id);
     }
   }
 
@@ -378,6 +396,10 @@ class Compiler {
   const v1::Scenario& source_;
   Graph& graph_;
   FormulaBuilder builder_;
+  const Variables states_;
+  const Variables controls_;
+  const Variables disturbances_;
+  const Variables memory_;
 };
 
 }  // namespace

@@ -13,6 +13,7 @@
 #include "core/expression/path_equations.h"
 #include "core/geometry/lattice.h"
 #include "core/geometry/surroundings.h"
+#include "core/scenario/arrays.h"
 #include "core/scenario/formula_builder.h"
 #include "core/scenario/law.h"
 #include "core/scenario/simulator_pool.h"
@@ -86,9 +87,12 @@ struct CompiledScenario {
   NoiseInputs noise;
   NoiseInputs disturbance_noise;
 
+  Names state_names;  // by entry
+  Names control_names;
   std::vector<std::string> parameter_names;  // sorted
   std::vector<double> parameter_defaults;
   SurroundingNames surrounding_names;
+  ArrayLayout arrays;
   Surroundings surroundings;
   SurroundingHashes surrounding_hashes;
   std::shared_ptr<GeometryCache> geometry_cache;
@@ -120,7 +124,7 @@ struct CompiledScenario {
   Formulas fallback;  // before the limits; empty if there is none
   Formulas fallback_steps;
 
-  std::vector<std::string> memory_names;  // sorted
+  std::vector<std::string> memory_names;  // by entry
   Formulas initial_memory;
   Formulas next_memory;
   std::vector<std::vector<int>> memory_routes;  // by memory: the routes that it reads
@@ -130,7 +134,7 @@ struct CompiledScenario {
   std::vector<Nodes> call_start_orders;
   Nodes held;  // the inputs of its HeldValues
 
-  // The nodes that one step evaluates, and those of them that are queries.
+  // The work of the nodes that one step evaluates, but for those that query a region, route or map.
   size_t step_terms = 0;
   Nodes step_queries;
 
@@ -138,6 +142,7 @@ struct CompiledScenario {
   Nodes requirement_order;
 
   std::optional<Lattice> grid;
+  std::vector<v1::GridAxis> grid_axes;  // as they were given
   std::unique_ptr<SimulatorPool> simulator;
 };
 

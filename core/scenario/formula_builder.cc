@@ -14,7 +14,7 @@ namespace {
 using Uses = std::map<std::string, std::set<std::string>>;
 
 // Every definition in `waiting` uses another that is there, so following them comes round.
-absl::Status CycleError(const Uses& waiting) {
+absl::Status CycleError(const Uses& waiting, const Named<v1::Function>& functions) {
   constexpr size_t kShown = 10;
   std::vector<std::string> trail;
   std::string name = waiting.begin()->first;
@@ -25,80 +25,181 @@ absl::Status CycleError(const Uses& waiting) {
   trail.erase(trail.begin(), std::ranges::find(trail, name));
   std::string cycle;
   for (size_t i = 0; i < std::min(trail.size(), kShown); ++i) cycle += trail[i] + " -> ";
-  return FieldError("let." + name, "the definitions form a cycle: ", cycle,
-                    trail.size() > kShown ? "... -> " : "", name);
+  return FieldError((functions.contains(name) ? "functions." : "let.") + name,
+                    "the definitions form a cycle: ", cycle, trail.size() > kShown ? "... -> " : "",
+                    name);
+}
+
+// The functions that an expression calls, and the entries of `let` that it reads.
+std::set<std::string> UsedBy(const std::vector<Token>& tokens, const Names& arguments,
+                             const Named<v1::Function>& functions,
+                             const Named<std::string>& definitions) {
+  std::set<std::string> uses;
+  for (size_t i = 0; i + 1 < tokens.size(); ++i) {
+    const std::string name(tokens[i].text);
+    if (tokens[i + 1].text == "("
+            ? functions.contains(name)
+            : definitions.contains(name) && std::ranges::count(arguments, name) == 0) {
+      uses.insert(name);
+    }
+  }
+  return uses;
 }
 
 }  // namespace
 
+absl::Status CheckName(const std::string& field, const std::string& name) {
+  if (IsName(name) && name.size() <= limits::kNameBytes) return absl::OkStatus();
+  return FieldError(field, Quote(name), " is not a name: use up to ", limits::kNameBytes,
+                    " letters, digits and '_', starting with a letter");
+}
+
 FormulaBuilder::FormulaBuilder(Graph& graph, std::vector<Requirement>& requirements, NodeId elapsed)
-    : graph_(graph), requirements_(requirements), scope_{.elapsed = elapsed} {}
+    : graph_(graph),
+      algebra_(graph, limits::kTerms),
+      requirements_(requirements),
+      scope_{.elapsed = elapsed} {}
 
 void FormulaBuilder::Predeclare(const std::string& name, NodeId value) {
   scope_.names[name] = {value};
 }
 
-absl::Status FormulaBuilder::Declare(const std::string& field, const std::string& name,
-                                     Scope::Meaning meaning) {
-  if (!IsName(name) || name.size() > limits::kNameBytes) {
-    return FieldError(field, Quote(name), " is not a name: use up to ", limits::kNameBytes,
-                      " letters, digits and '_', starting with a letter");
-  }
-  if (const auto earlier = declared_in_.find(name); earlier != declared_in_.end()) {
+absl::Status FormulaBuilder::CheckNewName(const std::string& field, const std::string& name) {
+  FEINT_RETURN_IF_ERROR(CheckName(field, name));
+  if (const auto [earlier, added] = declared_in_.emplace(name, field); !added) {
     return FieldError(field, Quote(name), " is already the name of ", earlier->second);
   }
   if (IsReserved(name) || scope_.names.contains(name)) {
     return FieldError(field, Quote(name),
                       " is built into the expression language; choose another name");
   }
-  declared_in_[name] = field;
-  scope_.names[name] = meaning;
   return absl::OkStatus();
 }
 
-absl::StatusOr<NodeId> FormulaBuilder::DeclareInput(const std::string& field,
-                                                    const std::string& name,
-                                                    Dependence dependence) {
-  const NodeId input = graph_.Input(name, dependence);
-  FEINT_RETURN_IF_ERROR(Declare(field, name, {input}));
-  return input;
+absl::Status FormulaBuilder::Declare(const std::string& field, const std::string& name,
+                                     Scope::Meaning meaning) {
+  FEINT_RETURN_IF_ERROR(CheckNewName(field, name));
+  scope_.names[name] = std::move(meaning);
+  return absl::OkStatus();
 }
 
-absl::Status FormulaBuilder::Define(const std::map<std::string, std::string>& definitions) {
+absl::StatusOr<Nodes> FormulaBuilder::DeclareInputs(
+    const Variables& variables, Dependence dependence,
+    absl::FunctionRef<std::string(size_t, const std::string&)> field_of) {
+  Nodes inputs;
+  for (size_t i = 0; i < variables.declared.size(); ++i) {
+    const auto& [name, first, size] = variables.declared[i];
+    const std::string field = field_of(i, name);
+    Nodes own;
+    for (const std::string& entry : std::span(variables.entries).subspan(first, size))
+      own.push_back(graph_.Input(entry, dependence));
+    if (name != variables.entries[first])
+      FEINT_RETURN_IF_ERROR(Declare(field, name, {Tensor::Vector(own)}));
+    for (size_t k = 0; k < size; ++k)
+      FEINT_RETURN_IF_ERROR(Declare(field, variables.entries[first + k], {own[k]}));
+    inputs.insert(inputs.end(), own.begin(), own.end());
+  }
+  return inputs;
+}
+
+absl::Status FormulaBuilder::DeclareFunction(const std::string& name,
+                                             const v1::Function& function) {
+  const std::string field = Keyed("functions", name);
+  FEINT_RETURN_IF_ERROR(CheckNewName(field, name));
+  FEINT_RETURN_IF_ERROR(
+      CheckLimit(field, function.arguments_size(), limits::kArguments, "arguments"));
+  if (function.value().empty()) return FieldError(field, "needs a value");
+  Scope::Function& declared = scope_.functions[name];
+  for (const std::string& argument : function.arguments()) {
+    const std::string place = Indexed(field + ".arguments", declared.arguments.size());
+    FEINT_RETURN_IF_ERROR(CheckName(place, argument));
+    if (IsReserved(argument) || std::ranges::count(declared.arguments, argument) > 0)
+      return FieldError(place, Quote(argument), " is repeated or built in; choose another name");
+    declared.arguments.push_back(argument);
+  }
+  absl::StatusOr<std::vector<Token>> body = Tokenize(function.value());
+  FEINT_RETURN_IF_ERROR(WithContext(field + ".value", body.status()));
+  FEINT_RETURN_IF_ERROR(WithContext(field + ".value", algebra_.Spend(body->size())));
+  declared.body = *std::move(body);
+  return absl::OkStatus();
+}
+
+absl::Status FormulaBuilder::Define(const Named<v1::Function>& functions,
+                                    const Named<std::string>& definitions) {
   Uses waiting;
-  for (const auto& [name, text] : definitions) {
+  for (const std::string& name : SortedKeys(functions)) {
+    FEINT_RETURN_IF_ERROR(DeclareFunction(name, functions.at(name)));
+    const auto& [arguments, body] = scope_.functions[name];
+    waiting[name] = UsedBy(body, arguments, functions, definitions);
+  }
+  for (const std::string& name : SortedKeys(definitions)) {
     const std::string field = Keyed("let", name);
     FEINT_RETURN_IF_ERROR(Declare(field, name, {}));
-    const absl::StatusOr<std::vector<Token>> tokens = Tokenize(text);
+    const absl::StatusOr<std::vector<Token>> tokens = Tokenize(definitions.at(name));
     FEINT_RETURN_IF_ERROR(WithContext(field, tokens.status()));
-    std::set<std::string>& uses = waiting[name];
-    for (size_t i = 0; i + 1 < tokens->size(); ++i) {
-      const std::string used((*tokens)[i].text);
-      if (definitions.contains(used) && (*tokens)[i + 1].text != "(") uses.insert(used);
-    }
+    waiting[name] = UsedBy(*tokens, {}, functions, definitions);
   }
   while (!waiting.empty()) {
     const auto ready =
         std::ranges::find_if(waiting, [](const auto& entry) { return entry.second.empty(); });
-    if (ready == waiting.end()) return CycleError(waiting);
+    if (ready == waiting.end()) return CycleError(waiting, functions);
     const std::string name = ready->first;
-    FEINT_ASSIGN_OR_RETURN(scope_.names[name].value, Parse("let." + name, definitions.at(name), 0));
+    if (definitions.contains(name)) {
+      FEINT_ASSIGN_OR_RETURN(scope_.names[name].value,
+                             ParseUnexpanded("let." + name, definitions.at(name)));
+    }
     waiting.erase(ready);
     for (auto& [other, uses] : waiting) uses.erase(name);
   }
   return absl::OkStatus();
 }
 
+absl::Status FormulaBuilder::CheckSize(const std::string& field) const {
+  return CheckLimit(field, graph_.size(), limits::kTerms,
+                    "distinct terms in the scenario's expressions so far");
+}
+
+absl::StatusOr<Tensor> FormulaBuilder::ParseUnexpanded(const std::string& field,
+                                                       const std::string& text) {
+  absl::StatusOr<Tensor> value = ParseExpression(text, scope_, algebra_);
+  FEINT_RETURN_IF_ERROR(WithContext(field, value.status()));
+  FEINT_RETURN_IF_ERROR(CheckSize(field));
+  return value;
+}
+
+absl::StatusOr<Tensor> FormulaBuilder::ParseTensor(const std::string& field,
+                                                   const std::string& text, Dependence forbidden) {
+  FEINT_ASSIGN_OR_RETURN(Tensor unexpanded, ParseUnexpanded(field, text));
+  absl::StatusOr<Tensor> value = algebra_.Expanded(std::move(unexpanded));
+  FEINT_RETURN_IF_ERROR(WithContext(field, value.status()));
+  FEINT_RETURN_IF_ERROR(CheckSize(field));
+  for (const NodeId root : value->entries)
+    FEINT_RETURN_IF_ERROR(CheckAllowed(field, root, forbidden));
+  return value;
+}
+
+absl::StatusOr<Nodes> FormulaBuilder::ParseVector(const std::string& field, const std::string& text,
+                                                  size_t size, Dependence forbidden) {
+  FEINT_ASSIGN_OR_RETURN(Tensor value, ParseTensor(field, text, forbidden));
+  if (value.size() == 1) return Nodes(size, value.entries[0]);
+  const Dimensions needed = size == 1 ? Dimensions{} : Dimensions{static_cast<int>(size)};
+  if (value.shape == needed) return std::move(value.entries);
+  return FieldError(field, Quote(text, 120), " has the shape ", ToString(value.shape),
+                    ", but this needs ", size == 1 ? "a " : "", ToString(needed));
+}
+
 absl::StatusOr<NodeId> FormulaBuilder::Parse(const std::string& field, const std::string& text,
                                              Dependence forbidden) {
-  const absl::StatusOr<NodeId> root = ParseExpression(text, scope_, graph_);
-  FEINT_RETURN_IF_ERROR(WithContext(field, root.status()));
-  FEINT_RETURN_IF_ERROR(CheckLimit(field, graph_.size(), limits::kTerms,
-                                   "distinct terms in the scenario's expressions so far"));
-  if ((graph_[*root].dependence & forbidden) == 0) return *root;
+  FEINT_ASSIGN_OR_RETURN(const Nodes one, ParseVector(field, text, 1, forbidden));
+  return one[0];
+}
+
+absl::Status FormulaBuilder::CheckAllowed(const std::string& field, NodeId root,
+                                          Dependence forbidden) const {
+  if ((graph_[root].dependence & forbidden) == 0) return absl::OkStatus();
 
   // Inputs come before their users, so the first node found is one.
-  const Nodes needed = graph_.Needed({*root});
+  const Nodes needed = graph_.Needed({root});
   const NodeId input =
       *std::ranges::find_if(needed, [&](NodeId id) { return graph_[id].dependence & forbidden; });
   if ((graph_[input].dependence & (kOnMemory | kOnStart)) != 0) {

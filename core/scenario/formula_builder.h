@@ -5,9 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/expression/graph.h"
 #include "core/expression/parser.h"
+#include "core/scenario/variables.h"
+#include "feint/v1/scenario.pb.h"
 
 namespace feint {
 
@@ -19,6 +22,9 @@ struct Requirement {
   NodeId shown;  // the value to put in the message, or kNoNode
 };
 
+// A name for a value, a function, an argument or a label.
+absl::Status CheckName(const std::string& field, const std::string& name);
+
 // Turns the fields of one scenario into nodes of one graph. Errors start with the field.
 class FormulaBuilder {
  public:
@@ -28,18 +34,31 @@ class FormulaBuilder {
 
   // Gives a new name its meaning.
   absl::Status Declare(const std::string& field, const std::string& name, Scope::Meaning meaning);
-  absl::StatusOr<NodeId> DeclareInput(const std::string& field, const std::string& name,
-                                      Dependence dependence);
+
+  // Declares each variable and each entry of a vector, and returns an input for each entry.
+  // `field_of` takes a variable's index and name.
+  absl::StatusOr<Nodes> DeclareInputs(
+      const Variables& variables, Dependence dependence,
+      absl::FunctionRef<std::string(size_t, const std::string&)> field_of);
 
   // Declares a name that the language itself defines.
   void Predeclare(const std::string& name, NodeId value);
 
-  // Declares and parses the entries of `let`, which may use each other in any order.
-  absl::Status Define(const std::map<std::string, std::string>& definitions);
+  // Declares `functions`, and declares and parses the entries of `let`. They may use each other in
+  // any order. The messages must outlive this.
+  absl::Status Define(const Named<v1::Function>& functions, const Named<std::string>& definitions);
 
-  // An expression that uses no kind of input in `forbidden`.
+  // An expression that uses no kind of input in `forbidden`: of any shape, with its entries; one
+  // number; and `size` numbers, for which a scalar may stand.
+  absl::StatusOr<Tensor> ParseTensor(const std::string& field, const std::string& text,
+                                     Dependence forbidden);
   absl::StatusOr<NodeId> Parse(const std::string& field, const std::string& text,
                                Dependence forbidden);
+  absl::StatusOr<Nodes> ParseVector(const std::string& field, const std::string& text, size_t size,
+                                    Dependence forbidden);
+
+  absl::Status CheckSize(const std::string& field) const;  // of the graph
+  bool HasFixedRows(int array) const { return algebra_.HasFixedRows(array); }
 
   // What the expressions parsed so far need when a call starts.
   const CallStart& call_start() const { return scope_.call_start; }
@@ -51,7 +70,13 @@ class FormulaBuilder {
                      const std::string& rule = "must be finite and not negative");
 
  private:
+  absl::Status CheckNewName(const std::string& field, const std::string& name);
+  absl::Status DeclareFunction(const std::string& name, const v1::Function& function);
+  absl::StatusOr<Tensor> ParseUnexpanded(const std::string& field, const std::string& text);
+  absl::Status CheckAllowed(const std::string& field, NodeId root, Dependence forbidden) const;
+
   Graph& graph_;
+  TensorAlgebra algebra_;
   std::vector<Requirement>& requirements_;
   Scope scope_;
   std::map<std::string, std::string> declared_in_;

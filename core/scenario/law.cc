@@ -93,6 +93,19 @@ Nodes Law::Enumerate(Graph& graph, NodeId choice, const Nodes& noise) const {
   return FirstThat(graph, tests, options);
 }
 
+std::vector<Law> Law::Marginals(const Graph& graph) const {
+  if (dimension() == 1) return {*this};
+  const auto& [probability, noise, center, factor] = components[0];
+  if (components.size() > 1 || factor.empty()) return {};
+  std::vector<Law> marginals;
+  for (size_t i = 0; i < dimension(); ++i) {
+    const auto zero = [&](NodeId id) { return graph.AsConstant(id) == 0.0; };
+    if (!std::all_of(factor[i].begin(), factor[i].end() - 1, zero)) return {};
+    marginals.push_back({{{probability, noise, {center[i]}, {{factor[i][i]}}}}});
+  }
+  return marginals;
+}
+
 Law::Moments Law::MomentsOf(Graph& graph) const {
   if (components.size() == 1) return ComponentMoments(graph, components[0]);
   const auto average = [&](const auto& term) {

@@ -44,6 +44,9 @@ struct Law {
   // The value of the component whose index is `choice`, and then that component's probability.
   Nodes Enumerate(Graph& graph, NodeId choice, const Nodes& noise) const;
 
+  // A law for each entry, or none unless the entries are independent.
+  std::vector<Law> Marginals(const Graph& graph) const;
+
   // Of a one-dimensional law.
   Moments MomentsOf(Graph& graph) const;
 

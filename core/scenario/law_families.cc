@@ -13,8 +13,12 @@ using Texts = google::protobuf::RepeatedPtrField<std::string>;
 // One method per family.
 class LawCompiler {
  public:
-  LawCompiler(size_t dimension, Dependence forbidden, FormulaBuilder& builder)
-      : dimension_(dimension), forbidden_(forbidden), builder_(builder), graph_(builder.graph()) {}
+  LawCompiler(const std::vector<Variable>& drawn, Dependence forbidden, FormulaBuilder& builder)
+      : drawn_(drawn),
+        dimension_(drawn.back().first + drawn.back().size),
+        forbidden_(forbidden),
+        builder_(builder),
+        graph_(builder.graph()) {}
 
   absl::StatusOr<Law> Any(const v1::Law& law, const std::string& field, size_t depth) {
     switch (law.kind_case()) {
@@ -45,12 +49,8 @@ class LawCompiler {
       return Single(NoiseKind::kNormal, std::move(mean), Diagonal(stddev, field + ".stddev"));
     }
     const std::string matrix = field + ".covariance";
-    FEINT_RETURN_IF_ERROR(CheckCount(matrix, law.covariance_size(), "rows"));
-    std::vector<Nodes> rows;
-    for (const v1::Expressions& row : law.covariance()) {
-      FEINT_ASSIGN_OR_RETURN(Nodes entries, Entries(row.values(), Indexed(matrix, rows.size())));
-      rows.push_back(std::move(entries));
-    }
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Nodes> rows,
+                           Rows(law.covariance(), matrix, dimension_));
     return Single(NoiseKind::kNormal, std::move(mean), FactorCovariance(rows, matrix, builder_));
   }
 
@@ -70,19 +70,21 @@ class LawCompiler {
 
   absl::StatusOr<Law> Categorical(const v1::Categorical& law, const std::string& field) {
     if (law.values().empty()) return FieldError(field + ".values", "needs at least one value");
-    if (!law.weights().empty() && law.weights_size() != law.values_size()) {
-      return FieldError(field + ".weights", "has ", law.weights_size(), " weights for ",
-                        law.values_size(), " values");
-    }
     FEINT_RETURN_IF_ERROR(CheckComponents(field, law.values_size()));
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Nodes> values, Rows(law.values(), field + ".values"));
+    FEINT_RETURN_IF_ERROR(CheckComponents(field, values.size()));
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Tensor> given,
+                           ParseEach(law.weights(), field + ".weights"));
+    const Nodes weights = given.empty() ? Nodes(values.size(), graph_.Constant(1)) : Joined(given);
+    if (weights.size() != values.size()) {
+      return FieldError(field + ".weights", "has ", weights.size(), " weights for ", values.size(),
+                        " values");
+    }
     Law result;
-    for (int k = 0; k < law.values_size(); ++k) {
-      Law::Component& component = result.components.emplace_back();
-      FEINT_ASSIGN_OR_RETURN(component.center,
-                             Entries(law.values(k).values(), Indexed(field + ".values", k)));
-      FEINT_ASSIGN_OR_RETURN(
-          component.probability,
-          Weight(law.weights().empty() ? "1" : law.weights(k), Indexed(field + ".weights", k)));
+    for (size_t k = 0; k < values.size(); ++k) {
+      result.components.push_back(
+          {.probability = builder_.NonNegative(Indexed(field + ".weights", k), weights[k]),
+           .center = values[k]});
     }
     return Normalized(std::move(result), field + ".weights");
   }
@@ -106,9 +108,10 @@ class LawCompiler {
     return Normalized(std::move(result), field);
   }
 
-  absl::Status CheckCount(const std::string& field, size_t count, const char* unit) const {
-    if (count == dimension_) return absl::OkStatus();
-    return FieldError(field, "has ", count, " ", unit, " but needs ", dimension_,
+  static absl::Status CheckCount(const std::string& field, size_t count, size_t needed,
+                                 const char* unit) {
+    if (count == needed) return absl::OkStatus();
+    return FieldError(field, "has ", count, " ", unit, " but needs ", needed,
                       ", one for each value that the law draws");
   }
 
@@ -116,13 +119,67 @@ class LawCompiler {
     return CheckLimit(field, count, limits::kLawComponents, "values and laws");
   }
 
-  absl::StatusOr<Nodes> Entries(const Texts& texts, const std::string& field) {
-    FEINT_RETURN_IF_ERROR(CheckCount(field, texts.size(), "entries"));
-    Nodes entries(dimension_);
-    for (size_t i = 0; i < dimension_; ++i) {
-      FEINT_ASSIGN_OR_RETURN(entries[i], builder_.Parse(Indexed(field, i), texts[i], forbidden_));
+  // Scalars and vectors.
+  absl::StatusOr<std::vector<Tensor>> ParseEach(const Texts& texts, const std::string& field) {
+    std::vector<Tensor> values;
+    size_t entries = 0;
+    for (const std::string& text : texts) {
+      const std::string place = Indexed(field, values.size());
+      FEINT_ASSIGN_OR_RETURN(values.emplace_back(), builder_.ParseTensor(place, text, forbidden_));
+      if (values.back().rank() == 2)
+        return FieldError(place, Quote(text, 120), " has the shape ", ToString(values.back().shape),
+                          ", but this needs a vector");
+      FEINT_RETURN_IF_ERROR(
+          CheckLimit(field, entries += values.back().size(), limits::kTerms, "entries"));
     }
+    return values;
+  }
+
+  static Nodes Joined(const std::vector<Tensor>& values) {
+    Nodes entries;
+    for (const Tensor& value : values)
+      entries.insert(entries.end(), value.entries.begin(), value.entries.end());
     return entries;
+  }
+
+  // With an expression for each variable, a scalar stands for all the entries of a vector.
+  absl::StatusOr<Nodes> Entries(const Texts& texts, const std::string& field) {
+    FEINT_ASSIGN_OR_RETURN(std::vector<Tensor> values, ParseEach(texts, field));
+    if (values.size() == drawn_.size() && Joined(values).size() != dimension_) {
+      for (size_t i = 0; i < values.size(); ++i) {
+        if (values[i].rank() == 0)
+          values[i] = Tensor::Vector(Nodes(drawn_[i].size, values[i].entries[0]));
+      }
+    }
+    Nodes entries = Joined(values);
+    FEINT_RETURN_IF_ERROR(CheckCount(field, entries.size(), dimension_, "entries"));
+    return entries;
+  }
+
+  // Rows of the law's dimension, as lists or as one expression. `count`, if not 0, is how many.
+  absl::StatusOr<std::vector<Nodes>> Rows(
+      const google::protobuf::RepeatedPtrField<v1::Expressions>& lists, const std::string& field,
+      size_t count = 0) {
+    std::vector<Nodes> rows;
+    if (lists.size() == 1 && lists[0].values_size() == 1) {
+      const std::string& text = lists[0].values(0);
+      FEINT_ASSIGN_OR_RETURN(const Tensor all,
+                             builder_.ParseTensor(field + "[0][0]", text, forbidden_));
+      if (all.rank() == 2 && all.shape[1] != static_cast<int>(dimension_))
+        return FieldError(field, Quote(text, 120), " has the shape ", ToString(all.shape),
+                          ", but this needs rows of (", dimension_, ")");
+      for (size_t i = 0; (all.rank() == 2 || dimension_ == 1) && i < all.size(); i += dimension_)
+        rows.emplace_back(&all.entries[i], &all.entries[i] + dimension_);
+    }
+    if (count > 0)
+      FEINT_RETURN_IF_ERROR(
+          CheckCount(field, rows.empty() ? lists.size() : rows.size(), count, "rows"));
+    if (!rows.empty()) return rows;
+    for (const v1::Expressions& list : lists) {
+      FEINT_ASSIGN_OR_RETURN(Nodes entries, Entries(list.values(), Indexed(field, rows.size())));
+      rows.push_back(std::move(entries));
+    }
+    return rows;
   }
 
   absl::StatusOr<NodeId> Weight(const std::string& text, const std::string& field) {
@@ -158,6 +215,7 @@ class LawCompiler {
     return law;
   }
 
+  const std::vector<Variable>& drawn_;
   const size_t dimension_;
   const Dependence forbidden_;
   FormulaBuilder& builder_;
@@ -166,12 +224,13 @@ class LawCompiler {
 
 }  // namespace
 
-absl::StatusOr<Law> CompileLaw(const v1::Law& law, const std::string& field, size_t dimension,
-                               Dependence forbidden, FormulaBuilder& builder) {
+absl::StatusOr<Law> CompileLaw(const v1::Law& law, const std::string& field,
+                               const std::vector<Variable>& drawn, Dependence forbidden,
+                               FormulaBuilder& builder) {
   if (!law.weight().empty()) {
     return FieldError(field + ".weight", "only the laws of a mixture have a weight");
   }
-  return LawCompiler(dimension, forbidden, builder).Any(law, field, 0);
+  return LawCompiler(drawn, forbidden, builder).Any(law, field, 0);
 }
 
 }  // namespace feint

@@ -10,9 +10,11 @@
 
 namespace feint {
 
-// Reduces a law of any family to the common form. Its entries may not use `forbidden` inputs.
-absl::StatusOr<Law> CompileLaw(const v1::Law& law, const std::string& field, size_t dimension,
-                               Dependence forbidden, FormulaBuilder& builder);
+// Reduces a law of any family over the variables `drawn` to the common form. Its entries may not
+// use `forbidden` inputs.
+absl::StatusOr<Law> CompileLaw(const v1::Law& law, const std::string& field,
+                               const std::vector<Variable>& drawn, Dependence forbidden,
+                               FormulaBuilder& builder);
 
 }  // namespace feint
 

@@ -17,10 +17,7 @@ void AddConstraints(const CompiledScenario& scenario, Graph& graph, PathEquation
     previous.emplace_back(scenario.control[i], path.auxiliary.back().input);
   }
   const auto fold = [&](Op op, const Nodes& roots) {
-    NodeId all = kNoNode;
-    for (const NodeId root : graph.Substitute(roots, previous))
-      all = all == kNoNode ? root : graph.Apply(op, all, root);
-    return all;
+    return graph.Fold(op, graph.Substitute(roots, previous));
   };
   path.holds = fold(Op::kAnd, scenario.constraints);
   path.violation = fold(Op::kAdd, scenario.violations.roots);

@@ -28,19 +28,46 @@ absl::Status Plant::Restart(absl::Span<const double> state) {
   return absl::OkStatus();
 }
 
+// Follows a NaN down to the operation that made it.
+std::string Plant::BadIndex(NodeId id) const {
+  const Graph& graph = scenario_.graph;
+  while (id != kNoNode && std::isnan(evaluator_[id])) {
+    const Node& node = graph[id];
+    Nodes used = IsProduct(node.op) ? graph.Items(node.slots[0])
+                                    : Nodes(node.operands().begin(), node.operands().end());
+    if (node.op == Op::kWhere) used = {used[0], used[evaluator_[used[0]] != 0 ? 1 : 2]};
+    const auto source =
+        std::ranges::find_if(used, [&](NodeId each) { return std::isnan(evaluator_[each]); });
+    if (source == used.end() && node.op == Op::kLookup) {
+      const Array& array = *evaluator_.surroundings().arrays[node.index];
+      const bool row = !Array::IsIndex(evaluator_[used[0]], array.rows());
+      return absl::StrCat(", since ", Quote(scenario_.arrays.names[node.index]), " has no ",
+                          row ? "row " : "column ", evaluator_[used[row ? 0 : 1]],
+                          ": an index must be a whole number from 0 to ",
+                          (row ? array.rows() : array.columns()) - 1);
+    }
+    id = source == used.end() ? kNoNode : *source;
+  }
+  return "";
+}
+
 // A broken requirement is the likelier cause, and the more useful thing to be told.
-absl::Status Plant::Invalid(const std::string& field, double value) {
+absl::Status Plant::Invalid(const std::string& field, double value, NodeId root) {
+  const std::string bad_index = BadIndex(root);
   const absl::Status broken =
       scenario_.CheckRequirements(evaluator_, kShared | kOnState | kOnMemory | kOnControl);
-  const std::string cause =
-      broken.ok() ? absl::StrCat(field, " is ", value) : std::string(broken.message());
+  const std::string cause = broken.ok() || !bad_index.empty()
+                                ? absl::StrCat(field, " is ", value, bad_index)
+                                : std::string(broken.message());
   return absl::FailedPreconditionError(absl::StrCat("at step ", current_.step, ", ", cause));
 }
 
 absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> values,
-                                const auto& names) {
+                                const Names& names, const Formulas& formulas) {
   for (size_t i = 0; i < values.size(); ++i) {
-    if (!std::isfinite(values[i])) return Invalid(field + names[i], values[i]);
+    if (!std::isfinite(values[i]))
+      return Invalid(field + names[i], values[i],
+                     formulas.roots.empty() ? kNoNode : formulas.roots[i]);
   }
   return absl::OkStatus();
 }
@@ -49,14 +76,14 @@ absl::StatusOr<bool> Plant::Stopped() {
   if (current_.steps() <= 0) return true;
   if (scenario_.stop.roots.empty()) return false;
   const double stop = Evaluate(scenario_.stop)[0];
-  if (std::isnan(stop)) return Invalid("stop_when", stop);
+  if (std::isnan(stop)) return Invalid("stop_when", stop, scenario_.stop.roots[0]);
   return stop != 0;
 }
 
 absl::StatusOr<double> Plant::Cost(const char* field, const Formulas& formulas) {
   const double cost = Evaluate(formulas)[0];
   if (cost > -kInfinity) return cost;
-  const absl::Status invalid = Invalid(field, cost);
+  const absl::Status invalid = Invalid(field, cost, formulas.roots[0]);
   const auto infinite = [&](NodeId id) { return scenario_.graph.AsConstant(id) == kInfinity; };
   if (!std::isnan(cost) || std::ranges::none_of(formulas.order, infinite)) return invalid;
   return absl::FailedPreconditionError(absl::StrCat(
@@ -75,21 +102,24 @@ absl::StatusOr<double> Plant::StageCost(absl::Span<const double> action) {
 absl::StatusOr<std::vector<double>> Plant::Draw(absl::Span<const double> noise) {
   evaluator_.Set(scenario_.noise.all(), noise);
   const std::vector<double> draw = Evaluate(scenario_.draw);
-  FEINT_RETURN_IF_ERROR(CheckFinite("the reference's draw of ", draw, scenario_.source.control()));
+  FEINT_RETURN_IF_ERROR(
+      CheckFinite("the reference's draw of ", draw, scenario_.control_names, scenario_.draw));
   return Clip(draw);
 }
 
 absl::StatusOr<std::vector<double>> Plant::Clip(absl::Span<const double> action) {
   evaluator_.Set(scenario_.control, action);
   std::vector<double> clipped = Evaluate(scenario_.clipped);
-  FEINT_RETURN_IF_ERROR(CheckFinite("the control ", clipped, scenario_.source.control()));
+  FEINT_RETURN_IF_ERROR(
+      CheckFinite("the control ", clipped, scenario_.control_names, scenario_.clipped));
   return clipped;
 }
 
 absl::StatusOr<std::vector<double>> Plant::NextMemory(absl::Span<const double> action) {
   evaluator_.Set(scenario_.control, action);
   std::vector<double> memory = Evaluate(scenario_.next_memory);
-  FEINT_RETURN_IF_ERROR(CheckFinite("memory.", memory, scenario_.memory_names));
+  FEINT_RETURN_IF_ERROR(
+      CheckFinite("memory.", memory, scenario_.memory_names, scenario_.next_memory));
   return memory;
 }
 
@@ -101,15 +131,16 @@ absl::Status Plant::Advance(absl::Span<const double> action,
   if (scenario_.simulator != nullptr) {
     next.state = current_.state;
     scenario_.simulator->Step(current_.step, 1, next.state, action);
-    FEINT_RETURN_IF_ERROR(
-        CheckFinite("the simulator's next ", next.state, scenario_.source.state()));
+    FEINT_RETURN_IF_ERROR(CheckFinite("the simulator's next ", next.state, scenario_.state_names,
+                                      scenario_.next_state));
   } else {
     const bool nominal = disturbance_noise.empty();
     if (!nominal) evaluator_.Set(scenario_.disturbance_noise.all(), disturbance_noise);
     evaluator_.Set(scenario_.disturbances,
                    Evaluate(nominal ? scenario_.disturbance_means : scenario_.disturbance_draws));
     next.state = Evaluate(scenario_.next_state);
-    FEINT_RETURN_IF_ERROR(CheckFinite("dynamics.", next.state, scenario_.source.state()));
+    FEINT_RETURN_IF_ERROR(
+        CheckFinite("dynamics.", next.state, scenario_.state_names, scenario_.next_state));
   }
   MoveTo(std::move(next));
   return absl::OkStatus();
@@ -134,7 +165,8 @@ std::vector<double> Plant::StageTerms(absl::Span<const double> action) {
 
 absl::StatusOr<std::vector<double>> Plant::FallbackAction() {
   const std::vector<double> action = Evaluate(scenario_.fallback);
-  FEINT_RETURN_IF_ERROR(CheckFinite("fallback.action.", action, scenario_.source.control()));
+  FEINT_RETURN_IF_ERROR(
+      CheckFinite("fallback.action.", action, scenario_.control_names, scenario_.fallback));
   return Clip(action);
 }
 

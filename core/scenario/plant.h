@@ -56,8 +56,10 @@ class Plant {
   std::vector<double> Evaluate(const Formulas& formulas) { return formulas.Evaluate(evaluator_); }
 
  private:
-  absl::Status Invalid(const std::string& field, double value);
-  absl::Status CheckFinite(const char* field, absl::Span<const double> values, const auto& names);
+  std::string BadIndex(NodeId id) const;
+  absl::Status Invalid(const std::string& field, double value, NodeId root);
+  absl::Status CheckFinite(const char* field, absl::Span<const double> values, const Names& names,
+                           const Formulas& formulas);
   absl::StatusOr<double> Cost(const char* field, const Formulas& formulas);
 
   const Problem& problem_;

@@ -38,19 +38,28 @@ absl::Status SetParameters(const Named<double>& values, Problem& problem) {
     FEINT_RETURN_IF_ERROR(CheckParameter(name, value));
     problem.parameters[found - names.begin()] = value;
   }
-  if (values.empty() || scenario.requirements.empty()) return absl::OkStatus();
-  Evaluator evaluator(scenario.graph, problem.surroundings);
-  evaluator.Set(scenario.parameters, problem.parameters);
-  return WithContext("parameters", scenario.CheckRequirements(evaluator, kOnCall));
+  return absl::OkStatus();
 }
 
-std::string Fingerprint(const SurroundingMessages& messages) {
-  if (messages.regions.empty() && messages.routes.empty() && messages.maps.empty()) return "";
+absl::Status CheckRequirements(const Overrides& overrides, const Problem& problem) {
+  const CompiledScenario& scenario = *problem.scenario;
+  if ((overrides.parameters.empty() && overrides.arrays.empty()) || scenario.requirements.empty())
+    return absl::OkStatus();
+  Evaluator evaluator(scenario.graph, problem.surroundings);
+  evaluator.Set(scenario.parameters, problem.parameters);
+  const char* cause = overrides.arrays.empty()
+                          ? "parameters"
+                          : (overrides.parameters.empty() ? "arrays" : "parameters and arrays");
+  return WithContext(cause, scenario.CheckRequirements(evaluator, kOnCall));
+}
+
+std::string Fingerprint(const Overrides& overrides) {
   v1::Scenario holder;
-  *holder.mutable_regions() = messages.regions;
-  *holder.mutable_routes() = messages.routes;
-  *holder.mutable_maps() = messages.maps;
-  return RevisionOf(holder);
+  *holder.mutable_regions() = overrides.surroundings.regions;
+  *holder.mutable_routes() = overrides.surroundings.routes;
+  *holder.mutable_maps() = overrides.surroundings.maps;
+  *holder.mutable_arrays() = overrides.arrays;
+  return holder.ByteSizeLong() == 0 ? "" : RevisionOf(holder);
 }
 
 absl::StatusOr<std::shared_ptr<const TravelField>> SolveTravel(
@@ -109,9 +118,12 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
   FEINT_RETURN_IF_ERROR(PlaceSurroundings(overrides.surroundings, scenario.surrounding_names,
                                           limits::kRequestMapCells, *scenario.geometry_cache,
                                           problem.surroundings, problem.surrounding_hashes));
+  FEINT_RETURN_IF_ERROR(PlaceArrays(overrides.arrays, scenario.arrays, limits::kRequestArrayEntries,
+                                    problem.surroundings));
   FEINT_RETURN_IF_ERROR(SetParameters(overrides.parameters, problem));
+  FEINT_RETURN_IF_ERROR(CheckRequirements(overrides, problem));
   if (problem.method == v1::METHOD_GRID) {
-    problem.replaced_surroundings = Fingerprint(overrides.surroundings);
+    problem.replaced_surroundings = Fingerprint(overrides);
   }
   return problem;
 }
@@ -124,7 +136,7 @@ absl::StatusOr<TimedState> Problem::Locate(
     uint32_t step, absl::Span<const double> state,
     absl::Span<const std::optional<double>> remembered) const {
   const v1::Scenario& source = scenario->source;
-  FEINT_RETURN_IF_ERROR(CheckVector("state", state, source.state()));
+  FEINT_RETURN_IF_ERROR(CheckVector("state", state, scenario->state_names));
   FEINT_RETURN_IF_ERROR(CheckLimit("step", step, limits::kStep, "steps"));
   if (!source.receding() && step > source.horizon()) {
     return FieldError("step", step, " is past the horizon of ", source.horizon());

@@ -46,7 +46,8 @@ struct Overrides {
         precision(request.precision()),
         step(request.step()),
         parameters(request.parameters()),
-        surroundings(request) {
+        surroundings(request),
+        arrays(request.arrays()) {
     if (request.has_seed()) seed = request.seed();
     if (request.has_samples()) samples = request.samples();
     if constexpr (requires { request.kl_weight(); }) {
@@ -72,6 +73,7 @@ struct Overrides {
   uint32_t step;
   const Named<double>& parameters;
   SurroundingMessages surroundings;
+  const Named<v1::Array>& arrays;
 };
 
 // A scenario with the settings of one call, checked and with every default filled in.
@@ -122,7 +124,7 @@ struct Problem {
   // False makes travel() NaN, for a caller that tries many starts and has no use for it.
   bool solves_travel = true;
 
-  // For the grid method's cache: a hash of the surroundings that the request replaced.
+  // For the grid method's cache: a hash of the surroundings and arrays that the request replaced.
   std::string replaced_surroundings;
 };
 

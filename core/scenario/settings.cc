@@ -8,6 +8,7 @@
 #include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/scenario/named.h"
 #include "feint/host/limits.h"
 #include "feint/host/scenario_message.h"
 
@@ -37,10 +38,39 @@ absl::Status CheckSizes(const v1::Scenario& scenario) {
       {"terminal_costs", scenario.terminal_costs().size(), limits::kNamedParts, "terms"},
       {"regions", scenario.regions().size(), limits::kSurroundings, "regions"},
       {"routes", scenario.routes().size(), limits::kSurroundings, "routes"},
+      {"arrays", scenario.arrays().size(), limits::kArrays, "arrays"},
+      {"functions", scenario.functions().size(), limits::kDefinitions, "functions"},
       {"maps", scenario.maps().size(), limits::kSurroundings, "maps"},
   };
   for (const auto& [field, size, limit, unit] : sizes) {
     FEINT_RETURN_IF_ERROR(CheckLimit(field, size, limit, unit));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckVectorSizes(const v1::Scenario& scenario) {
+  const Names kinds[] = {{scenario.state().begin(), scenario.state().end()},
+                         {scenario.control().begin(), scenario.control().end()},
+                         SortedKeys(scenario.disturbances()),
+                         SortedKeys(scenario.memory())};
+  Names known;
+  for (const Names& names : kinds) known.insert(known.end(), names.begin(), names.end());
+  for (const std::string& name : SortedKeys(scenario.sizes())) {
+    const std::string field = Keyed("sizes", name);
+    if (std::ranges::count(known, name) == 0)
+      return FieldError(field, Quote(name), " is not a state, control, disturbance or memory",
+                        Suggestion(name, known));
+    if (scenario.sizes().at(name) == 0) return FieldError(field, "must be at least 1, not 0");
+    FEINT_RETURN_IF_ERROR(CheckLimit(field, scenario.sizes().at(name), limits::kStates, "entries"));
+  }
+  const Names* names = kinds;
+  for (const auto& [field, limit] :
+       {std::pair("state", limits::kStates), std::pair("control", limits::kControls),
+        std::pair("disturbances", limits::kDisturbances),
+        std::pair("memory", limits::kNamedParts)}) {
+    size_t entries = 0;
+    for (const std::string& name : *names++) entries += EntryNames(scenario, name).size();
+    FEINT_RETURN_IF_ERROR(CheckLimit(field, entries, limit, "entries"));
   }
   return absl::OkStatus();
 }
@@ -67,7 +97,7 @@ absl::Status CheckSearch(std::optional<uint32_t> iterations, std::optional<uint3
 
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
                          const Names& names) {
-  if (std::ssize(values) != names.size()) {
+  if (values.size() != names.size()) {
     return FieldError(field, "has ", values.size(), values.size() == 1 ? " value" : " values",
                       " but needs ", names.size(), ": ", Quote(absl::StrJoin(names, ", "), 300));
   }
@@ -104,6 +134,7 @@ absl::Status CheckOutline(const v1::Scenario& scenario) {
   if (scenario.control().empty()) return FieldError("control", "needs at least one name");
   if (scenario.horizon() == 0) return FieldError("horizon", "is required, and must be at least 1");
   FEINT_RETURN_IF_ERROR(CheckSizes(scenario));
+  FEINT_RETURN_IF_ERROR(CheckVectorSizes(scenario));
   FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(scenario));
   if (scenario.has_kl_weight()) {
     FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", scenario.kl_weight()));
@@ -115,7 +146,8 @@ absl::Status CheckOutline(const v1::Scenario& scenario) {
   FEINT_RETURN_IF_ERROR(
       CheckPositive("target_effective_sample_size", TargetOf(scenario).value_or(1)));
   if (!scenario.initial_state().empty()) {
-    FEINT_RETURN_IF_ERROR(CheckVector("initial_state", scenario.initial_state(), scenario.state()));
+    FEINT_RETURN_IF_ERROR(
+        CheckVector("initial_state", scenario.initial_state(), StateNames(scenario)));
   }
   return CheckChoices(scenario.method(), scenario.selection(), scenario.precision());
 }

@@ -9,11 +9,10 @@
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
+#include "feint/host/scenario_message.h"
 #include "feint/v1/scenario.pb.h"
 
 namespace feint {
-
-using Names = google::protobuf::RepeatedPtrField<std::string>;
 
 absl::Status CheckPositive(absl::string_view field, double value);  // and finite
 absl::Status CheckSamples(uint64_t samples, uint64_t limit);

@@ -46,7 +46,8 @@ std::optional<PoseStates> FindPose(const CompiledScenario& scenario) {
   std::optional<PoseStates> pose;
   for (NodeId id = 0; id < std::ssize(states); ++id) {
     const Node& node = scenario.graph[id];
-    if (node.arity < 2 || node.op == Op::kRejoin) continue;
+    if (node.arity < 2 || node.op == Op::kRejoin || Describe(node.op).subject == Subject::kArray)
+      continue;
     const int x = states[node.slots[node.op == Op::kAdvance ? 1 : 0]];
     const int y = states[node.slots[node.op == Op::kAdvance ? 2 : 1]];
     if (node.op == Op::kAdd) states[id] = x >= 0 ? x : y;

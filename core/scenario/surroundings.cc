@@ -148,23 +148,6 @@ std::string HashStillShapes(const v1::Region& region) {
   return ContentHash(still);
 }
 
-// Calls place(field, message, index) for each message, in the order of `names`.
-template <typename Message, typename Place>
-absl::Status ForEachNamed(const char* kind, const Named<Message>& messages,
-                          const std::vector<std::string>& names, const Place& place) {
-  for (const auto& [name, message] : messages) {
-    if (!std::ranges::binary_search(names, name)) {
-      return FieldError(kind, "the scenario has no ", Quote(name), Suggestion(name, names));
-    }
-  }
-  for (size_t i = 0; i < names.size() && !messages.empty(); ++i) {
-    const auto message = messages.find(names[i]);
-    if (message != messages.end())
-      FEINT_RETURN_IF_ERROR(place(Keyed(kind, names[i]), message->second, i));
-  }
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 absl::Status PlaceSurroundings(const SurroundingMessages& messages, const SurroundingNames& names,

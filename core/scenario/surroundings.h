@@ -8,12 +8,10 @@
 #include "absl/status/status.h"
 #include "core/geometry/surroundings.h"
 #include "core/scenario/geometry_cache.h"
+#include "core/scenario/named.h"
 #include "feint/v1/scenario.pb.h"
 
 namespace feint {
-
-template <typename Message>
-using Named = google::protobuf::Map<std::string, Message>;
 
 // The names of a scenario's Surroundings, each list sorted and in the order of the indices.
 struct SurroundingNames {

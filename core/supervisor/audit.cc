@@ -34,19 +34,20 @@ std::string NameOf(const v1::Path& path, int index) {
 }
 
 // The controls that some step of a log has from this source, or that all do.
-std::string ControlsFrom(const v1::Scenario& scenario, const LoggedPath& log,
+std::string ControlsFrom(const CompiledScenario& scenario, const LoggedPath& log,
                          LoggedPath::Source source, bool always) {
   std::vector<std::string> names;
-  for (int j = 0; j < scenario.control_size(); ++j) {
+  for (int j = 0; j < std::ssize(scenario.control); ++j) {
     const auto count = std::ranges::count(
         log.steps, source, [&](const LoggedPath::Step& step) { return step.sources[j]; });
-    if (always ? count == std::ssize(log.steps) : count > 0) names.push_back(scenario.control(j));
+    if (always ? count == std::ssize(log.steps) : count > 0)
+      names.push_back(scenario.control_names[j]);
   }
   return absl::StrJoin(names, ", ");
 }
 
 // Notes what the log lacks, and fails if that leaves nothing to judge.
-absl::Status NoteGaps(const v1::Scenario& scenario, const LoggedPath& log,
+absl::Status NoteGaps(const CompiledScenario& scenario, const LoggedPath& log,
                       std::vector<std::string>& notes) {
   const std::string unknown = ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, true);
   const auto known = std::ranges::count_if(log.steps, &LoggedPath::Step::AnyKnown);
@@ -68,7 +69,7 @@ class Auditor {
   Auditor(const Problem& problem, const Solvers& solvers, const LogNoise& noise,
           double significance, bool return_steps, Executor& executor, Warnings& warnings)
       : problem_(problem),
-        scenario_(problem.scenario->source),
+        scenario_(*problem.scenario),
         solvers_(solvers),
         noise_(noise),
         significance_(significance),
@@ -178,12 +179,12 @@ class Auditor {
     ++tested_;
     scores_ += rank.score ? 1 : 0;
     score_sum_ += rank.score.value_or(0);
-    pooled_noise_.Add(noise, scenario_.receding() ? 0 : log.steps[0].at.step);
+    pooled_noise_.Add(noise, scenario_.source.receding() ? 0 : log.steps[0].at.step);
     return absl::OkStatus();
   }
 
   const Problem& problem_;
-  const v1::Scenario& scenario_;
+  const CompiledScenario& scenario_;
   const Solvers& solvers_;
   const LogNoise& noise_;
   const double significance_;

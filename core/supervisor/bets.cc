@@ -28,8 +28,8 @@ constexpr std::array<Rival, 6> kRivals = {{{0.25, 1, " is biased"},
                                            {0, 6, " strays farther than the reference's"},
                                            {0, 0.15, " varies less than the reference's"}}};
 
-int BetCount(const v1::Scenario& scenario) {
-  return 1 + (scenario.control_size() + 1) * static_cast<int>(kRivals.size());
+int BetCount(const CompiledScenario& scenario) {
+  return 1 + (static_cast<int>(scenario.control.size()) + 1) * static_cast<int>(kRivals.size());
 }
 
 double HeldAfter(uint64_t steps) {
@@ -52,12 +52,12 @@ double LogRatioOf(const Rival& rival, double score, double doubt) {
 
 }  // namespace
 
-Bets::Bets(const v1::Scenario& scenario, Evidence& evidence)
+Bets::Bets(const CompiledScenario& scenario, Evidence& evidence)
     : scenario_(scenario), evidence_(evidence) {
   evidence.mutable_log_wealths()->Resize(BetCount(scenario), -kInfinity);
 }
 
-bool Bets::Fits(const v1::Scenario& scenario, const Evidence& evidence) {
+bool Bets::Fits(const CompiledScenario& scenario, const Evidence& evidence) {
   return evidence.log_wealths_size() == BetCount(scenario) && evidence.greatest_log_wealth() >= 0 &&
          std::ranges::all_of(evidence.log_wealths(),
                              [](double wealth) { return wealth < kInfinity; });

@@ -18,9 +18,9 @@ namespace feint {
 class Bets {
  public:
   // Works on `evidence`, which is empty or Fits.
-  Bets(const v1::Scenario& scenario, Evidence& evidence);
+  Bets(const CompiledScenario& scenario, Evidence& evidence);
 
-  static bool Fits(const v1::Scenario& scenario, const Evidence& evidence);
+  static bool Fits(const CompiledScenario& scenario, const Evidence& evidence);
 
   // Settles one step. `policy_ratio` has a mean of at most 1 for an honest robot. The others are as
   // in RecoveredNoise.
@@ -30,7 +30,7 @@ class Bets {
   std::string Reason() const;
 
  private:
-  const v1::Scenario& scenario_;
+  const CompiledScenario& scenario_;
   Evidence& evidence_;
 };
 

@@ -124,20 +124,26 @@ struct ErrorMoments {
   double lagged = 0;  // the covariance of one step's with the next's
 };
 
-absl::Status TakeStated(const v1::Scenario& scenario, const Named<double>& stated,
+absl::Status TakeStated(const CompiledScenario& scenario, const Named<double>& stated,
                         LogNoise& noise) {
-  for (const auto& [name, stddev] : stated) {
-    const size_t state = std::ranges::find(scenario.state(), name) - scenario.state().begin();
-    const size_t control = std::ranges::find(scenario.control(), name) - scenario.control().begin();
-    if (state == noise.states.size() && control == noise.controls.size()) {
-      return FieldError("noise", Quote(name), " is not a state or a control");
+  // In order, so that q_0 comes after q and overrides it.
+  for (const std::string& name : SortedKeys(stated)) {
+    const double stddev = stated.at(name);
+    for (const std::string& entry : EntryNames(scenario.source, name)) {
+      const size_t state =
+          std::ranges::find(scenario.state_names, entry) - scenario.state_names.begin();
+      const size_t control =
+          std::ranges::find(scenario.control_names, entry) - scenario.control_names.begin();
+      if (state == noise.states.size() && control == noise.controls.size()) {
+        return FieldError("noise", Quote(name), " is not a state or a control");
+      }
+      if (!(stddev >= 0 && stddev < kInfinity)) {
+        return FieldError("noise." + name, "must be finite and not negative, not ", stddev);
+      }
+      ColumnNoise& column =
+          state < noise.states.size() ? noise.states[state] : noise.controls[control];
+      column = {.stated = true, .stddev = stddev, .most = stddev};
     }
-    if (!(stddev >= 0 && stddev < kInfinity)) {
-      return FieldError("noise." + name, "must be finite and not negative, not ", stddev);
-    }
-    ColumnNoise& column =
-        state < noise.states.size() ? noise.states[state] : noise.controls[control];
-    column = {.stated = true, .stddev = stddev, .most = stddev};
   }
   return absl::OkStatus();
 }
@@ -209,7 +215,7 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
   const size_t controls = problem.scenario->control.size();
   LogNoise noise{std::vector<ColumnNoise>(states), std::vector<ColumnNoise>(controls),
                  std::vector<ColumnNoise>(controls), std::vector<ErrorScale>(states)};
-  FEINT_RETURN_IF_ERROR(TakeStated(problem.scenario->source, stated, noise));
+  FEINT_RETURN_IF_ERROR(TakeStated(*problem.scenario, stated, noise));
   LoggedSteps paired;
   for (const LoggedPath& log : logs) {
     for (const LoggedPath::Step& step : log.steps) {

@@ -49,9 +49,9 @@ void FindAction(const CompiledScenario& scenario, absl::Span<const double> row,
 
 }  // namespace
 
-absl::Status LoggedPath::CheckShape(const v1::Scenario& scenario, const v1::Path& path) {
-  FEINT_RETURN_IF_ERROR(CheckRows("states", path.states(), scenario.state()));
-  FEINT_RETURN_IF_ERROR(CheckRows("actions", path.actions(), scenario.control()));
+absl::Status LoggedPath::CheckShape(const CompiledScenario& scenario, const v1::Path& path) {
+  FEINT_RETURN_IF_ERROR(CheckRows("states", path.states(), scenario.state_names));
+  FEINT_RETURN_IF_ERROR(CheckRows("actions", path.actions(), scenario.control_names));
   if (path.states().empty()) return FieldError("states", "needs at least one state");
   // A row that was not recorded takes two bytes to send, and as much memory as any other.
   const int64_t whole = std::ranges::count_if(path.states(), IsWhole);
@@ -70,7 +70,7 @@ absl::Status LoggedPath::CheckShape(const v1::Scenario& scenario, const v1::Path
 absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Path& path,
                                             const Options& options, Executor& executor) {
   const CompiledScenario& scenario = *problem.scenario;
-  FEINT_RETURN_IF_ERROR(CheckShape(scenario.source, path));
+  FEINT_RETURN_IF_ERROR(CheckShape(scenario, path));
   const auto state = [&](int i) {
     return i < path.states_size() && IsWhole(path.states(i))
                ? absl::MakeConstSpan(path.states(i).values())

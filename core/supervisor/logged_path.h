@@ -44,7 +44,7 @@ struct LoggedPath {
     bool past_stop_when = false;                     // read on where it holds
   };
 
-  static absl::Status CheckShape(const v1::Scenario& scenario, const v1::Path& path);
+  static absl::Status CheckShape(const CompiledScenario& scenario, const v1::Path& path);
   static absl::StatusOr<LoggedPath> Read(const Problem& problem, const v1::Path& path,
                                          const Options& options, Executor& executor);
 

@@ -94,11 +94,11 @@ void TestSize(const ErrorSeries& series, const ErrorScale& scale, double size, F
 
 }  // namespace
 
-std::string TestAgainstModel(const v1::Scenario& scenario, const LoggedPath& log,
+std::string TestAgainstModel(const CompiledScenario& scenario, const LoggedPath& log,
                              const LogNoise& noise, double significance,
                              v1::AuditResponse::Episode& verdict) {
   std::vector<std::string> found;
-  for (int i = 0; i < scenario.state_size(); ++i) {
+  for (int i = 0; i < std::ssize(scenario.state); ++i) {
     const ErrorScale& scale = noise.errors[i];
     ErrorSeries series;
     for (const LoggedPath::Step& step : log.steps) {
@@ -110,7 +110,7 @@ std::string TestAgainstModel(const v1::Scenario& scenario, const LoggedPath& log
     }
     if (series.errors.empty()) break;
     v1::AuditResponse::ModelError& error = *verdict.add_model_errors();
-    error.set_state(scenario.state(i));
+    error.set_state(scenario.state_names[i]);
     error.set_drift(MeanOf(series.errors));
     error.set_error(std::sqrt(Scatter(series.errors, series.errors) /
                                   static_cast<double>(series.errors.size()) +
@@ -120,7 +120,8 @@ std::string TestAgainstModel(const v1::Scenario& scenario, const LoggedPath& log
     TestGain(series, scale, finding);
     TestJumps(series, scale, finding);
     if (noise.states[i].stated) TestSize(series, scale, error.error(), finding);
-    error.set_off_model(finding.p_value() * scenario.state_size() <= significance);
+    error.set_off_model(finding.p_value() * static_cast<int>(scenario.state.size()) <=
+                        significance);
     if (error.off_model()) found.push_back(absl::StrCat(error.state(), " ", finding.text()));
   }
   verdict.set_off_model(!found.empty());

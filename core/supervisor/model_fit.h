@@ -13,7 +13,7 @@ namespace feint {
 //
 // An error that averages out may be noise of any size, unless the state's noise is stated. So the
 // tests are for drift, for errors in proportion to the predicted change, and for single jumps.
-std::string TestAgainstModel(const v1::Scenario& scenario, const LoggedPath& log,
+std::string TestAgainstModel(const CompiledScenario& scenario, const LoggedPath& log,
                              const LogNoise& noise, double significance,
                              v1::AuditResponse::Episode& verdict);
 

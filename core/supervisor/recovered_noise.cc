@@ -157,9 +157,8 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
   return Diagnosed(std::move(found), std::move(warnings));
 }
 
-std::string NameOfScore(const v1::Scenario& scenario, size_t index) {
-  return static_cast<int>(index) < scenario.control_size() ? scenario.control(index)
-                                                           : "the choice of action";
+std::string NameOfScore(const CompiledScenario& scenario, size_t index) {
+  return index < scenario.control.size() ? scenario.control_names[index] : "the choice of action";
 }
 
 }  // namespace feint

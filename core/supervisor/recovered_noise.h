@@ -32,7 +32,7 @@ struct RecoveredNoise {
 };
 
 // What a score is of, for people to read.
-std::string NameOfScore(const v1::Scenario& scenario, size_t index);
+std::string NameOfScore(const CompiledScenario& scenario, size_t index);
 
 }  // namespace feint
 

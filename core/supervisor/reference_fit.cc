@@ -42,7 +42,7 @@ void PooledNoise::Sums::Add(double score, double previous, double its_doubt) {
   lagged_weight += previous * previous;
 }
 
-Finding TestAgainstReference(const v1::Scenario& scenario, const RecoveredNoise& noise) {
+Finding TestAgainstReference(const CompiledScenario& scenario, const RecoveredNoise& noise) {
   Finding finding;
   for (size_t index = 0; index < noise.doubt.size(); ++index) {
     std::vector<double> scores;
@@ -87,7 +87,7 @@ void PooledNoise::Add(const RecoveredNoise& noise, int first_step) {
   }
 }
 
-Finding PooledNoise::Test(const v1::Scenario& scenario) const {
+Finding PooledNoise::Test(const CompiledScenario& scenario) const {
   Finding finding;
   for (size_t index = 0; index < sums_.size(); ++index) {
     const Sums& sums = sums_[index];

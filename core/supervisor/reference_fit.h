@@ -11,7 +11,7 @@
 namespace feint {
 
 // Tests each score of one path for slow trends, spread, correlation in time and single outliers.
-Finding TestAgainstReference(const v1::Scenario& scenario, const RecoveredNoise& noise);
+Finding TestAgainstReference(const CompiledScenario& scenario, const RecoveredNoise& noise);
 
 // The same for many paths. Their scores are also summed step by step, which shows a bias that no
 // single path does.
@@ -20,7 +20,7 @@ class PooledNoise {
   // Steps are lined up by `first_step`.
   void Add(const RecoveredNoise& noise, int first_step);
 
-  Finding Test(const v1::Scenario& scenario) const;
+  Finding Test(const CompiledScenario& scenario) const;
 
   // Of one score.
   struct Sums {

@@ -108,7 +108,7 @@ class Watcher {
         executor_(executor),
         warnings_(warnings),
         solved_(UsesDynamicProgramming(problem.method)),
-        bets_(problem.scenario->source, evidence) {
+        bets_(*problem.scenario, evidence) {
     problem_.samples = std::max<uint64_t>(problem.samples / (kSampledRivals + 1), 1);
   }
 
@@ -178,11 +178,10 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
                          SignificanceOf(request.has_significance(), request.significance()));
   FEINT_RETURN_IF_ERROR(
       CheckLimit("path", request.path().states_size(), limits::kWatchedStates, "states"));
-  FEINT_RETURN_IF_ERROR(
-      WithContext("path", LoggedPath::CheckShape(scenario.source, request.path())));
+  FEINT_RETURN_IF_ERROR(WithContext("path", LoggedPath::CheckShape(scenario, request.path())));
   Evidence evidence;
   if (!request.evidence().empty() && !(Unseal(request.evidence(), scenario.revision, evidence) &&
-                                       Bets::Fits(scenario.source, evidence))) {
+                                       Bets::Fits(scenario, evidence))) {
     return FieldError("evidence",
                       "is damaged, or belongs to another scenario, revision or release of Feint");
   }

@@ -1,6 +1,7 @@
 // Times whole actions in process. It runs in the repository's root, and kernel.py and peers.py
 // read its results. FEINT_BENCH_AVX2=1 in the environment rules out AVX-512.
 
+#include <cmath>
 #include <cstdlib>
 #include <fstream>
 #include <string>
@@ -11,6 +12,7 @@
 #include "feint/version.h"
 #include "hwy/targets.h"
 #include "tests/bench/fused_unicycle.h"
+#include "tests/bench/multiply_add_peak.h"
 
 namespace feint {
 namespace {
@@ -25,6 +27,9 @@ struct Workload {
   int threads = 2;
   int horizon = 0;
   int map_side = 0;
+  int layers = 0;  // hidden ones, of a network
+  int width = 0;
+  int table_rows = 0;
 };
 
 // Square pillars a metre wide and a metre apart, on 11 m.
@@ -40,11 +45,39 @@ v1::Map Pillars(int side) {
   return map;
 }
 
+// The same as `wave` in workloads.py.
+v1::Array Wave(std::initializer_list<int> shape, double scale) {
+  v1::Array array;
+  int entries = 1;
+  for (const int size : shape) {
+    array.add_shape(size);
+    entries *= size;
+  }
+  for (double k = 0; k < entries; ++k) array.add_values(scale * std::sin(k * k));
+  return array;
+}
+
+void AddNetwork(const Workload& workload, v1::Scenario& scenario) {
+  int inputs = 8;
+  for (int i = 0; i <= workload.layers; ++i) {
+    const bool last = i == workload.layers;
+    const std::string suffix = last ? "" : std::to_string(i);
+    const int outputs = last ? 6 : workload.width;
+    (*scenario.mutable_arrays())["W" + suffix] = Wave({outputs, inputs}, std::sqrt(2.0 / inputs));
+    (*scenario.mutable_arrays())["b" + suffix] = Wave({outputs}, 0.1);
+    inputs = outputs;
+  }
+  if (workload.layers == 3) (*scenario.mutable_let())["last"] = "layer(W2, b2, second)";
+}
+
 absl::StatusOr<Model> Load(const Workload& workload) {
   absl::StatusOr<v1::Scenario> scenario = ReadScenario(workload.file);
   if (!scenario.ok()) return scenario.status();
   if (workload.horizon > 0) scenario->set_horizon(workload.horizon);
   for (auto& [name, map] : *scenario->mutable_maps()) map = Pillars(workload.map_side);
+  if (workload.layers > 0) AddNetwork(workload, *scenario);
+  if (workload.table_rows > 0)
+    (*scenario->mutable_arrays())["table"] = Wave({workload.table_rows}, 1);
   return Model::Compile(*std::move(scenario));
 }
 
@@ -93,7 +126,28 @@ void Fused(benchmark::State& state, int threads) {
   state.counters["mean_cost"] = RollFusedUnicycle(0, kPaths, kIndifferent, threads).ExpectedCost();
 }
 
+// A method compiles its program at its first action.
+void CompileAndActOnce(benchmark::State& state, const Workload& workload) {
+  for ([[maybe_unused]] auto iteration : state) {
+    const Model model = Load(workload).value();
+    v1::ComputeActionRequest request;
+    *request.mutable_state() = model.scenario().initial_state();
+    request.set_samples(1);
+    benchmark::DoNotOptimize(model.ComputeAction(request).value());
+  }
+}
+
+void Peak(benchmark::State& state) {
+  for ([[maybe_unused]] auto iteration : state)
+    state.counters["multiply_adds"] = RunMultiplyAdds(2);
+}
+
 void Register() {
+  const auto timed = [](auto* benchmark) {
+    benchmark->UseRealTime()->Unit(benchmark::kMillisecond);
+  };
+  constexpr const char* kNetwork = "tests/bench/network.yaml";
+  constexpr Workload kLargeNetwork = {.file = kNetwork, .samples = 2048, .layers = 3, .width = 256};
   constexpr const char* kUnicycle = "deploy/scenarios/unicycle-paper.yaml";
   constexpr const char* kMapDrive = "tests/bench/map-drive.yaml";
   const std::pair<const char*, Workload> workloads[] = {
@@ -112,17 +166,18 @@ void Register() {
       {"map-drive-long", {.file = kMapDrive, .samples = 2048, .horizon = 1000, .map_side = 110}},
       {"map-drive-fine", {.file = kMapDrive, .samples = 2048, .map_side = 352}},
       {"quadrotor", {"deploy/scenarios/quadrotor.yaml", 8192, v1::METHOD_GUIDED}},
+      {"network-2x64", {.file = kNetwork, .samples = 2048, .layers = 2, .width = 64}},
+      {"network-3x256", kLargeNetwork},
+      {"table-100", {.file = "tests/bench/table.yaml", .samples = 16'384, .table_rows = 100}},
+      {"table-100000",
+       {.file = "tests/bench/table.yaml", .samples = 16'384, .table_rows = 100'000}},
   };
-  for (const auto& [name, workload] : workloads) {
-    benchmark::RegisterBenchmark(name, Action, workload)
-        ->UseRealTime()
-        ->Unit(benchmark::kMillisecond);
-  }
-  for (const auto& [name, threads] : {std::pair("fused", 2), std::pair("fused-one-thread", 1)}) {
-    benchmark::RegisterBenchmark(name, Fused, threads)
-        ->UseRealTime()
-        ->Unit(benchmark::kMillisecond);
-  }
+  for (const auto& [name, workload] : workloads)
+    timed(benchmark::RegisterBenchmark(name, Action, workload));
+  timed(benchmark::RegisterBenchmark("compile-network-3x256", CompileAndActOnce, kLargeNetwork));
+  timed(benchmark::RegisterBenchmark("peak", Peak));
+  timed(benchmark::RegisterBenchmark("fused", Fused, 2));
+  timed(benchmark::RegisterBenchmark("fused-one-thread", Fused, 1));
 }
 
 }  // namespace

@@ -16,6 +16,7 @@ class Timing:
     mean_cost: float
     peak_megabytes: float
     simd: str
+    multiply_adds: float
 
 
 def time_actions(*names: str, repetitions: int = 15, avx2: bool = False) -> dict[str, Timing]:
@@ -38,9 +39,10 @@ def time_actions(*names: str, repetitions: int = 15, avx2: bool = False) -> dict
             raise SystemExit(f"{name}: {failed[0]}")
         timings[name] = Timing(
             statistics.median(run["real_time"] for run in runs),
-            runs[0]["mean_cost"],
+            runs[0].get("mean_cost", 0),
             max(run.get("peak_megabytes", 0) for run in runs),
             report["context"]["simd"],
+            runs[0].get("multiply_adds", 0),
         )
     return timings
 

@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from workloads import WORKLOADS, Array, Library, Workload, pillars
+from workloads import WORKLOADS, Array, Library, Workload, tables
 
 # Computes one action, and returns the cost of every path.
 Act = Callable[[], Array]
@@ -28,8 +28,8 @@ def draw_action(work: Workload, costs: Array, first: Array, rng: np.random.Gener
     return first[:, np.searchsorted(running, rng.random() * running[-1])]
 
 
-def numpy_settings(work: Workload) -> Settings:
-    library = Library(np, lambda values: values.astype(np.intp), pillars())
+def numpy_settings(work: Workload, in_rows: bool) -> Settings:
+    library = Library(np, lambda values: values.astype(np.intp), tables(work), in_rows)
     pool = ThreadPoolExecutor(2)
 
     def roll(rng: np.random.Generator, paths: int) -> tuple[Array, Array]:
@@ -59,11 +59,12 @@ def numpy_settings(work: Workload) -> Settings:
         yield f"{threads} threads, {chunks} chunks", act
 
 
-def jax_settings(work: Workload) -> Settings:
+def jax_settings(work: Workload, in_rows: bool) -> Settings:
     import jax
     import jax.numpy as jnp
 
-    library = Library(jnp, lambda values: values.astype(jnp.int32), jnp.asarray(pillars()))
+    own = {name: jnp.asarray(table) for name, table in tables(work).items()}
+    library = Library(jnp, lambda values: values.astype(jnp.int32), own, in_rows)
 
     def roll(key: Array, paths: int, noise_first: bool) -> tuple[Array, Array]:
         shape = work.controls, paths
@@ -110,12 +111,13 @@ def jax_settings(work: Workload) -> Settings:
         yield f"{generator}, {devices} devices, {noise}", make(generator, devices, noise_first)
 
 
-def pytorch_mppi_settings(work: Workload) -> Settings:
+def pytorch_mppi_settings(work: Workload, in_rows: bool) -> Settings:
     import torch
     from pytorch_mppi import MPPI
 
     torch.set_grad_enabled(False)
-    library = Library(torch, lambda values: values.long(), torch.from_numpy(pillars()))
+    own = {name: torch.from_numpy(table) for name, table in tables(work).items()}
+    library = Library(torch, lambda values: values.long(), own, in_rows)
     states = len(work.start)
 
     # The library samples the standard noise. Its state also holds the step's cost, and for a
@@ -171,8 +173,11 @@ def main() -> None:
     os.environ["JAX_PLATFORMS"] = "cpu"
     os.environ["XLA_FLAGS"] = " ".join(["--xla_force_host_platform_device_count=2", *xla_flags])
     warnings.simplefilter("ignore", RuntimeWarning)  # paths that have stopped may divide by zero
-    for setting, act in PEERS[peer](WORKLOADS[workload]):
-        print(json.dumps({"setting": setting, **measure(act)}), flush=True)
+    work = WORKLOADS[workload]
+    for in_rows in (False, True) if work.layers else (False,):
+        for setting, act in PEERS[peer](work, in_rows):
+            name = setting + (", paths in rows" if in_rows else "")
+            print(json.dumps({"setting": name, **measure(act)}), flush=True)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ A missed target is reported, and does not change the exit status. A peer whose p
 less than Feint's, by over five standard errors, is not doing the same job, and does.
 """
 
+import itertools
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,15 +14,14 @@ from typing import Any
 
 from figures import show, time_actions
 from peer import PEERS
-from service import pendulum_round_trip
 from workloads import WORKLOADS
 
 WIDE_VECTORS = "--xla_cpu_prefer_vector_width=512"
 
 
-def measure(*arguments: str) -> list[Any]:
+def measure(*arguments: str, **environment: str) -> list[Any]:
     command = [sys.executable, str(Path(__file__).with_name("peer.py")), *arguments]
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    output = subprocess.check_output(command, env=os.environ | environment, text=True)
     return [json.loads(line) for line in output.splitlines()]
 
 
@@ -30,6 +31,9 @@ def best_setting(peer: str, workload: str, mean_cost: float) -> Any:
         return bool(abs(result["mean_cost"] - mean_cost) <= 5 * 2**0.5 * result["error"])
 
     results = measure(peer, workload)
+    if peer == "numpy" and WORKLOADS[workload].layers:
+        for result in measure(peer, workload, OPENBLAS_NUM_THREADS="1"):
+            results.append({**result, "setting": result["setting"] + ", BLAS on one"})
     if wrong := [result for result in results if not agrees(result)]:
         raise SystemExit(f"{peer} differs from Feint's mean cost of {mean_cost}: {wrong[0]}")
     if peer == "jax":
@@ -39,24 +43,33 @@ def best_setting(peer: str, workload: str, mean_cost: float) -> Any:
     return min(results, key=lambda result: result["ms"])
 
 
-def main() -> None:
-    for name, work in WORKLOADS.items():
-        feint = time_actions(name)[name]
-        print(f"{name}: {work.paths:,} paths of {work.steps} steps, {feint.simd}")
-        show("Feint", feint.ms, "ms")
-        times = {}
-        for peer in PEERS:
-            best = best_setting(peer, name, feint.mean_cost)
-            times[peer] = best["ms"]
-            show(peer, best["ms"], f"ms        {best['setting']}")
-        show("faster than the fastest peer", min(times.values()) / feint.ms, "times", least=5)
-        if name == "pendulum":
-            served = pendulum_round_trip()
-            show("Feint, round trip from C++", served, "ms")
-            show(
-                "that, faster than pytorch_mppi", times["pytorch_mppi"] / served, "times", least=20
-            )
+def compare(name: str) -> None:
+    work = WORKLOADS[name]
+    feint, peak = time_actions(name, "peak").values()
+    print(f"{name}: {work.paths:,} paths of {work.steps} steps, {feint.simd}")
+    show("Feint", feint.ms, "ms")
+    times = {}
+    for peer in PEERS:
+        best = best_setting(peer, name, feint.mean_cost)
+        times[peer] = best["ms"]
+        show(peer, best["ms"], f"ms        {best['setting']}")
+    show("faster than the fastest peer", min(times.values()) / feint.ms, "times", least=work.lead)
+    if work.layers:
+        weights = sum(inputs * outputs for inputs, outputs in itertools.pairwise(work.layers))
+        show("Feint's multiply-adds", weights * work.paths * work.steps / feint.ms / 1e6, "G/s")
+        show("the machine's peak", peak.multiply_adds / peak.ms / 1e6, "G/s")
+
+
+def arrays() -> None:
+    small, large, compiled = time_actions(
+        "table-100", "table-100000", "compile-network-3x256"
+    ).values()
+    print("arrays")
+    show("compiling network-3x256", compiled.ms, "ms", most=1000)
+    show("a table of 100,000 rows, slower than of 100", large.ms / small.ms, "times", most=1.15)
 
 
 if __name__ == "__main__":
-    main()
+    for chosen in sys.argv[1:] or WORKLOADS:
+        compare(chosen)
+    arrays()

@@ -4,6 +4,7 @@ A state is a tuple of float32 arrays, one entry per path, which is the layout th
 libraries run fastest. Each workload has the equations of the scenario that Feint is timed on.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,7 +19,8 @@ Array = Any
 class Library:
     xp: Any
     to_index: Callable[[Array], Array]
-    occupancy: Array  # of the map, flat
+    tables: dict[str, Array]  # those of `tables`, in the library's own type
+    paths_in_rows: bool = False  # the layout of a network's values
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,21 @@ class Workload:
     steps: int
     kl_weight: float
     stops: bool = False
+    lead: float = 10  # the target, over the fastest peer
+    layers: tuple[int, ...] = ()  # of a network, from its inputs to its outputs
 
 
-def pillars() -> Array:
+def wave(scale: float, *shape: int) -> Array:
+    return scale * np.sin(np.arange(math.prod(shape), dtype=float) ** 2).reshape(shape)
+
+
+def tables(work: Workload) -> dict[str, Array]:
     odd = np.arange(110) // 10 % 2 == 1
-    return np.outer(~odd, odd).astype(np.float32).ravel()
+    found = {"occupancy": np.outer(~odd, odd).ravel()}
+    for i, (inputs, outputs) in enumerate(itertools.pairwise(work.layers)):
+        found[f"W{i}"] = wave((2 / inputs) ** 0.5, outputs, inputs)
+        found[f"b{i}"] = wave(0.1, outputs)
+    return {name: table.astype(np.float32) for name, table in found.items()}
 
 
 def wrap(xp: Any, angle: Array) -> Array:
@@ -76,7 +88,9 @@ def map_drive(library: Library, state: Sequence[Array], noise: Sequence[Array], 
     x, y, heading = state
     linear, angular = xp.clip(0.2 * noise[0], -0.35, 0.5), xp.clip(0.2 * noise[1], -0.5, 0.5)
     # No path can reach the edge of the map, so the index needs no bounds.
-    occupied = library.occupancy[library.to_index(y * 10) * 110 + library.to_index(x * 10)]
+    occupied = library.tables["occupancy"][
+        library.to_index(y * 10) * 110 + library.to_index(x * 10)
+    ]
     cost = 5 * ((x - 4.3) ** 2 + (y - 3.8) ** 2 + wrap(xp, heading - 0.3) ** 2) + 20 * occupied
     stride = linear * 0.02
     moved = x + stride * xp.cos(heading), y + stride * xp.sin(heading), heading + angular * 0.02
@@ -114,6 +128,23 @@ def quadrotor(library: Library, state: Sequence[Array], noise: Sequence[Array], 
     return Step(moved, (thrust, *torques), cost, (to_goal >= 0.2) | (speed_squared >= 0.09))
 
 
+def network(library: Library, state: Sequence[Array], noise: Sequence[Array], t: Any) -> Step:
+    xp, in_rows = library.xp, library.paths_in_rows
+    values = xp.stack((*state, *noise), 1 if in_rows else 0)
+    for i in range(len(library.tables) // 2):
+        weights, bias = library.tables[f"W{i}"], library.tables[f"b{i}"]
+        values = xp.tanh(values) if i > 0 else values
+        values = values @ weights.T + bias if in_rows else weights @ values + bias[:, None]
+    rates = values.T if in_rows else values
+    moved = tuple(value + 0.05 * rates[i] for i, value in enumerate(state))
+    return Step(moved, tuple(noise), sum(value * value for value in state))
+
+
+def learned(lead: float, *hidden: int) -> Workload:
+    start = 1, 0, -1, 0, 0.5, 0
+    return Workload(network, start, 2, 2048, 50, 1, lead=lead, layers=(8, *hidden, 6))
+
+
 # By the name of Feint's benchmark.
 WORKLOADS = {
     "unicycle": Workload(unicycle, (0, 0, 0, 0), 2, 100_000, 50, 0.5, stops=True),
@@ -121,4 +152,6 @@ WORKLOADS = {
     "map-drive-2048": Workload(map_drive, (3.99, 4.02, 0.6), 2, 2048, 100, 1),
     "map-drive-16384": Workload(map_drive, (3.99, 4.02, 0.6), 2, 16_384, 100, 1),
     "quadrotor": Workload(quadrotor, (0, 0, 1, *[0] * 9), 4, 8192, 50, 6, stops=True),
+    "network-2x64": learned(2.5, 64, 64),
+    "network-3x256": learned(1, 256, 256, 256),
 }

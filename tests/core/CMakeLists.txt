@@ -3,7 +3,7 @@ find_package(hwy CONFIG REQUIRED)
 # Needs neither Protocol Buffers nor gRPC, so it is what tests/emulate cross-compiles.
 feint_test(kernel_test
   SOURCES expression/expression_test.cc geometry/geometry_test.cc geometry/navigation_test.cc
-          kernel/instructions_test.cc
+          kernel/arrays_test.cc kernel/instructions_test.cc
           kernel/noise_test.cc kernel/rollouts_test.cc
   LIBRARIES feint_kernel hwy::hwy)
 
@@ -13,7 +13,8 @@ target_compile_options(feint_test_models PRIVATE -O0)
 target_link_libraries(feint_test_models PUBLIC feint_simulation GTest::gmock)
 
 feint_test(model_test
-  SOURCES scenario/compile_test.cc scenario/laws_test.cc
+  SOURCES scenario/arrays_test.cc scenario/compile_test.cc scenario/integrators_test.cc
+          scenario/laws_test.cc
           control/constraints_test.cc control/memory_and_terms_test.cc control/refine_test.cc
           control/errors_test.cc control/slow_simulator_test.cc
           control/guided_test.cc control/known_answers_test.cc control/numerical_rules_test.cc

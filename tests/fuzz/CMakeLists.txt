@@ -1,10 +1,11 @@
 # The whole build needs clang and -fsanitize=fuzzer-no-link; ./run in this folder sets that up.
-foreach(name expression image paths request scenario)
+foreach(name array expression image paths request scenario)
   add_executable(fuzz_${name} ${name}.cc)
   feint_target(fuzz_${name})
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 
+target_link_libraries(fuzz_array PRIVATE feint_files)
 target_link_libraries(fuzz_expression PRIVATE feint_expression feint_files)
 target_link_libraries(fuzz_image PRIVATE feint_files)
 target_link_libraries(fuzz_paths PRIVATE feint_files)

@@ -12,16 +12,24 @@ namespace feint {
 FEINT_FUZZ_TARGET(input) {
   Graph graph;
   Scope scope;
-  const NodeId x = scope.names["x"].value = graph.Input("x", kOnState);
-  const NodeId y = scope.names["y"].value = graph.Input("y", kOnControl);
-  const absl::StatusOr<NodeId> root = ParseExpression(input, scope, graph);
-  if (!Accepted(root)) return;
+  TensorAlgebra algebra(graph, 50'000);
+  const NodeId x = graph.Input("x", kOnState);
+  const NodeId y = graph.Input("y", kOnControl);
+  scope.names = {{"x", {x}}, {"y", {y}}};
+  Surroundings surroundings;
+  surroundings.arrays = {std::make_shared<Array>(std::vector{1.0, -2.0, 0.0, 4.0, 5.0, 0.5}, 2)};
+  scope.names["A"].value.shape = {3, 2};
+  scope.names["A"].value.array = 0;
+  const absl::StatusOr<Tensor> value = ParseExpression(input, scope, algebra);
+  if (!Accepted(value) || value->entries.empty()) return;
+  Require(value->entries.size() == value->size(), "an entry for each of the shape's");
+  const NodeId* root = &value->entries.back();
 
   const Nodes nodes = graph.Needed({*root});
   std::vector<Interval> ranges(graph.size());
   ranges[x] = {-2, 3};
   ranges[y] = {0, INFINITY};
-  PropagateRanges(graph, nodes, ranges);
+  PropagateRanges(graph, nodes, surroundings, ranges);
   const auto [low, high] = ranges[*root];
 
   const Surroundings surroundings;

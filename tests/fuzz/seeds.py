@@ -1,8 +1,10 @@
 """Writes each fuzz target's first inputs to a folder of its name, under the folder given."""
 
+import io
 import struct
 import subprocess
 import sys
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -13,6 +15,8 @@ EXPRESSIONS = [
     "where(0 < x <= 1 and not y or x != y, clamp(x, -1, 1), mod(y, 2))",
     "sin(x) * cos(y) - tan(x) + asin(x) + acos(x) * atan(y) - atan2(y, x) + tanh(wrap(y))",
     "exp(x) + log(y) * sqrt(y) - hypot(x, y) + abs(x) * sign(x) + floor(min(x, y, max(x, 0)))",
+    "sum(solve(transpose(A) @ A, [x, y]) * A[round(x), ::-1]) + norm(interp(A, y)) + rows(A)",
+    "cross(concat(x, A[-1]), sigmoid([x, y, erf(x)]))[1:] + softplus(sinh(x) - cosh(ceil(y)))",
 ]
 
 PATHS = [
@@ -52,12 +56,15 @@ parameters {key: "dt" value: 0.2}
 """
 WALK = """paths {step: 3 states {values: 1} actions {values: 1} states {values: 2}
 actions {values: -1} states {values: 1}} return_steps: true kl_weight: 2 significance: 0.1"""
+TRACK = 'arrays {key: "track" value {shape: [2, 3] values: [0, 0, 1, 1, 0, 2]}}'
 REQUESTS = [
     ("ComputeAction", WORLD + "pending_actions {values: [0, 0]} return_paths: 2"),
     ("ComputeAction", 'scenario_id: "pendulum" state: [1, 0] step: 1 plan: "x" kl_weight: 1'),
     ("ComputeAction", 'scenario_id: "double-integrator" state: [1, 0] method: METHOD_RICCATI'),
     ("ComputeAction", 'scenario_id: "windy-walk" state: 1 selection: SELECTION_BEST'),
     ("ComputeAction", 'scenario_id: "coin-walk" method: METHOD_EXACT precision: PRECISION_DOUBLE'),
+    ("ComputeAction", 'scenario_id: "grid-world" state: [1, 0] return_probabilities: true'),
+    ("ComputeAction", 'scenario_id: "quadrotor-tracking" ' + TRACK),
     ("Evaluate", WORLD + "kl_budget: 1"),
     ("Evaluate", 'scenario_id: "coin-walk" state: 0 kl_weights: [1, 2] return_roc: true'),
     ("Evaluate", 'scenario_id: "double-integrator" method: METHOD_RICCATI kl_budget: 1'),
@@ -85,8 +92,26 @@ def bmp(bits: int) -> bytes:
     return b"BM" + struct.pack("<8x4I2H24x", 62, 40, 2, 2, 1, bits) + bytes(range(24))
 
 
+def npy(kind: str, by_column: bool) -> bytes:
+    header = repr({"descr": kind, "fortran_order": by_column, "shape": (2, 3)}).encode()
+    return b"\x93NUMPY\1\0" + struct.pack("<H", len(header)) + header + bytes(6 * int(kind[2]))
+
+
+def npz(compression: int) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", compression) as archive:
+        archive.writestr("W.npy", npy("<f4", True))
+        archive.writestr("b.npy", npy("|u1", False))
+    return file.getvalue()
+
+
 def main() -> None:
     seeds = {
+        "array": [
+            *(npy("<f8", False), npy(">i2", True), npy("<f2", False)),
+            *(npz(zipfile.ZIP_STORED), npz(zipfile.ZIP_DEFLATED)),
+            *(b'title\n,x,"y"\n0,1.5,2\n1,3,-inf\n', b"# a b\n1 2\n3 4", b"1,5;2\r\n3;4;\r\n"),
+        ],
         "expression": [text.encode() for text in EXPRESSIONS],
         "image": [
             *(b"P2 2 1 9\n# note\n0 9", b"P5 1 1 999 \0a", b"P6 1 1 255 abc"),

@@ -10,6 +10,7 @@
 #include "client/cli/summaries.pb.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint::cli {
 namespace {
@@ -23,8 +24,9 @@ std::string DescribeAction(const v1::Scenario& scenario,
                            const v1::ComputeActionResponse& response) {
   if (response.stopped()) return "none: stop_when holds, or the horizon is reached";
   std::vector<std::string> entries;
-  for (int i = 0; i < std::min(response.action_size(), scenario.control_size()); ++i) {
-    entries.push_back(absl::StrCat(scenario.control(i), " = ", response.action(i)));
+  const Names names = ControlNames(scenario);
+  for (int i = 0; i < std::min<int>(response.action_size(), names.size()); ++i) {
+    entries.push_back(absl::StrCat(names[i], " = ", response.action(i)));
   }
   return absl::StrJoin(entries, ", ");
 }
@@ -48,6 +50,10 @@ std::string DescribeSafety(const v1::ComputeActionResponse& response) {
 Table DescribeAnswer(const v1::Scenario& scenario, const v1::ComputeActionResponse& response) {
   Table table = {{"action", DescribeAction(scenario, response)}};
   if (response.stopped()) return table;
+  if (!response.action_probabilities().empty()) {
+    const auto add = [](std::string* text, double value) { *text += Number(value); };
+    table.push_back({"probabilities", absl::StrJoin(response.action_probabilities(), ", ", add)});
+  }
   const bool weighs_paths = response.method() != v1::METHOD_REFINE;
   if (response.safety() != v1::SAFETY_UNSPECIFIED)
     table.push_back({"safety", DescribeSafety(response)});
@@ -83,11 +89,12 @@ Table DescribeScenario(const v1::Scenario& scenario, const CheckSummary& summary
   Table table = {
       {"scenario", scenario.id()},
       {"revision", summary.revision()},
-      {Count(scenario.state_size(), "state"), absl::StrJoin(scenario.state(), ", ")},
-      {Count(scenario.control_size(), "control"), absl::StrJoin(scenario.control(), ", ")},
+      {Count(summary.state_size(), "state"), absl::StrJoin(summary.state(), ", ")},
+      {Count(summary.control_size(), "control"), absl::StrJoin(summary.control(), ", ")},
       {"horizon", Count(scenario.horizon(), "step") + (scenario.receding() ? ", receding" : "")},
       {"KL weight", Number(summary.kl_weight())}};
   AddNames(table, "parameters", scenario.parameters());
+  AddNames(table, "arrays", scenario.arrays());
   AddNames(table, "disturbances", scenario.disturbances());
   AddNames(table, "constraints", scenario.constraints());
   AddNames(table, "memory", scenario.memory());
@@ -127,8 +134,8 @@ absl::Status Check(const Flags& flags) {
   CheckSummary summary;
   summary.set_scenario_id(scenario.id());
   summary.set_revision(request.revision());
-  *summary.mutable_state() = scenario.state();
-  *summary.mutable_control() = scenario.control();
+  for (const std::string& name : StateNames(scenario)) summary.add_state(name);
+  for (const std::string& name : ControlNames(scenario)) summary.add_control(name);
   summary.set_horizon(scenario.horizon());
   summary.set_receding(scenario.receding());
   summary.set_method(request.method());

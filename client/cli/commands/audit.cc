@@ -11,6 +11,7 @@
 #include "client/cli/report/figures.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/paths_csv.h"
+#include "feint/host/scenario_message.h"
 #include "feint/host/verdicts.h"
 
 namespace feint::cli {
@@ -60,10 +61,10 @@ Table DescribeSteps(const PathsLog& log, const v1::AuditResponse& response) {
 
 // A path with every row filled, by NaN where the log has nothing.
 v1::Path Drawable(v1::Path path, const v1::Scenario& scenario) {
-  for (v1::Vector& row : *path.mutable_states())
-    row.mutable_values()->Resize(scenario.state_size(), NAN);
-  for (v1::Vector& row : *path.mutable_actions())
-    row.mutable_values()->Resize(scenario.control_size(), NAN);
+  const auto states = static_cast<int>(StateNames(scenario).size());
+  const auto controls = static_cast<int>(ControlNames(scenario).size());
+  for (v1::Vector& row : *path.mutable_states()) row.mutable_values()->Resize(states, NAN);
+  for (v1::Vector& row : *path.mutable_actions()) row.mutable_values()->Resize(controls, NAN);
   return path;
 }
 

@@ -8,6 +8,7 @@
 #include "client/cli/report/scene.h"
 #include "core/errors/messages.h"
 #include "feint/host/plane.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint::cli {
 namespace {
@@ -19,7 +20,8 @@ constexpr Pen kFallback = {.color = "#ffffff", .width = 0.5, .fill = "#e69f00"};
 constexpr Pen kViolation = {.color = "#ffffff", .width = 0.5, .fill = "#cc0000"};
 
 int IndexOfState(const v1::Scenario& scenario, const std::string& name) {
-  return std::ranges::find(scenario.state(), name) - scenario.state().begin();
+  const Names names = StateNames(scenario);
+  return std::ranges::find(names, name) - names.begin();
 }
 
 bool IsFree(const v1::Path& path) { return path.cost() == 0; }
@@ -151,9 +153,9 @@ bool MarkEvents(const Group& group, std::vector<int> Events::*steps, const Plane
 
 absl::Status CheckPlane(const v1::Scenario& scenario, const std::vector<std::string>& chosen) {
   for (const std::string& name : chosen) {
-    if (IndexOfState(scenario, name) < scenario.state_size()) continue;
+    if (IndexOfState(scenario, name) < std::ssize(StateNames(scenario))) continue;
     return FieldError("--plane", Quote(name), " is not one of the states ",
-                      absl::StrJoin(scenario.state(), ", "));
+                      absl::StrJoin(StateNames(scenario), ", "));
   }
   return absl::OkStatus();
 }
@@ -206,7 +208,7 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
   bool any_violation = false;
   for (const Group& group : groups) {
     Chart& chart = scene.AddChart(figure, absl::StrCat(group.label, ": ", group.note),
-                                  scenario.state(plane->x), scenario.state(plane->y));
+                                  StateNames(scenario)[plane->x], StateNames(scenario)[plane->y]);
     DrawPaths(group, *plane, any_free, chart);
     if (!group.paths.empty()) DrawBody(body, group.paths[0], *plane, {group.color, 0.8}, chart);
     any_fallback |= MarkEvents(group, &Events::fallback_steps, *plane, kFallback, chart);

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/report/figures.h"
 #include "client/cli/statistics.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint::cli {
 namespace {
@@ -85,8 +86,10 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
       figure.caption = absl::StrCat("The first ", kMostLines, " episodes of each kind.");
     }
   }
-  const int states = scenario.state_size();
-  const int entries = states + scenario.control_size();
+  const Names state_names = StateNames(scenario);
+  const Names control_names = ControlNames(scenario);
+  const auto states = static_cast<int>(state_names.size());
+  const int entries = states + static_cast<int>(control_names.size());
   if (entries > kMostCharts)
     absl::StrAppend(&figure.caption, " Only ", kMostCharts, " charts are shown.");
 
@@ -106,7 +109,7 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
         }
       }
     }
-    const std::string& name = is_state ? scenario.state(index) : scenario.control(index);
+    const std::string& name = is_state ? state_names[index] : control_names[index];
     figure.charts.push_back(OverTime(is_state ? name : name + " (control)", {"step"}, {name},
                                      curves, {kChartWidth, 180}));
   }

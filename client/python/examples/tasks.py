@@ -1,4 +1,4 @@
-"""Three Gymnasium environments, each with the bundled scenario that models it."""
+"""Four Gymnasium environments, each with the bundled scenario that models it."""
 
 import argparse
 from collections.abc import Callable
@@ -23,6 +23,11 @@ TASKS = {
     ),
     "CartPole-v1": Task("cartpole", to_state=np.asarray, from_action=lambda push: int(push[0] > 0)),
     "MountainCarContinuous-v0": Task("mountain-car", to_state=np.asarray, from_action=np.float32),
+    "Acrobot-v1": Task(
+        "acrobot",
+        to_state=lambda seen: [*np.arctan2(seen[1:4:2], seen[0:4:2]), *seen[4:]],
+        from_action=lambda torque: round(torque[0]) + 1,
+    ),
 }
 
 

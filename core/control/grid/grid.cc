@@ -18,8 +18,8 @@ namespace {
 
 absl::Status CheckOnGrid(const CompiledScenario& scenario, const TimedState& at) {
   for (size_t i = 0; i < at.state.size(); ++i) {
-    const std::string& name = scenario.source.state(i);
-    const v1::GridAxis& axis = scenario.source.grid().at(name);
+    const std::string& name = scenario.state_names[i];
+    const v1::GridAxis& axis = scenario.grid_axes[i];
     const double value = at.state[i];
     if (axis.periodic() || (value >= axis.min() && value <= axis.max())) continue;
     return FieldError(Indexed("state", i), Quote(name), " is ", value,

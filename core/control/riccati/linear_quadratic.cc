@@ -22,8 +22,11 @@ int Degree(const Node& node, const std::vector<int>& degrees) {
       return 1;
     case Op::kAdd:
     case Op::kSub:
+    case Op::kList:
       return std::max(of(0), of(1));
     case Op::kNeg:
+    case Op::kRowProduct:
+    case Op::kColumnProduct:
       return of(0);
     case Op::kMul:
       return std::min(of(0) + of(1), kNonlinear);
@@ -73,7 +76,7 @@ class LinearQuadratic::Expansion {
 
   void Expand(const Nodes& order) {
     for (const NodeId id : order) {
-      if (model_.degrees_[id] != 1 || rows_[id].size() > 0) continue;
+      if (model_.degrees_[id] != 1 || rows_[id].size() > 0 || graph_[id].op == Op::kList) continue;
       rows_[id] = RowVectorXd::Zero(size_);
       ForEachTerm(graph_[id], [&](NodeId term, double scale) { rows_[id] += scale * Row(term); });
     }
@@ -117,6 +120,12 @@ class LinearQuadratic::Expansion {
       visit(a, 1 / Constant(b));
     } else if (node.op == Op::kWhere) {
       visit(Constant(a) != 0 ? b : c, std::isnan(Constant(a)) ? kNaN : 1);
+    } else if (IsProduct(node.op)) {
+      const Array& array = *evaluator_.surroundings().arrays[node.index];
+      const auto [weights, stride] =
+          array.Line<double>(node.op == Op::kRowProduct, static_cast<int>(Constant(b)));
+      const Nodes items = graph_.Items(a);
+      for (size_t i = 0; i < items.size(); ++i) visit(items[i], weights[i * stride]);
     } else {
       visit(a, -1);
     }
@@ -161,7 +170,8 @@ absl::StatusOr<LinearQuadratic> LinearQuadratic::Recognize(const CompiledScenari
                                 Quote(model.graph_.Print(part), 200)));
   };
   for (size_t i = 0; i < scenario.state.size(); ++i) {
-    FEINT_RETURN_IF_ERROR(check("dynamics." + source.state(i), scenario.next_state.roots[i], 1));
+    FEINT_RETURN_IF_ERROR(
+        check("dynamics." + scenario.state_names[i], scenario.next_state.roots[i], 1));
   }
   const Law::Component& gaussian = scenario.reference.components[0];
   for (size_t i = 0; i < scenario.control.size(); ++i) {

@@ -61,7 +61,7 @@ class Exact : public Importance {
     ranges[scenario.step] = {static_cast<double>(at.step), end};
     ranges[scenario.end] = {end, end};
     for (const NodeId input : scenario.noise.uniform) ranges[input] = {0, 1};
-    PropagateRanges(program().graph, cost_nodes_, ranges);
+    PropagateRanges(program().graph, cost_nodes_, problem.surroundings, ranges);
 
     for (const auto& [field, cost] : {std::pair("stage_cost", equations.stage_cost),
                                       std::pair("terminal_cost", equations.terminal_cost)}) {

@@ -22,7 +22,8 @@ class Simulator {
   virtual ~Simulator() = default;
 
   // Moves `count` independent robots from `step` to `step + 1`, in place. `states` has `count` rows
-  // of one entry per state, and `actions` has `count` rows of one entry per control, all finite.
+  // of one entry per state, and `actions` has `count` rows of one entry per control, all finite. A
+  // vector of the scenario's `sizes` has all its entries there.
   //
   // A row's result must depend on that row and `step` alone, since rows change places between
   // calls. Write NaN to a row that cannot be stepped: its path becomes invalid. An exception fails

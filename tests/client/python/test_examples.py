@@ -24,7 +24,12 @@ def returns(server, script, name):
 # A pendulum that is never swung up gets about -1200.
 @pytest.mark.parametrize(
     ("name", "least"),
-    [("Pendulum-v1", -300), ("CartPole-v1", 475), ("MountainCarContinuous-v0", 90)],
+    [
+        ("Pendulum-v1", -300),
+        ("CartPole-v1", 475),
+        ("MountainCarContinuous-v0", 90),
+        ("Acrobot-v1", -90),
+    ],
 )
 def test_the_task_is_solved_singly_and_in_batches(server, name, least):
     singly = returns(server, "episodes.py", name)

@@ -98,5 +98,18 @@ TEST(PlannedPath, StartsWithTheAnswerAndObeysTheDynamics) {
   }
 }
 
+TEST(Memory, OnlyItIsTakenFromAStalePlan) {
+  const Model model = ModelWith(
+      "receding: true\nhorizon: 8\nmemory: {m: {initial: 1, next: m}}\nstage_cost: (x - 3 * m)^2");
+  for (const char* method : {"method: METHOD_REFINE", "method: METHOD_GUIDED"}) {
+    Request later = RequestFor(model, std::string("step: 5 samples: 300 ") + method);
+    const Response fresh = Must(model.ComputeAction(later));
+    later.set_plan(Act(model, method).plan());
+    const Response stale = Must(model.ComputeAction(later));
+    EXPECT_THAT(stale.warnings(), Warns("only the memory"));
+    EXPECT_EQ(stale.action(0), fresh.action(0)) << method;
+  }
+}
+
 }  // namespace
 }  // namespace feint

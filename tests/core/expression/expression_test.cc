@@ -19,7 +19,7 @@ double Value(const std::string& text, double x = 3, double y = -2) {
 
 std::string Error(const std::string& text) {
   Workbench bench;
-  return std::string(ParseExpression(text, bench.scope, bench.graph).status().message());
+  return std::string(bench.TryParse(text).status().message());
 }
 
 Interval RangeOf(const std::string& text) {
@@ -27,7 +27,7 @@ Interval RangeOf(const std::string& text) {
   const NodeId root = bench.Parse(text);
   std::vector<Interval> ranges(bench.graph.size());
   ranges[bench.parameter] = {0.75, 0.75};
-  PropagateRanges(bench.graph, bench.graph.Needed({root}), ranges);
+  PropagateRanges(bench.graph, bench.graph.Needed({root}), bench.surroundings, ranges);
   return ranges[root];
 }
 

@@ -27,10 +27,24 @@ struct Workbench {
     scope.elapsed = inputs[2];
   }
 
+  absl::StatusOr<Tensor> TryParse(const std::string& text) {
+    absl::StatusOr<Tensor> value = ParseExpression(text, scope, algebra);
+    return value.ok() ? algebra.Expanded(*value) : value;
+  }
+
   NodeId Parse(const std::string& text) {
-    const absl::StatusOr<NodeId> root = ParseExpression(text, scope, graph);
+    const absl::StatusOr<Tensor> root = TryParse(text);
     if (!root.ok()) throw std::invalid_argument(text + ": " + root.status().ToString());
-    return *root;
+    return root->entries[0];
+  }
+
+  void AddArray(const std::string& name, const Dimensions& shape,
+                const std::vector<double>& values) {
+    Tensor& array = scope.names[name].value;
+    array.shape = shape;
+    array.array = static_cast<int>(surroundings.arrays.size());
+    surroundings.arrays.push_back(
+        std::make_shared<Array>(values, shape.size() == 2 ? shape[1] : 1));
   }
 
   Evaluator MakeEvaluator() const {
@@ -61,6 +75,7 @@ struct Workbench {
   }
 
   Graph graph;
+  TensorAlgebra algebra{graph, 1'000'000};
   Scope scope;
   Nodes inputs;
   NodeId parameter = graph.Input("p", kOnCall);

@@ -28,7 +28,7 @@ struct Walk : Workbench {
   }
 
   NodeId Declare(const char* name, Dependence dependence) {
-    return scope.names[name].value = graph.Input(name, dependence);
+    return (scope.names[name].value = graph.Input(name, dependence)).entries[0];
   }
 
   // The plainest possible statement of what a path costs.

@@ -150,19 +150,19 @@ TEST(Limits, BoundTheTermsOfAScenarioAndTheWorkOfACall) {
     return absl::StrCat("{let: {", text, "}, stage_cost: a", lets, ", horizon: 10000}");
   };
   const size_t edge = limits::kTerms / 100;
-  EXPECT_TRUE(IsBadInput(Compile(with_terms(edge)), "limit of 20000"));
+  EXPECT_TRUE(IsBadInput(Compile(with_terms(edge)), "limit of 50000"));
   const Model large = Must(Compile(with_terms(edge - 1)));
   EXPECT_TRUE(IsBadInput(TryAct(large, "samples: 1"), "operations for one path"));
-  EXPECT_TRUE(TryAct(large, "samples: 1 step: 9500").ok());
-  EXPECT_TRUE(IsBadInput(TryAct(large, "samples: 1 step: 9490"), "limit of 10000000"));
+  EXPECT_TRUE(TryAct(large, "samples: 1 step: 9800").ok());
+  EXPECT_TRUE(IsBadInput(TryAct(large, "samples: 1 step: 9790"), "limit of 10000000"));
 
   // With its deadline past, a call within the limit answers from its first block.
   const auto act = [&](const char* text) {
     return large.ComputeAction(RequestFor(large, text),
                                {.deadline = std::chrono::steady_clock::now()});
   };
-  EXPECT_TRUE(Must(act("samples: 4000000 step: 9900")).truncated());
-  EXPECT_TRUE(IsBadInput(act("samples: 4100000 step: 9900"), "samples: this call needs"));
+  EXPECT_TRUE(Must(act("samples: 4000000 step: 9960")).truncated());
+  EXPECT_TRUE(IsBadInput(act("samples: 4100000 step: 9960"), "samples: this call needs"));
 }
 
 }  // namespace

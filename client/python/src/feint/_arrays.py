@@ -36,3 +36,11 @@ def rows(name: str, value: ArrayLike, width: int | None = None) -> list[list[flo
 def vector_messages(name: str, value: ArrayLike) -> list[dict[str, Any]]:
     """The fields of one feint.v1.Vector per row."""
     return [{"values": row} for row in rows(name, value)]
+
+
+def array_message(name: str, value: ArrayLike) -> dict[str, Any]:
+    """The fields of a feint.v1.Array."""
+    array = _floats(name, value)
+    if array.ndim > 2:
+        raise ValueError(f"{name}: expected a vector or a matrix, got shape {array.shape}")
+    return {"shape": array.shape, "values": array.reshape(-1).tolist()}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike
 
-from feint._arrays import vector, vector_messages
+from feint._arrays import array_message, vector, vector_messages
 from feint._results import Path
 from feint._surroundings import Map, Region, map_message, region_message, route_message
 from feint.v1 import controller_pb2 as pb
@@ -28,6 +28,7 @@ class _Options(TypedDict, total=False):
     regions: Mapping[str, Region] | None
     routes: Mapping[str, ArrayLike] | None
     maps: Mapping[str, Map] | None
+    arrays: Mapping[str, ArrayLike] | None
 
 
 class ActionOptions(_Options, total=False):
@@ -39,6 +40,7 @@ class ActionOptions(_Options, total=False):
     plan: bytes | None
     pending_actions: ArrayLike | None
     return_paths: int | None
+    return_probabilities: bool | None
     iterations: int | None
     knots: int | None
     target_effective_sample_size: float | None
@@ -127,6 +129,7 @@ _CONVERTERS: dict[str, _Converter] = {
     "regions": _by_name(region_message),
     "routes": _by_name(route_message),
     "maps": _by_name(map_message),
+    "arrays": _by_name(array_message),
 }
 
 

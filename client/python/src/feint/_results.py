@@ -62,6 +62,7 @@ class ActionResponse:
     value_standard_error: float = 0.0
     expected_cost_standard_error: float = 0.0
     kl_divergence_standard_error: float = 0.0
+    action_probabilities: Array = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,14 +9,19 @@ namespace feint::limits {
 
 inline constexpr size_t kNameBytes = 64;
 inline constexpr size_t kDescriptionBytes = 16'384;
-inline constexpr size_t kStates = 128;
+inline constexpr size_t kStates = 128;  // these three count each entry of a vector
 inline constexpr size_t kControls = 32;
 inline constexpr size_t kDisturbances = 32;
-inline constexpr size_t kDefinitions = 1024;  // of each kind: parameters, let
+inline constexpr size_t kDefinitions = 1024;  // of each kind: parameters, let, functions
 inline constexpr size_t kNamedParts = 64;     // of each kind: constraints, memory, named costs
 inline constexpr size_t kBodyPoints = 256;    // shapes and corners of a region that is a body
 inline constexpr size_t kSurroundings = 64;   // of each kind: regions, routes, maps
-inline constexpr size_t kTerms = 20'000;      // distinct ones, in all the expressions together
+inline constexpr size_t kTerms = 50'000;      // distinct ones, in all the expressions together
+inline constexpr size_t kArrays = 256;
+inline constexpr size_t kArrayEntries = size_t{4} << 20;  // of a scenario's arrays together
+inline constexpr size_t kRequestArrayEntries = 500'000;   // of a request's arrays together
+inline constexpr size_t kArguments = 32;                  // of a function
+inline constexpr size_t kSubsteps = 100;
 inline constexpr size_t kLawComponents = 256;
 inline constexpr size_t kLawNesting = 4;
 inline constexpr size_t kHorizon = 10'000;

@@ -3,11 +3,19 @@
 #define FEINT_HOST_SCENARIO_MESSAGE_H_
 
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "feint/v1/scenario.pb.h"
 
 namespace feint {
+
+// The names of the entries of a state or an action, in their order on the wire. A vector q of the
+// scenario's `sizes` has q_0, q_1 and so on.
+using Names = std::vector<std::string>;
+Names EntryNames(const v1::Scenario& scenario, const std::string& name);
+Names StateNames(const v1::Scenario& scenario);
+Names ControlNames(const v1::Scenario& scenario);
 
 // Names a scenario's content by 16 hexadecimal digits. They do not depend on the build, the version
 // of Protocol Buffers, the order of map entries, or fields that the scenario leaves unset.

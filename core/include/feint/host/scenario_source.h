@@ -23,7 +23,7 @@ struct ScenarioSource {
   std::string name;
   FieldLines lines;
 
-  // The scenario file, then each ROS map's YAML file and image.
+  // The scenario file, then each ROS map's YAML file and image, and each file of arrays.
   std::vector<std::filesystem::path> files;
 
   // Oddities that the reader worked around, each starting with the name of a file.

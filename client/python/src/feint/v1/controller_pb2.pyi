@@ -13,7 +13,14 @@ SAFETY_UNSPECIFIED: Safety
 SAFETY_VIOLATING: Safety
 
 class AuditRequest(_message.Message):
-    __slots__ = ["kl_weight", "maps", "method", "noise", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    __slots__ = ["arrays", "kl_weight", "maps", "method", "noise", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    class ArraysEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Array, _Mapping]] = ...) -> None: ...
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -49,6 +56,7 @@ class AuditRequest(_message.Message):
         key: str
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    ARRAYS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -65,6 +73,7 @@ class AuditRequest(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    arrays: _containers.MessageMap[str, _scenario_pb2.Array]
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
     method: _scenario_pb2.Method
@@ -81,7 +90,7 @@ class AuditRequest(_message.Message):
     seed: int
     significance: float
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ...) -> None: ...
 
 class AuditResponse(_message.Message):
     __slots__ = ["compute_seconds", "episodes", "pooled", "revision", "seed", "significance", "summary", "warnings"]
@@ -176,7 +185,14 @@ class BatchComputeActionsResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[BatchComputeActionsResponse.Result, _Mapping]]] = ...) -> None: ...
 
 class ComputeActionRequest(_message.Message):
-    __slots__ = ["iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
+    __slots__ = ["arrays", "iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "return_probabilities", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
+    class ArraysEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Array, _Mapping]] = ...) -> None: ...
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -205,6 +221,7 @@ class ComputeActionRequest(_message.Message):
         key: str
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    ARRAYS_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     KNOTS_FIELD_NUMBER: _ClassVar[int]
@@ -216,6 +233,7 @@ class ComputeActionRequest(_message.Message):
     PRECISION_FIELD_NUMBER: _ClassVar[int]
     REGIONS_FIELD_NUMBER: _ClassVar[int]
     RETURN_PATHS_FIELD_NUMBER: _ClassVar[int]
+    RETURN_PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -225,6 +243,7 @@ class ComputeActionRequest(_message.Message):
     STATE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     TARGET_EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    arrays: _containers.MessageMap[str, _scenario_pb2.Array]
     iterations: int
     kl_weight: float
     knots: int
@@ -236,6 +255,7 @@ class ComputeActionRequest(_message.Message):
     precision: _scenario_pb2.Precision
     regions: _containers.MessageMap[str, _scenario_pb2.Region]
     return_paths: int
+    return_probabilities: bool
     revision: str
     routes: _containers.MessageMap[str, _scenario_pb2.Route]
     samples: int
@@ -245,10 +265,10 @@ class ComputeActionRequest(_message.Message):
     state: _containers.RepeatedScalarFieldContainer[float]
     step: int
     target_effective_sample_size: float
-    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., return_probabilities: bool = ...) -> None: ...
 
 class ComputeActionResponse(_message.Message):
-    __slots__ = ["action", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
+    __slots__ = ["action", "action_probabilities", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
     class CostTermsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -257,6 +277,7 @@ class ComputeActionResponse(_message.Message):
         value: float
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     ACTION_FIELD_NUMBER: _ClassVar[int]
+    ACTION_PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
     BROKEN_CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     CHOSEN_PATH_FIELD_NUMBER: _ClassVar[int]
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
@@ -285,6 +306,7 @@ class ComputeActionResponse(_message.Message):
     VALUE_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     action: _containers.RepeatedScalarFieldContainer[float]
+    action_probabilities: _containers.RepeatedScalarFieldContainer[float]
     broken_constraints: _containers.RepeatedScalarFieldContainer[str]
     chosen_path: Path
     compute_seconds: float
@@ -312,10 +334,17 @@ class ComputeActionResponse(_message.Message):
     value: float
     value_standard_error: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ...) -> None: ...
+    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., action_probabilities: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
-    __slots__ = ["kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step"]
+    __slots__ = ["arrays", "kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step"]
+    class ArraysEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Array, _Mapping]] = ...) -> None: ...
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -344,6 +373,7 @@ class EvaluateRequest(_message.Message):
         key: str
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    ARRAYS_FIELD_NUMBER: _ClassVar[int]
     KL_BUDGET_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
@@ -360,6 +390,7 @@ class EvaluateRequest(_message.Message):
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    arrays: _containers.MessageMap[str, _scenario_pb2.Array]
     kl_budget: float
     kl_weights: _containers.RepeatedScalarFieldContainer[float]
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
@@ -376,7 +407,7 @@ class EvaluateRequest(_message.Message):
     significance: float
     state: _containers.RepeatedScalarFieldContainer[float]
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weights: _Optional[_Iterable[float]] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., kl_budget: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., return_roc: bool = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weights: _Optional[_Iterable[float]] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., kl_budget: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., return_roc: bool = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ...) -> None: ...
 
 class EvaluateResponse(_message.Message):
     __slots__ = ["compute_seconds", "invalid_samples", "points", "reference_expected_cost", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "warnings"]
@@ -459,7 +490,14 @@ class Vector(_message.Message):
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
-    __slots__ = ["evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    __slots__ = ["arrays", "evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    class ArraysEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: _scenario_pb2.Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Array, _Mapping]] = ...) -> None: ...
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -495,6 +533,7 @@ class WatchRequest(_message.Message):
         key: str
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
+    ARRAYS_FIELD_NUMBER: _ClassVar[int]
     EVIDENCE_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
@@ -511,6 +550,7 @@ class WatchRequest(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    arrays: _containers.MessageMap[str, _scenario_pb2.Array]
     evidence: bytes
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
@@ -527,7 +567,7 @@ class WatchRequest(_message.Message):
     seed: int
     significance: float
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ...) -> None: ...
 
 class WatchResponse(_message.Message):
     __slots__ = ["compute_seconds", "evidence", "flagged", "newly_flagged", "note", "p_value", "revision", "seed", "significance", "steps", "warnings"]

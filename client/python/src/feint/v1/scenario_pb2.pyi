@@ -21,6 +21,18 @@ SELECTION_MEAN: Selection
 SELECTION_SAMPLE: Selection
 SELECTION_UNSPECIFIED: Selection
 
+class Array(_message.Message):
+    __slots__ = ["file", "key", "shape", "values"]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    file: str
+    key: str
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, shape: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., file: _Optional[str] = ..., key: _Optional[str] = ...) -> None: ...
+
 class Box(_message.Message):
     __slots__ = ["max", "min"]
     MAX_FIELD_NUMBER: _ClassVar[int]
@@ -66,6 +78,14 @@ class Fallback(_message.Message):
     steps: str
     def __init__(self, action: _Optional[_Mapping[str, str]] = ..., steps: _Optional[str] = ...) -> None: ...
 
+class Function(_message.Message):
+    __slots__ = ["arguments", "value"]
+    ARGUMENTS_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    arguments: _containers.RepeatedScalarFieldContainer[str]
+    value: str
+    def __init__(self, arguments: _Optional[_Iterable[str]] = ..., value: _Optional[str] = ...) -> None: ...
+
 class Gaussian(_message.Message):
     __slots__ = ["covariance", "mean", "stddev"]
     COVARIANCE_FIELD_NUMBER: _ClassVar[int]
@@ -87,6 +107,22 @@ class GridAxis(_message.Message):
     periodic: bool
     points: int
     def __init__(self, min: _Optional[float] = ..., max: _Optional[float] = ..., points: _Optional[int] = ..., periodic: bool = ...) -> None: ...
+
+class Integrator(_message.Message):
+    __slots__ = ["dt", "method", "substeps"]
+    class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = []
+    DT_FIELD_NUMBER: _ClassVar[int]
+    METHOD_EULER: Integrator.Method
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    METHOD_RK4: Integrator.Method
+    METHOD_SEMI_IMPLICIT: Integrator.Method
+    METHOD_UNSPECIFIED: Integrator.Method
+    SUBSTEPS_FIELD_NUMBER: _ClassVar[int]
+    dt: str
+    method: Integrator.Method
+    substeps: int
+    def __init__(self, method: _Optional[_Union[Integrator.Method, str]] = ..., dt: _Optional[str] = ..., substeps: _Optional[int] = ...) -> None: ...
 
 class Laplace(_message.Message):
     __slots__ = ["mean", "scale"]
@@ -184,8 +220,22 @@ class Route(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ["constraints", "control", "description", "disturbances", "dynamics", "fallback", "format", "grid", "horizon", "id", "initial_state", "iterations", "kl_weight", "knots", "let", "limits", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs"]
+    __slots__ = ["arrays", "constraints", "control", "derivatives", "description", "disturbances", "dynamics", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs"]
+    class ArraysEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
     class ConstraintsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class DerivativesEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -206,6 +256,13 @@ class Scenario(_message.Message):
         key: str
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class FunctionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Function
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Function, _Mapping]] = ...) -> None: ...
     class GridEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -262,6 +319,13 @@ class Scenario(_message.Message):
         key: str
         value: Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Route, _Mapping]] = ...) -> None: ...
+    class SizesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     class StageCostsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -276,17 +340,21 @@ class Scenario(_message.Message):
         key: str
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    ARRAYS_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     CONTROL_FIELD_NUMBER: _ClassVar[int]
+    DERIVATIVES_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     DISTURBANCES_FIELD_NUMBER: _ClassVar[int]
     DYNAMICS_FIELD_NUMBER: _ClassVar[int]
     FALLBACK_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
+    FUNCTIONS_FIELD_NUMBER: _ClassVar[int]
     GRID_FIELD_NUMBER: _ClassVar[int]
     HORIZON_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     INITIAL_STATE_FIELD_NUMBER: _ClassVar[int]
+    INTEGRATOR_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     KNOTS_FIELD_NUMBER: _ClassVar[int]
@@ -305,6 +373,7 @@ class Scenario(_message.Message):
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SELECTION_FIELD_NUMBER: _ClassVar[int]
     SIMULATOR_FIELD_NUMBER: _ClassVar[int]
+    SIZES_FIELD_NUMBER: _ClassVar[int]
     STAGE_COSTS_FIELD_NUMBER: _ClassVar[int]
     STAGE_COST_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -312,17 +381,21 @@ class Scenario(_message.Message):
     TARGET_EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COSTS_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COST_FIELD_NUMBER: _ClassVar[int]
+    arrays: _containers.MessageMap[str, Array]
     constraints: _containers.ScalarMap[str, str]
     control: _containers.RepeatedScalarFieldContainer[str]
+    derivatives: _containers.ScalarMap[str, str]
     description: str
     disturbances: _containers.MessageMap[str, Law]
     dynamics: _containers.ScalarMap[str, str]
     fallback: Fallback
     format: int
+    functions: _containers.MessageMap[str, Function]
     grid: _containers.MessageMap[str, GridAxis]
     horizon: int
     id: str
     initial_state: _containers.RepeatedScalarFieldContainer[float]
+    integrator: Integrator
     iterations: int
     kl_weight: float
     knots: int
@@ -341,6 +414,7 @@ class Scenario(_message.Message):
     samples: int
     selection: Selection
     simulator: SimulatorConfig
+    sizes: _containers.ScalarMap[str, int]
     stage_cost: str
     stage_costs: _containers.ScalarMap[str, str]
     state: _containers.RepeatedScalarFieldContainer[str]
@@ -348,7 +422,7 @@ class Scenario(_message.Message):
     target_effective_sample_size: float
     terminal_cost: str
     terminal_costs: _containers.ScalarMap[str, str]
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ["box", "circle", "polygon", "velocity"]
