@@ -12,94 +12,121 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
 
-// A product for a tile of paths at a time. The tile's inputs are first copied side by side, which
-// keeps them in the L1 cache, and lets an output take an input's register.
+// A product for a tile of paths at a time. A tile's values lie side by side from its inputs to its
+// last layer, which keeps them in the cache, and lets an output take an input's register.
 template <typename T>
 class TiledProduct {
  public:
-  using V = typename Math<T>::V;
-  static constexpr typename Math<T>::D d{};
-  static constexpr size_t kLanes = hn::MaxLanes(d);
+  using F = Math<T>;
+  using V = typename F::V;
+  static constexpr size_t kLanes = hn::MaxLanes(F::d);
 
-  // The sums of kOutputs × kVectors, one input and one weight fill the processor's registers.
-  static constexpr size_t kOutputs = 6;
+  // The sums of kLines × kVectors, the inputs and a weight fill the processor's registers.
+  static constexpr size_t kLines = 6;
   static constexpr size_t kVectors = HWY_TARGET <= HWY_AVX3 || HWY_ARCH_ARM_A64 ? 4 : 2;
   static constexpr size_t kTile = kVectors * kLanes;
   static_assert(kBlock % kTile == 0);
 
-  TiledProduct(const Instruction& instruction, const Registers<T>& registers)
-      : registers_(registers),
-        product_(registers.products[instruction.in[0]]),
-        array_(*registers.surroundings->arrays[instruction.subject]),
-        by_row_(instruction.opcode == static_cast<Opcode>(Op::kRowProduct)) {
+  TiledProduct(const Product& product, const Registers<T>& registers)
+      : product_(product), registers_(registers) {
+    size_t widest = product.inputs.size();
+    for (const Product::Layer& layer : product.layers)
+      widest = std::max(widest, layer.lines.size());
     thread_local std::vector<Lanes<T>> memory;
-    memory.resize(std::max(memory.size(), BlocksFor(product_.inputs.size() * kTile)));
-    tile_ = reinterpret_cast<T*>(memory.data());
+    memory.resize(std::max(memory.size(), BlocksFor(2 * widest * kTile)));
+    in_ = reinterpret_cast<T*>(memory.data());
+    out_ = in_ + widest * kTile;
   }
 
-  void Run() const {
+  void Run() {
     for (size_t lane = 0; lane < registers_.count; lane += kTile) {
-      Pack(lane);
-      size_t done = 0;
-      const size_t outputs = product_.outputs.size();
-      for (; done + kOutputs <= outputs; done += kOutputs) Sum<kOutputs>(done, lane);
-      for (; done + 4 <= outputs; done += 4) Sum<4>(done, lane);
-      for (; done + 2 <= outputs; done += 2) Sum<2>(done, lane);
-      if (done < outputs) Sum<1>(done, lane);
+      width_ = 0;
+      for (const auto [slot, varying] : product_.inputs)
+        Copy(registers_.slots[slot] + (varying ? lane : 0), varying ? kLanes : 0,
+             in_ + width_++ * kTile);
+      for (const Product::Layer& layer : product_.layers) {
+        const size_t lines = layer.lines.size();
+        size_t done = 0;
+        for (; done + kLines <= lines; done += kLines) Sum<kLines>(layer, done);
+        for (; done + 4 <= lines; done += 4) Sum<4>(layer, done);
+        for (; done < lines; ++done) Sum<1>(layer, done);
+        std::swap(in_, out_);
+        width_ = lines;
+      }
+      for (size_t i = 0; i < width_; ++i)
+        Copy(in_ + i * kTile, kLanes, registers_.slots[product_.outputs[i]] + lane);
     }
   }
 
  private:
-  void Pack(size_t lane) const {
-    T* to = tile_;
-    for (const Product::Input& input : product_.inputs) {
-      const T* from = registers_.slots[input.slot] + (input.varying ? lane : 0);
-      const size_t stride = input.varying ? kLanes : 0;
-      HWY_UNROLL(4)
-      for (size_t v = 0; v < kVectors; ++v)
-        hn::Store(hn::Load(d, from + v * stride), d, to + v * kLanes);
-      to += kTile;
-    }
+  static HWY_INLINE void Copy(const T* from, size_t stride, T* to) {
+    HWY_UNROLL(4)
+    for (size_t v = 0; v < kVectors; ++v)
+      hn::Store(hn::Load(F::d, from + v * stride), F::d, to + v * kLanes);
   }
 
   template <size_t kCount>
-  HWY_NOINLINE void Sum(size_t first, size_t lane) const {
+  HWY_NOINLINE void Sum(const Product::Layer& layer, size_t first) const {
+    const Array& array = *registers_.surroundings->arrays[layer.array];
     const T* weights[kCount];
     V sums[kCount][kVectors];
     HWY_UNROLL(8)
     for (size_t i = 0; i < kCount; ++i) {
-      weights[i] = array_.Line<T>(by_row_, product_.outputs[first + i].line).first;
+      weights[i] = array.Line<T>(layer.by_row, layer.lines[first + i]).first;
+      const V bias = layer.biases.empty()
+                         ? F::K(0)
+                         : hn::Load(F::d, registers_.slots[layer.biases[first + i]]);
       HWY_UNROLL(4)
-      for (size_t v = 0; v < kVectors; ++v) sums[i][v] = hn::Zero(d);
+      for (size_t v = 0; v < kVectors; ++v) sums[i][v] = bias;
     }
-    const size_t stride = array_.Line<T>(by_row_, 0).second;
-    const T* const end = tile_ + product_.inputs.size() * kTile;
+    const size_t stride = array.Line<T>(layer.by_row, 0).second;
+    const T* input = in_;
+    const T* const end = in_ + width_ * kTile;
     size_t at = 0;
-    for (const T* input = tile_; input != end; input += kTile, at += stride) {
+    do {
       V values[kVectors];
       HWY_UNROLL(4)
-      for (size_t v = 0; v < kVectors; ++v) values[v] = hn::Load(d, input + v * kLanes);
+      for (size_t v = 0; v < kVectors; ++v) values[v] = hn::Load(F::d, input + v * kLanes);
       HWY_UNROLL(8)
       for (size_t i = 0; i < kCount; ++i) {
-        const V weight = hn::Set(d, weights[i][at]);
+        const V weight = hn::Set(F::d, weights[i][at]);
         HWY_UNROLL(4)
         for (size_t v = 0; v < kVectors; ++v)
           sums[i][v] = hn::MulAdd(weight, values[v], sums[i][v]);
       }
-    }
+      at += stride;
+    } while ((input += kTile) != end);
+    T* const out = out_ + first * kTile;
     HWY_UNROLL(8)
     for (size_t i = 0; i < kCount; ++i) {
-      T* out = registers_.slots[product_.outputs[first + i].slot] + lane;
       HWY_UNROLL(4)
-      for (size_t v = 0; v < kVectors; ++v) hn::Store(sums[i][v], d, out + v * kLanes);
+      for (size_t v = 0; v < kVectors; ++v)
+        hn::Store(sums[i][v], F::d, out + i * kTile + v * kLanes);
+    }
+    if (layer.activation == Product::Activation::kTanh) Activate<F::Tanh>(out, kCount);
+    if (layer.activation == Product::Activation::kRelu) Activate<Relu>(out, kCount);
+  }
+
+  static HWY_INLINE V Relu(V x) { return F::Max(x, F::K(0)); }
+
+  // Several at once, since each is one long chain of operations.
+  template <auto kFunction>
+  static HWY_NOINLINE void Activate(T* values, size_t lines) {
+    for (; lines > 0; --lines, values += kTile) {
+      V results[kVectors];
+      HWY_UNROLL(4)
+      for (size_t v = 0; v < kVectors; ++v)
+        results[v] = kFunction(hn::Load(F::d, values + v * kLanes));
+      HWY_UNROLL(4)
+      for (size_t v = 0; v < kVectors; ++v) hn::Store(results[v], F::d, values + v * kLanes);
     }
   }
 
-  const Registers<T>& registers_;
   const Product& product_;
-  const Array& array_;
-  const bool by_row_;
-  T* tile_;
+  const Registers<T>& registers_;
+  T* in_;
+  T* out_;
+  size_t width_ = 0;  // of `in_`
 };
 
 // Array::At and Array::Between. An array has under 2^24 entries, so float holds every index.
@@ -143,7 +170,7 @@ void ReadEntry(const Instruction& instruction, const Registers<T>& registers) {
 
 template <typename T>
 void MultiplyByArray(const Instruction& instruction, const Registers<T>& registers) {
-  TiledProduct<T>(instruction, registers).Run();
+  TiledProduct<T>(registers.products[instruction.in[0]], registers).Run();
 }
 
 template void ReadEntry(const Instruction&, const Registers<float>&);

@@ -11,8 +11,8 @@
 namespace feint {
 
 // A pattern is in prefix notation. '.' is an operand, 's' is one that is the same for all paths,
-// 'q' squares, 'a' is atan and 'h' is tanh. The compiler matches these strings and the interpreter
-// generates its loops from them, so a new fusion is one entry here. The first that matches wins.
+// 'q' squares, and 'a' is atan. The compiler matches these strings and the interpreter generates
+// its loops from them, so a new fusion is one entry here. The first that matches wins.
 // clang-format off
 inline constexpr auto kFusions = std::to_array<std::string_view>({
     "+*-*.s.s*.s", "+*-.*.ss*.s", "+*-..s*.s", "+*+*.s.s.", "+*.s+*.s.", "+*q-.ss.",
@@ -21,7 +21,7 @@ inline constexpr auto kFusions = std::to_array<std::string_view>({
     "+*-....", "+*+....", "+**....", "+*..*..", "-*..*..", "*+*....",
     "+q.q.", "+q-...", "*q-...",
     "+*.ss", "+*.s.", "-.*.s", "+*...", "-*...", "-.*..",
-    "*-...", "*+...", "**...", "++...", "+-...", "--...", "+q..", "*q..", "q-..", "a/..", "h+.s",
+    "*-...", "*+...", "**...", "++...", "+-...", "--...", "+q..", "*q..", "q-..", "a/..",
 });
 // clang-format on
 
@@ -41,8 +41,6 @@ constexpr Op FusedOp(char symbol) {
       return Op::kSquare;
     case 'a':
       return Op::kAtan;
-    case 'h':
-      return Op::kTanh;
     default:
       return Op::kInput;
   }
@@ -50,7 +48,7 @@ constexpr Op FusedOp(char symbol) {
 
 constexpr int SymbolArity(char symbol) {
   if (symbol == '.' || symbol == 's') return 0;
-  return symbol == 'q' || symbol == 'a' || symbol == 'h' ? 1 : 2;
+  return symbol == 'q' || symbol == 'a' ? 1 : 2;
 }
 
 // The position just past the subtree that starts at `at`.

@@ -54,8 +54,6 @@ struct Fused {
       return in[std::integral_constant<size_t, OperandsBefore(kPattern, kAt)>()];
     } else if constexpr (kPattern[kAt] == 'a') {
       return Math<T>::AtanOfRatio(At<Left(Left(kAt))>(in), At<Right(Left(kAt))>(in));
-    } else if constexpr (kPattern[kAt] == 'h') {
-      return Math<T>::Tanh(At<Left(kAt)>(in));
     } else {
       constexpr size_t kA = Left(kAt);
       constexpr size_t kB = Right(kAt);

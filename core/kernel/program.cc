@@ -5,16 +5,10 @@
 #include <string_view>
 
 #include "core/expression/evaluator.h"
+#include "core/kernel/statements.h"
 
 namespace feint {
 namespace {
-
-// An instruction whose operands are still nodes.
-struct Statement {
-  Opcode opcode;
-  Nodes results;
-  Nodes operands;
-};
 
 // Chooses the instructions.
 class Selector {
@@ -35,7 +29,7 @@ class Selector {
     }
   }
 
-  bool varying(NodeId id) const { return varying_[id]; }
+  const std::vector<bool>& varying() const { return varying_; }
 
   std::vector<Statement> Select() {
     // Users come before their operands here, so that they can absorb them.
@@ -47,7 +41,7 @@ class Selector {
       }
     }
     std::reverse(statements.begin(), statements.end());
-    return MergeProducts(PairSinesWithCosines(statements));
+    return PairSinesWithCosines(statements);
   }
 
  private:
@@ -109,24 +103,6 @@ class Selector {
     return paired;
   }
 
-  // All the lines of one array that multiply one list are one statement, of the list's items.
-  std::vector<Statement> MergeProducts(const std::vector<Statement>& statements) const {
-    std::vector<Statement> merged;
-    std::map<std::tuple<Op, int, NodeId>, size_t> first_use;
-    for (const Statement& statement : statements) {
-      const Node& node = graph_[statement.results[0]];
-      if (!IsProduct(node.op)) {
-        merged.push_back(statement);
-        continue;
-      }
-      const auto [entry, added] =
-          first_use.try_emplace({node.op, node.index, node.slots[0]}, merged.size());
-      if (added) merged.push_back({statement.opcode, {}, graph_.Items(node.slots[0])});
-      merged[entry->second].results.push_back(statement.results[0]);
-    }
-    return merged;
-  }
-
   const Graph& graph_;
   const Nodes needed_;
   std::vector<bool> varying_;
@@ -181,17 +157,32 @@ void PlaceScalars(const Graph& graph, const std::vector<Statement>& statements,
   std::ranges::copy_if(program.setup, std::back_inserter(program.tick), timed);
 }
 
+Product PlaceProduct(const Statement& statement, const std::vector<Slot>& slots, size_t registers) {
+  Product product{.layers = statement.layers};
+  Nodes operands = statement.operands;
+  for (auto layer = product.layers.rbegin(); layer != product.layers.rend(); ++layer) {
+    for (auto bias = layer->biases.rbegin(); bias != layer->biases.rend();
+         ++bias, operands.pop_back())
+      *bias = slots[operands.back()];
+  }
+  for (const NodeId id : operands)
+    product.inputs.push_back({slots[id], slots[id] < static_cast<Slot>(registers)});
+  for (const NodeId id : statement.results) product.outputs.push_back(slots[id]);
+  return product;
+}
+
 }  // namespace
 
 Program Program::Compile(const Graph& graph, const Signature& signature) {
   Selector selector(graph, signature);
-  std::vector<Statement> statements = selector.Select();
+  std::vector<Statement> statements =
+      MergeProducts(graph, selector.varying(), signature.outputs, selector.Select());
 
   // An output that is scalar or repeated is copied, under a node id past the graph's own.
   Nodes outputs;
   size_t nodes = graph.size();
   for (NodeId id : signature.outputs) {
-    if (!selector.varying(id) || std::ranges::count(outputs, id) > 0) {
+    if (!selector.varying()[id] || std::ranges::count(outputs, id) > 0) {
       const auto copy = static_cast<NodeId>(nodes++);
       statements.push_back({kCopy, {copy}, {id}});
       id = copy;
@@ -206,20 +197,17 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
   PlaceScalars(graph, statements, slots, program);
 
   for (const NodeId id : outputs) program.outputs.push_back(slots[id]);
-  for (const auto& [opcode, results, operands] : statements) {
+  for (const Statement& statement : statements) {
+    const auto& [opcode, results, operands, layers] = statement;
     Instruction& instruction = program.instructions.emplace_back();
     instruction.opcode = opcode;
     if (opcode < kCopy) {
       instruction.subject = graph[results[0]].index;
       instruction.others = graph[results[0]].others;
     }
-    if (IsProduct(static_cast<Op>(opcode))) {
+    if (!layers.empty()) {
       instruction.in[0] = static_cast<Slot>(program.products.size());
-      Product& product = program.products.emplace_back();
-      for (const NodeId id : operands)
-        product.inputs.push_back({slots[id], slots[id] < static_cast<Slot>(program.registers)});
-      for (const NodeId id : results)
-        product.outputs.push_back({slots[id], static_cast<int>(graph[graph[id].slots[1]].value)});
+      program.products.push_back(PlaceProduct(statement, slots, program.registers));
       continue;
     }
     instruction.out = slots[results.front()];
@@ -237,8 +225,14 @@ double Program::OperationCount(const Surroundings& surroundings) const {
   for (const Instruction& instruction : instructions) {
     if (instruction.opcode >= kCopy) continue;
     const auto op = static_cast<Op>(instruction.opcode);
-    const size_t times = IsProduct(op) ? products[instruction.in[0]].outputs.size() : 1;
-    total += times * QuerySize(op, instruction.subject, instruction.others, surroundings);
+    if (!IsProduct(op))
+      total += QuerySize(op, instruction.subject, instruction.others, surroundings);
+  }
+  for (const Product& product : products) {
+    for (const Product::Layer& layer : product.layers) {
+      const Op op = layer.by_row ? Op::kRowProduct : Op::kColumnProduct;
+      total += layer.lines.size() * (1 + QuerySize(op, layer.array, {}, surroundings));
+    }
   }
   return static_cast<double>(total);
 }

@@ -32,19 +32,28 @@ struct Instruction {
   std::array<Slot, kMaxOperands> in = {};
 };
 
-// The operands of an instruction that multiplies by an array, which has its number in in[0].
+// An instruction that multiplies by arrays, as the layers of a network do: each layer's outputs are
+// the next one's inputs. The Instruction has its number in in[0].
 struct Product {
   struct Input {
     Slot slot;
     bool varying;
   };
-  struct Output {
-    Slot slot;  // may be an input's
-    int line;   // the array's row or column
+
+  enum class Activation { kNone, kTanh, kRelu };
+
+  // activation(line · inputs + bias), for some rows or columns of an array.
+  struct Layer {
+    int array;
+    bool by_row;
+    std::vector<int> lines;
+    std::vector<Slot> biases;  // a scalar for each line, or none
+    Activation activation = Activation::kNone;
   };
 
   std::vector<Input> inputs;
-  std::vector<Output> outputs;
+  std::vector<Layer> layers;
+  std::vector<Slot> outputs;  // may be those of the inputs
 };
 
 // Straight-line code that computes some nodes of a graph for a block of paths.

@@ -105,7 +105,7 @@ struct Math {
   }
 
   static HWY_INLINE V Sqrt(V a) {
-    if constexpr (kRefinedRoot)
+    if constexpr (kRefines)
       return WithScalarFallback(Within(a, kSmall, kLarge), Root(a), Op::kSqrt, a, a);
     return hn::Sqrt(a);
   }
@@ -291,12 +291,12 @@ struct Math {
   static constexpr double kWhole = 1 / std::numeric_limits<T>::epsilon();
   static constexpr double kRounder = 1.5 * kWhole;
 
-  // AVX-512 has a slow square root, and an estimate good enough for one Newton step.
-  static constexpr bool kRefinedRoot = kFloat && HWY_TARGET <= HWY_AVX3;
+  // AVX-512 divides and takes roots slowly, and has estimates good enough for one Newton step.
+  static constexpr bool kRefines = kFloat && HWY_TARGET <= HWY_AVX3;
 
   // For kSmall <= a <= kLarge. Perfect squares come out exact.
   static HWY_INLINE V Root(V a) {
-    if constexpr (kRefinedRoot) {
+    if constexpr (kRefines) {
       const V inverse = hn::ApproximateReciprocalSqrt(a);
       const V root = Mul(a, inverse);
       return hn::MulAdd(hn::NegMulAdd(root, root, a), Mul(inverse, K(0.5)), root);
@@ -346,7 +346,18 @@ struct Math {
 
   // x × numerator / denominator, within ±1.
   static HWY_INLINE V Saturated(V x, V numerator, V denominator) {
-    const V result = Mul(x, Div(numerator, denominator));
+    V ratio;
+    if constexpr (kRefines) {
+      const V inverse = hn::ApproximateReciprocal(denominator);
+      ratio = Mul(numerator, inverse);
+      ratio = hn::MulAdd(hn::NegMulAdd(ratio, denominator, numerator), inverse, ratio);
+    } else {
+      ratio = Div(numerator, denominator);
+    }
+    const V result = Mul(x, ratio);
+    // x86's minimum and maximum give their second operand if it is NaN.
+    if constexpr (HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3)
+      return hn::Min(K(1), hn::Max(K(-1), result));
     return Pick(hn::Gt(Abs(result), K(1)), hn::CopySignToAbs(K(1), x), result);
   }
 

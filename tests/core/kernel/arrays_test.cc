@@ -24,7 +24,7 @@ class ArrayExpressions {
     if (depth == 0)
       return absl::StrCat("(", NewArray({size}), " * ", Pick({"x", "y", "z", "p"}), ")");
     const int other = Size();
-    switch (random_() % 8) {
+    switch (random_() % 9) {
       case 0:
         return absl::StrCat("(", Matrix(size, other, depth - 1), " @ ", Vector(other, depth - 1),
                             ")");
@@ -43,6 +43,9 @@ class ArrayExpressions {
       case 6:
         return absl::StrCat("(", Vector(size, depth - 1), " / (1 + norm(", Vector(other, depth - 1),
                             ")))");
+      case 7:
+        return absl::StrCat("max(0, ", NewArray({size}), " + ", Vector(other, depth - 1), " @ ",
+                            NewArray({other, size}), ")");
       default:
         return absl::StrCat("(", Vector(size, depth - 1), Pick({" + ", " - ", " * "}),
                             Vector(size, depth - 1), ")");
@@ -109,6 +112,30 @@ TEST_P(ArrayInstructions, RandomExpressionsAgreeWithTheScalarEvaluator) {
     }
   }
   EXPECT_GT(products, 30);
+}
+
+TEST_P(ArrayInstructions, ANetworkIsOneInstructionUnlessAHiddenValueIsUsedElsewhere) {
+  std::mt19937 random(12);
+  Workbench bench;
+  for (const auto& [name, shape] : std::map<std::string, Dimensions>{
+           {"U", {17, 4}}, {"u", {17}}, {"V", {17, 9}}, {"v", {9}}, {"W", {5, 9}}})
+    bench.AddArray(name, shape, NormalValues(random, EntriesIn(shape)));
+  const std::string hidden = "tanh(U @ [x, y, p, z] + u)";
+  Nodes roots = bench.TryParse("W @ max(" + hidden + " @ V + v, 0)")->entries;
+  EXPECT_EQ(Program::Compile(bench.graph, {bench.inputs, roots}).instructions.size(), 1);
+  Workbench::Table in = {NormalValues(random, 70), NormalValues(random, 70),
+                         NormalValues(random, 70)};
+  in[0][3] = kNaN;
+  for (const std::string& extra :
+       {std::string("x"), hidden + "[2]", std::string("(U @ [x, y, p, z])[1]")}) {
+    roots.push_back(bench.Parse(extra));
+    const Workbench::Table out = bench.Vector(roots, in, Precision::kFloat);
+    for (size_t k = 0; k < roots.size(); ++k) {
+      EXPECT_TRUE(std::isnan(out[k][3]));
+      for (size_t i = 4; i < 70; i += 5)
+        ASSERT_NEAR(out[k][i], bench.Scalar(roots[k], in[0][i], in[1][i], in[2][i]), 1e-4);
+    }
+  }
 }
 
 TEST_P(ArrayInstructions, AnIndexThatIsNotWholeAndInRangeGivesNaN) {

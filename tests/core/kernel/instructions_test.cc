@@ -124,8 +124,7 @@ std::string Spell(std::string_view pattern, size_t& at, int& operands) {
   if (symbol == '.') return leaves[operands++];
   if (symbol == 's') return "p + 0." + std::to_string(at);
   const std::string left = "(" + Spell(pattern, at, operands) + ")";
-  if (SymbolArity(symbol) == 1)
-    return symbol == 'q' ? left + "^2" : (symbol == 'h' ? "tanh" : "atan") + left;
+  if (SymbolArity(symbol) == 1) return symbol == 'q' ? left + "^2" : "atan" + left;
   return left + symbol + "(" + Spell(pattern, at, operands) + ")";
 }
 
