@@ -93,7 +93,8 @@ absl::StatusOr<v1::Array> ParseArray(absl::string_view bytes, const std::string&
     return FieldError(file_name,
                       "this is a pickle, and those are never loaded; save it with numpy.save");
   if (!archive && !absl::StartsWith(bytes, kNpyMagic))
-    return ParseArrayCsv(bytes, file_name, warnings);
+    return ParseArrayCsv(bytes, file_name, choice.columns, warnings);
+  if (!choice.columns.empty()) return FieldError(file_name, "only a CSV has named columns");
   absl::StatusOr<v1::Array> array = archive ? ParseNpz(bytes, choice) : ParseNpy(bytes);
   FEINT_RETURN_IF_ERROR(WithContext(file_name, array.status()));
   return array;

@@ -17,6 +17,7 @@ absl::StatusOr<v1::Array> ParseNpy(absl::string_view bytes);
 
 // Rows of numbers, after any titles, headers and comments. One row or one column is a vector.
 absl::StatusOr<v1::Array> ParseArrayCsv(absl::string_view bytes, const std::string& name,
+                                        const std::vector<std::string>& columns,
                                         std::vector<std::string>& warnings);
 
 }  // namespace feint

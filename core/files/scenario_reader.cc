@@ -67,10 +67,13 @@ absl::Status InlineArrayFiles(const std::filesystem::path& folder, ScenarioSourc
     v1::Array& array = source.scenario.mutable_arrays()->at(name);
     const std::string field = Keyed("arrays", name) + ".file";
     if (!array.values().empty())
-      return FieldError(field, "the file sets the values; give only 'key' and 'shape' beside it");
+      return FieldError(field,
+                        "the file sets the values; give only key, columns and shape beside it");
     const std::filesystem::path file = folder / array.file();
     if (std::ranges::count(files, file) == 0) files.push_back(file);
-    absl::StatusOr<v1::Array> read = ReadArray(file, {array.key(), name}, source.warnings);
+    absl::StatusOr<v1::Array> read =
+        ReadArray(file, {array.key(), name, {array.columns().begin(), array.columns().end()}},
+                  source.warnings);
     if (!read.ok()) return FieldError(field, read.status().message());
     if (!array.shape().empty()) *read->mutable_shape() = array.shape();
     array = *std::move(read);

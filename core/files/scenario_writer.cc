@@ -47,7 +47,8 @@ std::optional<YamlNode> ArrayAsLists(const v1::Array& array) {
   const size_t size = array.values().size();
   const size_t columns = array.shape_size() == 2 ? array.shape(1) : 1;
   if (array.shape().empty() || array.shape_size() > 2 || size == 0 || size > kCellsAsRows ||
-      size != array.shape(0) * columns || !array.file().empty() || !array.key().empty()) {
+      size != array.shape(0) * columns || !array.file().empty() || !array.key().empty() ||
+      !array.columns().empty()) {
     return std::nullopt;
   }
   YamlNode rows = {.kind = YamlNode::kList, .flow = array.shape_size() == 1};

@@ -6,10 +6,11 @@
 namespace feint {
 
 absl::StatusOr<Dimensions> ShapeOf(const std::string& field, const v1::Array& array) {
-  if (!array.file().empty() || !array.key().empty()) {
-    return FieldError(field + (array.file().empty() ? ".key" : ".file"),
+  if (!array.file().empty())
+    return FieldError(field + ".file",
                       "only a scenario file may name an array's file; send its values instead");
-  }
+  if (!array.key().empty() || !array.columns().empty())
+    return FieldError(field, "key and columns need a file");
   if (array.values().empty()) return FieldError(field, "needs at least one value");
   if (array.shape().empty()) return Dimensions{array.values_size()};
   if (array.shape_size() > 2)

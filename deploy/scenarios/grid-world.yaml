@@ -11,7 +11,8 @@ sizes: {cell: 2, move: 2}
 initial_state: [0, 0]
 arrays:
   moves: [[0, 1], [1, 0], [0, -1], [-1, 0]]  # north, east, south, west
-  policy: {file: arrays/courier.csv}  # a row for each cell, with the probability of each move
+  # A row for each cell, with the probability of each move.
+  policy: {file: arrays/courier.csv, columns: [north, east, south, west]}
   depot: [4, 4]
   hideout: [4, 1]
 let:

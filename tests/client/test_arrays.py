@@ -161,16 +161,21 @@ FILES = {
 }
 
 
-def entries(costs, tmp_path, data):
+def entries(costs, tmp_path, data, **choice):
     (tmp_path / "W.dat").write_bytes(data)
     terms = {f"w{i}{j}": f"W[{i}, {j}]" for i in range(2) for j in range(3)}
-    values = costs(terms | {"z": "rows(W)"}, arrays={"W": {"file": "W.dat"}})
+    values = costs(terms | {"z": "rows(W)"}, arrays={"W": {"file": "W.dat", **choice}})
     return [values[name] for name in sorted(values)]
 
 
 @pytest.mark.parametrize("kind", FILES)
 def test_a_file_gives_its_numbers(costs, tmp_path, kind):
     assert entries(costs, tmp_path, FILES[kind]) == [*TABLE.flat, 2]
+
+
+def test_columns_are_chosen_by_name(costs, tmp_path):
+    data = b"who,note,C,a,more,b,end\nme,fine,3,1.5,x,-2,\nyou,,6,4,y,0.25,z\n"
+    assert entries(costs, tmp_path, data, columns=["a", "b", "c"]) == [*TABLE.flat, 2]
 
 
 @pytest.mark.parametrize("kind", ["i1", ">i2", "i4", "i8", "u1", "u8", "?"])
@@ -195,6 +200,7 @@ BAD_FILES = {
     "W.dat:2: this row has 2 values": b"1,2,3\n4,5\n",
     "W.dat:1: column 2 has 'x'": b"1,x,3\n4,5,6\n",
     "W.dat:2: column 2 has nothing": b"1,2,3\n4,,6\n",
+    "column 1 has '#DIV/0!'": b"1,2,3\n#DIV/0!,5,6\n",
     "decimal marks": b"speed\n1,5\n2,25\n",
 }
 

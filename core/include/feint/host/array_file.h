@@ -11,10 +11,14 @@
 
 namespace feint {
 
-// Which array of a .npz to take: `key` if it is given, or else the only one, or else `name`.
+// What to take from a file.
 struct ArrayChoice {
+  // Of a .npz: `key` if it is given, or else the only array, or else `name`.
   std::string key;
   std::string name;
+
+  // Of a CSV: the columns with these names, in any letter case, or else all.
+  std::vector<std::string> columns;
 };
 
 // Reads a .npy, .npz or CSV file, told apart by their contents. Nothing in it is executed. Errors,
