@@ -6,6 +6,7 @@ option(FEINT_BUILD_TESTS "Build the tests" OFF)
 option(FEINT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(FEINT_BUILD_FUZZERS "Build the fuzz targets; see tests/fuzz/run" OFF)
 option(FEINT_BUILD_PROGRAMS "Build feint-server and feint" ${PROJECT_IS_TOP_LEVEL})
+option(FEINT_BUILD_ENGINE "Build the module of the Python engine; needs the programs" OFF)
 option(FEINT_UNITY "Compile the files of each target together, which halves the time" ON)
 option(FEINT_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -30,12 +31,16 @@ add_subdirectory(core)
 add_subdirectory(client/cpp)
 if(FEINT_BUILD_PROGRAMS)
   add_subdirectory(server)
+  add_subdirectory(client/jobs)
   add_subdirectory(client/cli)
+endif()
+if(FEINT_BUILD_ENGINE)
+  add_subdirectory(client/engine)
 endif()
 
 # No control call spends its time in these, and -O1 compiles them a third faster.
-foreach(target feint-server feint_cli feint_client feint_files feint_grpc feint_plugin
-               feint_proto feint_schema feint_server_log feint_server_monitoring
+foreach(target feint-server feint_cli feint_client feint_files feint_grpc feint_jobs
+               feint_plugin feint_proto feint_schema feint_server_log feint_server_monitoring
                feint_server_registry feint_server_security)
   if(TARGET ${target})
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)

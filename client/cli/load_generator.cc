@@ -6,9 +6,9 @@
 #include <thread>
 #include <utility>
 
-#include "client/cli/output/progress.h"
-#include "client/cli/statistics.h"
 #include "client/cpp/replicas.h"
+#include "client/jobs/output/progress.h"
+#include "client/jobs/statistics.h"
 #include "core/errors/status_macros.h"
 
 namespace feint::cli {

@@ -3,7 +3,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/flags.h"
-#include "client/cli/summaries.pb.h"
+#include "client/jobs/summaries.pb.h"
 
 namespace feint::cli {
 

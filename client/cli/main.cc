@@ -9,8 +9,8 @@
 #include "absl/strings/str_split.h"
 #include "absl/synchronization/mutex.h"
 #include "client/cli/commands/commands.h"
-#include "client/cli/output/text.h"
 #include "client/cli/values.h"
+#include "client/jobs/output/text.h"
 #include "core/errors/messages.h"
 #include "feint/host/array_file.h"
 #include "feint/host/limits.h"
@@ -65,6 +65,7 @@ class CommandLine {
       return kBadInput;
     }
 
+    flags_.draws = !flags_.report.empty();
     if (flags_.server.empty()) ConfigureOpenMp(argv);
     absl::Status status = command_(flags_);
     if (status.ok() && !std::cout.flush()) status = absl::DataLossError("cannot write the output");

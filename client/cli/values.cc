@@ -7,7 +7,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/output/text.h"
+#include "client/jobs/output/text.h"
 #include "core/errors/messages.h"
 
 namespace feint::cli {
@@ -83,7 +83,7 @@ int ParseChoice(absl::string_view text, const std::vector<std::string>& names) {
 
 std::vector<std::string> Choices(const google::protobuf::EnumDescriptor& type) {
   std::vector<std::string> names;
-  for (int i = 1; i < type.value_count(); ++i) names.push_back(ShortName(type, i));
+  for (int i = 1; i < type.value_count(); ++i) names.push_back(jobs::ShortName(type, i));
   return names;
 }
 

@@ -1,7 +1,7 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 feint_layer(feint_execution
-  SOURCES available_threads.cc executor.cc process.cc team.cc
+  SOURCES available_threads.cc executor.cc plain_team.cc process.cc team.cc
   HEADERS call_options.h host/mutex.h host/process.h host/team.h
   USES feint_errors)
 target_link_libraries(feint_execution PRIVATE OpenMP::OpenMP_CXX Threads::Threads)

@@ -97,8 +97,14 @@ absl::Status ScenarioSource::Locate(const absl::Status& status) const {
   }
 }
 
-absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name) {
-  FEINT_ASSIGN_OR_RETURN(const YamlNode root, ParseYaml(bytes, name));
+absl::Status ScenarioSource::InlineFiles(const std::filesystem::path& folder) {
+  FEINT_RETURN_IF_ERROR(Locate(InlineRosMaps(folder, *this, files)));
+  return Locate(InlineArrayFiles(folder, *this, files));
+}
+
+absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name,
+                                                   size_t most_values) {
+  FEINT_ASSIGN_OR_RETURN(const YamlNode root, ParseYaml(bytes, name, most_values));
   if (root.kind == YamlNode::kNull) return FieldError(name, "the file is empty");
   FEINT_RETURN_IF_ERROR(CheckFormat(root, name));
   ScenarioSource source = {.name = std::move(name)};
@@ -115,9 +121,10 @@ absl::StatusOr<ScenarioSource> ReadScenarioSource(const std::filesystem::path& f
   files = {file};
   FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file, limits::kYamlBytes));
   FEINT_ASSIGN_OR_RETURN(ScenarioSource source, ParseScenarioSource(bytes, file.string()));
-  FEINT_RETURN_IF_ERROR(source.Locate(InlineRosMaps(file.parent_path(), source, files)));
-  FEINT_RETURN_IF_ERROR(source.Locate(InlineArrayFiles(file.parent_path(), source, files)));
   source.files = files;
+  const absl::Status inlined = source.InlineFiles(file.parent_path());
+  files = source.files;
+  FEINT_RETURN_IF_ERROR(inlined);
   return source;
 }
 

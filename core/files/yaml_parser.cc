@@ -60,7 +60,11 @@ void ExpandMergeKeys(YamlNode& mapping) {
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(absl::string_view text, YamlInput& input) : text_(text), input_(input) {}
+  TreeBuilder(absl::string_view text, YamlInput& input, size_t most_values)
+      : text_(text),
+        input_(input),
+        most_values_(most_values),
+        most_bytes_(limits::kYamlBytes * most_values / limits::kYamlValues) {}
 
   YamlNode TakeRoot() { return std::move(root_); }
 
@@ -160,9 +164,9 @@ class TreeBuilder : public YAML::EventHandler {
     input_.NoteProgress();
     bytes_ += node.text.size();
     if (depth > limits::kYamlDepth) Refuse(mark, "values nest over ", limits::kYamlDepth, " deep");
-    if (++values_ > limits::kYamlValues || bytes_ > limits::kYamlBytes) {
-      Refuse(mark, "with its aliases expanded, the file has over ", limits::kYamlValues,
-             " values or ", limits::kYamlBytes >> 20, " MiB");
+    if (++values_ > most_values_ || bytes_ > most_bytes_) {
+      Refuse(mark, "with its aliases expanded, the file has over ", most_values_, " values or ",
+             most_bytes_ >> 20, " MiB");
     }
     for (const YamlNode& key : node.keys) Charge(mark, key, depth + 1);
     for (const YamlNode& item : node.items) Charge(mark, item, depth + 1);
@@ -170,6 +174,8 @@ class TreeBuilder : public YAML::EventHandler {
 
   absl::string_view text_;
   YamlInput& input_;
+  const size_t most_values_;
+  const size_t most_bytes_;
   YamlNode root_;
   std::vector<Collection> open_;
   std::map<anchor_t, YamlNode> anchors_;
@@ -202,12 +208,12 @@ std::string JoinSurrogates(absl::string_view json) {
 }
 
 // Empty if yaml-cpp read too far ahead.
-std::optional<absl::StatusOr<YamlNode>> TryToParse(const std::string& text,
-                                                   absl::string_view name) {
+std::optional<absl::StatusOr<YamlNode>> TryToParse(const std::string& text, absl::string_view name,
+                                                   size_t most_values) {
   // yaml-cpp notices an unclosed quotation mark only if the last line has no end.
   YamlInput input(text + "#");
   std::istream stream(&input);
-  TreeBuilder builder(text, input);
+  TreeBuilder builder(text, input, most_values);
   try {
     YAML::Parser parser(stream);
     while (parser.HandleNextDocument(builder)) continue;
@@ -220,7 +226,9 @@ std::optional<absl::StatusOr<YamlNode>> TryToParse(const std::string& text,
 
 }  // namespace
 
-absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view name) {
+absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view name,
+                                   size_t most_values) {
+  if (most_values == 0) most_values = limits::kYamlValues;
   FEINT_ASSIGN_OR_RETURN(std::string text, DecodeText(bytes, name));
   // A quick bound on the number of values. Base64 is not counted.
   const size_t marks = std::ranges::count_if(
@@ -231,8 +239,8 @@ absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view na
   }
   if (absl::StartsWith(absl::StripLeadingAsciiWhitespace(text), "{")) text = JoinSurrogates(text);
 
-  if (auto tree = TryToParse(text, name)) return *std::move(tree);
-  if (auto tree = TryToParse(MoveBracketsUp(text), name)) return *std::move(tree);
+  if (auto tree = TryToParse(text, name, most_values)) return *std::move(tree);
+  if (auto tree = TryToParse(MoveBracketsUp(text), name, most_values)) return *std::move(tree);
   return FieldError(name, "one entry of a list has over ", limits::kYamlLookahead,
                     " brackets, commas, colons and quotation marks");
 }

@@ -35,8 +35,10 @@ struct YamlNode {
   absl::StatusOr<bool> AsBool() const;
 };
 
-// Parses the one document of a file called `name`, expanding aliases and merge keys.
-absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view name);
+// Parses the one document of a file called `name`, expanding aliases and merge keys. `most_values`,
+// unless it is 0, replaces the limit for a file.
+absl::StatusOr<YamlNode> ParseYaml(absl::string_view bytes, absl::string_view name,
+                                   size_t most_values = 0);
 
 // Whether YAML reads this text as null when it has no quotes.
 bool IsYamlNull(absl::string_view text);

@@ -15,39 +15,15 @@ namespace feint {
 template <typename T>
 class Rollouts::Roller {
  public:
-  void Roll(const Rollouts& rollouts, size_t first, size_t count, RolledBlock& result) {
-    const RolloutProgram& program = rollouts.program_;
-    const size_t carried = program.carried();
-    const size_t timed = program.step.timed_scalars.size();
-    const NoiseShape noise = program.equations.noise.shape();
-    Begin(rollouts, first, count);
-
+  void Roll(const Rollouts& rollouts, const PathRun& run) {
+    Begin(rollouts, run.first, run.count);
     for (int elapsed = 0; elapsed < rollouts.options_.steps && live_ > 0; ++elapsed) {
-      streams_.Draw(noise, live_, step_.slots() + carried);
-      step_.SetTime(std::span(rollouts.step_timed_).subspan(elapsed * timed, timed));
-      step_.Run(live_);
-      if (elapsed == 0) {
-        for (size_t i = 0; i < result.first_actions.size(); ++i) {
-          std::copy_n(step_.output(carried + i), count, result.first_actions[i].data());
-        }
-      } else if (program.stops()) {
-        RetireStopped(rollouts, elapsed);
-      }
-      if (program.simulated()) Simulate(rollouts, elapsed);
-      step_.Rename(program.advance);
+      Step(rollouts, elapsed, *run.rolled);
+      if (rollouts.program_.simulated()) rollouts.Simulate(elapsed, std::span(this, 1));
     }
-
-    for (size_t i = 0; i < carried; ++i) std::copy_n(step_[i], live_, end_[i]);
-    end_.Run(count);
-    Deliver(end_.output(0), count, result.costs);
-    for (size_t i = 0; i < result.results.size(); ++i)
-      Deliver(end_.output(1 + i), count, result.results[i]);
-    if (program.equations.log_ratio != kNoNode) {
-      Deliver(end_.output(program.end.outputs.size() - 1), count, result.log_ratios);
-    }
+    End(rollouts.program_, run.count, *run.rolled);
   }
 
- private:
   void Begin(const Rollouts& rollouts, size_t first, size_t count) {
     const RolloutProgram& program = rollouts.program_;
     step_.Load(program.step, rollouts.surroundings_, rollouts.step_fixed_);
@@ -70,6 +46,70 @@ class Rollouts::Roller {
     for (const double time : rollouts.EndTimes(rollouts.options_.steps)) end_.Fill(slot++, time);
   }
 
+  // All of a step but a simulator's part.
+  void Step(const Rollouts& rollouts, int elapsed, RolledBlock& result) {
+    if (live_ == 0) return;
+    const RolloutProgram& program = rollouts.program_;
+    const size_t carried = program.carried();
+    const size_t timed = program.step.timed_scalars.size();
+    if (elapsed > 0) step_.Rename(program.advance);
+    streams_.Draw(program.equations.noise.shape(), live_, step_.slots() + carried);
+    step_.SetTime(std::span(rollouts.step_timed_).subspan(elapsed * timed, timed));
+    step_.Run(live_);
+    if (elapsed == 0) {
+      for (size_t i = 0; i < result.first_actions.size(); ++i) {
+        std::copy_n(step_.output(carried + i), live_, result.first_actions[i].data());
+      }
+    } else if (program.stops()) {
+      RetireStopped(rollouts, elapsed);
+    }
+  }
+
+  // Adds a row for each path that can still have weight. Its state and action are finite, or its
+  // cost would be NaN.
+  void GiveRows(const RolloutProgram& program, std::vector<double>& states,
+                std::vector<double>& actions) {
+    const size_t carried = program.carried();
+    const T* costs = step_.output(carried - 1);
+    rows_ = 0;
+    for (size_t lane = 0; lane < live_; ++lane) {
+      if (std::isfinite(costs[lane])) row_lanes_[rows_++] = lane;
+    }
+    const auto append = [&](size_t first, size_t width, std::vector<double>& rows) {
+      const size_t start = rows.size();
+      rows.resize(start + rows_ * width);
+      for (size_t i = 0; i < width; ++i) {
+        const T* column = step_.output(first + i);
+        for (size_t row = 0; row < rows_; ++row)
+          rows[start + row * width + i] = column[row_lanes_[row]];
+      }
+    };
+    append(0, program.equations.state.size(), states);
+    append(carried, program.equations.action.size(), actions);
+  }
+
+  // Takes the next states of those rows, and returns where the next roller's start.
+  const double* TakeRows(size_t width, const double* states) {
+    for (size_t i = 0; i < width; ++i) {
+      T* column = step_.output(i);
+      for (size_t row = 0; row < rows_; ++row)
+        column[row_lanes_[row]] = static_cast<T>(states[row * width + i]);
+    }
+    return states + rows_ * width;
+  }
+
+  void End(const RolloutProgram& program, size_t count, RolledBlock& result) {
+    for (size_t i = 0; i < program.carried(); ++i) std::copy_n(step_.output(i), live_, end_[i]);
+    end_.Run(count);
+    Deliver(end_.output(0), count, result.costs);
+    for (size_t i = 0; i < result.results.size(); ++i)
+      Deliver(end_.output(1 + i), count, result.results[i]);
+    if (program.equations.log_ratio != kNoNode) {
+      Deliver(end_.output(program.end.outputs.size() - 1), count, result.log_ratios);
+    }
+  }
+
+ private:
   void RetireStopped(const Rollouts& rollouts, int elapsed) {
     const RolloutProgram& program = rollouts.program_;
     const size_t carried = program.carried();
@@ -104,33 +144,6 @@ class Rollouts::Roller {
     reordered_ = true;
   }
 
-  // Hands the paths that can still have weight to the simulator. Their states and actions are
-  // finite, or their costs would be NaN.
-  void Simulate(const Rollouts& rollouts, int elapsed) {
-    const PathEquations& equations = rollouts.program_.equations;
-    const size_t carried = rollouts.program_.carried();
-    Lanes<uint16_t> lanes;
-    size_t rows = 0;
-    states_.clear();
-    actions_.clear();
-    for (size_t lane = 0; lane < live_; ++lane) {
-      if (!std::isfinite(step_.output(carried - 1)[lane])) continue;
-      lanes[rows++] = lane;
-      for (size_t i = 0; i < equations.state.size(); ++i) states_.push_back(step_.output(i)[lane]);
-      for (size_t i = 0; i < equations.action.size(); ++i) {
-        actions_.push_back(step_.output(carried + i)[lane]);
-      }
-    }
-    if (rows == 0) return;
-    rollouts.options_.simulator(elapsed, rows, states_, actions_);
-    const double* next = states_.data();
-    for (size_t row = 0; row < rows; ++row) {
-      for (size_t i = 0; i < equations.state.size(); ++i) {
-        step_.output(i)[lanes[row]] = static_cast<T>(*next++);
-      }
-    }
-  }
-
   void Deliver(const T* values, size_t count, Lanes<double>& by_path) const {
     if (!reordered_) return static_cast<void>(std::copy_n(values, count, by_path.data()));
     for (size_t lane = 0; lane < count; ++lane) by_path[paths_[lane]] = values[lane];
@@ -142,9 +155,23 @@ class Rollouts::Roller {
   size_t live_ = 0;
   Lanes<uint16_t> paths_;  // the path in each lane
   bool reordered_ = true;
-  std::vector<double> states_;
-  std::vector<double> actions_;
+  Lanes<uint16_t> row_lanes_;  // of the rows that the simulator has
+  size_t rows_ = 0;
 };
+
+template <typename T>
+void Rollouts::Simulate(int elapsed, std::span<Roller<T>> rollers) const {
+  thread_local std::vector<double> states;
+  thread_local std::vector<double> actions;
+  states.clear();
+  actions.clear();
+  for (Roller<T>& roller : rollers) roller.GiveRows(program_, states, actions);
+  if (states.empty()) return;
+  const size_t width = program_.equations.state.size();
+  options_.simulator(elapsed, states.size() / width, states, actions);
+  const double* next = states.data();
+  for (Roller<T>& roller : rollers) next = roller.TakeRows(width, next);
+}
 
 Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options options)
     : program_(program), surroundings_(start.surroundings()), options_(std::move(options)) {
@@ -196,16 +223,25 @@ bool Rollouts::FloatLosesTime() const {
          loses(end_times_, program_.end_times.size());
 }
 
-void Rollouts::RollFrom(size_t first, size_t count, Precision precision,
-                        RolledBlock& result) const {
+void Rollouts::Roll(const PathRun& run, Precision precision) const {
   // On the heap, since every thread of the program pays for thread-local storage.
   if (precision == Precision::kFloat) {
     thread_local const auto roller = std::make_unique<Roller<float>>();
-    roller->Roll(*this, first, count, result);
+    roller->Roll(*this, run);
   } else {
     thread_local const auto roller = std::make_unique<Roller<double>>();
-    roller->Roll(*this, first, count, result);
+    roller->Roll(*this, run);
   }
+}
+
+void Rollouts::RollTogether(std::span<const PathRun> runs) const {
+  std::vector<Roller<double>> rollers(runs.size());
+  for (size_t i = 0; i < runs.size(); ++i) rollers[i].Begin(*this, runs[i].first, runs[i].count);
+  for (int elapsed = 0; elapsed < options_.steps; ++elapsed) {
+    for (size_t i = 0; i < runs.size(); ++i) rollers[i].Step(*this, elapsed, *runs[i].rolled);
+    Simulate(elapsed, std::span(rollers));
+  }
+  for (size_t i = 0; i < runs.size(); ++i) rollers[i].End(program_, runs[i].count, *runs[i].rolled);
 }
 
 }  // namespace feint

@@ -29,6 +29,13 @@ struct RolledBlock {
   std::span<Lanes<double>> first_actions;
 };
 
+// Consecutive paths within one block, and where their results go: the first to the first lane.
+struct PathRun {
+  size_t first;
+  size_t count;  // from 1 to kBlock
+  RolledBlock* rolled;
+};
+
 // All the paths from one state. Path i is the same whichever thread rolls it, and in whatever
 // order. Once a thread has rolled a block, further ones allocate nothing.
 class Rollouts {
@@ -52,13 +59,10 @@ class Rollouts {
   // program, the surroundings and the spans must outlive this.
   Rollouts(const RolloutProgram& program, Evaluator start, Options options);
 
-  // Rolls the first `count` paths of a block.
-  void Roll(size_t block, size_t count, Precision precision, RolledBlock& result) const {
-    RollFrom(block * kBlock, count, precision, result);
-  }
+  void Roll(const PathRun& run, Precision precision) const;
 
-  // The same for any run of paths within one block. The first goes to the result's first lane.
-  void RollFrom(size_t first, size_t count, Precision precision, RolledBlock& result) const;
+  // For a simulator: rolls in double, with one call of it at each step for all the runs.
+  void RollTogether(std::span<const PathRun> runs) const;
 
   // Whether a value that depends on time, such as t itself after a day's steps, meets the state
   // while it is too large for float to follow from step to step.
@@ -72,6 +76,10 @@ class Rollouts {
  private:
   template <typename T>
   class Roller;
+
+  // Takes the step of the rollers' paths with the simulator.
+  template <typename T>
+  void Simulate(int elapsed, std::span<Roller<T>> rollers) const;
 
   std::span<const double> EndTimes(int elapsed) const {
     const size_t width = program_.end_times.size();

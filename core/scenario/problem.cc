@@ -1,8 +1,11 @@
 #include "core/scenario/problem.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -18,11 +21,14 @@ namespace {
 
 // Below 2^53, so that it survives being read from JSON as a double.
 uint64_t DrawSeed() {
-  thread_local std::mt19937_64 generator = [] {
+  thread_local std::mt19937_64 generator;
+  thread_local pid_t seeded_in = 0;
+  // A forked process would otherwise repeat its parent's seeds.
+  if (const pid_t process = getpid(); std::exchange(seeded_in, process) != process) {
     std::random_device device;
     std::seed_seq entropy{device(), device(), device(), device()};
-    return std::mt19937_64(entropy);
-  }();
+    generator.seed(entropy);
+  }
   return generator() >> 11;
 }
 

@@ -28,7 +28,9 @@ absl::StatusOr<std::unique_ptr<SimulatorPool>> SimulatorPool::Create(const v1::S
 
 SimulatorPool::SimulatorPool(const v1::Scenario& scenario, SimulatorFactory factory,
                              std::unique_ptr<Simulator> first)
-    : scenario_(scenario), factory_(std::move(factory)) {
+    : scenario_(scenario),
+      factory_(std::move(factory)),
+      wants_large_batches_(first->WantsLargeBatches()) {
   idle_.push_back(std::move(first));
 }
 
@@ -66,7 +68,9 @@ void SimulatorPool::Step(int step, size_t count, std::span<double> states,
   // One hiccup must not make the next calls give up early.
   const double usual =
       std::lerp(known, std::min(seconds, 4 * known + 1e-6), std::clamp(rows / 64, 0.125, 0.5));
-  seconds_per_row_.store(std::isinf(known) ? seconds : usual, std::memory_order_relaxed);
+  // A lone row says nothing of the time that such a simulator takes for a batch.
+  if (!wants_large_batches_ || count > 1)
+    seconds_per_row_.store(std::isinf(known) ? seconds : usual, std::memory_order_relaxed);
   idle_.push_back(std::move(simulator));
   returned_.NotifyOne();
   if (failure != nullptr) std::rethrow_exception(failure);

@@ -26,6 +26,8 @@ class SimulatorPool {
   // How long one row's step has lately taken. Infinite until there has been one.
   double SecondsPerRow() const { return seconds_per_row_.load(std::memory_order_relaxed); }
 
+  bool wants_large_batches() const { return wants_large_batches_; }
+
  private:
   SimulatorPool(const v1::Scenario& scenario, SimulatorFactory factory,
                 std::unique_ptr<Simulator> first);
@@ -35,6 +37,7 @@ class SimulatorPool {
 
   const v1::Scenario& scenario_;
   const SimulatorFactory factory_;
+  const bool wants_large_batches_;
   std::atomic<double> seconds_per_row_ = INFINITY;
   Mutex mutex_;
   ConditionVariable returned_;

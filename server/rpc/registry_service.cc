@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/strip.h"
+#include "feint/host/scenario_source.h"
 
 namespace feint::server {
 namespace {
@@ -10,6 +11,11 @@ namespace {
 // A full page of the longest descriptions fits gRPC's default limit of 4 MiB.
 constexpr uint32_t kDefaultPageSize = 100;
 constexpr uint32_t kMaxPageSize = 200;
+
+// Aliases can make a short text long, so its values are bounded too.
+constexpr size_t kTextBytes = size_t{1} << 20;
+constexpr size_t kTextValues = 250'000;
+constexpr size_t kBytesPerValue = 128;
 
 // A token is this and the last id listed, so it holds on any replica and across changes.
 constexpr absl::string_view kTokenPrefix = "after:";
@@ -38,14 +44,26 @@ void RegistryService::AddRpcs(std::vector<Rpc>& rpcs) const {
 }
 
 absl::StatusOr<v1::RegisterScenarioResponse> RegistryService::Register(
-    v1::RegisterScenarioRequest request, CallContext&) const {
-  if (!request.has_scenario()) return FieldError("scenario", "is required");
-  v1::Scenario& scenario = *request.mutable_scenario();
+    v1::RegisterScenarioRequest request, CallContext& call) const {
+  ScenarioSource source;
+  const bool is_text = !request.text().empty();
+  if (!is_text && !request.has_scenario()) return FieldError("scenario", "is required");
+  if (is_text) {
+    FEINT_RETURN_IF_ERROR(CheckLimit("text", request.text().size(), kTextBytes, "bytes"));
+    FEINT_RETURN_IF_ERROR(call.ticket.Reserve(kBytesPerValue * kTextValues));
+    FEINT_ASSIGN_OR_RETURN(source, ParseScenarioSource(request.text(), "scenario", kTextValues));
+    source.scenario.MergeFrom(request.scenario());
+  } else {
+    source.scenario = std::move(*request.mutable_scenario());
+  }
   v1::RegisterScenarioResponse response;
-  response.set_scenario_id(scenario.id());
-  FEINT_ASSIGN_OR_RETURN(const auto registration, registered_.Register(std::move(scenario)));
-  response.set_revision(registration.revision);
-  response.set_changed(registration.changed);
+  response.set_scenario_id(source.scenario.id());
+  const auto registration = registered_.Register(std::move(source.scenario));
+  if (is_text && absl::IsInvalidArgument(registration.status()))
+    return source.Locate(registration.status());
+  FEINT_RETURN_IF_ERROR(registration.status());
+  response.set_revision(registration->revision);
+  response.set_changed(registration->changed);
   return response;
 }
 

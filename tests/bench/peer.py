@@ -1,7 +1,8 @@
 """Times one other library on one workload, under each setting worth trying.
 
 Prints a line of JSON per setting. Each library gets a process of its own, so that
-their thread pools do not compete.
+their thread pools do not compete. With SETTING in the environment, it times that one again for
+each line of its input.
 """
 
 import itertools
@@ -173,11 +174,16 @@ def main() -> None:
     os.environ["JAX_PLATFORMS"] = "cpu"
     os.environ["XLA_FLAGS"] = " ".join(["--xla_force_host_platform_device_count=2", *xla_flags])
     warnings.simplefilter("ignore", RuntimeWarning)  # paths that have stopped may divide by zero
-    work = WORKLOADS[workload]
+    work, chosen = WORKLOADS[workload], os.environ.get("SETTING")
     for in_rows in (False, True) if work.layers else (False,):
         for setting, act in PEERS[peer](work, in_rows):
             name = setting + (", paths in rows" if in_rows else "")
-            print(json.dumps({"setting": name, **measure(act)}), flush=True)
+            if chosen is None:
+                print(json.dumps({"setting": name, **measure(act)}), flush=True)
+            elif name == chosen:
+                for _ in sys.stdin:
+                    print(json.dumps(measure(act)), flush=True)
+                return
 
 
 if __name__ == "__main__":

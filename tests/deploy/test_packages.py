@@ -74,6 +74,7 @@ def test_the_wheel(run, server, tmp_path):
     pip, offline = [sys.executable, "-m", "pip"], ["--no-deps", "--no-index"]
     run(*pip, "wheel", *offline, "--no-build-isolation", "./source")
     run(*pip, "install", *offline, "--target", "site", *tmp_path.glob("feint-*.whl"))
+    assert (tmp_path / "site/bin/feint-ros").exists()
     for typed in ("py.typed", "v1/controller_pb2.pyi"):
         assert (tmp_path / "site/feint" / typed).exists()
     patrol = [sys.executable, CONSUMER / "patrol.py", server.address]

@@ -2,12 +2,12 @@
 #include <map>
 
 #include "absl/strings/str_join.h"
-#include "client/cli/backend.h"
 #include "client/cli/commands/commands.h"
-#include "client/cli/output/json.h"
-#include "client/cli/output/progress.h"
-#include "client/cli/output/text.h"
-#include "client/cli/summaries.pb.h"
+#include "client/cli/connection.h"
+#include "client/cli/json.h"
+#include "client/jobs/output/progress.h"
+#include "client/jobs/output/text.h"
+#include "client/jobs/summaries.pb.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/scenario_message.h"
@@ -113,7 +113,7 @@ Table DescribeScenario(const v1::Scenario& scenario, const CheckSummary& summary
 }  // namespace
 
 absl::Status Act(const Flags& flags) {
-  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  FEINT_ASSIGN_OR_RETURN(const auto backend, OpenBackend(flags));
   FEINT_RETURN_IF_ERROR(backend->RequireState());
   FEINT_ASSIGN_OR_RETURN(const v1::ComputeActionResponse response, ComputeAction(*backend));
   Warn(response.warnings());
@@ -128,7 +128,7 @@ absl::Status Act(const Flags& flags) {
 }
 
 absl::Status Check(const Flags& flags) {
-  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  FEINT_ASSIGN_OR_RETURN(const auto backend, OpenBackend(flags));
   const v1::Scenario& scenario = backend->scenario();
   const v1::ComputeActionRequest& request = backend->request();
   CheckSummary summary;

@@ -2,11 +2,11 @@
 #include <map>
 
 #include "absl/strings/str_join.h"
-#include "client/cli/backend.h"
 #include "client/cli/commands/commands.h"
+#include "client/cli/connection.h"
+#include "client/cli/json.h"
 #include "client/cli/load_generator.h"
-#include "client/cli/output/json.h"
-#include "client/cli/output/text.h"
+#include "client/jobs/output/text.h"
 #include "core/errors/status_macros.h"
 
 namespace feint::cli {
@@ -44,7 +44,7 @@ Table Describe(const LoadSummary& summary) {
 }  // namespace
 
 absl::Status Load(const Flags& flags) {
-  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  FEINT_ASSIGN_OR_RETURN(const auto backend, OpenBackend(flags));
   FEINT_RETURN_IF_ERROR(backend->RequireState());
   // Like robots, the agents follow a scenario that changes under them.
   v1::ComputeActionRequest request = flags.request;

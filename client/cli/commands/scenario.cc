@@ -1,10 +1,10 @@
 // feint scenario.
 #include <iostream>
 
-#include "client/cli/backend.h"
 #include "client/cli/commands/commands.h"
-#include "client/cli/output/json.h"
-#include "client/cli/output/text.h"
+#include "client/cli/connection.h"
+#include "client/cli/json.h"
+#include "client/jobs/output/text.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/scenario_source.h"
 #include "feint/scenario_file.h"

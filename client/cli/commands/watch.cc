@@ -4,13 +4,13 @@
 #include <optional>
 #include <set>
 
-#include "client/cli/backend.h"
 #include "client/cli/commands/commands.h"
+#include "client/cli/connection.h"
 #include "client/cli/growing_file.h"
-#include "client/cli/labels.h"
-#include "client/cli/output/json.h"
-#include "client/cli/output/text.h"
-#include "client/cli/summaries.pb.h"
+#include "client/cli/json.h"
+#include "client/jobs/labels.h"
+#include "client/jobs/output/text.h"
+#include "client/jobs/summaries.pb.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/limits.h"
@@ -112,7 +112,7 @@ class Watchlist {
 }  // namespace
 
 absl::Status Watch(const Flags& flags) {
-  FEINT_ASSIGN_OR_RETURN(const auto backend, Backend::Open(flags));
+  FEINT_ASSIGN_OR_RETURN(const auto backend, OpenBackend(flags));
   const std::string name = flags.paths == "-" ? "standard input" : flags.paths.string();
   GrowingFile file(flags.paths, !flags.once);
   std::optional<PathsFollower> follower;

@@ -62,13 +62,14 @@ class CandidateActions : public PathSampler {
   double OperationsPerPath() const override { return operations_; }
   bool NeedsDouble() const override { return true; }
 
-  void Roll(size_t block, size_t count, Precision /*precision*/,
-            RolledBlock& rolled) const override {
+  void Roll(const PathRun& run, Precision /*precision*/) const override {
+    const size_t count = run.count;
+    RolledBlock& rolled = *run.rolled;
     const size_t states = at_.state.size();
     const Columns noisy(states + shape_.size(), count);
     FillStates(at_, count, noisy);
     NoiseStreams streams;
-    streams.Start(key_, block * kBlock, count);
+    streams.Start(key_, run.first, count);
     streams.Draw(shape_, count, noisy.all().data() + states);
 
     const Columns pairs(states + controls_, count);

@@ -18,14 +18,13 @@ class PathSampler {
   // As in feint/host/limits.h.
   virtual double OperationsPerPath() const = 0;
 
-  // Rolls the `count` paths from number block × kBlock, where `count` is from 1 to kBlock.
-  virtual void Roll(size_t block, size_t count, Precision precision, RolledBlock& rolled) const = 0;
+  virtual void Roll(const PathRun& run, Precision precision) const = 0;
 
-  // For a simulator: about how long one path takes, or infinity if that is not known yet. Such a
-  // sampler can also roll any run of paths within a block, into the first lanes.
+  // For a simulator: about how long one path takes, or infinity if that is not known yet.
   virtual double SecondsPerPath() const { return 0; }
-  virtual void RollFrom(size_t /*first*/, size_t /*count*/, Precision /*precision*/,
-                        RolledBlock& /*rolled*/) const {}
+
+  // For one that wants large batches: the rollouts, to be rolled together.
+  virtual const Rollouts* Batched() const { return nullptr; }
 
   // The standard noise that the reference was fed on a path's first steps, a row for each, from
   // which the path can be replayed in double.

@@ -29,15 +29,14 @@ class ReferencePaths : public PathSampler {
                  std::vector<Rollouts::Pattern> patterns = {});
 
   double OperationsPerPath() const override { return operations_; }
-  void Roll(size_t block, size_t count, Precision precision, RolledBlock& rolled) const override {
-    rollouts_.Roll(block, count, precision, rolled);
+  void Roll(const PathRun& run, Precision precision) const override {
+    rollouts_.Roll(run, precision);
   }
   double SecondsPerPath() const override {
     return simulator_ == nullptr ? 0 : static_cast<double>(steps_) * simulator_->SecondsPerRow();
   }
-  void RollFrom(size_t first, size_t count, Precision precision,
-                RolledBlock& rolled) const override {
-    rollouts_.RollFrom(first, count, precision, rolled);
+  const Rollouts* Batched() const override {
+    return simulator_ != nullptr && simulator_->wants_large_batches() ? &rollouts_ : nullptr;
   }
   std::vector<double> Noise(uint32_t path, int steps) const override {
     return PathNoise(key_, path, shape_, steps);

@@ -13,6 +13,9 @@ namespace {
 constexpr double kPieceSeconds = 5e-4;
 constexpr double kOperationsPerSecond = 1e10;
 
+// A simulator may take this much longer than it lately has.
+constexpr double kMargin = 1.2;
+
 // A block that uses `columns`, which grows as needed.
 RolledBlock BlockOver(std::vector<Lanes<double>>& columns, size_t first_actions, size_t results) {
   if (columns.size() < first_actions + results) columns.resize(first_actions + results);
@@ -31,7 +34,7 @@ void RollPiece(const PathSampler& paths, const BlockRun& run, size_t index, size
                size_t size, RolledBlock& whole) {
   thread_local std::vector<Lanes<double>> columns;
   RolledBlock part = BlockOver(columns, run.first_actions, paths.Results());
-  paths.RollFrom((run.first_block + index) * kBlock + first, size, run.precision, part);
+  paths.Roll({(run.first_block + index) * kBlock + first, size, &part}, run.precision);
   const auto place = [&](const Lanes<double>& from, Lanes<double>& to) {
     std::copy_n(from.begin(), size, to.begin() + first);
   };
@@ -66,18 +69,48 @@ absl::StatusOr<size_t> RollInPieces(const PathSampler& paths, const BlockRun& ru
   return std::min(done + pieces * each, count);
 }
 
+// For a simulator that wants large batches: as many blocks at once as there is time and room for.
+absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun& run, size_t blocks,
+                                       BlockTaker take, Executor& executor,
+                                       Executor::Clock::time_point until) {
+  constexpr size_t kMostBlocks = 256;
+  size_t next = 0;
+  while (next < blocks) {
+    FEINT_RETURN_IF_ERROR(executor.Yield());
+    size_t size = std::min(blocks - next, kMostBlocks);
+    if (until != Executor::kNever) {
+      const double left = std::chrono::duration<double>(until - Executor::Clock::now()).count();
+      const double fitting =
+          left / (kMargin * paths.SecondsPerPath() * static_cast<double>(run.per_block));
+      if (next > 0 && !(fitting >= 1)) break;
+      size = fitting >= 1 ? static_cast<size_t>(std::min(fitting, static_cast<double>(size))) : 1;
+    }
+    std::vector<std::vector<Lanes<double>>> columns(size);
+    std::vector<RolledBlock> rolled(size);
+    std::vector<PathRun> runs;
+    for (size_t i = 0; i < size; ++i) {
+      rolled[i] = BlockOver(columns[i], run.first_actions, paths.Results());
+      runs.push_back({(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled[i]});
+    }
+    paths.Batched()->RollTogether(runs);
+    for (const PathRun& each : runs) take(next++, each.count, *each.rolled);
+  }
+  return std::min<uint64_t>(next * run.per_block, run.paths);
+}
+
 }  // namespace
 
 Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until) {
   const double seconds = paths.SecondsPerPath();
   if (until == Executor::kNever || std::isinf(seconds)) return until;
   return until - std::chrono::duration_cast<Executor::Clock::duration>(
-                     std::chrono::duration<double>(1.2 * seconds));
+                     std::chrono::duration<double>(kMargin * seconds));
 }
 
 absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& run, BlockTaker take,
                                     Executor& executor, Executor::Clock::time_point until) {
   const size_t blocks = (run.paths + run.per_block - 1) / run.per_block;
+  if (paths.Batched() != nullptr) return RollInBatches(paths, run, blocks, take, executor, until);
   size_t next = 0;
   std::vector<Lanes<double>> columns;
   for (; next < blocks &&
@@ -93,7 +126,8 @@ absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& ru
   const auto roll = [&](size_t i) {
     thread_local std::vector<Lanes<double>> own;
     RolledBlock rolled = BlockOver(own, run.first_actions, paths.Results());
-    paths.Roll(run.first_block + next + i, CountOf(run, next + i), run.precision, rolled);
+    paths.Roll({(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled},
+               run.precision);
     take(next + i, CountOf(run, next + i), rolled);
   };
   const double operations = static_cast<double>(run.per_block) * paths.OperationsPerPath();

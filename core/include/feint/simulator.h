@@ -30,6 +30,10 @@ class Simulator {
   // the one call. Must not call a Model.
   virtual void Step(int step, std::size_t count, std::span<double> states,
                     std::span<const double> actions) = 0;
+
+  // True if a call of Step costs much besides its rows, as with an interpreter or a GPU. Feint then
+  // steps as many paths at once as it can, from the thread that called the model.
+  virtual bool WantsLargeBatches() const { return false; }
 };
 
 // Makes a Simulator for a scenario, or says what is wrong with its `simulator.config`, `state` or

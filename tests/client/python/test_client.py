@@ -136,8 +136,8 @@ def test_the_registry(client):
     client.delete_scenario("mine")
     with pytest.raises(feint.FeintError, match="NOT_FOUND"):
         client.get_scenario("mine")
-    with pytest.raises(TypeError, match="feint scenario register FILE"):
-        client.register_scenario("mine.yaml")
+    with pytest.raises(TypeError, match="expected a path, a dict"):
+        client.register_scenario(7)
 
 
 def test_a_listing_follows_the_pages(client):

@@ -118,7 +118,7 @@ TEST_P(ArrayInstructions, ANetworkIsOneInstructionUnlessAHiddenValueIsUsedElsewh
   std::mt19937 random(12);
   Workbench bench;
   for (const auto& [name, shape] : std::map<std::string, Dimensions>{
-           {"U", {17, 4}}, {"u", {17}}, {"V", {17, 9}}, {"v", {9}}, {"W", {5, 9}}})
+           {"U", {301, 4}}, {"u", {301}}, {"V", {301, 9}}, {"v", {9}}, {"W", {5, 9}}})
     bench.AddArray(name, shape, NormalValues(random, EntriesIn(shape)));
   const std::string hidden = "tanh(U @ [x, y, p, z] + u)";
   Nodes roots = bench.TryParse("W @ max(" + hidden + " @ V + v, 0)")->entries;
@@ -133,7 +133,7 @@ TEST_P(ArrayInstructions, ANetworkIsOneInstructionUnlessAHiddenValueIsUsedElsewh
     for (size_t k = 0; k < roots.size(); ++k) {
       EXPECT_TRUE(std::isnan(out[k][3]));
       for (size_t i = 4; i < 70; i += 5)
-        ASSERT_NEAR(out[k][i], bench.Scalar(roots[k], in[0][i], in[1][i], in[2][i]), 1e-4);
+        ASSERT_NEAR(out[k][i], bench.Scalar(roots[k], in[0][i], in[1][i], in[2][i]), 1e-3);
     }
   }
 }

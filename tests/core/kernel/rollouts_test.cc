@@ -77,7 +77,7 @@ TEST_P(Rolling, EveryPathCostsWhatTheScalarEvaluatorSays) {
     for (const size_t count : {kBlock, size_t{77}, size_t{1}}) {
       for (const Precision precision : {Precision::kFloat, Precision::kDouble}) {
         RolledBlock rolled;
-        rollouts.Roll(2, count, precision, rolled);
+        rollouts.Roll({2 * kBlock, count, &rolled}, precision);
         for (size_t i = 0; i < count; ++i) {
           const double expected = walk.Cost(2 * kBlock + i);
           ASSERT_EQ(std::isnan(rolled.costs[i]), std::isnan(expected)) << next_y << ", path " << i;

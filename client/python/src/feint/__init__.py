@@ -1,6 +1,6 @@
-"""Client for Feint, path-integral control as a gRPC service.
+"""Feint: path-integral control, from a server or in this process.
 
->>> with feint.Client("127.0.0.1:50051") as client:
+>>> with feint.Client("127.0.0.1:50051") as client:  # or feint.Engine("pendulum.yaml")
 ...     agent = feint.Agent(client, "pendulum")
 ...     torque = agent.act([3.1, 0.0]).action
 """
@@ -9,7 +9,9 @@ from feint._agent import Agent, AsyncAgent
 from feint._async_client import AsyncClient
 from feint._client import Client
 from feint._connection import ClientOptions
+from feint._engine import Engine
 from feint._errors import FeintError
+from feint._jobs import Simulation
 from feint._requests import (
     ActionOptions,
     AuditOptions,
@@ -45,6 +47,7 @@ __all__ = [
     "Circle",
     "Client",
     "ClientOptions",
+    "Engine",
     "EvaluateOptions",
     "EvaluatePoint",
     "EvaluateResponse",
@@ -54,6 +57,7 @@ __all__ = [
     "Path",
     "Polygon",
     "PooledVerdict",
+    "Simulation",
     "WatchOptions",
     "WatchResponse",
     "action_request",

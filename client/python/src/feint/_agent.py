@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 from numpy.typing import ArrayLike
 
 from feint._async_client import AsyncClient
-from feint._client import Client
 from feint._errors import FeintError
 from feint._requests import ActionOptions, action_request
 from feint._results import ActionResponse
+from feint._service import Service
 from feint.v1 import controller_pb2
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_ClientT = TypeVar("_ClientT", Client, AsyncClient)
+_ClientT = TypeVar("_ClientT", Service, AsyncClient)
 
 
 class _Robot(Generic[_ClientT]):
@@ -69,11 +69,12 @@ class _Robot(Generic[_ClientT]):
         return cast(ActionOptions, merged)
 
 
-class Agent(_Robot[Client]):
+class Agent(_Robot[Service]):
     """Counts one robot's steps, and carries its plan from each call to the next.
 
-    The options are those of `Client.compute_action`. A `seed` makes the episode repeatable, with
-    new noise at every step. Use an agent from one thread at a time; any number may share a client.
+    `client` is a Client or an Engine, and the options are those of its `compute_action`. A `seed`
+    makes the episode repeatable, with new noise at every step. Use an agent from one thread at a
+    time; any number may share a client.
     """
 
     def act(

@@ -17,7 +17,8 @@ from feint._connection import DEFAULT_ADDRESS, Attempts, ClientOptions, Connecti
 from feint._errors import FeintError
 from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, WatchOptions
 from feint._results import ActionResponse, AuditResponse, EvaluateResponse, Path, WatchResponse
-from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
+from feint._scenarios import ScenarioLike, registration
+from feint.v1 import controller_pb2, registry_pb2
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -90,9 +91,10 @@ class AsyncClient:
         return await self._send(_calls.watch(scenario_id, path, options), timeout)
 
     async def register_scenario(
-        self, scenario: scenario_pb2.Scenario, *, timeout: float | None = None
+        self, scenario: ScenarioLike, *, timeout: float | None = None
     ) -> registry_pb2.RegisterScenarioResponse:
-        return await self._send(_calls.register_scenario(scenario), timeout)
+        with registration(scenario) as request:
+            return await self._send(_calls.register_scenario(request), timeout)
 
     async def get_scenario(
         self, scenario_id: str, *, revision: str = "", timeout: float | None = None

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from feint import _requests, _results
 from feint._errors import FeintError
-from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
+from feint.v1 import controller_pb2, registry_pb2
 
 Result = TypeVar("Result")
 
@@ -17,7 +16,7 @@ Result = TypeVar("Result")
 @dataclass
 class Call(Generic[Result]):
     rpc: str
-    request: Message
+    request: Any  # a message
     convert: Callable[[Any], Result] = lambda response: response
     long: bool = False
 
@@ -72,14 +71,8 @@ def watch(
 
 
 def register_scenario(
-    scenario: scenario_pb2.Scenario,
+    request: registry_pb2.RegisterScenarioRequest,
 ) -> Call[registry_pb2.RegisterScenarioResponse]:
-    if not isinstance(scenario, scenario_pb2.Scenario):
-        raise TypeError(
-            f"scenario: expected a feint.v1.scenario_pb2.Scenario, got {type(scenario)}; "
-            "for a file, run `feint scenario register FILE`"
-        )
-    request = registry_pb2.RegisterScenarioRequest(scenario=scenario)
     return Call("RegisterScenario", request, long=True)
 
 

@@ -1,6 +1,10 @@
 """The exception for a call that failed."""
 
+from typing import NoReturn
+
 import grpc
+
+_CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 
 class FeintError(Exception):
@@ -13,3 +17,12 @@ class FeintError(Exception):
 
     def __str__(self) -> str:
         return f"{self.code.name}: {self.message}"
+
+
+def from_status(code: int, message: str) -> FeintError:
+    return FeintError(_CODES.get(code, grpc.StatusCode.UNKNOWN), message)
+
+
+def raise_status(code: int, message: str) -> NoReturn:
+    """The native module calls this."""
+    raise from_status(code, message)

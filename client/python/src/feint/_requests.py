@@ -25,9 +25,9 @@ class _Options(TypedDict, total=False):
     precision: Literal["float", "double"] | None
     revision: str | None
     parameters: Mapping[str, float] | None
-    regions: Mapping[str, Region] | None
-    routes: Mapping[str, ArrayLike] | None
-    maps: Mapping[str, Map] | None
+    regions: Mapping[str, Region | scenario_pb2.Region] | None
+    routes: Mapping[str, ArrayLike | scenario_pb2.Route] | None
+    maps: Mapping[str, Map | scenario_pb2.Map] | None
     arrays: Mapping[str, ArrayLike] | None
 
 
@@ -84,7 +84,7 @@ def _number(name: str, value: Any) -> float:
     return vector(name, value, size=1)[0]
 
 
-def _unsigned(bits: int) -> _Converter:
+def unsigned(bits: int) -> _Converter:
     def convert(name: str, value: Any) -> int:
         if isinstance(value, float) and value.is_integer() and value < 2**53:
             value = int(value)  # as in samples=1e4
@@ -112,12 +112,12 @@ def _by_name(convert: _Converter) -> _Converter:
 
 _CONVERTERS: dict[str, _Converter] = {
     "state": vector,
-    "step": _unsigned(32),
-    "seed": _unsigned(64),
-    "samples": _unsigned(64),
-    "return_paths": _unsigned(32),
-    "iterations": _unsigned(32),
-    "knots": _unsigned(32),
+    "step": unsigned(32),
+    "seed": unsigned(64),
+    "samples": unsigned(64),
+    "return_paths": unsigned(32),
+    "iterations": unsigned(32),
+    "knots": unsigned(32),
     "kl_weight": _number,
     "kl_weights": vector,
     "method": _choice(scenario_pb2.Method),

@@ -1,19 +1,20 @@
 """The Controller's responses with NumPy arrays. controller.proto describes every field."""
 
+import functools
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-import grpc
 import numpy as np
 
 from feint._arrays import Array
-from feint._errors import FeintError
+from feint._errors import FeintError, from_status
+from feint._report import Reported
 from feint.v1 import controller_pb2 as pb
 from feint.v1 import scenario_pb2
 
 _T = TypeVar("_T")
-_CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ class EvaluatePoint:
 
 
 @dataclass(frozen=True, eq=False)
-class EvaluateResponse:
+class EvaluateResponse(Reported):
     """The trade between cost and detectability, with one point per weight."""
 
     points: list[EvaluatePoint]
@@ -140,7 +141,7 @@ class AuditEpisode:
 
 
 @dataclass(frozen=True, eq=False)
-class AuditResponse:
+class AuditResponse(Reported):
     """One verdict per path, in the order given."""
 
     episodes: list[AuditEpisode]
@@ -186,6 +187,7 @@ def _convert(result: type[_T], message: Any, **fields: Any) -> _T:
     return result(**fields)
 
 
+@functools.cache
 def _short_name(enum: Any, number: int) -> str:
     """As in files: "exact" for METHOD_EXACT. A value from a newer server keeps its number."""
     names = {value: str(name).split("_", 1)[1].lower() for name, value in enum.items()}
@@ -196,26 +198,41 @@ def _matrix(rows: Iterable[pb.Vector]) -> Array:
     return np.array([row.values[:] for row in rows], dtype=np.float64)
 
 
-def _path(path: pb.Path) -> Path:
+def path_result(path: pb.Path) -> Path:
     return _convert(Path, path, states=_matrix(path.states), actions=_matrix(path.actions))
 
 
+_PLAIN_FIELDS = [
+    name
+    for name, kind in ActionResponse.__annotations__.items()
+    if kind in (bool, int, float, bytes)
+] + ["revision"]
+_get_plain_fields = operator.attrgetter(*_PLAIN_FIELDS)
+
+
 def action_response(message: pb.ComputeActionResponse) -> ActionResponse:
-    return _convert(
-        ActionResponse,
-        message,
+    """`_convert` and a frozen class's own constructor would take longer than a small action."""
+    response = object.__new__(ActionResponse)
+    has = message.HasField
+    vars(response).update(
+        zip(_PLAIN_FIELDS, _get_plain_fields(message), strict=True),
+        action=np.array(message.action[:]),
+        action_probabilities=np.array(message.action_probabilities[:]),
+        warnings=message.warnings[:],
+        broken_constraints=message.broken_constraints[:],
         method=_short_name(scenario_pb2.Method, message.method),
         safety=_short_name(pb.Safety, message.safety),
-        cost_terms=dict(sorted(message.cost_terms.items())),
-        planned_path=_path(message.planned_path) if message.HasField("planned_path") else None,
-        chosen_path=_path(message.chosen_path) if message.HasField("chosen_path") else None,
-        other_paths=[_path(path) for path in message.other_paths],
+        cost_terms=dict(sorted(terms.items())) if (terms := message.cost_terms) else {},
+        planned_path=path_result(message.planned_path) if has("planned_path") else None,
+        chosen_path=path_result(message.chosen_path) if has("chosen_path") else None,
+        other_paths=[path_result(path) for path in message.other_paths[:]],
     )
+    return response
 
 
 def batch_response(message: pb.BatchComputeActionsResponse) -> list[ActionResponse | FeintError]:
     return [
-        FeintError(_CODES.get(result.code, grpc.StatusCode.UNKNOWN), result.message)
+        from_status(result.code, result.message)
         if result.code
         else action_response(result.response)
         for result in message.results

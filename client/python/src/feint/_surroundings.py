@@ -84,13 +84,15 @@ def _shape(name: str, shape: Shape) -> pb.Shape:
     return message
 
 
-def region_message(name: str, region: Region) -> pb.Region:
+def region_message(name: str, region: Region | pb.Region) -> pb.Region:
+    if isinstance(region, pb.Region):
+        return region
     shapes = region if isinstance(region, Iterable) else [region]
     return pb.Region(shapes=[_shape(f"{name}[{i}]", shape) for i, shape in enumerate(shapes)])
 
 
-def route_message(name: str, points: ArrayLike) -> pb.Route:
-    return pb.Route(points=_points(name, points))
+def route_message(name: str, points: ArrayLike | pb.Route) -> pb.Route:
+    return points if isinstance(points, pb.Route) else pb.Route(points=_points(name, points))
 
 
 def _cell_bytes(name: str, cells: NDArray[Any]) -> bytes:
@@ -106,7 +108,9 @@ def _cell_bytes(name: str, cells: NDArray[Any]) -> bytes:
     return percent.tobytes()
 
 
-def map_message(name: str, grid: Map) -> pb.Map:
+def map_message(name: str, grid: Map | pb.Map) -> pb.Map:
+    if isinstance(grid, pb.Map):
+        return grid
     if not isinstance(grid, Map):
         raise TypeError(f"{name}: expected a feint.Map, got {type(grid)}")
     cells = np.asarray(grid.cells)

@@ -32,6 +32,9 @@ struct ScenarioSource {
   // Puts "file:line: " before an error that starts with a field path. The line is that of the
   // longest part of the path that the file has; if it has none, the prefix is "file: ".
   absl::Status Locate(const absl::Status& status) const;
+
+  // Puts the maps and arrays that the scenario names, from `folder`, into it.
+  absl::Status InlineFiles(const std::filesystem::path& folder);
 };
 
 // Reads a file as ReadScenario does. `files_tried`, if given, receives every file that was opened
@@ -40,7 +43,9 @@ absl::StatusOr<ScenarioSource> ReadScenarioSource(
     const std::filesystem::path& file, std::vector<std::filesystem::path>* files_tried = nullptr);
 
 // Reads the bytes of a scenario file called `name`. It opens no file, so `ros_map` stays as it is.
-absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name);
+// `most_values`, unless it is 0, replaces the limit on the values of a file.
+absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name,
+                                                   size_t most_values = 0);
 
 // Whether a file is the YAML file of a ROS map that can be read.
 bool ReadsAsRosMap(const std::filesystem::path& file);

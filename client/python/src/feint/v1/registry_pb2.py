@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 from feint.v1 import scenario_pb2 as feint_dot_v1_dot_scenario__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x66\x65int/v1/registry.proto\x12\x08\x66\x65int.v1\x1a\x17\x66\x65int/v1/scenario.proto\"?\n\x17RegisterScenarioRequest\x12$\n\x08scenario\x18\x01 \x01(\x0b\x32\x12.feint.v1.Scenario\"R\n\x18RegisterScenarioResponse\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\t\x12\x0f\n\x07\x63hanged\x18\x03 \x01(\x08\";\n\x12GetScenarioRequest\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\t\"M\n\x13GetScenarioResponse\x12$\n\x08scenario\x18\x01 \x01(\x0b\x32\x12.feint.v1.Scenario\x12\x10\n\x08revision\x18\x02 \x01(\t\"=\n\x14ListScenariosRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"^\n\x15ListScenariosResponse\x12,\n\tscenarios\x18\x01 \x03(\x0b\x32\x19.feint.v1.ScenarioSummary\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"|\n\x0fScenarioSummary\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\x1a\n\x12previous_revisions\x18\x04 \x03(\t\x12\x11\n\tread_only\x18\x05 \x01(\x08\",\n\x15\x44\x65leteScenarioRequest\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\"\x18\n\x16\x44\x65leteScenarioResponse2\xd8\x02\n\x08Registry\x12Y\n\x10RegisterScenario\x12!.feint.v1.RegisterScenarioRequest\x1a\".feint.v1.RegisterScenarioResponse\x12J\n\x0bGetScenario\x12\x1c.feint.v1.GetScenarioRequest\x1a\x1d.feint.v1.GetScenarioResponse\x12P\n\rListScenarios\x12\x1e.feint.v1.ListScenariosRequest\x1a\x1f.feint.v1.ListScenariosResponse\x12S\n\x0e\x44\x65leteScenario\x12\x1f.feint.v1.DeleteScenarioRequest\x1a .feint.v1.DeleteScenarioResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x66\x65int/v1/registry.proto\x12\x08\x66\x65int.v1\x1a\x17\x66\x65int/v1/scenario.proto\"M\n\x17RegisterScenarioRequest\x12$\n\x08scenario\x18\x01 \x01(\x0b\x32\x12.feint.v1.Scenario\x12\x0c\n\x04text\x18\x02 \x01(\t\"R\n\x18RegisterScenarioResponse\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\t\x12\x0f\n\x07\x63hanged\x18\x03 \x01(\x08\";\n\x12GetScenarioRequest\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\t\"M\n\x13GetScenarioResponse\x12$\n\x08scenario\x18\x01 \x01(\x0b\x32\x12.feint.v1.Scenario\x12\x10\n\x08revision\x18\x02 \x01(\t\"=\n\x14ListScenariosRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"^\n\x15ListScenariosResponse\x12,\n\tscenarios\x18\x01 \x03(\x0b\x32\x19.feint.v1.ScenarioSummary\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"|\n\x0fScenarioSummary\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\x1a\n\x12previous_revisions\x18\x04 \x03(\t\x12\x11\n\tread_only\x18\x05 \x01(\x08\",\n\x15\x44\x65leteScenarioRequest\x12\x13\n\x0bscenario_id\x18\x01 \x01(\t\"\x18\n\x16\x44\x65leteScenarioResponse2\xd8\x02\n\x08Registry\x12Y\n\x10RegisterScenario\x12!.feint.v1.RegisterScenarioRequest\x1a\".feint.v1.RegisterScenarioResponse\x12J\n\x0bGetScenario\x12\x1c.feint.v1.GetScenarioRequest\x1a\x1d.feint.v1.GetScenarioResponse\x12P\n\rListScenarios\x12\x1e.feint.v1.ListScenariosRequest\x1a\x1f.feint.v1.ListScenariosResponse\x12S\n\x0e\x44\x65leteScenario\x12\x1f.feint.v1.DeleteScenarioRequest\x1a .feint.v1.DeleteScenarioResponseb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'feint.v1.registry_pb2', globals())
@@ -23,23 +23,23 @@ if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
   _REGISTERSCENARIOREQUEST._serialized_start=62
-  _REGISTERSCENARIOREQUEST._serialized_end=125
-  _REGISTERSCENARIORESPONSE._serialized_start=127
-  _REGISTERSCENARIORESPONSE._serialized_end=209
-  _GETSCENARIOREQUEST._serialized_start=211
-  _GETSCENARIOREQUEST._serialized_end=270
-  _GETSCENARIORESPONSE._serialized_start=272
-  _GETSCENARIORESPONSE._serialized_end=349
-  _LISTSCENARIOSREQUEST._serialized_start=351
-  _LISTSCENARIOSREQUEST._serialized_end=412
-  _LISTSCENARIOSRESPONSE._serialized_start=414
-  _LISTSCENARIOSRESPONSE._serialized_end=508
-  _SCENARIOSUMMARY._serialized_start=510
-  _SCENARIOSUMMARY._serialized_end=634
-  _DELETESCENARIOREQUEST._serialized_start=636
-  _DELETESCENARIOREQUEST._serialized_end=680
-  _DELETESCENARIORESPONSE._serialized_start=682
-  _DELETESCENARIORESPONSE._serialized_end=706
-  _REGISTRY._serialized_start=709
-  _REGISTRY._serialized_end=1053
+  _REGISTERSCENARIOREQUEST._serialized_end=139
+  _REGISTERSCENARIORESPONSE._serialized_start=141
+  _REGISTERSCENARIORESPONSE._serialized_end=223
+  _GETSCENARIOREQUEST._serialized_start=225
+  _GETSCENARIOREQUEST._serialized_end=284
+  _GETSCENARIORESPONSE._serialized_start=286
+  _GETSCENARIORESPONSE._serialized_end=363
+  _LISTSCENARIOSREQUEST._serialized_start=365
+  _LISTSCENARIOSREQUEST._serialized_end=426
+  _LISTSCENARIOSRESPONSE._serialized_start=428
+  _LISTSCENARIOSRESPONSE._serialized_end=522
+  _SCENARIOSUMMARY._serialized_start=524
+  _SCENARIOSUMMARY._serialized_end=648
+  _DELETESCENARIOREQUEST._serialized_start=650
+  _DELETESCENARIOREQUEST._serialized_end=694
+  _DELETESCENARIORESPONSE._serialized_start=696
+  _DELETESCENARIORESPONSE._serialized_end=720
+  _REGISTRY._serialized_start=723
+  _REGISTRY._serialized_end=1067
 # @@protoc_insertion_point(module_scope)

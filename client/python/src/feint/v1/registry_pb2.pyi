@@ -50,10 +50,12 @@ class ListScenariosResponse(_message.Message):
     def __init__(self, scenarios: _Optional[_Iterable[_Union[ScenarioSummary, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class RegisterScenarioRequest(_message.Message):
-    __slots__ = ["scenario"]
+    __slots__ = ["scenario", "text"]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
     scenario: _scenario_pb2.Scenario
-    def __init__(self, scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ...) -> None: ...
+    text: str
+    def __init__(self, scenario: _Optional[_Union[_scenario_pb2.Scenario, _Mapping]] = ..., text: _Optional[str] = ...) -> None: ...
 
 class RegisterScenarioResponse(_message.Message):
     __slots__ = ["changed", "revision", "scenario_id"]

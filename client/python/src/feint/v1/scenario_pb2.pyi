@@ -22,16 +22,18 @@ SELECTION_SAMPLE: Selection
 SELECTION_UNSPECIFIED: Selection
 
 class Array(_message.Message):
-    __slots__ = ["file", "key", "shape", "values"]
+    __slots__ = ["columns", "file", "key", "shape", "values"]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
     FILE_FIELD_NUMBER: _ClassVar[int]
     KEY_FIELD_NUMBER: _ClassVar[int]
     SHAPE_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
+    columns: _containers.RepeatedScalarFieldContainer[str]
     file: str
     key: str
     shape: _containers.RepeatedScalarFieldContainer[int]
     values: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, shape: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., file: _Optional[str] = ..., key: _Optional[str] = ...) -> None: ...
+    def __init__(self, shape: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., file: _Optional[str] = ..., key: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Box(_message.Message):
     __slots__ = ["max", "min"]

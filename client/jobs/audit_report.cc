@@ -1,0 +1,81 @@
+#include "client/jobs/audit_report.h"
+
+#include <cmath>
+
+#include "absl/strings/str_join.h"
+#include "core/errors/status_macros.h"
+#include "feint/host/scenario_message.h"
+
+namespace feint::jobs {
+namespace {
+
+using Verdict = v1::AuditResponse::Episode;
+
+std::string Findings(const Verdict& verdict) {
+  if (!verdict.error().empty()) return "not judged";
+  std::vector<std::string> findings;
+  if (verdict.flagged()) findings.emplace_back("flagged");
+  if (verdict.off_reference()) findings.emplace_back("off reference");
+  if (verdict.off_model()) findings.emplace_back("off model");
+  return findings.empty() ? "-" : absl::StrJoin(findings, ", ");
+}
+
+// A path with every row filled, by NaN where the log has nothing.
+v1::Path Drawable(v1::Path path, const v1::Scenario& scenario) {
+  const auto states = static_cast<int>(StateNames(scenario).size());
+  const auto controls = static_cast<int>(ControlNames(scenario).size());
+  for (v1::Vector& row : *path.mutable_states()) row.mutable_values()->Resize(states, NAN);
+  for (v1::Vector& row : *path.mutable_actions()) row.mutable_values()->Resize(controls, NAN);
+  return path;
+}
+
+}  // namespace
+
+Table DescribeAudit(const v1::AuditResponse& response) {
+  const auto figure = [](double value) { return std::isnan(value) ? "-" : Number(value); };
+  Table table = {{"episode", "cost", "llr", "p-value", "reference p", "verdict", "note"}};
+  for (const Verdict& verdict : response.episodes()) {
+    table.push_back({OneLine(verdict.episode()), figure(verdict.cost()), figure(verdict.llr()),
+                     figure(verdict.p_value()), figure(verdict.reference_p_value()),
+                     Findings(verdict), OneLine(verdict.error() + verdict.note(), 400)});
+  }
+  if (const v1::AuditResponse::Pooled& pooled = response.pooled(); response.episodes_size() > 1) {
+    table.push_back({"(together)", "", "", Number(pooled.p_value()),
+                     Number(pooled.reference_p_value()), pooled.flagged() ? "flagged" : "-",
+                     pooled.note()});
+  }
+  return table;
+}
+
+absl::StatusOr<Page> AuditReport(const Settings& settings, const Backend& backend,
+                                 const PathsLog& log, const v1::AuditResponse& response) {
+  Page page("Audit", backend.scenario(), backend.request());
+  std::vector<Group> groups = {{"not flagged", kReferenceColor}, {"flagged", PolicyColor(0)}};
+  size_t counts[2] = {};
+  for (int i = 0; i < response.episodes_size(); ++i) {
+    const Verdict& verdict = response.episodes(i);
+    if (verdict.flagged() || verdict.off_reference() || verdict.off_model())
+      page.marked_rows.insert(i + 1);
+    if (!verdict.error().empty()) continue;
+    Group& group = groups[verdict.flagged()];
+    group.note = Count(++counts[verdict.flagged()], "episode");
+    if (group.paths.size() == kDrawnPaths) continue;
+    group.paths.emplace_back(Drawable(log.episodes[i].path, backend.scenario()))
+        .set_cost(verdict.cost());
+    group.step_llrs.emplace_back(verdict.step_llrs().begin(), verdict.step_llrs().end());
+  }
+  std::erase_if(groups, [](const Group& group) { return group.paths.empty(); });
+
+  absl::StrAppend(&page.settings, " · ", WeightLabel(backend.request().kl_weight()));
+  page.lead = response.summary();
+  page.table = DescribeAudit(response);
+  page.table_last = true;
+  if (response.pooled().flagged()) page.marked_rows.insert(response.episodes_size() + 1);
+  page.warnings.assign(response.warnings().begin(), response.warnings().end());
+  FEINT_ASSIGN_OR_RETURN(const Model model, backend.LocalModel());
+  page.figures = {PathsFigure(model, backend.request(), settings.plane, groups),
+                  VerdictsFigure(response), RatioFigure(groups)};
+  return page;
+}
+
+}  // namespace feint::jobs

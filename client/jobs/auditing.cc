@@ -1,0 +1,97 @@
+#include "client/jobs/auditing.h"
+
+#include <algorithm>
+
+#include "client/jobs/labels.h"
+#include "client/jobs/output/progress.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "feint/host/scenario_message.h"
+#include "feint/host/verdicts.h"
+
+namespace feint::jobs {
+
+absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRequest request,
+                                             std::span<const v1::Path> paths) {
+  constexpr double kMostNumbers = 1e6;
+  constexpr double kMostRolledSteps = 4e9;
+  const v1::Scenario& scenario = backend.scenario();
+  const bool rolls_each_step =
+      request.return_steps() || scenario.receding() || !scenario.disturbances().empty();
+  // The share of a call that a path takes up.
+  const auto share = [&](const v1::Path& path) {
+    const double states = path.states_size();
+    return std::max(
+        states * (StateNames(scenario).size() + ControlNames(scenario).size()) / kMostNumbers,
+        (rolls_each_step ? states : 2) * request.samples() * scenario.horizon() / kMostRolledSteps);
+  };
+
+  Progress progress("auditing");
+  v1::AuditResponse all;
+  std::vector<v1::AuditResponse::Pooled> pooled;
+  for (size_t next = 0; next < paths.size();) {
+    const size_t first = next;
+    request.clear_paths();
+    double full = 0;
+    do {
+      full += share(paths[next]);
+      *request.add_paths() = paths[next++];
+    } while (next < paths.size() && full + share(paths[next]) <= 1);
+
+    const auto report = [&](double done) {
+      progress.Set((first + done * (next - first)) / paths.size());
+    };
+    absl::StatusOr<v1::AuditResponse> part = backend.Audit(request, {.progress = report});
+    if (!part.ok() && first > 0) {
+      return WithContext(absl::StrCat("counting from episode ", Quote(paths[first].episode())),
+                         part.status());
+    }
+    FEINT_RETURN_IF_ERROR(part.status());
+    report(1);
+    MergeWarnings(part->warnings(), *all.mutable_warnings());
+    part->clear_warnings();
+    part->set_compute_seconds(all.compute_seconds() + part->compute_seconds());
+    pooled.push_back(part->pooled());
+    all.MergeFrom(*part);
+  }
+  *all.mutable_pooled() = JoinPooled(pooled, all.significance());
+  all.set_summary(SummaryOf(all));
+  return all;
+}
+
+absl::StatusOr<v1::AuditResponse> AuditLog(const Backend& backend, const v1::AuditRequest& request,
+                                           const PathsLog& log) {
+  std::vector<v1::Path> paths;
+  for (const PathsLog::Episode& episode : log.episodes) {
+    if (episode.error.ok()) paths.push_back(episode.path);
+  }
+  FEINT_ASSIGN_OR_RETURN(v1::AuditResponse response, AuditPaths(backend, request, paths));
+  for (const std::string& warning : log.warnings) response.add_warnings(warning);
+  google::protobuf::RepeatedPtrField<v1::AuditResponse::Episode> judged;
+  judged.Swap(response.mutable_episodes());
+  auto next = judged.begin();
+  LabelTwins twins;
+  google::protobuf::RepeatedPtrField<std::string> warnings;
+  for (const PathsLog::Episode& episode : log.episodes) {
+    *response.add_episodes() =
+        episode.error.ok() ? std::move(*next++) : Unjudged(episode.path.episode(), episode.error);
+    if (!episode.error.ok())
+      *warnings.Add() = absl::StrCat(episode.error.message(), "; that episode was not judged");
+    if (const auto warning = twins.Add(episode.path.episode())) *warnings.Add() = *warning;
+  }
+  MergeWarnings(warnings, *response.mutable_warnings());
+  response.set_summary(SummaryOf(response));
+  return response;
+}
+
+void MergeWarnings(const google::protobuf::RepeatedPtrField<std::string>& from,
+                   google::protobuf::RepeatedPtrField<std::string>& to) {
+  constexpr int kMostWarnings = 10;  // those of many calls differ only in their numbers
+  for (const std::string& warning : from) {
+    if (to.size() < kMostWarnings && std::find(to.begin(), to.end(), warning) == to.end()) {
+      *to.Add() = warning;
+    }
+  }
+}
+
+}  // namespace feint::jobs

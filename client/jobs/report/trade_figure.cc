@@ -1,0 +1,128 @@
+#include <algorithm>
+#include <cmath>
+
+#include "client/jobs/output/progress.h"
+#include "client/jobs/report/figures.h"
+
+namespace feint::jobs {
+namespace {
+
+using Point = v1::EvaluateResponse::Point;
+
+constexpr Pen kGuide = {.color = "#999999", .width = 1.2};
+
+Pen Marker(const char* color) { return {.color = "#ffffff", .width = 1, .fill = color}; }
+
+// Expected cost against divergence, over weights around the response's, in order of divergence.
+Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
+                  const v1::EvaluateResponse& response) {
+  Points curve;
+  AxisRange weights;
+  if (response.has_reference_expected_cost())
+    curve.push_back({0, response.reference_expected_cost()});
+  for (const Point& point : response.points()) {
+    curve.push_back({point.kl_divergence(), point.expected_cost()});
+    weights.Add(std::log(point.kl_weight()));
+  }
+  // Sampling shares its paths among the weights, but a grid is solved for each.
+  const int count = request.method() == v1::METHOD_GRID ? 8 : 48;
+  const double low = weights.low - std::log(5);
+  const double high = weights.high + std::log(200);
+  request.clear_kl_budget();
+  request.clear_kl_weights();
+  request.set_return_roc(false);
+  // A solved curve needs no paths.
+  const bool solved = request.method() == v1::METHOD_GRID || request.method() == v1::METHOD_RICCATI;
+  if (solved && !backend.scenario().disturbances().empty()) request.set_samples(1);
+  for (int i = 0; i < count; ++i) {
+    request.add_kl_weights(std::exp(std::lerp(low, high, i / (count - 1.0))));
+  }
+  Progress progress("evaluating more weights");
+  if (const auto sweep = backend.Evaluate(request, progress.Options()); sweep.ok()) {
+    for (const Point& point : sweep->points()) {
+      if (!point.has_effective_sample_size() || point.effective_sample_size() >= 30) {
+        curve.push_back({point.kl_divergence(), point.expected_cost()});
+      }
+    }
+  }
+  std::erase_if(curve, [](Xy point) { return std::isnan(point.x); });
+  std::sort(curve.begin(), curve.end(), [](Xy a, Xy b) { return a.x < b.x; });
+  return curve;
+}
+
+Chart CostChart(const Points& curve, const v1::EvaluateResponse& response) {
+  AxisRange divergence = {0, 0};
+  AxisRange cost;
+  for (const Xy& point : curve) {
+    divergence.Add(point.x);
+    cost.Add(point.y);
+  }
+  Chart chart("Cost against divergence", {"KL divergence (nats)", divergence.Padded(0.04)},
+              {"expected cost", cost.Padded(0.07)}, {kChartWidth, 320});
+  chart.Line(curve, {.color = "#777777"});
+  if (response.has_reference_expected_cost()) {
+    chart.Dot({0, response.reference_expected_cost()}, Marker(kReferenceColor), 5);
+    chart.Label({0, response.reference_expected_cost()}, "reference");
+  }
+  // A label too near the one before would overprint it. The legend names every weight anyway.
+  double widest = 0;
+  for (const Point& point : response.points()) widest = std::max(widest, point.kl_divergence());
+  double labelled = -widest;
+  for (int i = 0; i < response.points_size(); ++i) {
+    const Point& point = response.points(i);
+    const Xy at = {point.kl_divergence(), point.expected_cost()};
+    chart.Dot(at, Marker(PolicyColor(i)), 5);
+    if (response.points_size() <= 6 && std::abs(point.kl_divergence() - labelled) >= widest / 8) {
+      chart.Label(at, WeightLabel(point.kl_weight()));
+      labelled = point.kl_divergence();
+    }
+  }
+  return chart;
+}
+
+Chart RocChart(const v1::EvaluateResponse& response) {
+  constexpr AxisRange kProbability = {-0.02, 1.02};
+  Chart chart("The best detector", {"honest agents flagged", kProbability},
+              {"deceptive agents flagged", kProbability}, {kChartWidth, 320});
+  chart.Line({{0, 0}, {1, 1}}, kGuide);
+  for (int i = 0; i < response.points_size(); ++i) {
+    const Point& point = response.points(i);
+    Points roc;
+    for (const auto& at : point.roc()) roc.push_back({at.significance(), at.detection_power()});
+    chart.Line(roc, {.color = PolicyColor(i)});
+    // False positives + false negatives = error_bound.
+    const double bound = point.error_bound();
+    chart.Line({{0, 1 - bound}, {bound, 1}},
+               {.color = PolicyColor(i), .width = 1.4, .dashed = true});
+    if (point.has_detection_power()) {
+      chart.Dot({response.significance(), point.detection_power()}, Marker(PolicyColor(i)));
+    }
+  }
+  return chart;
+}
+
+}  // namespace
+
+Figure TradeFigure(const Backend& backend, v1::EvaluateRequest request,
+                   const v1::EvaluateResponse& response) {
+  Figure figure = {.title = "What stealth costs"};
+  figure.caption =
+      "Left: the least expected cost for each divergence from the reference, over one horizon from "
+      "the start. Right: no test of a policy can pass above the dashed line of its colour, the "
+      "Bretagnolle–Huber bound.";
+  if (!response.points().empty() && !response.points(0).roc().empty()) {
+    figure.caption += " The curves are the best test's ROC, with dots at a significance of " +
+                      Percent(response.significance()) + ".";
+  }
+  figure.charts = {CostChart(TradeCurve(backend, std::move(request), response), response),
+                   RocChart(response)};
+  for (int i = 0; i < response.points_size(); ++i) {
+    figure.legend.push_back(
+        {WeightLabel(response.points(i).kl_weight()), {.color = PolicyColor(i)}});
+  }
+  figure.legend.push_back({"bound", {.color = kReferenceColor, .width = 1.4, .dashed = true}});
+  figure.legend.push_back({"guessing", kGuide});
+  return figure;
+}
+
+}  // namespace feint::jobs

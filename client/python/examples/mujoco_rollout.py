@@ -1,0 +1,62 @@
+"""Swings up a pole on a cart, with mujoco.rollout as the simulator."""
+
+import os
+
+import feint
+import mujoco
+import numpy as np
+from mujoco import rollout
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+MODEL = """
+<mujoco>
+  <option timestep="0.02"><flag contact="disable"/></option>
+  <worldbody>
+    <body>
+      <joint name="rail" type="slide" axis="1 0 0"/>
+      <geom type="box" size="0.15 0.1 0.05" mass="1"/>
+      <body>
+        <joint axis="0 1 0" damping="0.005"/>
+        <geom type="capsule" fromto="0 0 0 0 0 0.6" size="0.02" mass="0.2"/>
+      </body>
+    </body>
+  </worldbody>
+  <actuator><motor joint="rail" gear="12"/></actuator>
+</mujoco>
+"""
+SUBSTEPS = 2
+
+SCENARIO = {
+    "id": "cart",
+    "horizon": 25,
+    "receding": True,
+    "samples": 128,
+    "iterations": 2,
+    "method": "refine",
+    "state": ["q", "v"],
+    "control": ["push"],
+    "sizes": {"q": 2, "v": 2},
+    "simulator": {"plugin": "mujoco"},
+    "reference": {"gaussian": {"mean": 0, "stddev": 0.6}},
+    "limits": {"push": [-1, 1]},
+    "stage_cost": "5 * (1 - cos(q[1])) + q[0]^2 + 0.02 * dot(v, v)",
+}
+
+if __name__ == "__main__":
+    model = mujoco.MjModel.from_xml_string(MODEL)
+    workspaces = [mujoco.MjData(model) for _ in os.sched_getaffinity(0)]
+    with rollout.Rollout(nthread=len(workspaces)) as pool:
+
+        def step(states: Array, actions: Array, t: int) -> Array:
+            timed = np.column_stack(
+                [np.zeros(len(states)), states]
+            )  # MuJoCo's state starts with it
+            held = np.repeat(actions[:, None], SUBSTEPS, axis=1)
+            moved: Array = pool.rollout(model, workspaces, timed, held)[0]
+            return moved[:, -1, 1:]
+
+        engine = feint.Engine(SCENARIO, simulators={"mujoco": step})
+        angle = engine.simulate("cart", [0, np.pi, 0, 0], steps=120, seed=1).states[0, -1, 1]
+    print(f"from upright: {abs(np.angle(np.exp(1j * angle))):.3f} rad")

@@ -1,0 +1,193 @@
+"""The controller in this process."""
+
+import difflib
+import math
+import os
+import threading
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from grpc import StatusCode
+
+from feint import _native, _scenarios, _simulator
+from feint._calls import Call, Result
+from feint._errors import FeintError
+from feint._jobs import Site
+from feint._requests import unsigned
+from feint._scenarios import ScenarioLike
+from feint._service import Service
+from feint.v1 import controller_pb2, registry_pb2
+
+_KEPT_REVISIONS = 10
+_RESPONSES = {
+    rpc: getattr(controller_pb2, f"{rpc}Response")
+    for rpc in ("ComputeAction", "Evaluate", "Audit", "Watch")
+}
+
+_File = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class _Revision:
+    name: str
+    description: str
+    model: Any
+    step: _simulator.NativeStep | None
+    threads: int
+
+
+class Engine(Service):
+    """Answers the calls of Client in this process, with the server's answers for the same seed.
+
+    Each scenario is a file, a folder of files, a dict, YAML text or a message. `simulators` has a
+    function for each name that scenarios give in `simulator.plugin`, and `plugins` and
+    `model_folder` are as the server's flags. `threads` is the most for one call; by default, all.
+    Any number of threads may share an engine. A call has no `timeout` unless it is given one.
+    """
+
+    def __init__(
+        self,
+        *scenarios: ScenarioLike,
+        simulators: Mapping[str, _simulator.Simulator] | None = None,
+        threads: int = 0,
+        plugins: Iterable[_File] = (),
+        model_folder: _File = "",
+    ) -> None:
+        self._native = _native.load("feint.Engine")
+        self._threads = unsigned(10)("threads", threads)
+        self._steps = {
+            name: _simulator.adapt(name, each) for name, each in (simulators or {}).items()
+        }
+        self._options = self._native.ModelOptions(
+            list(self._steps), [os.fsencode(file) for file in plugins], os.fsencode(model_folder)
+        )
+        # By id, the current revision first. It is replaced whole, so readers need no lock.
+        self._histories: dict[str, list[_Revision]] = {}
+        self._lock = threading.Lock()
+        self._bad_forks = self._native.forks_during_calls()
+        for scenario in scenarios:
+            for each in self._files_in(scenario) or [scenario]:
+                self.register_scenario(each)
+
+    def close(self) -> None:
+        """Drops the scenarios."""
+        self._histories = {}
+
+    def register_scenario(
+        self, scenario: ScenarioLike, *, timeout: float | None = None
+    ) -> registry_pb2.RegisterScenarioResponse:
+        """Compiles a file, a dict, YAML text or a message as the current revision of its id."""
+        self._check_whole()
+        with _scenarios.naming_fields_only(scenario):
+            source = _scenarios.read(self._native, scenario)
+            model = self._native.Model.compile(source, self._options)
+        scenario_id, description, simulator = model.outline()
+        step = self._steps.get(simulator)
+        # Python is called back only on its own thread.
+        new = _Revision(model.revision(), description, model, step, 1 if step else self._threads)
+        with self._lock:
+            history = self._histories.get(scenario_id, [])
+            kept = [new, *(old for old in history if old.name != new.name)]
+            self._histories = {**self._histories, scenario_id: kept[:_KEPT_REVISIONS]}
+        changed = not history or history[0].name != new.name
+        return registry_pb2.RegisterScenarioResponse(
+            scenario_id=scenario_id, revision=new.name, changed=changed
+        )
+
+    def _files_in(self, folder: Any) -> list[ScenarioLike]:
+        if not (_scenarios.is_file(folder) and os.path.isdir(folder)):
+            return []
+        return [
+            file
+            for file in sorted(Path(folder).glob("[!.]*"))
+            if file.suffix.lower() in (".yaml", ".yml", ".json")
+            and not self._native.is_ros_map(os.fsencode(file))
+        ]
+
+    def _check_whole(self) -> None:
+        if self._native.forks_during_calls() != self._bad_forks:
+            raise FeintError(
+                StatusCode.FAILED_PRECONDITION,
+                "this process was forked while another thread was in an engine, whose locks may "
+                "never be released here; make a new Engine",
+            )
+
+    def _find(self, scenario_id: str, revision: str) -> _Revision:
+        self._check_whole()
+        if (history := self._histories.get(scenario_id)) is None:
+            known = difflib.get_close_matches(scenario_id, self._histories) or sorted(
+                self._histories
+            )
+            listed = ", ".join(known[:10]) or "none"
+            raise FeintError(
+                StatusCode.NOT_FOUND,
+                f"scenario_id: there is no scenario {scenario_id!r}; the engine has {listed}",
+            )
+        for kept in history:
+            if revision in ("", kept.name):
+                return kept
+        names = ", ".join(kept.name for kept in history)
+        raise FeintError(
+            StatusCode.NOT_FOUND,
+            f"revision: {scenario_id!r} has no revision {revision!r}; it has {names}",
+        )
+
+    def _site(self, scenario_id: str, revision: str, timeout: float | None) -> Site:
+        found = self._find(scenario_id, revision)
+        return Site(found.model, found.step, threads=found.threads, timeout=_seconds(timeout))
+
+    def _send(self, call: Call[Result], timeout: float | None) -> Result:
+        answer = self._compute if call.rpc in _RESPONSES else self._manage
+        return call.convert(answer(call.rpc, call.request, _seconds(timeout)))
+
+    def _compute(self, rpc: str, request: Any, timeout: float | None) -> Any:
+        found = self._find(request.scenario_id, request.revision)
+        serve = getattr(found.model, rpc)
+        reply = serve(request.SerializeToString(), found.step, found.threads, timeout)
+        return _RESPONSES[rpc].FromString(reply)
+
+    def _manage(self, rpc: str, request: Any, timeout: float | None) -> Any:
+        if rpc == "BatchComputeActions":
+            return self._batch(request.requests, timeout)
+        if rpc == "ListScenarios":
+            listing = registry_pb2.ListScenariosResponse()
+            for name, (current, *previous) in sorted(self._histories.items()):
+                summary = listing.scenarios.add(
+                    scenario_id=name, revision=current.name, description=current.description
+                )
+                summary.previous_revisions.extend(old.name for old in previous)
+            return listing
+        found = self._find(request.scenario_id, getattr(request, "revision", ""))
+        if rpc == "GetScenario":
+            response = registry_pb2.GetScenarioResponse(revision=found.name)
+            response.scenario.ParseFromString(found.model.scenario())
+            return response
+        with self._lock:
+            self._histories = {
+                name: kept for name, kept in self._histories.items() if name != request.scenario_id
+            }
+        return registry_pb2.DeleteScenarioResponse()
+
+    def _batch(self, requests: Any, timeout: float | None) -> Any:
+        batch = controller_pb2.BatchComputeActionsResponse()
+        end = time.monotonic() + (timeout or 0)
+        for done, request in enumerate(requests):
+            share = (
+                None if timeout is None else max(end - time.monotonic(), 0) / (len(requests) - done)
+            )
+            try:
+                batch.results.add(response=self._compute("ComputeAction", request, share))
+            except FeintError as error:
+                batch.results.add(code=error.code.value[0], message=error.message)
+        return batch
+
+
+def _seconds(timeout: float | None) -> float | None:
+    if timeout is None or timeout > 365 * 86400:
+        return None
+    if math.isnan(timeout):
+        raise ValueError("timeout: expected a number of seconds, got nan")
+    return max(float(timeout), 0.0)

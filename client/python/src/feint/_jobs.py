@@ -1,0 +1,165 @@
+"""Simulations, audits of whole logs and reports, which feint-engine runs as the command does."""
+
+import os
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feint import _native
+from feint._arrays import Array
+from feint._report import Reported
+from feint._requests import unsigned
+from feint._results import AuditResponse, Path, audit_response, path_result
+from feint._simulator import NativeStep
+from feint.v1 import controller_pb2 as pb
+
+
+class _DataFrame(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+Log = str | os.PathLike[str] | _DataFrame
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a job's calls go: to the compiled model, or by `send` to a server that has it too."""
+
+    model: Any
+    step: NativeStep | None = None
+    send: Callable[[str, bytes], tuple[int, bytes | str]] | None = None
+    threads: int = 0
+    timeout: float | None = None
+
+    def job(self, request: Any) -> Any:
+        """A native Job with those settings of any request that an action's request has too."""
+        settings = pb.ComputeActionRequest()
+        for field, value in request.ListFields():
+            if field.name in settings.DESCRIPTOR.fields_by_name:
+                settings.MergeFrom(pb.ComputeActionRequest(**{field.name: value}))
+        return _native.load("a job").Job(
+            self.model, settings.SerializeToString(), self.threads, self.timeout
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(Reported):
+    """Closed-loop episodes. The arrays have a row for each, and NaN after it has ended."""
+
+    states: Array
+    """Of shape (episodes, steps + 1, states)."""
+    actions: Array
+    """Of shape (episodes, steps, controls)."""
+    costs: Array
+    """NaN for an episode that failed."""
+    arrived: NDArray[np.bool_]
+    """It met `stop_when`."""
+    errors: list[str]
+    """Why each failed, or nothing."""
+    paths: list[Path]
+    """The same episodes, each at its own length, as `audit` takes them."""
+    mean_cost: float
+    mean_cost_standard_error: float
+    mean_llr: float
+    fallback_steps: int
+    broken_constraints: dict[str, int]
+    warnings: list[str]
+    seed: int
+    revision: str
+
+
+def _seed(request: Any) -> None:
+    """A job makes many calls, which must agree."""
+    if not request.HasField("seed"):
+        request.seed = secrets.randbits(32)
+
+
+def _padded(tables: list[Array]) -> Array:
+    steps, width = max(map(len, tables)), max(table.shape[-1] for table in tables)
+    padded = np.full((len(tables), steps, width), np.nan)
+    for rows, table in zip(padded, tables, strict=True):
+        if len(table):
+            rows[: len(table)] = table
+    return padded
+
+
+def simulate(
+    site: Site,
+    request: pb.ComputeActionRequest,
+    episodes: int,
+    steps: int | None,
+    delay: int,
+    policy: str,
+) -> Simulation:
+    if policy not in ("optimal", "reference"):
+        raise ValueError(f"policy: expected 'optimal' or 'reference', got {policy!r}")
+    if episodes == 0 or steps == 0:
+        raise ValueError("episodes and steps must be at least 1")
+    counts = (
+        unsigned(30)("episodes", episodes),
+        unsigned(20)("steps", steps or 0),
+        unsigned(20)("delay", delay),
+    )
+    _seed(request)
+    job = site.job(request)
+    summary, outcomes = job.simulate(site.step, site.send, *counts, policy == "reference")
+    messages, arrived, errors = zip(*outcomes, strict=True)
+    paths = [path_result(pb.Path.FromString(message)) for message in messages]
+    return Simulation(
+        states=_padded([path.states for path in paths]),
+        actions=_padded([path.actions for path in paths]),
+        costs=np.where([bool(error) for error in errors], np.nan, [path.cost for path in paths]),
+        arrived=np.array(arrived),
+        errors=list(errors),
+        paths=paths,
+        **summary,
+    )._with_report(lambda: job.simulation_report(site.step, site.send))
+
+
+def evaluation_report(site: Site, request: pb.EvaluateRequest, seed: int) -> str:
+    request.seed = seed
+    page: str = site.job(request).evaluation_report(
+        site.step, site.send, request.SerializeToString()
+    )
+    return page
+
+
+def audit_report(site: Site, request: pb.AuditRequest, response: pb.AuditResponse) -> str:
+    request.seed = response.seed
+    job = site.job(request)
+    job.set_audit(request.SerializeToString(), response.SerializeToString())
+    page: str = job.audit_report(site.step, site.send)
+    return page
+
+
+def is_log(paths: object) -> bool:
+    return isinstance(paths, str | os.PathLike) or hasattr(paths, "columns")
+
+
+def _csv(frame: Any) -> str:
+    """Of pandas or Polars. An index counts as columns if it has a name."""
+    if hasattr(frame, "write_csv"):
+        return str(frame.write_csv())
+    return str(frame.to_csv(index=any(frame.index.names)))
+
+
+def audit_log(
+    site: Site, request: pb.AuditRequest, log: Any, columns: Mapping[str, str], period: float | None
+) -> AuditResponse:
+    if period is not None and not 0 < period < np.inf:
+        raise ValueError(f"period: expected a positive number of seconds, got {period}")
+    in_file = isinstance(log, str | os.PathLike)
+    name, text = (os.fsencode(log), None) if in_file else (b"the data frame", _csv(log))
+    _seed(request)
+    request.revision = site.model.revision()
+    job = site.job(request)
+    reply = job.audit_log(
+        site.step, site.send, request.SerializeToString(), name, text, dict(columns), period
+    )
+    response = audit_response(pb.AuditResponse.FromString(reply))
+    return response._with_report(lambda: job.audit_report(site.step, site.send))

@@ -1,0 +1,164 @@
+"""The calls that a server and the engine both answer."""
+
+from __future__ import annotations
+
+import abc
+import functools
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, cast
+
+from numpy.typing import ArrayLike
+
+from feint import _calls, _jobs, _requests
+from feint._calls import Call, Result
+from feint._errors import FeintError
+from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, WatchOptions
+from feint._results import (
+    ActionResponse,
+    AuditResponse,
+    EvaluateResponse,
+    Path,
+    WatchResponse,
+    audit_response,
+)
+from feint._scenarios import ScenarioLike, registration
+from feint.v1 import controller_pb2, registry_pb2
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+
+class Service(abc.ABC):
+    """A Client or an Engine."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        self.close()
+
+    @abc.abstractmethod
+    def close(self) -> None: ...
+
+    def compute_action(
+        self,
+        scenario_id: str,
+        state: ArrayLike,
+        *,
+        timeout: float | None = None,
+        **options: Unpack[ActionOptions],
+    ) -> ActionResponse:
+        """The action for `state`. Near the timeout it rests on fewer paths, and is `truncated`."""
+        return self._send(_calls.compute_action(scenario_id, state, options), timeout)
+
+    def batch_compute_actions(
+        self,
+        requests: Iterable[controller_pb2.ComputeActionRequest],
+        *,
+        timeout: float | None = None,
+    ) -> list[ActionResponse | FeintError]:
+        """A response or an error for each request, made by `action_request` or `Agent.request`."""
+        return self._send(_calls.batch_compute_actions(requests), timeout)
+
+    def simulate(
+        self,
+        scenario_id: str,
+        state: ArrayLike = (),
+        *,
+        episodes: int = 1,
+        steps: int | None = None,
+        delay: int = 0,
+        policy: Literal["optimal", "reference"] = "optimal",
+        timeout: float | None = None,
+        **options: Unpack[ActionOptions],
+    ) -> _jobs.Simulation:
+        """Closed-loop episodes on the scenario's own model, as `feint simulate` runs them.
+
+        They start from `state` or else `initial_state`, and take at most `steps` or else `horizon`
+        steps. Actions take effect `delay` steps late. The timeout is that of each action.
+        """
+        request = _requests.action_request(scenario_id, state, **options)
+        site = self._site(scenario_id, request.revision, timeout)
+        return _jobs.simulate(site, request, episodes, steps, delay, policy)
+
+    def evaluate(
+        self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]
+    ) -> EvaluateResponse:
+        """What the optimal policy gains, and how detectable it is, at several KL weights."""
+        call = _calls.evaluate(scenario_id, options)
+        response = self._send(call, timeout)
+        site = functools.partial(self._site, scenario_id, response.revision, timeout)
+        return response._with_report(
+            lambda: _jobs.evaluation_report(site(), call.request, response.seed)
+        )
+
+    def audit(
+        self,
+        scenario_id: str,
+        paths: Iterable[Path] | _jobs.Log,
+        *,
+        columns: Mapping[str, str] | None = None,
+        period: float | None = None,
+        timeout: float | None = None,
+        **options: Unpack[AuditOptions],
+    ) -> AuditResponse:
+        """Tests whether logged paths followed the reference.
+
+        The log may also be a CSV file or a data frame. `columns` then gives its own names for the
+        scenario's, and `period` the seconds of a step.
+        """
+        if _jobs.is_log(paths):
+            request = _requests.audit_request(scenario_id, [], options)
+            found = self._site(scenario_id, request.revision, timeout)
+            return _jobs.audit_log(found, request, paths, columns or {}, period)
+        if columns or period:
+            raise TypeError("columns and period are for a CSV file or a data frame")
+        request = _requests.audit_request(scenario_id, cast(Iterable[Path], paths), options)
+        reply: controller_pb2.AuditResponse = self._send(Call("Audit", request, long=True), timeout)
+        site = functools.partial(self._site, scenario_id, reply.revision, timeout)
+        return audit_response(reply)._with_report(
+            lambda: _jobs.audit_report(site(), request, reply)
+        )
+
+    def watch(
+        self,
+        scenario_id: str,
+        path: Path,
+        *,
+        timeout: float | None = None,
+        **options: Unpack[WatchOptions],
+    ) -> WatchResponse:
+        """Adds a robot's newest steps to the `evidence` of the previous response."""
+        return self._send(_calls.watch(scenario_id, path, options), timeout)
+
+    def register_scenario(
+        self, scenario: ScenarioLike, *, timeout: float | None = None
+    ) -> registry_pb2.RegisterScenarioResponse:
+        """Stores a file, a dict, YAML text or a message as the current revision of its id."""
+        with registration(scenario) as request:
+            return self._send(_calls.register_scenario(request), timeout)
+
+    def get_scenario(
+        self, scenario_id: str, *, revision: str = "", timeout: float | None = None
+    ) -> registry_pb2.GetScenarioResponse:
+        """The given revision of a scenario, or else the current one."""
+        return self._send(_calls.get_scenario(scenario_id, revision), timeout)
+
+    def list_scenarios(self, *, timeout: float | None = None) -> list[registry_pb2.ScenarioSummary]:
+        """All the scenarios in order of id. The timeout is that of each page."""
+        page = self._send(_calls.list_scenarios(""), timeout)
+        scenarios = list(page.scenarios)
+        while page.next_page_token:
+            page = self._send(_calls.list_scenarios(page.next_page_token), timeout)
+            scenarios += page.scenarios
+        return scenarios
+
+    def delete_scenario(self, scenario_id: str, *, timeout: float | None = None) -> None:
+        """Removes a scenario. NOT_FOUND can mean that an attempt whose answer was lost did so."""
+        self._send(_calls.delete_scenario(scenario_id), timeout)
+
+    @abc.abstractmethod
+    def _send(self, call: Call[Result], timeout: float | None) -> Result: ...
+
+    @abc.abstractmethod
+    def _site(self, scenario_id: str, revision: str, timeout: float | None) -> _jobs.Site: ...

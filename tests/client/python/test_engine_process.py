@@ -1,0 +1,110 @@
+"""The engine as a guest in a process: the GIL, signals, threads and forks. Each has its own."""
+
+import subprocess
+import sys
+import textwrap
+
+import pytest
+from harness import ROOT
+from harness.programs import PATIENCE, environment
+
+START = """
+import os, signal, threading, time
+processors = os.sched_getaffinity(0)
+import feint
+engine = feint.Engine("deploy/scenarios", threads=2)
+
+def act(**options):
+    return engine.compute_action("unicycle-paper", [0, 0, 0, 0], **{"samples": 50_000} | options)
+
+def in_child(work):
+    reading, writing = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            os.write(writing, str(work()).encode())
+        except feint.FeintError as error:
+            os.write(writing, error.message.encode())
+        raise SystemExit
+    assert os.waitpid(child, 0)[1] == 0
+    return os.read(reading, 1000).decode()
+"""
+
+
+def run(code, **env):
+    result = subprocess.run(
+        [sys.executable, "-W", "ignore::DeprecationWarning", "-c", START + textwrap.dedent(code)],
+        cwd=ROOT,
+        env=environment({"PYTHONPATH": "client/python/src:build/python", **env}),
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+# The other thread can send the signal only if the call has let the GIL go.
+@pytest.mark.parametrize(
+    "endless",
+    [
+        "act(samples=10**9)",
+        "engine.simulate('pendulum', episodes=10**6, steps=10**5)",
+        "engine.simulate('pendulum', episodes=10**9, policy='reference')",
+    ],
+)
+def test_ctrl_c_stops_a_call_and_the_engine_goes_on(endless):
+    run(f"""
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        try:
+            {endless}
+            raise AssertionError("it ran to its end")
+        except KeyboardInterrupt:
+            assert act().samples == 50_000
+    """)
+
+
+def test_threads_share_an_engine():
+    run("""
+        from concurrent.futures import ThreadPoolExecutor
+        values = ThreadPoolExecutor(6).map(lambda i: act(seed=i % 2).value, range(24))
+        assert list(values) == [act(seed=0).value, act(seed=1).value] * 12
+    """)
+
+
+def test_a_forked_process_gets_the_same_answers_and_seeds_of_its_own():
+    run("""
+        act()
+        assert in_child(lambda: act(seed=1).value) == str(act(seed=1).value)
+        assert in_child(lambda: act().seed) != in_child(lambda: act().seed)
+    """)
+
+
+def test_a_fork_during_a_call_is_explained():
+    run("""
+        inside, leave = threading.Event(), threading.Event()
+        def step(states, actions, t):
+            inside.set()
+            leave.wait()
+            return states
+        scenario = engine.get_scenario("coin-walk").scenario
+        scenario.ClearField("dynamics")
+        scenario.simulator.plugin = "step"
+        other = feint.Engine(scenario, simulators={"step": step})
+        thread = threading.Thread(target=other.compute_action, args=("coin-walk", [0]))
+        thread.start()
+        inside.wait()
+        refusal = in_child(act)
+        fresh = lambda: feint.Engine("deploy/scenarios").compute_action("coin-walk", [0])
+        anew = in_child(lambda: fresh().samples)
+        leave.set()
+        assert "make a new Engine" in refusal and int(anew) > 0
+    """)
+
+
+def test_openmps_settings_neither_pin_the_process_nor_change():
+    run(
+        """
+        act()
+        assert os.sched_getaffinity(0) == processors and "GOMP_SPINCOUNT" not in os.environ
+        """,
+        OMP_PROC_BIND="true",
+    )

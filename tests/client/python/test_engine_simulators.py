@@ -1,0 +1,87 @@
+"""Python functions as simulators."""
+
+import feint
+import numpy as np
+import pytest
+import yaml
+from harness import SCENARIOS
+
+FORMULAS = yaml.safe_load((SCENARIOS / "pendulum.yaml").read_text()) | {
+    "horizon": 12,
+    "precision": "double",
+    "stop_when": "abs(rate) > 2",
+}
+SIMULATED = FORMULAS | {"dynamics": None, "simulator": {"plugin": "swing"}}
+
+
+def swing(states, actions, t):
+    states[:, 1] += (15 * np.sin(states[:, 0]) + 3 * actions[:, 0]) * 0.05
+    states[:, 0] += states[:, 1] * 0.05
+    return states
+
+
+@pytest.mark.parametrize("method", ["importance", "guided", "refine"])
+def test_a_function_gives_the_answer_of_its_formulas(method):
+    engines = feint.Engine(FORMULAS), feint.Engine(SIMULATED, simulators={"swing": swing})
+    formulas, function = (
+        each.compute_action("pendulum", [3, 0], seed=1, method=method) for each in engines
+    )
+    assert function.action == pytest.approx(formulas.action, 1e-9)
+    assert function.value == pytest.approx(formulas.value, 1e-9)
+
+
+def test_it_is_called_once_a_step_for_all_the_paths():
+    calls = []
+
+    def record(states, actions, t):
+        calls.append((t, states.shape, actions.shape))
+        return states.astype(np.float32).tolist()
+
+    engine = feint.Engine(SIMULATED, simulators={"swing": record})
+    engine.compute_action("pendulum", [3, 0], step=4, method="guided", samples=3000)
+    assert calls == [(t, (3000, 2), (3000, 1)) for t in range(4, 16)]
+
+
+def test_a_deadline_cuts_it_short_and_the_answer_replays():
+    engine = feint.Engine(SIMULATED, simulators={"swing": swing})
+    settings = {"seed": 1, "method": "importance"}
+    cut = engine.compute_action("pendulum", [3, 0], samples=10**8, timeout=0.05, **settings)
+    again = engine.compute_action("pendulum", [3, 0], samples=cut.samples, **settings)
+    assert cut.truncated and again.action == cut.action
+
+
+@pytest.mark.parametrize("call", ["compute_action", "simulate", "batch"])
+def test_its_exception_reaches_the_caller_unchanged(call):
+    failure = ZeroDivisionError("mine")
+
+    def fail(states, actions, t):
+        if t == 3 and failure:
+            raise failure
+        return states
+
+    engine = feint.Engine(SIMULATED, simulators={"swing": fail})
+    with pytest.raises(ZeroDivisionError) as raised:
+        if call == "batch":
+            engine.batch_compute_actions([feint.action_request("pendulum", [3, 0])])
+        else:
+            getattr(engine, call)("pendulum", [3, 0])
+    assert raised.value is failure and raised.traceback[-1].name == "fail"
+    failure = None
+    assert engine.simulate("pendulum", steps=2, episodes=2).states.shape == (2, 3, 2)
+
+
+def test_mistakes_are_named():
+    def act(step):
+        return feint.Engine(SIMULATED, simulators={"swing": step}).compute_action(
+            "pendulum", [3, 0]
+        )
+
+    with pytest.raises(ValueError, match=r"of shape \(\d+, 2\), but gave float64 of shape \(2, "):
+        act(lambda states, *_: states.T)
+    with pytest.raises(ValueError, match="but gave object"):
+        act(lambda *_: None)
+    with pytest.raises(feint.FeintError, match="cannot call an engine"):
+        act(lambda *_: feint.Engine(FORMULAS))
+    with pytest.raises(feint.FeintError, match="no simulator named 'swing'"):
+        feint.Engine(SIMULATED, simulators={"swings": swing})
+    assert act(lambda states, actions, t: np.where(actions > 1.9, np.nan, states)).invalid_samples
