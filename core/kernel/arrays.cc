@@ -27,9 +27,6 @@ class TiledProduct {
   static constexpr size_t kTile = kVectors * kLanes;
   static_assert(kBlock % kTile == 0);
 
-  // As many as fill half of a small L1 cache. A wider layer is summed in several passes.
-  static constexpr size_t kInputsPerPass = 16'384 / (kTile * sizeof(T));
-
   TiledProduct(const Product& product, const Registers<T>& registers)
       : product_(product), registers_(registers) {
     size_t widest = product.inputs.size();
@@ -49,14 +46,10 @@ class TiledProduct {
              in_ + width_++ * kTile);
       for (const Product::Layer& layer : product_.layers) {
         const size_t lines = layer.lines.size();
-        const size_t passes = (width_ + kInputsPerPass - 1) / kInputsPerPass;
-        for (size_t pass = 0; pass < passes; ++pass) {
-          const Inputs inputs{pass * width_ / passes, (pass + 1) * width_ / passes};
-          size_t done = 0;
-          for (; done + kLines <= lines; done += kLines) Sum<kLines>(layer, done, inputs);
-          for (; done + 4 <= lines; done += 4) Sum<4>(layer, done, inputs);
-          for (; done < lines; ++done) Sum<1>(layer, done, inputs);
-        }
+        size_t done = 0;
+        for (; done + kLines <= lines; done += kLines) Sum<kLines>(layer, done);
+        for (; done + 4 <= lines; done += 4) Sum<4>(layer, done);
+        for (; done < lines; ++done) Sum<1>(layer, done);
         std::swap(in_, out_);
         width_ = lines;
       }
@@ -66,11 +59,6 @@ class TiledProduct {
   }
 
  private:
-  struct Inputs {
-    size_t first;
-    size_t end;
-  };
-
   static HWY_INLINE void Copy(const T* from, size_t stride, T* to) {
     HWY_UNROLL(4)
     for (size_t v = 0; v < kVectors; ++v)
@@ -78,26 +66,23 @@ class TiledProduct {
   }
 
   template <size_t kCount>
-  HWY_NOINLINE void Sum(const Product::Layer& layer, size_t first, Inputs inputs) const {
+  HWY_NOINLINE void Sum(const Product::Layer& layer, size_t first) const {
     const Array& array = *registers_.surroundings->arrays[layer.array];
-    T* const out = out_ + first * kTile;
     const T* weights[kCount];
     V sums[kCount][kVectors];
     HWY_UNROLL(8)
     for (size_t i = 0; i < kCount; ++i) {
       weights[i] = array.Line<T>(layer.by_row, layer.lines[first + i]).first;
-      const T* start =
-          inputs.first > 0
-              ? out + i * kTile
-              : (layer.biases.empty() ? kZeros.data() : registers_.slots[layer.biases[first + i]]);
-      const size_t step = inputs.first > 0 ? kLanes : 0;
+      const V bias = layer.biases.empty()
+                         ? F::K(0)
+                         : hn::Load(F::d, registers_.slots[layer.biases[first + i]]);
       HWY_UNROLL(4)
-      for (size_t v = 0; v < kVectors; ++v) sums[i][v] = hn::Load(F::d, start + v * step);
+      for (size_t v = 0; v < kVectors; ++v) sums[i][v] = bias;
     }
     const size_t stride = array.Line<T>(layer.by_row, 0).second;
-    const T* input = in_ + inputs.first * kTile;
-    const T* const end = in_ + inputs.end * kTile;
-    size_t at = inputs.first * stride;
+    const T* input = in_;
+    const T* const end = in_ + width_ * kTile;
+    size_t at = 0;
     do {
       V values[kVectors];
       HWY_UNROLL(4)
@@ -111,13 +96,13 @@ class TiledProduct {
       }
       at += stride;
     } while ((input += kTile) != end);
+    T* const out = out_ + first * kTile;
     HWY_UNROLL(8)
     for (size_t i = 0; i < kCount; ++i) {
       HWY_UNROLL(4)
       for (size_t v = 0; v < kVectors; ++v)
         hn::Store(sums[i][v], F::d, out + i * kTile + v * kLanes);
     }
-    if (inputs.end < width_) return;
     if (layer.activation == Product::Activation::kTanh) Activate<F::Tanh>(out, kCount);
     if (layer.activation == Product::Activation::kRelu) Activate<Relu>(out, kCount);
   }
@@ -136,8 +121,6 @@ class TiledProduct {
       for (size_t v = 0; v < kVectors; ++v) hn::Store(results[v], F::d, values + v * kLanes);
     }
   }
-
-  static constexpr Lanes<T> kZeros = {};
 
   const Product& product_;
   const Registers<T>& registers_;
