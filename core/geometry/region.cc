@@ -40,11 +40,44 @@ double Gap(const Exact::Polygon& polygon, Point p) {
   return inside ? -std::sqrt(least) : std::sqrt(least);
 }
 
+bool IsStill(const auto& shape) { return shape.vx == 0 && shape.vy == 0; }
+
+Bounds BoundsOf(const Exact::Box& box) { return {{box.min_x, box.min_y}, {box.max_x, box.max_y}}; }
+
+Bounds BoundsOf(const Exact::Circle& circle) {
+  return {{circle.x - circle.radius, circle.y - circle.radius},
+          {circle.x + circle.radius, circle.y + circle.radius}};
+}
+
+Bounds BoundsOf(const Exact::Polygon& polygon) {
+  Bounds bounds;
+  for (const Segment<double>& edge : polygon.edges) {
+    bounds.Add({edge.x, edge.y});
+    bounds.Add({edge.end_x, edge.end_y});
+  }
+  return bounds;
+}
+
+// Each starts with its kind or, for a polygon, its number of edges.
+void AppendContent(const Exact::Box& box, std::vector<double>& content) {
+  content.insert(content.end(), {-1, box.min_x, box.min_y, box.max_x, box.max_y});
+}
+
+void AppendContent(const Exact::Circle& circle, std::vector<double>& content) {
+  content.insert(content.end(), {-2, circle.x, circle.y, circle.radius});
+}
+
+void AppendContent(const Exact::Polygon& polygon, std::vector<double>& content) {
+  content.push_back(static_cast<double>(polygon.edges.size()));
+  for (const Segment<double>& edge : polygon.edges)
+    content.insert(content.end(), {edge.x, edge.y, edge.end_x, edge.end_y});
+}
+
 }  // namespace
 
-template <typename Add>
-void Region::AddShape(size_t size, Point velocity, const Add& add) {
-  std::apply([&](auto&... shapes) { (add(shapes), ...); }, shapes_);
+template <typename Append>
+void Region::AddShape(size_t size, Point velocity, const Append& append) {
+  std::apply([&](auto&... shapes) { (append(shapes), ...); }, shapes_);
   size_ += size;
   moving_ = moving_ || velocity.x != 0 || velocity.y != 0;
 }
@@ -52,24 +85,54 @@ void Region::AddShape(size_t size, Point velocity, const Add& add) {
 void Region::AddBox(Point min, Point max, Point velocity) {
   AddShape(1, velocity, [&]<typename T>(Shapes<T>& shapes) {
     shapes.boxes.push_back({T(min.x), T(min.y), T(max.x), T(max.y), T(velocity.x), T(velocity.y)});
+    const Bounds bounds{min, max};
+    shapes.box_discs.Add(bounds.center(), velocity, bounds.diagonal() / 2, 0);
   });
 }
 
 void Region::AddCircle(Point center, double radius, Point velocity) {
   AddShape(1, velocity, [&]<typename T>(Shapes<T>& shapes) {
     shapes.circles.push_back({T(center.x), T(center.y), T(radius), T(velocity.x), T(velocity.y)});
+    shapes.circle_discs.Add(center, velocity, radius, -radius);
   });
 }
 
 void Region::AddPolygon(std::span<const Point> corners, Point velocity) {
-  AddShape(corners.size(), velocity, [&]<typename T>(Shapes<T>& shapes) {
+  Exact::Polygon polygon{{}, velocity.x, velocity.y};
+  for (size_t i = 0; i < corners.size(); ++i) {
+    const Point a = corners[i];
+    const Point b = corners[(i + 1) % corners.size()];
+    polygon.edges.emplace_back(a.y <= b.y ? a : b, a.y <= b.y ? b : a);
+  }
+  Add(polygon);
+}
+
+void Region::Add(const Exact::Box& box) {
+  AddBox({box.min_x, box.min_y}, {box.max_x, box.max_y}, {box.vx, box.vy});
+}
+
+void Region::Add(const Exact::Circle& circle) {
+  AddCircle({circle.x, circle.y}, circle.radius, {circle.vx, circle.vy});
+}
+
+void Region::Add(const Exact::Polygon& polygon) {
+  const Point velocity{polygon.vx, polygon.vy};
+  const Bounds bounds = BoundsOf(polygon);
+  AddShape(polygon.edges.size(), velocity, [&]<typename T>(Shapes<T>& shapes) {
     shapes.polygons.push_back({{}, T(velocity.x), T(velocity.y)});
-    for (size_t i = 0; i < corners.size(); ++i) {
-      const Point a = corners[i];
-      const Point b = corners[(i + 1) % corners.size()];
-      shapes.polygons.back().edges.emplace_back(a.y <= b.y ? a : b, a.y <= b.y ? b : a);
-    }
+    for (const Segment<double>& edge : polygon.edges)
+      shapes.polygons.back().edges.emplace_back(Point{edge.x, edge.y},
+                                                Point{edge.end_x, edge.end_y});
+    shapes.polygon_discs.Add(bounds.center(), velocity, bounds.diagonal() / 2,
+                             bounds.diagonal() / 2);
   });
+}
+
+template <typename Visit>
+void Region::ForEachShape(const Visit& visit) const {
+  std::ranges::for_each(shapes<double>().boxes, visit);
+  std::ranges::for_each(shapes<double>().circles, visit);
+  std::ranges::for_each(shapes<double>().polygons, visit);
 }
 
 bool Region::Contains(Point point, double elapsed) const { return Distance(point, elapsed) == 0; }
@@ -78,79 +141,64 @@ double Region::Distance(Point point, double elapsed) const {
   return std::max(0.0, SignedDistance(point, elapsed));
 }
 
-template <typename Drop>
-Region Region::Without(const Drop& drop) const {
-  Region rest = *this;
-  const auto filter = [&](auto& shapes) {
-    std::erase_if(shapes.boxes, drop);
-    std::erase_if(shapes.circles, drop);
-    std::erase_if(shapes.polygons, drop);
-  };
-  std::apply([&](auto&... shapes) { (filter(shapes), ...); }, rest.shapes_);
-  const Exact& left = rest.shapes<double>();
-  rest.size_ = left.boxes.size() + left.circles.size();
-  for (const Exact::Polygon& polygon : left.polygons) rest.size_ += polygon.edges.size();
-  return rest;
-}
-
 Region Region::StillShapes() const {
-  Region still = Without([](const auto& shape) { return shape.vx != 0 || shape.vy != 0; });
-  still.moving_ = false;
+  Region still;
+  ForEachShape([&](const auto& shape) {
+    if (IsStill(shape)) still.Add(shape);
+  });
   return still;
 }
 
 Region Region::WithoutCircles() const {
-  return Without([](const auto& shape) {
-    return requires { shape.radius; };
+  Region rest;
+  ForEachShape([&](const auto& shape) {
+    if constexpr (!requires { shape.radius; }) rest.Add(shape);
   });
+  return rest;
+}
+
+std::vector<double> Region::StillContent() const {
+  std::vector<double> content;
+  ForEachShape([&](const auto& shape) {
+    if (IsStill(shape)) AppendContent(shape, content);
+  });
+  return content;
 }
 
 std::vector<Region> Region::Split() const {
   std::vector<Region> parts;
-  for (const Exact::Box& box : shapes<double>().boxes) {
-    parts.emplace_back().AddBox({box.min_x, box.min_y}, {box.max_x, box.max_y});
-  }
-  for (const Exact::Circle& circle : shapes<double>().circles) {
-    parts.emplace_back().AddCircle({circle.x, circle.y}, circle.radius);
-  }
-  for (size_t i = 0; i < shapes<double>().polygons.size(); ++i) {
-    parts.emplace_back().AddShape(shapes<double>().polygons[i].edges.size(), {},
-                                  [&]<typename T>(Shapes<T>& part) {
-                                    part.polygons.push_back({shapes<T>().polygons[i].edges, 0, 0});
-                                  });
-  }
+  ForEachShape([&](auto shape) {
+    shape.vx = shape.vy = 0;
+    parts.emplace_back().Add(shape);
+  });
   return parts;
 }
 
 Bounds Region::bounds() const {
   Bounds bounds;
-  for (const Exact::Box& box : shapes<double>().boxes) {
-    bounds.Add({box.min_x, box.min_y});
-    bounds.Add({box.max_x, box.max_y});
-  }
-  for (const Exact::Circle& circle : shapes<double>().circles) {
-    bounds.Add({circle.x - circle.radius, circle.y - circle.radius});
-    bounds.Add({circle.x + circle.radius, circle.y + circle.radius});
-  }
-  for (const Exact::Polygon& polygon : shapes<double>().polygons) {
-    for (const Segment<double>& edge : polygon.edges) {
-      bounds.Add({edge.x, edge.y});
-      bounds.Add({edge.end_x, edge.end_y});
-    }
-  }
+  ForEachShape([&](const auto& shape) {
+    const auto [min, max] = BoundsOf(shape);
+    bounds.Add(min);
+    bounds.Add(max);
+  });
   return bounds;
 }
 
 double Region::SignedDistance(Point point, double elapsed) const {
   double least = std::numeric_limits<double>::infinity();
-  const auto visit = [&](const auto& list) {
-    for (const auto& shape : list) {
-      least = std::min(least, Gap(shape, Relative(shape, point, elapsed)));
+  const auto visit = [&](const auto& list, const BoundingDiscs<double>& discs) {
+    for (size_t i = 0; i < discs.size; ++i) {
+      const double x = point.x - discs.vx[i] * elapsed - discs.x[i];
+      const double y = point.y - discs.vy[i] * elapsed - discs.y[i];
+      const double reach = least + discs.outer[i];
+      if (x * x + y * y > 1.001 * reach * reach) continue;
+      least = std::min(least, Gap(list[i], Relative(list[i], point, elapsed)));
     }
   };
-  visit(shapes<double>().boxes);
-  visit(shapes<double>().circles);
-  visit(shapes<double>().polygons);
+  const Exact& exact = shapes<double>();
+  visit(exact.boxes, exact.box_discs);
+  visit(exact.circles, exact.circle_discs);
+  visit(exact.polygons, exact.polygon_discs);
   return least;
 }
 

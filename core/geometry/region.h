@@ -6,6 +6,7 @@
 #include <tuple>
 #include <vector>
 
+#include "core/geometry/bounding_discs.h"
 #include "core/geometry/segment.h"
 
 namespace feint {
@@ -27,6 +28,9 @@ struct Shapes {
   std::vector<Box> boxes;
   std::vector<Circle> circles;
   std::vector<Polygon> polygons;
+
+  // Of the signed distances, in the same order.
+  BoundingDiscs<T> box_discs, circle_discs, polygon_discs;
 };
 
 // A union of shapes, edges included, which may move at constant velocities.
@@ -47,6 +51,9 @@ class Region {
   Region StillShapes() const;
   Region WithoutCircles() const;
 
+  // Numbers that are the same for two regions only if their shapes that do not move are.
+  std::vector<double> StillContent() const;
+
   // A region for each shape, none of them moving.
   std::vector<Region> Split() const;
 
@@ -63,11 +70,15 @@ class Region {
   size_t size() const { return size_; }
 
  private:
-  template <typename Add>
-  void AddShape(size_t size, Point velocity, const Add& add);
+  template <typename Append>
+  void AddShape(size_t size, Point velocity, const Append& append);
 
-  template <typename Drop>
-  Region Without(const Drop& drop) const;
+  void Add(const Shapes<double>::Box& box);
+  void Add(const Shapes<double>::Circle& circle);
+  void Add(const Shapes<double>::Polygon& polygon);
+
+  template <typename Visit>
+  void ForEachShape(const Visit& visit) const;
 
   std::tuple<Shapes<float>, Shapes<double>> shapes_;
   size_t size_ = 0;

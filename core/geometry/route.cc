@@ -5,26 +5,35 @@
 #include <limits>
 
 namespace feint {
+namespace {
 
-// Seen from the centre, such a leg is at most the box's diagonal farther than the nearest one.
-template <typename T>
-void KeepLegsNear(std::span<const Leg<T>> legs, Point min, Point max, std::vector<Leg<T>>& near) {
-  const T x = (min.x + max.x) / 2;
-  const T y = (min.y + max.y) / 2;
-  T least = std::numeric_limits<T>::infinity();
-  for (const Leg<T>& leg : legs) least = std::min(least, leg.segment.SquaredDistance(x, y));
-  const T rounding = 8 * std::numeric_limits<T>::epsilon() * (std::abs(x) + std::abs(y));
-  const T reach = 1.001 * (std::sqrt(least) + std::hypot(max.x - min.x, max.y - min.y)) + rounding;
-  near.clear();
-  for (const Leg<T>& leg : legs) {
-    if (!(leg.segment.SquaredDistance(x, y) > reach * reach)) near.push_back(leg);
+std::vector<Point> Corners(std::span<const Point> points) {
+  std::vector<Point> corners = {points[0]};
+  Point direction;  // of the last leg, as it began
+  for (const Point& point : points.subspan(1)) {
+    const Point last = corners.back();
+    if (point.x == last.x && point.y == last.y) continue;
+    if (corners.size() > 1) {
+      const Point first = corners[corners.size() - 2];
+      const double aside = (point.x - first.x) * direction.y - (point.y - first.y) * direction.x;
+      const bool onward = (point.x - last.x) * direction.x + (point.y - last.y) * direction.y > 0;
+      if (onward && std::abs(aside) <= 1e-10 * Segment<double>(first, point).length) {
+        corners.back() = point;
+        continue;
+      }
+    }
+    const Segment<double> leg(last, point);
+    direction = {leg.dx / leg.length, leg.dy / leg.length};
+    corners.push_back(point);
   }
+  return corners;
 }
 
-template void KeepLegsNear(std::span<const Leg<float>>, Point, Point, std::vector<Leg<float>>&);
-template void KeepLegsNear(std::span<const Leg<double>>, Point, Point, std::vector<Leg<double>>&);
+}  // namespace
 
-Route::Route(std::span<const Point> points) : arcs_(points) {
+Route::Route(std::span<const Point> points) : Route(Corners(points), 0) {}
+
+Route::Route(const std::vector<Point>& points, int /*tag*/) : arcs_(points) {
   auto& [rounded, exact] = legs_;
   const size_t last = points.size() - 1;
   double start = 0;
@@ -32,7 +41,10 @@ Route::Route(std::span<const Point> points) : arcs_(points) {
     const Point to = points[std::min(i + 1, last)];
     rounded.push_back({{points[i], to}, static_cast<float>(start)});
     exact.push_back({{points[i], to}, start});
-    start += exact.back().segment.length;
+    const double length = exact.back().segment.length;
+    const Point middle = Bounds{points[i], to}.center();
+    std::apply([&](auto&... discs) { (discs.Add(middle, {}, length / 2, 0), ...); }, discs_);
+    start += length;
   }
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/geometry/arc_table.h"
+#include "core/geometry/bounding_discs.h"
 #include "core/geometry/segment.h"
 
 namespace feint {
@@ -17,10 +18,6 @@ struct Leg {
   T start;  // the arc length at which it begins
 };
 
-// Copies to `near`, in order, the legs that may be the nearest to some point of a box.
-template <typename T>
-void KeepLegsNear(std::span<const Leg<T>> legs, Point min, Point max, std::vector<Leg<T>>& near);
-
 // A polyline.
 class Route {
  public:
@@ -29,7 +26,7 @@ class Route {
     double progress;  // arc length; the earliest, where several points are equally near
   };
 
-  // Takes one or more points.
+  // Takes one or more points. Those in the middle of a straight stretch are dropped.
   explicit Route(std::span<const Point> points);
 
   Nearest NearestTo(Point point) const;
@@ -40,9 +37,17 @@ class Route {
   const std::vector<Leg<T>>& legs() const {
     return std::get<std::vector<Leg<T>>>(legs_);
   }
+  template <typename T>
+  const BoundingDiscs<T>& discs() const {
+    return std::get<BoundingDiscs<T>>(discs_);
+  }
   size_t size() const { return legs<double>().size(); }
+  size_t bytes() const { return 300 * size(); }  // about
 
  private:
+  explicit Route(const std::vector<Point>& points, int /*tag*/);
+
+  std::tuple<BoundingDiscs<float>, BoundingDiscs<double>> discs_;
   std::tuple<std::vector<Leg<float>>, std::vector<Leg<double>>> legs_;
   ArcTable arcs_;
 };

@@ -19,6 +19,7 @@ struct Bounds {
     max = {std::max(max.x, point.x), std::max(max.y, point.y)};
   }
   bool empty() const { return min.x > max.x || min.y > max.y; }
+  Point center() const { return {(min.x + max.x) / 2, (min.y + max.y) / 2}; }
   double diagonal() const { return empty() ? 0 : std::hypot(max.x - min.x, max.y - min.y); }
 
   Point min{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};

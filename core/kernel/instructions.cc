@@ -102,32 +102,6 @@ void SinCos(const Instruction& instruction, const Registers<T>& registers) {
 }
 
 template <typename T, bool kDistance>
-void QueryRegion(const Instruction& instruction, const Registers<T>& registers) {
-  const Region& region = *registers.surroundings->regions[instruction.subject];
-  constexpr std::make_index_sequence<3> kOperands;
-  if (region.moving()) {
-    Sweep(instruction, registers, RegionQuery<T, kDistance, true>(region), kOperands);
-  } else {
-    Sweep(instruction, registers, RegionQuery<T, kDistance, false>(region), kOperands);
-  }
-}
-
-template <typename T, bool kProgress>
-void QueryRoute(const Instruction& instruction, const Registers<T>& registers) {
-  constexpr size_t kWorthPruning = 8;
-  std::span<const Leg<T>> legs =
-      registers.surroundings->routes[instruction.subject]->template legs<T>();
-  if (legs.size() > kWorthPruning) {
-    const auto [min_x, max_x] = Extent(instruction, registers, 0);
-    const auto [min_y, max_y] = Extent(instruction, registers, 1);
-    thread_local std::vector<Leg<T>> near;
-    KeepLegsNear(legs, {min_x, min_y}, {max_x, max_y}, near);
-    legs = near;
-  }
-  Sweep(instruction, registers, RouteQuery<T, kProgress>(legs), std::make_index_sequence<2>());
-}
-
-template <typename T, bool kDistance>
 void QueryMap(const Instruction& instruction, const Registers<T>& registers) {
   const MapQuery<T, kDistance> query(*registers.surroundings->maps[instruction.subject]);
   Sweep(instruction, registers, query, std::make_index_sequence<2>());
@@ -182,12 +156,12 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kSigmoid:         return Elementwise<T, F::Sigmoid>;
     case Op::kSoftplus:        return Elementwise<T, F::Softplus>;
     case Op::kErf:             return Elementwise<T, F::Erf>;
-    case Op::kInside:         return QueryRegion<T, false>;
-    case Op::kRegionDistance: return QueryRegion<T, true>;
-    case Op::kRouteDistance:  return QueryRoute<T, false>;
-    case Op::kProgress:       return QueryRoute<T, true>;
     case Op::kMapDistance:    return QueryMap<T, true>;
     case Op::kOccupancy:      return QueryMap<T, false>;
+    case Op::kInside:
+    case Op::kRegionDistance:
+    case Op::kRouteDistance:
+    case Op::kProgress:
     case Op::kRegionClearance:
     case Op::kMapClearance:
     case Op::kAdvance:

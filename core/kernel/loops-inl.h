@@ -53,9 +53,8 @@ std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& regis
   return {hn::GetLane(hn::MinOfLanes(F::d, low)), hn::GetLane(hn::MaxOfLanes(F::d, high))};
 }
 
-// These are in files of their own, so that they compile beside the others: the routine of
-// clearance(), travel() and the functions of arc length in navigation.cc, and the rest in
-// arrays.cc.
+// These are in files of their own, so that they compile beside the others: the routine for regions,
+// routes, clearance() and travel() in navigation.cc, and the rest in arrays.cc.
 template <typename T>
 void Navigate(const Instruction& instruction, const Registers<T>& registers);
 template <typename T>

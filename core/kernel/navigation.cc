@@ -4,6 +4,7 @@
 #include "hwy/foreach_target.h"
 // What follows is compiled once per instruction set.
 #include "core/kernel/loops-inl.h"
+#include "core/kernel/nearby-inl.h"
 #include "core/kernel/vector_fields-inl.h"
 #include "core/kernel/vector_routes-inl.h"
 #include "hwy/highway.h"
@@ -27,16 +28,21 @@ HWY_INLINE void ForEachVector(const Instruction& instruction, const Registers<T>
   }
 }
 
+template <typename T>
+std::span<const Body::Disc> DiscsOf(const Instruction& instruction, const Registers<T>& registers) {
+  static constexpr Body::Disc kPoint = {0, 0, 0};
+  const auto body = instruction.others.region;
+  return body < 0 ? std::span(&kPoint, 1)
+                  : std::span(registers.surroundings->bodies[body]->discs());
+}
+
 // `distance` takes x, y and the instruction's last operand.
 template <size_t kOperands, typename T, typename Distance>
 void Clearance(const Instruction& instruction, const Registers<T>& registers,
                const Distance& distance) {
   using F = PlanarMath<T>;
   using V = typename F::V;
-  static constexpr Body::Disc kPoint = {0, 0, 0};
-  const auto body = instruction.others.region;
-  const std::span<const Body::Disc> discs =
-      body < 0 ? std::span(&kPoint, 1) : std::span(registers.surroundings->bodies[body]->discs());
+  const std::span<const Body::Disc> discs = DiscsOf(instruction, registers);
   const bool round = discs.size() == 1 && discs[0].x == 0 && discs[0].y == 0;
   ForEachVector<kOperands>(
       instruction, registers, [&](const std::array<V, kOperands>& in) HWY_ATTR {
@@ -51,6 +57,32 @@ void Clearance(const Instruction& instruction, const Registers<T>& registers,
         }
         return F::AtFinitePoint(hn::MulAdd(in[2], F::K(0), least), in[0], in[1]);
       });
+}
+
+template <typename T>
+void QueryRegion(const Instruction& instruction, const Registers<T>& registers) {
+  using V = typename Math<T>::V;
+  const auto op = static_cast<Op>(instruction.opcode);
+  double reach = 0;
+  for (const Body::Disc& disc : DiscsOf(instruction, registers))
+    reach = std::max(reach, std::abs(disc.x) + std::abs(disc.y));
+  const ShapeList<T> shapes =
+      ShapesNear(instruction, registers, reach, Describe(op).arity - 1, op == Op::kInside);
+  const auto distance = [&](V x, V y, V elapsed)
+                            HWY_ATTR { return RegionSignedDistance<T>::To(shapes, x, y, elapsed); };
+  constexpr std::make_index_sequence<3> kOperands;
+  if (op == Op::kRegionClearance) {
+    Clearance<4>(instruction, registers, distance);
+  } else if (op == Op::kRegionDistance) {
+    ForEachVector<3>(instruction, registers, [&](const std::array<V, 3>& in) HWY_ATTR {
+      return PlanarMath<T>::AtFinitePoint(hn::Max(distance(in[0], in[1], in[2]), Math<T>::K(0)),
+                                          in[0], in[1]);
+    });
+  } else if (registers.surroundings->regions[instruction.subject]->moving()) {
+    Sweep(instruction, registers, InsideQuery<T, true>(shapes), kOperands);
+  } else {
+    Sweep(instruction, registers, InsideQuery<T, false>(shapes), kOperands);
+  }
 }
 
 template <typename T>
@@ -82,11 +114,14 @@ void Navigate(const Instruction& instruction, const Registers<T>& registers) {
     const MapSignedDistance<T> distance(*world.maps[instruction.subject]);
     Clearance<3>(instruction, registers,
                  [&](V x, V y, V /*heading*/) HWY_ATTR { return distance(x, y); });
-  } else if (op == Op::kRegionClearance) {
-    const Shapes<T>& shapes = world.regions[instruction.subject]->template shapes<T>();
-    Clearance<4>(instruction, registers, [&](V x, V y, V elapsed) HWY_ATTR {
-      return RegionSignedDistance<T>::To(shapes, x, y, elapsed);
-    });
+  } else if (Describe(op).subject == Subject::kRegion) {
+    QueryRegion(instruction, registers);
+  } else if (op == Op::kRouteDistance) {
+    Sweep(instruction, registers, RouteQuery<T, false>(LegsNear(instruction, registers)),
+          std::make_index_sequence<2>());
+  } else if (op == Op::kProgress) {
+    Sweep(instruction, registers, RouteQuery<T, true>(LegsNear(instruction, registers)),
+          std::make_index_sequence<2>());
   } else if (op == Op::kTravel) {
     const TravelLength<T> length(*world.travel_fields[instruction.subject]);
     ForEachVector<2>(instruction, registers,

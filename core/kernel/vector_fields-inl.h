@@ -105,11 +105,23 @@ struct RegionSignedDistance : PlanarMath<T> {
   using P::K;
   using typename P::V;
 
-  static HWY_INLINE V To(const Shapes<T>& shapes, V x, V y, V elapsed) {
+  static HWY_INLINE V To(const ShapeList<T>& shapes, V x, V y, V elapsed) {
     V least = K(kInfinity);
     for (const auto& box : shapes.boxes) least = Least(least, box, x, y, elapsed);
-    for (const auto& circle : shapes.circles) least = Least(least, circle, x, y, elapsed);
-    for (const auto& polygon : shapes.polygons) least = Least(least, polygon, x, y, elapsed);
+    // Circles of one radius, as a lidar's points are, share one square root.
+    for (auto circle = shapes.circles.begin(); circle != shapes.circles.end();) {
+      const T radius = circle->radius;
+      V square = K(kInfinity);
+      do {
+        square = hn::Min(
+            square,
+            P::SquaredNorm(hn::Sub(hn::NegMulAdd(elapsed, K(circle->vx), x), K(circle->x)),
+                           hn::Sub(hn::NegMulAdd(elapsed, K(circle->vy), y), K(circle->y))));
+      } while (++circle != shapes.circles.end() && circle->radius == radius);
+      least = hn::Min(least, hn::Sub(hn::Sqrt(square), K(radius)));
+    }
+    shapes.ForEachPolygon([&](const auto& polygon)
+                              HWY_ATTR { least = Least(least, polygon, x, y, elapsed); });
     return least;
   }
 
@@ -125,11 +137,6 @@ struct RegionSignedDistance : PlanarMath<T> {
     y = hn::Max(hn::Sub(K(box.min_y), y), hn::Sub(y, K(box.max_y)));
     return hn::Add(hn::Sqrt(P::SquaredNorm(hn::Max(x, K(0)), hn::Max(y, K(0)))),
                    hn::Min(hn::Max(x, y), K(0)));
-  }
-
-  static HWY_INLINE V Gap(const typename Shapes<T>::Circle& circle, V x, V y) {
-    return hn::Sub(hn::Sqrt(P::SquaredNorm(hn::Sub(x, K(circle.x)), hn::Sub(y, K(circle.y)))),
-                   K(circle.radius));
   }
 
   static HWY_INLINE V Gap(const typename Shapes<T>::Polygon& polygon, V x, V y) {

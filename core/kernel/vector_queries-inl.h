@@ -96,20 +96,6 @@ struct PlanarMath : Math<T> {
     return hn::Or(inside, on_edge);
   }
 
-  static HWY_INLINE V Distance(const typename Shapes<T>::Box& box, V x, V y) {
-    return hn::Sqrt(SquaredNorm(hn::Sub(x, hn::Clamp(x, K(box.min_x), K(box.max_x))),
-                                hn::Sub(y, hn::Clamp(y, K(box.min_y), K(box.max_y)))));
-  }
-
-  static HWY_INLINE V Distance(const typename Shapes<T>::Circle& circle, V x, V y) {
-    const V center = hn::Sqrt(SquaredNorm(hn::Sub(x, K(circle.x)), hn::Sub(y, K(circle.y))));
-    return hn::Max(hn::Sub(center, K(circle.radius)), K(0));
-  }
-
-  static HWY_INLINE V Distance(const typename Shapes<T>::Polygon& polygon, V x, V y) {
-    return hn::IfThenZeroElse(Contains(polygon, x, y), DistanceToEdges(polygon, x, y));
-  }
-
   static HWY_INLINE V DistanceToEdges(const typename Shapes<T>::Polygon& polygon, V x, V y) {
     V least = K(kInfinity);
     V fraction;
@@ -120,22 +106,35 @@ struct PlanarMath : Math<T> {
   }
 };
 
-// inside() or distance() of a region.
-template <typename T, bool kDistance, bool kMoving>
-class RegionQuery : PlanarMath<T> {
+// Some or all of a region's shapes.
+template <typename T>
+struct ShapeList {
+  template <typename Visit>
+  HWY_INLINE void ForEachPolygon(const Visit& visit) const {
+    const size_t count = chosen != nullptr ? chosen->size() : polygons.size();
+    for (size_t i = 0; i < count; ++i) visit(polygons[chosen != nullptr ? (*chosen)[i] : i]);
+  }
+
+  std::span<const typename Shapes<T>::Box> boxes;
+  std::span<const typename Shapes<T>::Circle> circles;
+  std::span<const typename Shapes<T>::Polygon> polygons;
+  const std::vector<size_t>* chosen = nullptr;  // of the polygons; null for all
+};
+
+// inside() of a region.
+template <typename T, bool kMoving>
+class InsideQuery : PlanarMath<T> {
  public:
   using typename PlanarMath<T>::V;
 
-  explicit RegionQuery(const Region& region)
-      : boxes_(region.shapes<T>().boxes),
-        circles_(region.shapes<T>().circles),
-        polygons_(region.shapes<T>().polygons) {}
+  explicit InsideQuery(const ShapeList<T>& shapes) : shapes_(shapes) {}
 
   HWY_INLINE V operator()(V x, V y, V elapsed) const {
-    V result = K(kDistance ? kInfinity : 0);
-    for (const auto& box : boxes_) result = Include(result, box, x, y, elapsed);
-    for (const auto& circle : circles_) result = Include(result, circle, x, y, elapsed);
-    for (const auto& polygon : polygons_) result = Include(result, polygon, x, y, elapsed);
+    V result = K(0);
+    for (const auto& box : shapes_.boxes) result = Include(result, box, x, y, elapsed);
+    for (const auto& circle : shapes_.circles) result = Include(result, circle, x, y, elapsed);
+    shapes_.ForEachPolygon([&](const auto& polygon)
+                               HWY_ATTR { result = Include(result, polygon, x, y, elapsed); });
     return PlanarMath<T>::AtFinitePoint(result, x, y);
   }
 
@@ -148,13 +147,10 @@ class RegionQuery : PlanarMath<T> {
       x = hn::NegMulAdd(elapsed, K(shape.vx), x);
       y = hn::NegMulAdd(elapsed, K(shape.vy), y);
     }
-    if constexpr (kDistance) return hn::Min(result, PlanarMath<T>::Distance(shape, x, y));
     return hn::IfThenElse(PlanarMath<T>::Contains(shape, x, y), K(1), result);
   }
 
-  std::span<const typename Shapes<T>::Box> boxes_;
-  std::span<const typename Shapes<T>::Circle> circles_;
-  std::span<const typename Shapes<T>::Polygon> polygons_;
+  const ShapeList<T> shapes_;
 };
 
 // progress() or distance() of a route.

@@ -108,13 +108,36 @@ class VectorArcs : PlanarMath<T> {
     auto leg = hn::ConvertTo(
         wide, P::Widen(hn::ConvertTo(P::kStored, hn::GatherIndex(kIndex, table_.buckets().data(),
                                                                  P::ToIndex(bucket)))));
+    leg = hn::Min(hn::Max(leg, hn::Set(wide, first_)), hn::Set(wide, last_));
     while (true) {
-      const auto later = hn::Gt(s, hn::GatherIndex(d, legs_.end.data(), leg));
-      if (hn::AllFalse(d, later)) break;
-      leg = hn::Sub(leg, hn::VecFromMask(wide, hn::RebindMask(wide, later)));
+      const auto later = hn::And(hn::RebindMask(wide, hn::Gt(s, Read(legs_.end.data(), leg))),
+                                 hn::Lt(leg, hn::Set(wide, last_)));
+      if (hn::AllFalse(wide, later)) break;
+      leg = hn::Sub(leg, hn::VecFromMask(wide, later));
     }
-    for (size_t k = 0; k < kFields; ++k) found[k] = hn::GatherIndex(d, fields[k], leg);
+    for (size_t k = 0; k < kFields; ++k) found[k] = Read(fields[k], leg);
     return found;
+  }
+
+  // For legs from first_ to last_. If those fit a few vectors, permuting is faster than gathering.
+  HWY_INLINE V Read(const T* field, hn::Vec<typename P::DI> leg) const {
+    constexpr typename P::DI wide;
+    constexpr int kLanes = hn::MaxLanes(d);
+    if constexpr (kLanes >= 8) {
+      const size_t width = hwy::RoundUpTo(last_ - first_ + 1, kLanes);
+      if (width <= 4 * kLanes && width <= legs_.end.size()) {
+        const size_t base = std::min(first_, legs_.end.size() - width);
+        leg = hn::Sub(leg, hn::Set(wide, base));
+        const auto lanes = hn::IndicesFromVec(d, hn::And(leg, hn::Set(wide, kLanes - 1)));
+        V found = hn::TableLookupLanes(hn::LoadU(d, field + base), lanes);
+        for (size_t at = kLanes; at < width; at += kLanes) {
+          found = hn::IfThenElse(hn::RebindMask(d, hn::Lt(leg, hn::Set(wide, at))), found,
+                                 hn::TableLookupLanes(hn::LoadU(d, field + base + at), lanes));
+        }
+        return found;
+      }
+    }
+    return hn::GatherIndex(d, field, leg);
   }
 
   const ArcTable& table_;

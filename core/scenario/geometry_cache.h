@@ -11,8 +11,8 @@
 
 namespace feint {
 
-// Prepared maps, bodies and travel fields, by their content. It holds up to a number of bytes, and
-// drops the least recently used. Threads and scenarios may share it.
+// Prepared maps, routes, bodies and travel fields, by their content. It holds up to a number of
+// bytes, and drops the least recently used. Threads and scenarios may share it.
 class GeometryCache {
  public:
   explicit GeometryCache(size_t max_bytes) : max_bytes_(max_bytes) {}

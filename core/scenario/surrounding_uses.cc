@@ -64,7 +64,6 @@ std::optional<PoseStates> FindPose(const CompiledScenario& scenario) {
 void FindSurroundingUses(CompiledScenario& scenario) {
   SurroundingNames& names = scenario.surrounding_names;
   names.region_uses.resize(names.regions.size());
-  names.route_uses.resize(names.routes.size());
   names.map_uses.resize(names.maps.size());
   for (NodeId id = 0; id < std::ssize(scenario.graph); ++id) {
     const Node& node = scenario.graph[id];
@@ -81,9 +80,7 @@ void FindSurroundingUses(CompiledScenario& scenario) {
       MarkObstacles(goal->obstacles, /*hashed=*/true, names);
   }
   for (size_t i = 0; i < scenario.memory.size(); ++i) {
-    for (const int route : scenario.memory_routes.emplace_back(RoutesOfMemory(scenario, i))) {
-      names.route_uses[route].hashed = true;
-    }
+    scenario.memory_routes.push_back(RoutesOfMemory(scenario, i));
   }
   scenario.pose = FindPose(scenario);
 }

@@ -14,19 +14,19 @@ namespace {
 
 bool InRange(double value) { return std::abs(value) <= limits::kCoordinate; }
 
-absl::Status CheckCoordinate(const std::string& field, double value) {
+absl::Status CheckCoordinate(absl::string_view field, double value) {
   if (InRange(value)) return absl::OkStatus();
   return FieldError(field, "must be finite and within ±", limits::kCoordinate, ", not ", value);
 }
 
-absl::StatusOr<Point> ToPoint(const std::string& field, const v1::Point& point) {
+absl::StatusOr<Point> ToPoint(absl::string_view field, const v1::Point& point) {
   FEINT_RETURN_IF_ERROR(CheckCoordinate(field, point.x()));
   FEINT_RETURN_IF_ERROR(CheckCoordinate(field, point.y()));
   return Point{point.x(), point.y()};
 }
 
 absl::StatusOr<std::vector<Point>> ToPoints(
-    const std::string& field, const google::protobuf::RepeatedPtrField<v1::Point>& messages,
+    absl::string_view field, const google::protobuf::RepeatedPtrField<v1::Point>& messages,
     int least) {
   if (messages.size() < least) {
     return FieldError(field, "has ", messages.size(), " points but needs ", least, " or more");
@@ -42,33 +42,33 @@ absl::StatusOr<std::vector<Point>> ToPoints(
   return points;
 }
 
-absl::Status AddShape(const std::string& field, const v1::Shape& shape, Region& region) {
-  FEINT_ASSIGN_OR_RETURN(const Point velocity, ToPoint(field + ".velocity", shape.velocity()));
+// An error starts with its field within the shape, for the same reason.
+absl::Status AddShape(const v1::Shape& shape, Region& region) {
+  FEINT_ASSIGN_OR_RETURN(const Point velocity, ToPoint(".velocity", shape.velocity()));
   if (shape.has_box()) {
     const v1::Box& box = shape.box();
-    if (!box.has_min() || !box.has_max()) return FieldError(field + ".box", "needs min and max");
-    FEINT_ASSIGN_OR_RETURN(const Point min, ToPoint(field + ".box.min", box.min()));
-    FEINT_ASSIGN_OR_RETURN(const Point max, ToPoint(field + ".box.max", box.max()));
+    if (!box.has_min() || !box.has_max()) return FieldError(".box", "needs min and max");
+    FEINT_ASSIGN_OR_RETURN(const Point min, ToPoint(".box.min", box.min()));
+    FEINT_ASSIGN_OR_RETURN(const Point max, ToPoint(".box.max", box.max()));
     if (min.x > max.x || min.y > max.y) {
-      return FieldError(field + ".box", "min [", min.x, ", ", min.y, "] must not exceed max [",
-                        max.x, ", ", max.y, "]");
+      return FieldError(".box", "min [", min.x, ", ", min.y, "] must not exceed max [", max.x, ", ",
+                        max.y, "]");
     }
     region.AddBox(min, max, velocity);
   } else if (shape.has_circle()) {
     const v1::Circle& circle = shape.circle();
-    if (!circle.has_center()) return FieldError(field + ".circle", "needs a center");
-    FEINT_ASSIGN_OR_RETURN(const Point center, ToPoint(field + ".circle.center", circle.center()));
-    FEINT_RETURN_IF_ERROR(CheckCoordinate(field + ".circle.radius", circle.radius()));
-    if (circle.radius() < 0) {
-      return FieldError(field + ".circle.radius", "must not be negative, not ", circle.radius());
-    }
+    if (!circle.has_center()) return FieldError(".circle", "needs a center");
+    FEINT_ASSIGN_OR_RETURN(const Point center, ToPoint(".circle.center", circle.center()));
+    FEINT_RETURN_IF_ERROR(CheckCoordinate(".circle.radius", circle.radius()));
+    if (circle.radius() < 0)
+      return FieldError(".circle.radius", "must not be negative, not ", circle.radius());
     region.AddCircle(center, circle.radius(), velocity);
   } else if (shape.has_polygon()) {
     FEINT_ASSIGN_OR_RETURN(const std::vector<Point> corners,
-                           ToPoints(field + ".polygon", shape.polygon().points(), 3));
+                           ToPoints(".polygon", shape.polygon().points(), 3));
     region.AddPolygon(corners, velocity);
   } else {
-    return FieldError(field, "needs one of box, circle or polygon");
+    return FieldError("", "needs one of box, circle or polygon");
   }
   return absl::OkStatus();
 }
@@ -76,16 +76,12 @@ absl::Status AddShape(const std::string& field, const v1::Shape& shape, Region& 
 absl::StatusOr<Region> ToRegion(const std::string& field, const v1::Region& message) {
   Region region;
   for (int i = 0; i < message.shapes_size(); ++i) {
-    FEINT_RETURN_IF_ERROR(AddShape(Indexed(field, i), message.shapes(i), region));
+    if (const absl::Status status = AddShape(message.shapes(i), region); !status.ok())
+      return absl::InvalidArgumentError(absl::StrCat(Indexed(field, i), status.message()));
     FEINT_RETURN_IF_ERROR(
         CheckLimit(field, region.size(), limits::kOutlinePoints, "shapes and polygon corners"));
   }
   return region;
-}
-
-absl::StatusOr<Route> ToRoute(const std::string& field, const v1::Route& message) {
-  FEINT_ASSIGN_OR_RETURN(const std::vector<Point> points, ToPoints(field, message.points(), 1));
-  return Route(points);
 }
 
 absl::StatusOr<MapFrame> ToFrame(const std::string& field, const v1::Map& map) {
@@ -140,12 +136,9 @@ absl::StatusOr<std::shared_ptr<const OccupancyMap>> ToMap(const std::string& fie
   });
 }
 
-std::string HashStillShapes(const v1::Region& region) {
-  v1::Region still;
-  for (const v1::Shape& shape : region.shapes()) {
-    if (shape.velocity().x() == 0 && shape.velocity().y() == 0) *still.add_shapes() = shape;
-  }
-  return ContentHash(still);
+template <typename T>
+std::string HashOf(const std::vector<T>& values) {
+  return ContentHash(std::as_bytes(std::span(values)));
 }
 
 }  // namespace
@@ -167,7 +160,7 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
   const auto place_region = [&](const std::string& field, const v1::Region& message,
                                 size_t i) -> absl::Status {
     FEINT_ASSIGN_OR_RETURN(Region region, ToRegion(field, message));
-    if (names.region_uses[i].hashed) hashes.regions[i] = HashStillShapes(message);
+    if (names.region_uses[i].hashed) hashes.regions[i] = HashOf(region.StillContent());
     if (names.region_uses[i].body) {
       FEINT_RETURN_IF_ERROR(
           CheckLimit(field, region.size(), limits::kBodyPoints, "shapes and corners in a body"));
@@ -181,9 +174,10 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
   };
   const auto place_route = [&](const std::string& field, const v1::Route& message,
                                size_t i) -> absl::Status {
-    FEINT_ASSIGN_OR_RETURN(Route route, ToRoute(field, message));
-    if (names.route_uses[i].hashed) hashes.routes[i] = ContentHash(message);
-    surroundings.routes[i] = std::make_shared<const Route>(std::move(route));
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Point> points, ToPoints(field, message.points(), 1));
+    hashes.routes[i] = HashOf(points);
+    surroundings.routes[i] =
+        cache.Get<Route>("route " + hashes.routes[i], [&] { return Route(points); });
     return absl::OkStatus();
   };
   const auto place_map = [&](const std::string& field, const v1::Map& message,

@@ -24,14 +24,13 @@ struct SurroundingNames {
     bool distance = false;   // of a map
     bool clearance = false;  // of a map
     bool body = false;       // of a region
-    bool hashed = false;     // a travel field or a memory depends on its content
+    bool hashed = false;     // of a region: a travel field depends on its content
   };
   std::vector<Uses> region_uses;
-  std::vector<Uses> route_uses;
   std::vector<Uses> map_uses;
 };
 
-// The content of the maps, and of the regions and routes that are `hashed`. For a region it is that
+// The content of the maps, the routes, and the regions that are `hashed`. For a region it is that
 // of the shapes that do not move.
 struct SurroundingHashes {
   std::vector<std::string> regions;

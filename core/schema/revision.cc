@@ -31,7 +31,7 @@ class Hasher {
     AddNumber(0);
   }
 
-  void AddString(const std::string& text) {
+  void AddString(absl::string_view text) {
     AddNumber(text.size());
     Require(EVP_DigestUpdate(context_.get(), text.data(), text.size()) == 1);
   }
@@ -95,8 +95,13 @@ std::string RevisionOf(const v1::Scenario& scenario) {
 }
 
 std::string ContentHash(const Message& message) {
+  const std::string bytes = message.SerializeAsString();
+  return ContentHash(std::as_bytes(std::span(bytes)));
+}
+
+std::string ContentHash(std::span<const std::byte> bytes) {
   Hasher hasher;
-  hasher.AddString(message.SerializeAsString());
+  hasher.AddString({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
   return hasher.Finish(16);
 }
 

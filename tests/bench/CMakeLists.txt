@@ -2,7 +2,7 @@ find_package(benchmark CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-add_executable(actions_bench actions.cc fused_unicycle.cc multiply_add_peak.cc)
+add_executable(actions_bench actions.cc fused_unicycle.cc multiply_add_peak.cc surroundings.cc)
 feint_target(actions_bench)
 target_link_libraries(actions_bench PRIVATE feint benchmark::benchmark hwy::hwy OpenMP::OpenMP_CXX)
 set_target_properties(actions_bench PROPERTIES

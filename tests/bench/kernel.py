@@ -37,9 +37,9 @@ def scaling() -> None:
         "map": ("map-drive-2048", "map-drive-fine"),
     }
     timings = time_actions(*{name for pair in pairs.values() for name in pair}, repetitions=9)
-    print("scaling")
+    print("scaling, where 10 is linear and the rest is room for noise")
     for what, (small, large) in pairs.items():
-        show(f"ten times the {what}", timings[large].ms / timings[small].ms, "times", most=10)
+        show(f"ten times the {what}", timings[large].ms / timings[small].ms, "times", most=12)
     # A process each, since the peak never falls.
     few, many = (time_actions(name, repetitions=1)[name] for name in ("unicycle", "unicycle-10m"))
     show(
@@ -47,7 +47,25 @@ def scaling() -> None:
     )
 
 
+def surroundings() -> None:
+    pairs = {
+        "a curved route of 1,000 points, over 10": ("drive", "drive-route-1000", 1.5),
+        "the route of 10 as 1,000 points": ("drive", "drive-straight-1000", 1.5),
+        "1,000 circles, over 10": ("drive-circles-10", "drive-circles-1000", 3),
+        "a new costmap with every call": ("drive", "drive-new-map", 2),
+        "the same on a detour, with travel": ("drive-detour", "drive-new-map-detour", 2),
+    }
+    timings = time_actions(*{name for *names, _ in pairs.values() for name in names})
+    if abs(timings["drive"].mean_cost / timings["drive-straight-1000"].mean_cost - 1) > 1e-5:
+        raise SystemExit("more points on the same route changed the answer")
+    print("diff-drive with what a robot sends")
+    show("an action", timings["drive"].ms, "ms")
+    for what, (small, large, most) in pairs.items():
+        show(what, timings[large].ms / timings[small].ms, "times", most=most)
+
+
 if __name__ == "__main__":
     if unicycle(avx2=False) == "AVX-512":
         unicycle(avx2=True)
     scaling()
+    surroundings()

@@ -232,5 +232,81 @@ TEST_P(Navigation, TheKernelAgreesWithTheGeometry) {
   }
 }
 
+// Shapes and legs are culled by where a block's points are. One at a time, nothing can be.
+TEST_P(Navigation, ManyShapesAndLegsGiveTheAnswersOfEachInTurn) {
+  std::mt19937 random(4);
+  std::uniform_real_distribution<double> unit;
+  const auto place = [&] { return Point{20 * unit(random), 20 * unit(random)}; };
+  Region area;
+  std::vector<Region> parts(300);
+  std::vector<Point> road;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const Point at = place();
+    const Point velocity = i % 4 == 0 ? Point{unit(random) - 0.5, 0.2} : Point{};
+    const double size = i % 3 == 0 ? unit(random) : 0.2;
+    for (Region* region : {&area, &parts[i]}) {
+      if (i % 10 > 1) region->AddCircle(at, size, velocity);
+      if (i % 10 == 0) region->AddBox(at, {at.x + size, at.y + 1}, velocity);
+      if (i % 10 == 1)
+        region->AddPolygon(
+            std::vector<Point>{at, {at.x + 2, at.y}, {at.x + 0.1, at.y + 0.1}, {at.x, at.y + 2}},
+            velocity);
+    }
+    const double along = static_cast<double>(i) / 15;
+    road.push_back({along, 10 + 3 * std::sin(along)});
+  }
+  Workbench bench;
+  bench.scope.names["body"] = {kNoNode, Subject::kRegion, 1};
+  const auto body = std::make_shared<Body>(BodyRegion());
+  bench.surroundings = {{std::make_shared<Region>(area), std::make_shared<Region>(BodyRegion())},
+                        {std::make_shared<Route>(road)},
+                        {},
+                        {nullptr, body}};
+  Nodes roots;
+  for (const char* text :
+       {"distance(area, x, y)", "inside(area, x, y)", "clearance(area, body, x, y, 1)",
+        "distance(road, x, y)", "route_y(road, x)", "advance(road, x, x, y)"})
+    roots.push_back(bench.Parse(text));
+
+  for (int trial = 0; trial < 30; ++trial) {
+    const Point corner = place();
+    const double spread = 4 * std::pow(unit(random), 2);
+    Workbench::Table in(3, std::vector<double>(40));
+    for (size_t i = 0; i < 40; ++i) {
+      in[0][i] = static_cast<float>(corner.x + spread * unit(random));
+      in[1][i] = static_cast<float>(corner.y + spread * unit(random));
+      in[2][i] = trial % 2 == 0 ? 5 : static_cast<double>(i % 9);
+    }
+    const Workbench::Table outs[] = {bench.Vector(roots, in, Precision::kFloat),
+                                     bench.Vector(roots, in, Precision::kDouble)};
+    for (size_t i = 0; i < 40; i += 3) {
+      const auto gap = [&](Point at) {
+        double least = kInfinity;
+        for (const Region& part : parts) least = std::min(least, part.SignedDistance(at, in[2][i]));
+        return least;
+      };
+      const Point at{in[0][i], in[1][i]};
+      ASSERT_EQ(area.SignedDistance(at, in[2][i]), gap(at));
+      std::vector<double> expected = {std::max(gap(at), 0.0), gap(at) <= 0 ? 1.0 : 0.0,
+                                      body->Clearance(at, 1, gap)};
+      for (size_t k = 3; k < roots.size(); ++k)
+        expected.push_back(bench.Scalar(roots[k], at.x, at.y));
+      for (const Workbench::Table& out : outs) {
+        for (size_t k = 0; k < roots.size(); ++k)
+          ASSERT_NEAR(out[k][i], expected[k], k == 5 ? 0.05 : 1e-4) << trial << " " << k;
+      }
+    }
+  }
+}
+
+TEST(Route, DropsOnlyThePointsWithinAStraightStretch) {
+  std::vector<Point> points;
+  for (int i = 0; i <= 300; ++i) points.push_back({7 + 0.01 * i, 0.003 * i});
+  points.insert(points.end(), {points.back(), points[100], {8, 1}, {8.000001, 2}});
+  const Route route(points);
+  EXPECT_EQ(route.size(), 4);
+  EXPECT_NEAR(route.arcs().length(), ArcTable(points).length(), 1e-12);
+}
+
 }  // namespace
 }  // namespace feint

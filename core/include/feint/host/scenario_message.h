@@ -2,6 +2,8 @@
 #ifndef FEINT_HOST_SCENARIO_MESSAGE_H_
 #define FEINT_HOST_SCENARIO_MESSAGE_H_
 
+#include <cstddef>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -23,6 +25,7 @@ std::string RevisionOf(const v1::Scenario& scenario);
 
 // 16 bytes that name the content of a message with no map fields, such as a Map or a Route.
 std::string ContentHash(const google::protobuf::Message& message);
+std::string ContentHash(std::span<const std::byte> bytes);
 
 // INVALID_ARGUMENT if the scenario has, at any depth, a field from a later release. Dropping it in
 // silence could change what the robot does, and RevisionOf does not see it.
