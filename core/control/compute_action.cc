@@ -177,18 +177,18 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
   }
 
   WarnOfIgnoredSettings(problem, *solver, request, warnings);
-  std::vector<double> probabilities;
-  if (request.return_probabilities()) {
-    FEINT_ASSIGN_OR_RETURN(probabilities, warnings.Collect(ActionProbabilities(
-                                              problem, *solver, plant.current(), executor)));
-  }
+  // These come first, since they have no partial answer. The action's own warnings count first.
+  absl::StatusOr<Diagnosed<std::vector<double>>> probabilities = Diagnosed(std::vector<double>());
+  if (request.return_probabilities())
+    probabilities = ActionProbabilities(problem, *solver, plant.current(), executor);
+  FEINT_RETURN_IF_ERROR(probabilities.status());
   const bool wants_noise =
       !scenario.constraints.empty() || WatchesProgress(scenario) || request.return_paths() > 0;
   const int64_t first_row = request.pending_actions_size() - int64_t{plan.pending()};
   FEINT_ASSIGN_OR_RETURN(result, Decide({problem, plant.current(), plan, first_row,
                                          request.return_paths(), wants_noise, executor},
                                         solvers, *solver, warnings));
-  result.action_probabilities = std::move(probabilities);
+  FEINT_ASSIGN_OR_RETURN(result.action_probabilities, warnings.Collect(std::move(probabilities)));
   if (result.plan) {
     result.plan->set_step(request.step());
     result.plan->set_pending(request.pending_actions_size());

@@ -47,6 +47,23 @@ constexpr std::array<Infix, 15> kInfixes = {{
     {"**", kPower, Op::kPow},
 }};
 
+// Functions that people know from NumPy and PyTorch, and what to write here.
+constexpr std::pair<absl::string_view, absl::string_view> kOtherNames[] = {
+    {"clip", "clamp(x, low, high)"},
+    {"maximum", "max(a, b)"},
+    {"minimum", "min(a, b)"},
+    {"relu", "max(x, 0)"},
+    {"inv", "solve(A, b)"},
+    {"len", "rows(A)"},
+    {"int", "floor(x)"},
+    {"mean", "sum(v) / rows(v)"},
+    {"outer", "transpose([a]) * b"},
+    {"concatenate", "concat(a, b)"},
+    {"diag", "v * x for diag(v) @ x"},
+    {"eye", "the matrix, in arrays"},
+    {"zeros", "0, or [0, 0]"},
+};
+
 template <typename... Parts>
 absl::Status Error(const Parts&... parts) {
   return absl::InvalidArgumentError(absl::StrCat(parts...));
@@ -300,6 +317,9 @@ class Parser {
       return Naming(first, CallFunction(name, std::move(arguments), algebra_));
     }
     if (Has(QueryNames(), name)) return Query(name);
+    for (const auto& [theirs, ours] : kOtherNames) {
+      if (name == theirs) return Error("unknown function ", Quote(name), "; write ", ours);
+    }
     return Error("unknown function ", Quote(name), Suggestion(name, Callable()));
   }
 

@@ -175,6 +175,8 @@ absl::StatusOr<Tensor> TensorAlgebra::MultiplyByArray(const Tensor& matrix, Tens
 }
 
 absl::StatusOr<Tensor> TensorAlgebra::Multiply(Tensor a, Tensor b) {
+  // As in B @ u, where there is one control.
+  if (a.rank() == 2 && a.shape[1] == 1 && b.rank() == 0) b.shape = {1};
   if (a.rank() == 0 || b.rank() == 0) return ShapeError(a.shape, b.shape, "use * with a scalar");
   if (a.shape.back() != b.shape[0])
     return ShapeError(a.shape, b.shape,

@@ -71,6 +71,9 @@ absl::StatusOr<std::vector<Token>> Tokenize(absl::string_view text) {
       continue;
     }
     const absl::StatusOr<Token> token = NextToken(text.substr(at), at + 1);
+    if (!token.ok() && !tokens.empty() && tokens.back().text == "axis")
+      return absl::InvalidArgumentError(
+          "no function takes an axis; to sum rows, multiply by a vector of ones");
     if (!token.ok()) return token.status();
     tokens.push_back(*token);
     at += token->text.size();

@@ -3,6 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "core/errors/status_macros.h"
 #include "core/files/array_formats.h"
 #include "core/files/csv.h"
@@ -43,12 +44,22 @@ class ArrayCsv {
 
   absl::Status Add(absl::string_view line) {
     ++line_;
+    // NumPy writes a header as a comment.
+    const bool comment = rows_ == 0 && !wanted_.empty() && absl::ConsumePrefix(&line, "# ");
+    if (line == "\"\"" && rows_ > 0) return LineError(name_, line_, "the value is missing");
     if (IsSkipped(line)) return absl::OkStatus();
+    const bool starts_empty =
+        separator_ == ' ' && absl::StartsWith(line, " ") && !absl::StartsWith(line, "  ");
     if (const absl::Status status = TakeRecord(line, separator_, cells_); !status.ok())
       return LineError(name_, line_, status.message());
     while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
-    if (rows_ == 0 && IsHeader()) {
+    for (std::string& cell : cells_) {
+      if (absl::EqualsIgnoreCase(cell, "true")) cell = "1.0";
+      if (absl::EqualsIgnoreCase(cell, "false")) cell = "0.0";
+    }
+    if (rows_ == 0 && (comment || IsHeader())) {
       header_ = cells_;
+      header_starts_empty_ = starts_empty;
       if (++headers_ <= limits::kPathsTitleLines) return absl::OkStatus();
       return FieldError(name_, "none of the first ", limits::kPathsTitleLines,
                         " lines is a row of numbers");
@@ -80,8 +91,7 @@ class ArrayCsv {
                         "the header has one name and the rows two whole numbers, so the commas may "
                         "be decimal marks; write decimal points, or name both columns");
     }
-    if (header_.empty() && columns > 1 && rows_ > 1 && counts_from_zero_ &&
-        later_all_have_points_) {
+    if (header_.empty() && rows_ > 1 && counts_from_zero_ && later_all_have_points_) {
       warnings.push_back(name_ +
                          ": the first row counts 0, 1, ... like a data frame's header, and is read "
                          "as values; leave a header out, or write values as 0.0, 1.0");
@@ -93,6 +103,8 @@ class ArrayCsv {
 
  private:
   absl::Status ChooseColumns() {
+    if (header_starts_empty_ && header_.size() + 1 == cells_.size() && cells_[0] == "0")
+      header_.insert(header_.begin(), "");
     width_ = wanted_.empty() ? cells_.size() : header_.size();
     // A data frame's index has a column with no name.
     const bool indexed = header_.size() > 1 && header_[0].empty() && header_.size() == width_;
@@ -151,7 +163,8 @@ class ArrayCsv {
   size_t headers_ = 0;
   size_t rows_ = 0;
   size_t width_ = 0;
-  std::vector<size_t> columns_;  // that are read
+  std::vector<size_t> columns_;       // that are read
+  bool header_starts_empty_ = false;  // with a space for a separator
   bool has_point_ = false;
   bool counts_from_zero_ = true;
   bool later_all_have_points_ = true;

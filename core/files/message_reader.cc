@@ -81,7 +81,7 @@ bool HoldsExpression(const Field& field) {
   return IsField<v1::Function>(field, "value") || type == v1::Limit::descriptor() ||
          type == v1::Memory::descriptor() || type == v1::Gaussian::descriptor() ||
          type == v1::Uniform::descriptor() || type == v1::Laplace::descriptor() ||
-         type == v1::Categorical::descriptor();
+         type == v1::Categorical::descriptor() || type == v1::Expressions::descriptor();
 }
 
 // YAML reads the vector [a, b] as a list. This makes it text again, whichever commas YAML split at.

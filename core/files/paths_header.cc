@@ -127,7 +127,7 @@ absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string
     const auto found = std::ranges::find(names.rbegin(), names.rend(), ours);
     if (found == names.rend() && ours == "time") continue;
     if (found == names.rend())
-      return FieldError("--column", Quote(ours),
+      return FieldError("renamed columns", Quote(ours),
                         " is not episode, step, time, a state or a control");
     const size_t index = names.rend() - found - 1;
     wanted[index] = theirs;

@@ -16,17 +16,29 @@ constexpr float kFar = std::numeric_limits<float>::infinity();
 // parabolas (x - i)² + row[i]² (Felzenszwalb and Huttenlocher, 2012).
 class RowTransform {
  public:
+  // Nothing beyond a 0 can be nearer than it is, so only the stretches between them need work.
   void operator()(std::span<float> row) {
+    for (auto at = row.begin();
+         (at = std::find_if(at, row.end(), [](float v) { return v != 0; })) != row.end();) {
+      const auto end = std::find(at, row.end(), 0.0F);
+      Transform({at == row.begin() ? at : at - 1, end == row.end() ? end : end + 1});
+      at = end;
+    }
+  }
+
+ private:
+  void Transform(std::span<float> row) {
     envelope_.clear();
     for (size_t i = 0; i < row.size(); ++i) {
       if (row[i] == kFar) continue;
       const double height = row[i];
-      Parabola next{.apex = static_cast<double>(i), .square = height * height, .from = -kFar};
+      const auto apex = static_cast<double>(i);
+      Parabola next{.apex = apex, .level = height * height + apex * apex};
       while (!envelope_.empty()) {
         const Parabola& last = envelope_.back();
-        const double gap = next.apex - last.apex;
-        next.from = last.apex + (next.square - last.square + gap * gap) / (2 * gap);
-        if (next.from > last.from) break;
+        next.rise = next.level - last.level;
+        next.run = 2 * (next.apex - last.apex);
+        if (next.rise * last.run > last.rise * next.run) break;
         envelope_.pop_back();
       }
       envelope_.push_back(next);
@@ -34,17 +46,21 @@ class RowTransform {
     size_t current = 0;
     for (size_t i = 0; i < row.size(); ++i) {
       const auto x = static_cast<double>(i);
-      while (current + 1 < envelope_.size() && envelope_[current + 1].from < x) ++current;
-      const double offset = x - envelope_[current].apex;
-      row[i] = std::sqrt(static_cast<float>(offset * offset + envelope_[current].square));
+      while (current + 1 < envelope_.size() &&
+             envelope_[current + 1].rise < x * envelope_[current + 1].run)
+        ++current;
+      row[i] = std::sqrt(
+          static_cast<float>(envelope_[current].level + x * (x - 2 * envelope_[current].apex)));
     }
   }
 
- private:
   struct Parabola {
     double apex;
-    double square;
-    double from;  // where it becomes the lowest
+    double level;  // its value at 0
+
+    // It becomes the lowest at rise / run. Dividing would take most of the time.
+    double rise = -1;
+    double run = 0;
   };
   std::vector<Parabola> envelope_;
 };
@@ -74,8 +90,9 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
     signed_distances_.resize(distances_.size());
     for (size_t i = 0; i < distances_.size(); ++i) {
       const float cells = distances_[i] - (depths.empty() ? kFarthest : depths[i]);
-      signed_distances_[i] = static_cast<int16_t>(
-          std::floor(std::clamp<float>(cells, -kFarthest, kFarthest) * kParts));
+      const float parts = std::clamp<float>(cells, -kFarthest, kFarthest) * kParts;
+      const auto whole = static_cast<int>(parts);  // std::floor may be a call
+      signed_distances_[i] = static_cast<int16_t>(whole - (static_cast<float>(whole) > parts));
     }
   }
   if (!with_distances) distances_ = std::vector<float>();
@@ -94,14 +111,21 @@ std::vector<float> OccupancyMap::CornerDistances(bool to_occupied) const {
   std::vector<float> distances(static_cast<size_t>(columns) * rows);
   const auto line = [&](int row) { return std::span(distances).subspan(row * columns, columns); };
 
-  bool any = false;
+  const auto* cells = reinterpret_cast<const uint8_t*>(packed_cells_.data());
+  const std::vector<float> far(columns, kFar);
+  int any = 0;
   for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) {
-      const auto [least, most] = std::minmax({Cell(column - 1, row - 1), Cell(column, row - 1),
-                                              Cell(column - 1, row), Cell(column, row)});
-      const bool touches = to_occupied ? most == kOccupied : least != kOccupied;
-      line(row)[column] = touches ? 0 : (row > 0 ? line(row - 1)[column] + 1 : kFar);
-      any = any || touches;
+    const uint8_t* below = cells + static_cast<size_t>(row) * (columns + 1);
+    const uint8_t* above = below + columns + 1;
+    const float* before = row > 0 ? line(row - 1).data() : far.data();
+    float* own = line(row).data();
+    for (int i = 0; i < columns; ++i) {
+      const int occupied = (below[i] == kOccupied) + (below[i + 1] == kOccupied) +
+                           (above[i] == kOccupied) + (above[i + 1] == kOccupied);
+      const int touches = occupied != (to_occupied ? 0 : 4);
+      const float onward = before[i] + 1;
+      own[i] = touches ? 0 : onward;
+      any |= touches;
     }
   }
   if (!any) return {};

@@ -1,8 +1,6 @@
 #include "core/geometry/travel_field.h"
 
-#include <bit>
-#include <functional>
-#include <queue>
+#include <array>
 #include <utility>
 
 namespace feint {
@@ -89,6 +87,40 @@ MapFrame LatticeFor(const StillObstacles& obstacles, const TravelField::Options&
           base.yaw};
 }
 
+// Points in order of length, to within 1/16 of a cell, which changes a way's length by under 0.2%.
+// A heap would be exact, and several times slower.
+class Front {
+ public:
+  // A length is at least `least`, and at most 15 more than the last that was taken.
+  explicit Front(double least) : least_(static_cast<float>(least)) {}
+
+  void Add(int point, float length) {
+    const auto bucket = static_cast<int64_t>((length - least_) * 16);
+    buckets_[std::max(bucket, current_) % kBuckets].push_back(point);
+    ++size_;
+  }
+
+  // `visit` may add more.
+  template <typename Visit>
+  void TakeAll(const Visit& visit) {
+    for (; size_ > 0; ++current_) {
+      std::vector<int>& bucket = buckets_[current_ % kBuckets];
+      for (size_t i = 0; i < bucket.size(); ++i)
+        visit(int{bucket[i]});  // NOLINT(modernize-loop-convert)
+      size_ -= bucket.size();
+      bucket.clear();
+    }
+  }
+
+ private:
+  static constexpr size_t kBuckets = 256;
+
+  float least_;
+  std::array<std::vector<int>, kBuckets> buckets_;
+  int64_t current_ = 0;
+  size_t size_ = 0;
+};
+
 // Fast marching on a lattice with a border of one point, which is never free. Lengths are in cells.
 class Marcher {
  public:
@@ -112,30 +144,29 @@ class Marcher {
 
   // `clear` is the radius around the goal within which the straight line is the way.
   void MarchFrom(Point goal, double clear) {
-    const auto to_goal = [&](int i) {
-      const int row = i / columns_;
-      return static_cast<float>(Length(i % columns_ - 1 - goal.x, row - 1 - goal.y));
-    };
     // A goal within the margin is left by the nearest free point.
-    float nearest = TravelField::kNoWay;
-    ForEachPoint([&](int i) {
-      if (state_[i] == kFree) nearest = std::min(nearest, to_goal(i));
-    });
-    if (nearest == TravelField::kNoWay) return;
-    const double radius = std::max<double>(nearest + 0.01, std::min(clear, 8.0));
+    double nearest = kFar;
+    const auto note = [&](int i, double distance) {
+      if (state_[i] == kFree) nearest = std::min(nearest, distance);
+    };
+    ForEachPointWithin(goal, kSeedRadius, note);
+    if (nearest == kFar) ForEachPointWithin(goal, kFar, note);
+    if (nearest == kFar) return;
     std::vector<int> seeds;
-    ForEachPoint([&](int i) {
-      if (to_goal(i) > radius) return;
-      lengths_[i] = to_goal(i);
-      if (state_[i] == kFree) seeds.push_back(i);
+    ForEachPointWithin(goal, std::max(nearest + 0.01, std::min(clear, kSeedRadius)),
+                       [&](int i, double distance) {
+                         lengths_[i] = static_cast<float>(distance);
+                         if (state_[i] == kFree) seeds.push_back(i);
+                       });
+    known_.assign(state_.size(), TravelField::kNoWay);
+    Front front(nearest);
+    for (const int i : seeds) Settle(i);
+    for (const int i : seeds) UpdateNeighbours(i, front);
+    front.TakeAll([&](int i) {
+      if (state_[i] != kFree) return;
+      Settle(i);
+      UpdateNeighbours(i, front);
     });
-    for (const int i : seeds) state_[i] = kKnown;
-    for (const int i : seeds) UpdateNeighbours(i);
-    while (!front_.empty()) {
-      const auto i = static_cast<int>(front_.top() & UINT32_MAX);
-      front_.pop();
-      if (std::exchange(state_[i], kKnown) == kFree) UpdateNeighbours(i);
-    }
   }
 
   // Gives each blocked point the length of its nearest free one, plus the distance. The nearest are
@@ -188,6 +219,7 @@ class Marcher {
   enum State : uint8_t { kBlocked, kFree, kKnown };
 
   static constexpr double kFar = INFINITY;
+  static constexpr double kSeedRadius = 8;
 
   static double Length(double x, double y) { return std::sqrt(x * x + y * y); }
   int Index(int column, int row) const { return (row + 1) * columns_ + column + 1; }
@@ -196,6 +228,20 @@ class Marcher {
   void ForEachPoint(const Visit& visit) const {
     for (int row = 0; row < rows_ - 2; ++row) {
       for (int i = Index(0, row); i < Index(columns_ - 2, row); ++i) visit(i);
+    }
+  }
+
+  template <typename Visit>
+  void ForEachPointWithin(Point center, double radius, const Visit& visit) const {
+    const auto first = [&](double at, int count) {
+      return static_cast<int>(at - radius > 0 ? std::min<double>(at - radius, count) : 0);
+    };
+    for (int row = first(center.y, rows_); row < rows_ - 2 && row <= center.y + radius; ++row) {
+      for (int column = first(center.x, columns_);
+           column < columns_ - 2 && column <= center.x + radius; ++column) {
+        const double distance = Length(column - center.x, row - center.y);
+        if (distance <= radius) visit(Index(column, row), distance);
+      }
     }
   }
 
@@ -223,19 +269,22 @@ class Marcher {
     }
   }
 
-  float Known(int i) const { return state_[i] == kKnown ? lengths_[i] : TravelField::kNoWay; }
+  void Settle(int i) {
+    state_[i] = kKnown;
+    known_[i] = lengths_[i];
+  }
 
   // The upwind solution of (T - a)² + (T - b)² = 1.
-  void UpdateNeighbours(int from) {
+  void UpdateNeighbours(int from, Front& front) {
     for (const int i : {from - 1, from + 1, from - columns_, from + columns_}) {
       if (state_[i] != kFree) continue;
-      const float a = std::min(Known(i - 1), Known(i + 1));
-      const float b = std::min(Known(i - columns_), Known(i + columns_));
-      const float gap = std::abs(a - b);
-      const float length = gap >= 1 ? std::min(a, b) + 1 : (a + b + std::sqrt(2 - gap * gap)) / 2;
+      const float a = std::min(known_[i - 1], known_[i + 1]);
+      const float b = std::min(known_[i - columns_], known_[i + columns_]);
+      const float gap = std::min(std::abs(a - b), 1.0F);
+      const float length = std::min(a, b) + (gap + std::sqrt(2 - gap * gap)) / 2;
       if (length >= lengths_[i]) continue;
       lengths_[i] = length;
-      front_.push(uint64_t{std::bit_cast<uint32_t>(length)} << 32 | static_cast<uint32_t>(i));
+      front.Add(i, length);
     }
   }
 
@@ -243,9 +292,7 @@ class Marcher {
   const int rows_;
   std::vector<State> state_;
   std::vector<float> lengths_;
-
-  // A length's bits, which have its order, and then its point.
-  std::priority_queue<uint64_t, std::vector<uint64_t>, std::greater<>> front_;
+  std::vector<float> known_;  // those of the known points
 };
 
 }  // namespace

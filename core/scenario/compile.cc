@@ -150,6 +150,15 @@ class Compiler {
                              builder_.ParseVector(field + "[0]", limit.low(), size, kAfterActing));
       FEINT_ASSIGN_OR_RETURN(const Nodes high,
                              builder_.ParseVector(field + "[1]", limit.high(), size, kAfterActing));
+      const auto rises = [&](const Nodes& pair) {
+        return graph_.AsConstant(pair[0]).value_or(kNaN) <
+               graph_.AsConstant(pair[1]).value_or(kNaN);
+      };
+      if (size == 2 && rises(low) && rises(high)) {
+        return FieldError(field,
+                          "this may be [lows, highs] or a pair for each entry; give limits for ",
+                          name, "_0 and ", name, "_1");
+      }
       for (size_t i = 0; i < size; ++i) {
         builder_.Require({field, "the low limit must not exceed the high one",
                           graph_.Apply(Op::kLessEqual, low[i], high[i]), kNoNode});

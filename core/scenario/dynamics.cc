@@ -25,10 +25,11 @@ class Integration {
 
   Nodes SemiImplicit(const Nodes& x, NodeId h, double start) {
     Nodes next = Euler(x, h, start);
+    const std::vector<bool> velocities = FindVelocities();
     Nodes between = x;
-    for (size_t i = 0; i < x.size(); ++i) between[i] = IsVelocity(i) ? next[i] : x[i];
+    for (size_t i = 0; i < x.size(); ++i) between[i] = velocities[i] ? next[i] : x[i];
     const Nodes positions = Moved(x, Rates(between, start), h);
-    for (size_t i = 0; i < x.size(); ++i) next[i] = IsVelocity(i) ? next[i] : positions[i];
+    for (size_t i = 0; i < x.size(); ++i) next[i] = velocities[i] ? next[i] : positions[i];
     return next;
   }
 
@@ -45,9 +46,17 @@ class Integration {
   }
 
  private:
-  bool IsVelocity(size_t i) const {
-    return (graph_[rates_[i]].dependence & (kOnControl | kOnDisturbance)) != 0 ||
-           std::ranges::count(rates_, states_[i]) > 0;
+  std::vector<bool> FindVelocities() const {
+    std::vector<bool> velocities;
+    for (size_t i = 0; i < states_.size(); ++i) {
+      velocities.push_back((graph_[rates_[i]].dependence & (kOnControl | kOnDisturbance)) != 0 ||
+                           std::ranges::count(rates_, states_[i]) > 0);
+    }
+    // Nothing tells them apart in A @ x + B @ u, where by custom they come last.
+    if (std::ranges::count(velocities, velocities[0]) == std::ssize(velocities)) {
+      for (size_t i = 0; i < velocities.size(); ++i) velocities[i] = i >= velocities.size() / 2;
+    }
+    return velocities;
   }
 
   // t moves on within the step, but not in an index, a comparison or a rounding.

@@ -157,6 +157,7 @@ FILES = {
     "decimal commas": "a;b;c\n1,5;-2;3\n4;0,25;6\n".encode("utf-16"),
     "data frame": b",a,b,c\n0,1.5,-2,3\n1,4,0.25,6\n",
     "data frame with no names": b",0,1,2\n0,1.5,-2,3\n1,4,0.25,6\n",
+    "data frame with spaces": b" a b c\n0 1.5 -2 3\n1 4 0.25 6\n",
     "aligned": b"  1.5   -2    3\n    4  0.25   6\n",
 }
 
@@ -176,6 +177,14 @@ def test_a_file_gives_its_numbers(costs, tmp_path, kind):
 def test_columns_are_chosen_by_name(costs, tmp_path):
     data = b"who,note,C,a,more,b,end\nme,fine,3,1.5,x,-2,\nyou,,6,4,y,0.25,z\n"
     assert entries(costs, tmp_path, data, columns=["a", "b", "c"]) == [*TABLE.flat, 2]
+    data = saved(np.savetxt, TABLE[:, ::-1], header="z y x")
+    assert entries(costs, tmp_path, data, columns=["x", "y", "z"]) == [*TABLE.flat, 2]
+
+
+def test_a_header_of_numbers_is_warned_of(cli, variant, tmp_path):
+    (tmp_path / "W.csv").write_text("0\n5.0\n6.5\n")
+    scenario = variant("coin-walk", arrays={"W": {"file": "W.csv"}})
+    assert "like a data frame's header" in cli("check", scenario).stderr
 
 
 @pytest.mark.parametrize("kind", ["i1", ">i2", "i4", "i8", "u1", "u8", "?"])
@@ -201,6 +210,7 @@ BAD_FILES = {
     "W.dat:1: column 2 has 'x'": b"1,x,3\n4,5,6\n",
     "W.dat:2: column 2 has nothing": b"1,2,3\n4,,6\n",
     "column 1 has '#DIV/0!'": b"1,2,3\n#DIV/0!,5,6\n",
+    "W.dat:3: the value is missing": b'a\n5.0\n""\n7.0\n',
     "decimal marks": b"speed\n1,5\n2,25\n",
 }
 

@@ -191,10 +191,13 @@ def test_audit_takes_a_file_or_a_data_frame(engine, client, cli, tmp_path):
     expected = json.loads(cli("audit", file, log, "--seed=2", "--json").stdout)
     frame = pd.read_csv(log)
     timed = frame.assign(time=0.5 * frame.pop("step")).rename(columns={"position": "pos"})
+    stamped = frame.set_index(pd.to_datetime(timed.time.to_numpy(), unit="s"))
     for service, paths, options in [
         (engine, log, {}),
         (client, str(log), {}),
         (engine, timed.set_index("time"), {"columns": {"position": "pos"}, "period": 0.5}),
+        (engine, stamped, {"period": 0.5}),
+        (engine, frame.assign(time=pd.to_timedelta(timed.time, "s")), {"period": 0.5}),
     ]:
         audit = service.audit("double-integrator", paths, seed=2, **options)
         assert [e.p_value for e in audit.episodes] == [e["p_value"] for e in expected["episodes"]]

@@ -190,8 +190,23 @@ TEST(Arrays, ErrorsNameTheExpressionAndBothShapes) {
            {"functions: {f: {value: b}}\nlet: {b: f()}", "cycle: b -> f -> b"}}) {
     EXPECT_TRUE(IsRejected(base + yaml, text));
   }
+  EXPECT_TRUE(IsRejected("sizes: {u: 2}\ndynamics: {x: sum(u)}\nlimits: {u: [[-2, 2], [0, 3]]}",
+                         "may be [lows, highs] or a pair for each entry"));
+  EXPECT_TRUE(IsRejected("stage_cost: clip(x, 0, 1)", "write clamp("));
   EXPECT_TRUE(IsRejected("sizes: {y: 2}", "sizes.y: 'y' is not a state"));
   EXPECT_TRUE(IsRejected("sizes: {u: 33}", "control: 33 entries"));
+}
+
+TEST(Arrays, OneControlNeedsNoSizeOrBrackets) {
+  const Model model = ModelWith(R"(
+horizon: 1
+sizes: {x: 2}
+initial_state: [0, 0]
+arrays: {B: [[1], [2]]}
+dynamics: {x: x + B @ u}
+reference: {categorical: {values: [3, 3]}}
+terminal_cost: x[0] + 10 * x[1])");
+  EXPECT_EQ(Act(model).expected_cost(), 63);
 }
 
 TEST(Arrays, ExpressionsThatExplodeAreRefused) {

@@ -47,6 +47,18 @@ TEST(Integrators, SemiImplicitKeepsAnOscillatorsEnergyInEitherOrderOfStates) {
   }
 }
 
+TEST(Integrators, SemiImplicitTakesTheLaterHalfOfAStateSpaceModelForVelocities) {
+  const std::vector<double> end = StateAtEnd(R"(
+state: [s]
+sizes: {s: 2}
+initial_state: [1, 0]
+horizon: 1000
+arrays: {A: [[0, 1], [-1, 0]], B: [0, 1]}
+derivatives: {s: A @ s + B * u}
+integrator: {dt: 0.1, method: semi_implicit})");
+  EXPECT_NEAR(std::hypot(end[0], end[1]), 1, 0.06);
+}
+
 TEST(Integrators, TimeIsWholeInAnIndexAndOtherStatesAreHeld) {
   EXPECT_THAT(StateAtEnd(R"(
 state: [x, y, n]

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from feint.v1 import scenario_pb2
+
 Array = NDArray[np.float64]
 
 
@@ -38,9 +40,8 @@ def vector_messages(name: str, value: ArrayLike) -> list[dict[str, Any]]:
     return [{"values": row} for row in rows(name, value)]
 
 
-def array_message(name: str, value: ArrayLike) -> dict[str, Any]:
-    """The fields of a feint.v1.Array."""
+def array_message(name: str, value: ArrayLike) -> scenario_pb2.Array:
     array = _floats(name, value)
     if array.ndim > 2:
         raise ValueError(f"{name}: expected a vector or a matrix, got shape {array.shape}")
-    return {"shape": array.shape, "values": array.reshape(-1).tolist()}
+    return scenario_pb2.Array(shape=array.shape, values=array.reshape(-1).tolist())

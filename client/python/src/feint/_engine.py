@@ -73,8 +73,7 @@ class Engine(Service):
                 self.register_scenario(each)
 
     def close(self) -> None:
-        """Drops the scenarios."""
-        self._histories = {}
+        """An engine has no connection to drop, and its memory goes with its last reference."""
 
     def register_scenario(
         self, scenario: ScenarioLike, *, timeout: float | None = None

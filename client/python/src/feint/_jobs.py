@@ -142,10 +142,15 @@ def is_log(paths: object) -> bool:
 
 
 def _csv(frame: Any) -> str:
-    """Of pandas or Polars. An index counts as columns if it has a name."""
+    """Of pandas or Polars. An index counts as columns if it has a name, or holds times."""
     if hasattr(frame, "write_csv"):
         return str(frame.write_csv())
-    return str(frame.to_csv(index=any(frame.index.names)))
+    if not any(frame.index.names) and frame.index.dtype.kind in "mM":
+        frame = frame.rename_axis("time")
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    for name in frame.select_dtypes("timedelta"):
+        frame[name] = frame[name].dt.total_seconds()
+    return str(frame.to_csv(index=False))
 
 
 def audit_log(
@@ -153,6 +158,8 @@ def audit_log(
 ) -> AuditResponse:
     if period is not None and not 0 < period < np.inf:
         raise ValueError(f"period: expected a positive number of seconds, got {period}")
+    if not all(isinstance(name, str) for name in (*columns, *columns.values())):
+        raise TypeError("columns: expected one column's name for each, as in {'q_0': 'shoulder'}")
     in_file = isinstance(log, str | os.PathLike)
     name, text = (os.fsencode(log), None) if in_file else (b"the data frame", _csv(log))
     _seed(request)

@@ -157,6 +157,8 @@ def evaluate_request(scenario_id: str, options: EvaluateOptions) -> pb.EvaluateR
 
 
 def _path_message(name: str, path: Path) -> pb.Path:
+    if not (hasattr(path, "states") and hasattr(path, "actions")):
+        raise TypeError(f"{name}: expected a feint.Path, got {type(path)}")
     return pb.Path(
         states=vector_messages(f"{name}.states", path.states),
         actions=vector_messages(f"{name}.actions", path.actions),
@@ -169,6 +171,8 @@ def audit_request(
     scenario_id: str, paths: Iterable[Path], options: AuditOptions
 ) -> pb.AuditRequest:
     fields = _fields(options, AuditOptions.__annotations__)
+    if not isinstance(paths, Iterable):
+        raise TypeError(f"paths: expected a list of feint.Path, got {type(paths)}")
     messages = [_path_message(f"paths[{i}]", path) for i, path in enumerate(paths)]
     return pb.AuditRequest(scenario_id=scenario_id, paths=messages, **fields)
 

@@ -20,7 +20,12 @@ def adapt(name: str, simulator: Simulator) -> NativeStep:
     def step(state_bytes: bytearray, action_bytes: bytearray, rows: int, t: int) -> Array:
         states = np.frombuffer(state_bytes).reshape(rows, -1)
         shape = states.shape
-        moved = np.asarray(simulator(states, np.frombuffer(action_bytes).reshape(rows, -1), t))
+        returned = simulator(states, np.frombuffer(action_bytes).reshape(rows, -1), t)
+        if isinstance(returned, tuple):
+            raise ValueError(
+                f"the simulator {name!r} must return the next states alone, not a tuple"
+            )
+        moved = np.asarray(returned)
         if moved.shape != shape or moved.dtype.kind not in "biuf":
             raise ValueError(
                 f"the simulator {name!r} must return numbers of shape {shape}, "
