@@ -11,7 +11,7 @@
 #include "feint/scenario_file.h"
 #include "feint/version.h"
 #include "hwy/targets.h"
-#include "tests/bench/fused_unicycle.h"
+#include "tests/bench/fused_loops.h"
 #include "tests/bench/multiply_add_peak.h"
 
 namespace feint {
@@ -117,13 +117,11 @@ void Action(benchmark::State& state, const Workload& workload) {
   state.counters["mean_cost"] = model->ComputeAction(request, options)->expected_cost();
 }
 
-void Fused(benchmark::State& state, int threads) {
-  constexpr size_t kPaths = 100'000;
+void Fused(benchmark::State& state, FusedRobot robot, size_t paths, double kl_weight) {
   uint64_t seed = 0;
-  for ([[maybe_unused]] auto iteration : state) {
-    benchmark::DoNotOptimize(RollFusedUnicycle(++seed, kPaths, 0.5, threads));
-  }
-  state.counters["mean_cost"] = RollFusedUnicycle(0, kPaths, kIndifferent, threads).ExpectedCost();
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(RollFused(robot, ++seed, paths, kl_weight, 2));
+  state.counters["mean_cost"] = RollFused(robot, 0, paths, kIndifferent, 2).ExpectedCost();
 }
 
 // A method compiles its program at its first action.
@@ -166,6 +164,7 @@ void Register() {
       {"map-drive-long", {.file = kMapDrive, .samples = 2048, .horizon = 1000, .map_side = 110}},
       {"map-drive-fine", {.file = kMapDrive, .samples = 2048, .map_side = 352}},
       {"quadrotor", {"deploy/scenarios/quadrotor.yaml", 8192, v1::METHOD_GUIDED}},
+      {"quadrotor-importance", {"deploy/scenarios/quadrotor.yaml", 8192, v1::METHOD_IMPORTANCE}},
       {"network-2x64", {.file = kNetwork, .samples = 2048, .layers = 2, .width = 64}},
       {"network-3x256", kLargeNetwork},
       {"table-100", {.file = "tests/bench/table.yaml", .samples = 16'384, .table_rows = 100}},
@@ -176,8 +175,8 @@ void Register() {
     timed(benchmark::RegisterBenchmark(name, Action, workload));
   timed(benchmark::RegisterBenchmark("compile-network-3x256", CompileAndActOnce, kLargeNetwork));
   timed(benchmark::RegisterBenchmark("peak", Peak));
-  timed(benchmark::RegisterBenchmark("fused", Fused, 2));
-  timed(benchmark::RegisterBenchmark("fused-one-thread", Fused, 1));
+  timed(benchmark::RegisterBenchmark("fused", Fused, FusedRobot::kUnicyclePaper, 100'000, 0.5));
+  timed(benchmark::RegisterBenchmark("fused-quadrotor", Fused, FusedRobot::kQuadrotor, 8192, 6));
 }
 
 }  // namespace

@@ -26,6 +26,10 @@ def unicycle(avx2: bool) -> str:
     show("slower than the hand-fused loop", feint.ms / fused.ms, "times", most=1.3)
     show("two threads, faster than one", one_thread.ms / feint.ms, "times", least=1.8)
     show("exact, faster than importance", feint.ms / exact.ms, "times", least=50)
+    ours, fused = time_actions("quadrotor-importance", "fused-quadrotor", avx2=avx2).values()
+    if abs(fused.mean_cost / ours.mean_cost - 1) > 0.03:
+        raise SystemExit(f"the fused quadrotor costs {fused.mean_cost}, not {ours.mean_cost}")
+    show("quadrotor, slower than its hand-fused loop", ours.ms / fused.ms, "times", most=1.3)
     return feint.simd
 
 

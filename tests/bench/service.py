@@ -111,12 +111,6 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
 }
 
 
-def pendulum_round_trip() -> float:
-    """The median, in milliseconds."""
-    with serve("--threads", str(THREADS)) as server:
-        return Bench(server, 5)._round_trip("pendulum", "--method", "guided")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)} (default: all)")
