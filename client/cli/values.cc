@@ -60,8 +60,7 @@ uint64_t ParseCount(absl::string_view text, uint64_t least, uint64_t most) {
 
 std::pair<std::string, std::string> SplitSetting(absl::string_view text, absl::string_view form) {
   const size_t equals = text.find('=');
-  if (equals == text.npos)
-    throw std::invalid_argument(absl::StrCat("expected ", form, ", got ", Quote(text)));
+  if (equals == text.npos) Refuse(text, form);
   return {std::string(text.substr(0, equals)), std::string(text.substr(equals + 1))};
 }
 

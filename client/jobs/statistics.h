@@ -22,7 +22,6 @@ class Moments {
     squares_ += (value - first_ - before) * (value - first_ - offset_);
   }
 
-  double sum() const { return sum_; }
   double mean() const { return sum_ / count_; }
   double stddev() const { return count_ < 2 ? NAN : std::sqrt(std::abs(squares_) / (count_ - 1)); }
   double standard_error() const { return stddev() / std::sqrt(count_); }

@@ -11,7 +11,7 @@ bool WatchesProgress(const CompiledScenario& scenario);
 
 // Carries the query's record of progress on by one step, into `result.plan`, and sets `stalled`.
 //
-// A robot has stalled when, for two windows of a quarter of the horizon, it has stayed in place and
+// A robot has stalled when, for two windows of a fifth of the horizon, it has stayed in place and
 // its expected cost has not fallen, and it does not plan to move, although stopping would cost less
 // than going on. "In place" is measured against how far the reference goes within the horizon.
 void WatchProgress(const ActionQuery& query, ActionResult& result);

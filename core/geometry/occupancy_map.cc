@@ -5,65 +5,14 @@
 #include <cmath>
 #include <limits>
 
+#include "core/geometry/distance_transform.h"
+
 namespace feint {
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "cells are read as bytes and as words");
 
 constexpr float kFar = std::numeric_limits<float>::infinity();
-
-// Turns a row of distances along columns into Euclidean distances, as the lower envelope of the
-// parabolas (x - i)² + row[i]² (Felzenszwalb and Huttenlocher, 2012).
-class RowTransform {
- public:
-  // Nothing beyond a 0 can be nearer than it is, so only the stretches between them need work.
-  void operator()(std::span<float> row) {
-    for (auto at = row.begin();
-         (at = std::find_if(at, row.end(), [](float v) { return v != 0; })) != row.end();) {
-      const auto end = std::find(at, row.end(), 0.0F);
-      Transform({at == row.begin() ? at : at - 1, end == row.end() ? end : end + 1});
-      at = end;
-    }
-  }
-
- private:
-  void Transform(std::span<float> row) {
-    envelope_.clear();
-    for (size_t i = 0; i < row.size(); ++i) {
-      if (row[i] == kFar) continue;
-      const double height = row[i];
-      const auto apex = static_cast<double>(i);
-      Parabola next{.apex = apex, .level = height * height + apex * apex};
-      while (!envelope_.empty()) {
-        const Parabola& last = envelope_.back();
-        next.rise = next.level - last.level;
-        next.run = 2 * (next.apex - last.apex);
-        if (next.rise * last.run > last.rise * next.run) break;
-        envelope_.pop_back();
-      }
-      envelope_.push_back(next);
-    }
-    size_t current = 0;
-    for (size_t i = 0; i < row.size(); ++i) {
-      const auto x = static_cast<double>(i);
-      while (current + 1 < envelope_.size() &&
-             envelope_[current + 1].rise < x * envelope_[current + 1].run)
-        ++current;
-      row[i] = std::sqrt(
-          static_cast<float>(envelope_[current].level + x * (x - 2 * envelope_[current].apex)));
-    }
-  }
-
-  struct Parabola {
-    double apex;
-    double level;  // its value at 0
-
-    // It becomes the lowest at rise / run. Dividing would take most of the time.
-    double rise = -1;
-    double run = 0;
-  };
-  std::vector<Parabola> envelope_;
-};
 
 // Unlike std::clamp, this takes NaN, which a far point's coordinates can overflow to.
 double Bound(double value, double low, double high) {
@@ -81,26 +30,23 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
   auto* bytes = reinterpret_cast<uint8_t*>(packed_cells_.data());
   for (size_t row = 0; row < static_cast<size_t>(frame.height); ++row) {
     const auto source = cells.subspan(row * frame.width, frame.width);
-    std::replace_copy(source.begin(), source.end(), bytes + (row + 1) * stride + 1, kUnknown,
-                      unknown);
+    std::ranges::transform(source, bytes + (row + 1) * stride + 1,
+                           [unknown](uint8_t cell) { return cell == kUnknown ? unknown : cell; });
   }
   if (with_distances || with_signed_distances) distances_ = CornerDistances(/*to_occupied=*/true);
   if (with_signed_distances && !distances_.empty()) {
-    const std::vector<float> depths = CornerDistances(/*to_occupied=*/false);
+    std::vector<float> depths = CornerDistances(/*to_occupied=*/false);
+    depths.resize(distances_.size(), kFarthest);
     signed_distances_.resize(distances_.size());
-    for (size_t i = 0; i < distances_.size(); ++i) {
-      const float cells = distances_[i] - (depths.empty() ? kFarthest : depths[i]);
-      const float parts = std::clamp<float>(cells, -kFarthest, kFarthest) * kParts;
-      const auto whole = static_cast<int>(parts);  // std::floor may be a call
-      signed_distances_[i] = static_cast<int16_t>(whole - (static_cast<float>(whole) > parts));
-    }
+    std::ranges::transform(
+        distances_, depths, signed_distances_.begin(), [](float distance, float depth) {
+          const float parts = (distance - depth) * kParts;
+          const auto whole = static_cast<int>(parts);  // std::floor may be a call
+          return static_cast<int16_t>(std::clamp(whole - (static_cast<float>(whole) > parts),
+                                                 -kFarthest * kParts, kFarthest * kParts));
+        });
   }
   if (!with_distances) distances_ = std::vector<float>();
-}
-
-uint8_t OccupancyMap::Cell(int column, int row) const {
-  const auto* bytes = reinterpret_cast<const uint8_t*>(packed_cells_.data());
-  return bytes[(row + 1) * (frame_.width + 2) + column + 1];
 }
 
 // From each corner to the nearest occupied cell, or else to the nearest other cell. Empty if there
@@ -133,8 +79,7 @@ std::vector<float> OccupancyMap::CornerDistances(bool to_occupied) const {
     std::ranges::transform(line(row), line(row + 1), line(row).begin(),
                            [](float own, float above) { return std::min(own, above + 1); });
   }
-  RowTransform transform;
-  for (int row = 0; row < rows; ++row) transform(line(row));
+  CompleteDistanceTransform(distances, columns);
   return distances;
 }
 
@@ -191,11 +136,9 @@ double OccupancyMap::SignedDistance(Point point) const {
     return left + (corner[1] * std::abs(corner[1]) - left) * fx;
   };
   const double below = along(row);
-  double square =
-      (below + (along(row + 1) - below) * fy) / (kParts * kParts) - fx * (1 - fx) - fy * (1 - fy);
-  if (const double beyond = (at.x - x) * (at.x - x) + (at.y - y) * (at.y - y); beyond > 0) {
-    square = occupied_outside() ? square - beyond : std::max(square, 0.0) + beyond;
-  }
+  const double square = WithBeyond(
+      (below + (along(row + 1) - below) * fy) / (kParts * kParts) - fx * (1 - fx) - fy * (1 - fy),
+      {at.x - x, at.y - y});
   return std::copysign(std::sqrt(std::abs(square)), square) * frame_.resolution;
 }
 

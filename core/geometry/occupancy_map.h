@@ -1,6 +1,8 @@
 #ifndef FEINT_CORE_GEOMETRY_OCCUPANCY_MAP_H_
 #define FEINT_CORE_GEOMETRY_OCCUPANCY_MAP_H_
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -48,6 +50,19 @@ class OccupancyMap {
   // least the interpolated square less fx (1 - fx) + fy (1 - fy).
   double SignedDistance(Point point) const;
 
+  // The square of SignedDistance in cells, with its sign, at whole coordinates from ToCells. Some
+  // cell is occupied.
+  double SignedSquareAtCorner(Point corner) const {
+    const Point on_map{std::clamp<double>(corner.x, 0, frame_.width),
+                       std::clamp<double>(corner.y, 0, frame_.height)};
+    const int parts = signed_distances_[static_cast<int>(on_map.y) * (frame_.width + 1) +
+                                        static_cast<int>(on_map.x)];
+    return WithBeyond(parts * std::abs(parts) * (1.0 / (kParts * kParts)),
+                      {corner.x - on_map.x, corner.y - on_map.y});
+  }
+
+  Point ToCells(Point point) const;
+
   const MapFrame& frame() const { return frame_; }
 
   // The map's x axis in the world, divided by the resolution.
@@ -70,8 +85,18 @@ class OccupancyMap {
   bool occupied_outside() const { return Cell(-1, -1) == kOccupied; }
 
  private:
-  Point ToCells(Point point) const;
-  uint8_t Cell(int column, int row) const;
+  uint8_t Cell(int column, int row) const {
+    const auto* bytes = reinterpret_cast<const uint8_t*>(packed_cells_.data());
+    return bytes[(row + 1) * (frame_.width + 2) + column + 1];
+  }
+
+  // A signed square at the edge of the map, taken on to a point that is `offset` beyond it.
+  double WithBeyond(double square, Point offset) const {
+    const double beyond = offset.x * offset.x + offset.y * offset.y;
+    if (!(beyond > 0)) return square;
+    return occupied_outside() ? square - beyond : std::max(square, 0.0) + beyond;
+  }
+
   std::vector<float> CornerDistances(bool to_occupied) const;
 
   MapFrame frame_;

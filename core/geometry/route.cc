@@ -7,7 +7,7 @@
 namespace feint {
 namespace {
 
-std::vector<Point> Corners(std::span<const Point> points) {
+std::vector<Point> CornersOf(std::span<const Point> points) {
   std::vector<Point> corners = {points[0]};
   Point direction;  // of the last leg, as it began
   for (const Point& point : points.subspan(1)) {
@@ -31,9 +31,10 @@ std::vector<Point> Corners(std::span<const Point> points) {
 
 }  // namespace
 
-Route::Route(std::span<const Point> points) : Route(Corners(points), 0) {}
+Route::Route(std::span<const Point> points) : Route(Corners{CornersOf(points)}) {}
 
-Route::Route(const std::vector<Point>& points, int /*tag*/) : arcs_(points) {
+Route::Route(const Corners& corners) : arcs_(corners.points) {
+  const std::vector<Point>& points = corners.points;
   auto& [rounded, exact] = legs_;
   const size_t last = points.size() - 1;
   double start = 0;

@@ -45,7 +45,10 @@ class Route {
   size_t bytes() const { return 300 * size(); }  // about
 
  private:
-  explicit Route(const std::vector<Point>& points, int /*tag*/);
+  struct Corners {
+    std::vector<Point> points;
+  };
+  explicit Route(const Corners& corners);
 
   std::tuple<BoundingDiscs<float>, BoundingDiscs<double>> discs_;
   std::tuple<std::vector<Leg<float>>, std::vector<Leg<double>>> legs_;

@@ -1,7 +1,10 @@
 #include "core/geometry/travel_field.h"
 
-#include <array>
+#include <cstdint>
 #include <utility>
+
+#include "core/geometry/eikonal.h"
+#include "core/geometry/nearest_fill.h"
 
 namespace feint {
 namespace {
@@ -87,212 +90,134 @@ MapFrame LatticeFor(const StillObstacles& obstacles, const TravelField::Options&
           base.yaw};
 }
 
-// Points in order of length, to within 1/16 of a cell, which changes a way's length by under 0.2%.
-// A heap would be exact, and several times slower.
-class Front {
+// The lengths at the corners of a frame's cells, in cells, while they are solved.
+class WayLengths {
  public:
-  // A length is at least `least`, and at most 15 more than the last that was taken.
-  explicit Front(double least) : least_(static_cast<float>(least)) {}
-
-  void Add(int point, float length) {
-    const auto bucket = static_cast<int64_t>((length - least_) * 16);
-    buckets_[std::max(bucket, current_) % kBuckets].push_back(point);
-    ++size_;
-  }
-
-  // `visit` may add more.
-  template <typename Visit>
-  void TakeAll(const Visit& visit) {
-    for (; size_ > 0; ++current_) {
-      std::vector<int>& bucket = buckets_[current_ % kBuckets];
-      for (size_t i = 0; i < bucket.size(); ++i)
-        visit(int{bucket[i]});  // NOLINT(modernize-loop-convert)
-      size_ -= bucket.size();
-      bucket.clear();
-    }
-  }
-
- private:
-  static constexpr size_t kBuckets = 256;
-
-  float least_;
-  std::array<std::vector<int>, kBuckets> buckets_;
-  int64_t current_ = 0;
-  size_t size_ = 0;
-};
-
-// Fast marching on a lattice with a border of one point, which is never free. Lengths are in cells.
-class Marcher {
- public:
-  Marcher(const StillObstacles& obstacles, double margin, const MapFrame& frame)
-      : columns_(frame.width + 3),
-        rows_(frame.height + 3),
-        state_(static_cast<size_t>(columns_) * rows_, kBlocked),
-        lengths_(state_.size(), TravelField::kNoWay) {
+  WayLengths(const StillObstacles& obstacles, double margin, const MapFrame& frame)
+      : frame_(frame),
+        columns_(frame.width + 1),
+        rows_(frame.height + 1),
+        lengths_(static_cast<size_t>(columns_) * rows_, TravelField::kNoWay) {
     // With less, a way could pass through a thin obstacle between two points.
-    margin = std::max(margin, 0.501 * frame.resolution);
-    ForEachPoint([&](int i) { state_[i] = kFree; });
-    if (obstacles.map != nullptr) {
-      Block(frame, {{0, 0}, {kFar, kFar}}, margin,
-            [&](Point at) { return obstacles.map->SignedDistance(at); });
-    }
-    for (const Region& shape : obstacles.region.Split()) {
-      Block(frame, InFrame(shape.bounds(), frame), margin,
+    margin = std::max(margin, 0.501 * frame.resolution) * (1 - 1e-6);
+    if (obstacles.map != nullptr) BlockByMap(*obstacles.map, margin);
+    for (const Region& shape : obstacles.region.Split())
+      Block(InFrame(shape.bounds(), frame), margin,
             [&](Point at) { return shape.SignedDistance(at, 0); });
-    }
   }
 
   // `clear` is the radius around the goal within which the straight line is the way.
-  void MarchFrom(Point goal, double clear) {
+  std::vector<float> SolveFrom(Point goal, double clear) && {
     // A goal within the margin is left by the nearest free point.
     double nearest = kFar;
     const auto note = [&](int i, double distance) {
-      if (state_[i] == kFree) nearest = std::min(nearest, distance);
+      if (!IsBlocked(i)) nearest = std::min(nearest, distance);
     };
     ForEachPointWithin(goal, kSeedRadius, note);
     if (nearest == kFar) ForEachPointWithin(goal, kFar, note);
-    if (nearest == kFar) return;
+    if (nearest == kFar) return std::vector<float>(lengths_.size(), TravelField::kNoWay);
+
+    const double straight = std::max(nearest + 0.01, std::min(clear, kSeedRadius));
     std::vector<int> seeds;
-    ForEachPointWithin(goal, std::max(nearest + 0.01, std::min(clear, kSeedRadius)),
-                       [&](int i, double distance) {
-                         lengths_[i] = static_cast<float>(distance);
-                         if (state_[i] == kFree) seeds.push_back(i);
-                       });
-    known_.assign(state_.size(), TravelField::kNoWay);
-    Front front(nearest);
-    for (const int i : seeds) Settle(i);
-    for (const int i : seeds) UpdateNeighbours(i, front);
-    front.TakeAll([&](int i) {
-      if (state_[i] != kFree) return;
-      Settle(i);
-      UpdateNeighbours(i, front);
+    ForEachPointWithin(goal, straight, [&](int i, double distance) {
+      if (!IsBlocked(i)) lengths_[seeds.emplace_back(i)] = static_cast<float>(distance);
     });
-  }
-
-  // Gives each blocked point the length of its nearest free one, plus the distance. The nearest are
-  // handed from neighbour to neighbour, in one pass up the lattice and one down.
-  void FillMargins() {
-    struct Nearest {
-      float dx = TravelField::kNoWay, dy = 0;
-      double square() const { return double{dx} * dx + double{dy} * dy; }
-    };
-    std::vector<Nearest> nearest(state_.size());
-    ForEachPoint([&](int i) {
-      if (state_[i] != kBlocked) nearest[i].dx = 0;
-    });
-    const auto offer = [&](int i, int dx, int dy) {
-      const Nearest& other = nearest[i + dy * columns_ + dx];
-      const Nearest through{other.dx + static_cast<float>(dx), other.dy + static_cast<float>(dy)};
-      if (through.square() < nearest[i].square()) nearest[i] = through;
-    };
-    for (const int back : {-1, 1}) {
-      for (int n = 0; n < rows_ - 2; ++n) {
-        const int first = Index(0, back < 0 ? n : rows_ - 3 - n);
-        const int last = first + columns_ - 3;
-        for (int i = first; i <= last; ++i) {
-          if (state_[i] != kBlocked) continue;
-          for (const int dx : {-1, 0, 1}) offer(i, dx, back);
-          offer(i, -1, 0);
-        }
-        for (int i = last; i >= first; --i) {
-          if (state_[i] == kBlocked) offer(i, 1, 0);
-        }
-      }
-    }
-    ForEachPoint([&](int i) {
-      const auto [dx, dy] = nearest[i];
-      if (state_[i] != kBlocked || lengths_[i] < TravelField::kNoWay || dx > TravelField::kFarthest)
-        return;
-      lengths_[i] = lengths_[i + static_cast<int>(dy) * columns_ + static_cast<int>(dx)] +
-                    static_cast<float>(Length(dx, dy));
-    });
-  }
-
-  std::vector<float> Lengths() const {
-    std::vector<float> lengths;
-    lengths.reserve(static_cast<size_t>(columns_ - 2) * (rows_ - 2));
-    ForEachPoint([&](int i) { lengths.push_back(lengths_[i]); });
-    return lengths;
+    SolveEikonal(lengths_, columns_, seeds);
+    FillFromNearest(lengths_, columns_);
+    ForEachPointWithin(goal, straight,
+                       [&](int i, double distance) { lengths_[i] = static_cast<float>(distance); });
+    return std::move(lengths_);
   }
 
  private:
-  enum State : uint8_t { kBlocked, kFree, kKnown };
-
+  static constexpr float kBlocked = NAN;
   static constexpr double kFar = INFINITY;
   static constexpr double kSeedRadius = 8;
 
-  static double Length(double x, double y) { return std::sqrt(x * x + y * y); }
-  int Index(int column, int row) const { return (row + 1) * columns_ + column + 1; }
-
-  template <typename Visit>
-  void ForEachPoint(const Visit& visit) const {
-    for (int row = 0; row < rows_ - 2; ++row) {
-      for (int i = Index(0, row); i < Index(columns_ - 2, row); ++i) visit(i);
-    }
-  }
+  bool IsBlocked(int i) const { return std::isnan(lengths_[i]); }
 
   template <typename Visit>
   void ForEachPointWithin(Point center, double radius, const Visit& visit) const {
     const auto first = [&](double at, int count) {
       return static_cast<int>(at - radius > 0 ? std::min<double>(at - radius, count) : 0);
     };
-    for (int row = first(center.y, rows_); row < rows_ - 2 && row <= center.y + radius; ++row) {
-      for (int column = first(center.x, columns_);
-           column < columns_ - 2 && column <= center.x + radius; ++column) {
-        const double distance = Length(column - center.x, row - center.y);
-        if (distance <= radius) visit(Index(column, row), distance);
+    for (int row = first(center.y, rows_); row < rows_ && row <= center.y + radius; ++row) {
+      for (int column = first(center.x, columns_); column < columns_ && column <= center.x + radius;
+           ++column) {
+        const Point offset{column - center.x, row - center.y};
+        const double distance = std::sqrt(offset.x * offset.x + offset.y * offset.y);
+        if (distance <= radius) visit(row * columns_ + column, distance);
       }
+    }
+  }
+
+  void BlockByMap(const OccupancyMap& map, double margin) {
+    const double stride = frame_.resolution / map.frame().resolution;
+    if (std::abs(stride / std::round(stride) - 1) > 1e-9)
+      return Block({{0, 0}, {kFar, kFar}}, margin,
+                   [&](Point at) { return map.SignedDistance(at); });
+    // The points are corners of the map's cells, which need no interpolation.
+    const Point origin = map.ToCells(frame_.origin);
+    const Point first{std::round(origin.x), std::round(origin.y)};
+    const double step = std::round(stride);
+    const double cells = margin / map.frame().resolution;
+    const auto parts = static_cast<int>(std::ceil(std::min(cells, 1e6) * OccupancyMap::kParts));
+    // The columns from `left` to before `right` are on the map.
+    const auto columns_before = [&](double x) {
+      return static_cast<int>(std::clamp<double>(std::ceil((x - first.x) / step), 0, columns_));
+    };
+    const int left = columns_before(0);
+    const int right = columns_before(map.frame().width + 1);
+    for (int row = 0; row < rows_; ++row) {
+      float* const lengths = &lengths_[row * columns_];
+      const double y = first.y + row * step;
+      const auto block_off_map = [&](int from, int to) {
+        for (int i = from; i < to; ++i) {
+          if (map.SignedSquareAtCorner({first.x + i * step, y}) < cells * cells)
+            lengths[i] = kBlocked;
+        }
+      };
+      if (y < 0 || y > map.frame().height || left == right) {
+        block_off_map(0, columns_);
+        continue;
+      }
+      block_off_map(0, left);
+      block_off_map(right, columns_);
+      const int16_t* const corners = &map.signed_distances()[static_cast<size_t>(
+          y * (map.frame().width + 1) + first.x + left * step)];
+      const auto apart = static_cast<size_t>(std::min<double>(step, map.frame().width));
+      for (int i = left; i < right; ++i)
+        lengths[i] = corners[(i - left) * apart] < parts ? kBlocked : TravelField::kNoWay;
     }
   }
 
   // Blocks the points within `margin` of an obstacle that lies within `bounds`.
   template <typename Distance>
-  void Block(const MapFrame& frame, const Bounds& bounds, double margin, const Distance& distance) {
+  void Block(const Bounds& bounds, double margin, const Distance& distance) {
     const auto point = [&](double coordinate, int last) {
-      return static_cast<int>(std::clamp<double>(coordinate / frame.resolution, 0, last));
+      return static_cast<int>(std::clamp<double>(coordinate / frame_.resolution, 0, last));
     };
-    const Point across = Rotated({frame.resolution, 0}, frame.yaw);
-    const int end = point(bounds.max.x + margin, frame.width) + 1;
-    for (int row = point(bounds.min.y - margin, frame.height);
-         row <= point(bounds.max.y + margin, frame.height); ++row) {
-      for (int column = point(bounds.min.x - margin, frame.width); column < end;) {
-        const double gap = distance({frame.origin.x + column * across.x - row * across.y,
-                                     frame.origin.y + column * across.y + row * across.x}) -
+    const Point across = Rotated({frame_.resolution, 0}, frame_.yaw);
+    const int end = point(bounds.max.x + margin, frame_.width) + 1;
+    for (int row = point(bounds.min.y - margin, frame_.height);
+         row <= point(bounds.max.y + margin, frame_.height); ++row) {
+      for (int column = point(bounds.min.x - margin, frame_.width); column < end;) {
+        const double gap = distance({frame_.origin.x + column * across.x - row * across.y,
+                                     frame_.origin.y + column * across.y + row * across.x}) -
                            margin;
-        // A distance changes no faster than the point moves, so it also settles the next few
-        // points.
+        // A distance changes no faster than the point moves, so this settles the next few too.
         const int settled = static_cast<int>(
-            std::clamp<double>(std::abs(gap) / frame.resolution - 1, 1, end - column));
-        if (gap < -1e-6 * margin) std::fill_n(&state_[Index(column, row)], settled, kBlocked);
+            std::clamp<double>(std::abs(gap) / frame_.resolution - 1, 1, end - column));
+        if (gap < 0) std::fill_n(&lengths_[row * columns_ + column], settled, kBlocked);
         column += settled;
       }
     }
   }
 
-  void Settle(int i) {
-    state_[i] = kKnown;
-    known_[i] = lengths_[i];
-  }
-
-  // The upwind solution of (T - a)² + (T - b)² = 1.
-  void UpdateNeighbours(int from, Front& front) {
-    for (const int i : {from - 1, from + 1, from - columns_, from + columns_}) {
-      if (state_[i] != kFree) continue;
-      const float a = std::min(known_[i - 1], known_[i + 1]);
-      const float b = std::min(known_[i - columns_], known_[i + columns_]);
-      const float gap = std::min(std::abs(a - b), 1.0F);
-      const float length = std::min(a, b) + (gap + std::sqrt(2 - gap * gap)) / 2;
-      if (length >= lengths_[i]) continue;
-      lengths_[i] = length;
-      front.Add(i, length);
-    }
-  }
-
+  const MapFrame& frame_;
   const int columns_;
   const int rows_;
-  std::vector<State> state_;
   std::vector<float> lengths_;
-  std::vector<float> known_;  // those of the known points
 };
 
 }  // namespace
@@ -303,11 +228,9 @@ TravelField::TravelField(const StillObstacles& obstacles, const Options& options
   frame_ = LatticeFor(obstacles, options);
   if (frame_.width == 0) return;
   axis_ = {std::cos(frame_.yaw) / frame_.resolution, std::sin(frame_.yaw) / frame_.resolution};
-  Marcher marcher(obstacles, options.margin, frame_);
-  marcher.MarchFrom(ToCells(goal_),
-                    (obstacles.SignedDistance(goal_) - options.margin) / frame_.resolution);
-  marcher.FillMargins();
-  lengths_ = marcher.Lengths();
+  lengths_ = WayLengths(obstacles, options.margin, frame_)
+                 .SolveFrom(ToCells(goal_),
+                            (obstacles.SignedDistance(goal_) - options.margin) / frame_.resolution);
 }
 
 Point TravelField::ToCells(Point point) const {

@@ -23,7 +23,7 @@ class TravelField {
   static constexpr float kNoWay = 1e38;
   static constexpr double kFarthest = 1e20;
 
-  // Solves |∇T| = 1 by fast marching. All the options but `reach` are finite.
+  // All the options but `reach` are finite.
   TravelField(const StillObstacles& obstacles, const Options& options);
 
   // Infinite where there is no way. Within the margin or off the lattice, it is the value at the

@@ -25,7 +25,7 @@ class TiledProduct {
   static constexpr size_t kLines = 6;
   static constexpr size_t kVectors = HWY_TARGET <= HWY_AVX3 || HWY_ARCH_ARM_A64 ? 4 : 2;
   static constexpr size_t kTile = kVectors * kLanes;
-  static_assert(kBlock % kTile == 0);
+  static_assert(kLaneGroup % kTile == 0);
 
   TiledProduct(const Product& product, const Registers<T>& registers)
       : product_(product), registers_(registers) {

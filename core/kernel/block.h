@@ -13,8 +13,10 @@ namespace feint {
 // a program's registers to stay in the L1 cache.
 inline constexpr size_t kBlock = 256;
 
-// The widest vector. Loops take two at a time, so they may touch lanes up to the next multiple of
-// that size.
+// A loop may touch lanes up to the next multiple of this.
+inline constexpr size_t kLaneGroup = 64;
+
+// The widest vector.
 inline constexpr size_t kVectorBytes = 64;
 
 // One value for each path of a block.

@@ -160,9 +160,9 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kOccupancy:      return QueryMap<T, false>;
     case Op::kInside:
     case Op::kRegionDistance:
+    case Op::kRegionClearance: return QueryRegion<T>;
     case Op::kRouteDistance:
     case Op::kProgress:
-    case Op::kRegionClearance:
     case Op::kMapClearance:
     case Op::kAdvance:
     case Op::kRouteX:
@@ -191,36 +191,44 @@ void Fill(T value, size_t count, T* lanes) {
   }
 }
 
-template <typename T>
-size_t FindNonzero(const T* lanes, size_t count, uint16_t* found) {
+// Lists the lanes for which `passes` is true, or if kNegated, false.
+template <bool kNegated, typename T, typename Test>
+HWY_INLINE size_t FindLanes(const T* lanes, size_t count, uint16_t* found, const Test& passes) {
   constexpr typename Math<T>::D d;
   size_t size = 0;
-  for (size_t first = 0; first < count; first += 64) {
-    auto any = hn::Zero(d);
+  for (size_t first = 0; first < count; first += kLaneGroup) {
+    uint64_t chosen = 0;
     HWY_UNROLL(8)
-    for (size_t i = 0; i < 64; i += hn::MaxLanes(d))
-      any = hn::Or(any, hn::Load(d, lanes + first + i));
-    if (hn::AllTrue(d, Math<T>::IsFalse(any))) continue;
-
-    uint64_t zeros = 0;
-    HWY_UNROLL(8)
-    for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
+    for (size_t i = 0; i < kLaneGroup; i += hn::MaxLanes(d)) {
       uint64_t bits = 0;
-      hn::StoreMaskBits(d, Math<T>::IsFalse(hn::Load(d, lanes + first + i)),
+      hn::StoreMaskBits(d, passes(hn::Load(d, lanes + first + i)),
                         reinterpret_cast<uint8_t*>(&bits));
-      zeros |= bits << i;
+      chosen |= bits << i;
     }
-    if (count - first < 64) zeros |= ~uint64_t{0} << (count - first);
-    for (uint64_t rest = ~zeros; rest != 0; rest &= rest - 1) {
-      found[size++] = first + hwy::Num0BitsBelowLS1Bit_Nonzero64(rest);
-    }
+    if (kNegated) chosen = ~chosen;
+    if (count - first < kLaneGroup) chosen &= ~(~uint64_t{0} << (count - first));
+    for (; chosen != 0; chosen &= chosen - 1)
+      found[size++] = first + hwy::Num0BitsBelowLS1Bit_Nonzero64(chosen);
   }
   return size;
 }
 
+template <typename T>
+size_t FindNonzero(const T* lanes, size_t count, uint16_t* found) {
+  return FindLanes<true>(lanes, count, found, Direct<Math<T>::IsFalse>());
+}
+
+template <typename T>
+size_t FindAbove(const T* lanes, T value, size_t count, uint16_t* found) {
+  using F = Math<T>;
+  return FindLanes<false>(lanes, count, found,
+                          [value](typename F::V x) HWY_ATTR { return hn::Gt(x, F::K(value)); });
+}
+
 template <typename T, size_t... kFusion>
 constexpr InstructionSet<T> MakeInstructionSet(std::index_sequence<kFusion...> /*fusions*/) {
-  InstructionSet<T> set{.routines = {}, .fill = Fill<T>, .find_nonzero = FindNonzero<T>};
+  InstructionSet<T> set{
+      .routines = {}, .fill = Fill<T>, .find_nonzero = FindNonzero<T>, .find_above = FindAbove<T>};
   for (Opcode opcode = 0; opcode < kCopy; ++opcode) {
     set.routines[opcode] = RoutineFor<T>(static_cast<Op>(opcode));
   }

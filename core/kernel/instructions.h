@@ -37,6 +37,8 @@ struct InstructionSet {
 
   // Lists, in rising order, those of the first `count` lanes that are not 0, and counts them.
   size_t (*find_nonzero)(const T* lanes, size_t count, uint16_t* found);
+  // The same for those that are above a value.
+  size_t (*find_above)(const T* lanes, T value, size_t count, uint16_t* found);
 };
 
 // For the best instruction set that this processor has.

@@ -36,6 +36,36 @@ HWY_INLINE void Sweep(const Instruction& instruction, const Registers<T>& regist
   } while (out < end);
 }
 
+// A register or a scalar, read a vector at a time.
+template <typename T>
+class Operand {
+ public:
+  HWY_INLINE Operand(const Instruction& instruction, const Registers<T>& registers, size_t index)
+      : lanes_(registers.slots[instruction.in[index]]), stride_(instruction.varying >> index & 1) {}
+  HWY_INLINE explicit Operand(const Lanes<T>& lanes) : lanes_(lanes.data()), stride_(1) {}
+
+  HWY_INLINE auto operator[](size_t lane) const {
+    return hn::Load(Math<T>::d, lanes_ + stride_ * lane);
+  }
+
+ private:
+  const T* lanes_;
+  size_t stride_;
+};
+
+// The discs of a clearance's body, or a point if it has none.
+template <typename T>
+std::span<const Body::Disc> DiscsOf(const Instruction& instruction, const Registers<T>& registers) {
+  static constexpr Body::Disc kPoint = {0, 0, 0};
+  const auto body = instruction.others.region;
+  return body < 0 ? std::span(&kPoint, 1)
+                  : std::span(registers.surroundings->bodies[body]->discs());
+}
+
+inline bool IsRound(std::span<const Body::Disc> discs) {
+  return discs.size() == 1 && discs[0].x == 0 && discs[0].y == 0;
+}
+
 // The least and greatest finite values of an operand.
 template <typename T>
 std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& registers, int operand) {
@@ -53,8 +83,9 @@ std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& regis
   return {hn::GetLane(hn::MinOfLanes(F::d, low)), hn::GetLane(hn::MaxOfLanes(F::d, high))};
 }
 
-// These are in files of their own, so that they compile beside the others: the routine for regions,
-// routes, clearance() and travel() in navigation.cc, and the rest in arrays.cc.
+// These are in regions.cc, navigation.cc and arrays.cc, so that they compile beside the others.
+template <typename T>
+void QueryRegion(const Instruction& instruction, const Registers<T>& registers);
 template <typename T>
 void Navigate(const Instruction& instruction, const Registers<T>& registers);
 template <typename T>

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/kernel/block.h"
@@ -16,22 +17,21 @@ namespace feint {
 template <typename T>
 class Machine {
  public:
-  // The arguments must outlive their use. `fixed` holds the values of program.fixed_scalars.
-  void Load(const Program& program, const Surroundings& surroundings,
-            std::span<const double> fixed) {
+  // The arguments must outlive their use. `fixed` holds the values of program.fixed_scalars. The
+  // registers hold `paths` values or more, and lie side by side so that they use all of the cache.
+  void Load(const Program& program, const Surroundings& surroundings, std::span<const double> fixed,
+            size_t paths = kBlock) {
     program_ = &program;
     surroundings_ = &surroundings;
     set_ = &BestInstructionSet<T>();
+    width_ = (paths + kLaneGroup - 1) / kLaneGroup * kLaneGroup;
     const size_t scalars = program.fixed_scalars.size() + program.timed_scalars.size();
-    const size_t size = program.registers + BlocksFor(scalars * kScalarLanes<T>);
-    if (memory_.size() < size) memory_.resize(size);
+    memory_.resize(std::max(memory_.size(),
+                            BlocksFor(program.registers * width_ + scalars * kScalarLanes<T>)));
     slots_.resize(program.registers + scalars);
-    for (size_t i = 0; i < program.registers; ++i) slots_[i] = memory_[i].data();
-    for (size_t i = 0; i < scalars; ++i) {
-      const size_t offset = i * kScalarLanes<T>;
-      slots_[program.registers + i] =
-          &memory_[program.registers + offset / kBlock][offset % kBlock];
-    }
+    T* next = reinterpret_cast<T*>(memory_.data());
+    for (size_t i = 0; i < slots_.size(); ++i)
+      slots_[i] = std::exchange(next, next + (i < program.registers ? width_ : kScalarLanes<T>));
     previous_ = slots_;
     SetScalars(program.registers, fixed);
   }
@@ -39,7 +39,7 @@ class Machine {
   // Takes the values of program.timed_scalars.
   void SetTime(std::span<const double> timed) { SetScalars(slots_.size() - timed.size(), timed); }
 
-  void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), kBlock, slots_[slot]); }
+  void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), width_, slots_[slot]); }
 
   void Run(size_t count) const {
     const Registers<T> registers{slots_.data(), count, surroundings_, program_->products.data()};
@@ -69,6 +69,7 @@ class Machine {
   const Program* program_ = nullptr;
   const Surroundings* surroundings_ = nullptr;
   const InstructionSet<T>* set_ = nullptr;
+  size_t width_ = kBlock;  // of a register
   std::vector<Lanes<T>> memory_;
   std::vector<T*> slots_;
   std::vector<T*> previous_;  // the slots before the last renaming

@@ -107,11 +107,11 @@ class Neighbourhood : PlanarMath<T> {
 // The shapes that can be the nearest to an instruction's points or, if `only_inside`, hold one.
 // They last until the thread's next call.
 template <typename T>
-ShapeList<T> ShapesNear(const Instruction& instruction, const Registers<T>& registers, double reach,
-                        int time, bool only_inside) {
+HWY_NOINLINE ShapeList<T> CulledShapes(const Instruction& instruction,
+                                       const Registers<T>& registers, double reach, int time,
+                                       bool only_inside) {
   const Region& region = *registers.surroundings->regions[instruction.subject];
   const Shapes<T>& all = region.shapes<T>();
-  if (region.size() <= kFewItems) return {all.boxes, all.circles, all.polygons};
   const Neighbourhood<T> near(instruction, registers, reach, region.moving() ? time : -1);
   const double distance =
       only_inside
@@ -128,6 +128,16 @@ ShapeList<T> ShapesNear(const Instruction& instruction, const Registers<T>& regi
               [&](size_t i) { kept.circles.push_back(all.circles[i]); });
   near.Within(all.polygon_discs, distance, [&](size_t i) { polygons.push_back(i); });
   return {kept.boxes, kept.circles, all.polygons, &polygons};
+}
+
+template <typename T>
+HWY_INLINE ShapeList<T> ShapesNear(const Instruction& instruction, const Registers<T>& registers,
+                                   double reach, int time, bool only_inside) {
+  const Region& region = *registers.surroundings->regions[instruction.subject];
+  if (region.size() > kFewItems)
+    return CulledShapes(instruction, registers, reach, time, only_inside);
+  const Shapes<T>& all = region.shapes<T>();
+  return {all.boxes, all.circles, all.polygons};
 }
 
 // The same for a route's legs.

@@ -40,7 +40,7 @@ struct NoiseStreams {
   // Lane i takes the stream of `paths[i]`.
   void Start(const StreamKey& key, const Lanes<uint32_t>& paths, size_t count);
 
-  // Draws one step for the first `count` lanes, into shape.size() aligned arrays of kBlock.
+  // Draws one step for the first `count` lanes, into shape.size() aligned registers.
   void Draw(const NoiseShape& shape, size_t count, float* const* out);
   void Draw(const NoiseShape& shape, size_t count, double* const* out);
 

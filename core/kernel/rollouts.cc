@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <numeric>
 
@@ -16,18 +17,23 @@ template <typename T>
 class Rollouts::Roller {
  public:
   void Roll(const Rollouts& rollouts, const PathRun& run) {
-    Begin(rollouts, run.first, run.count);
+    Begin(rollouts, run);
     for (int elapsed = 0; elapsed < rollouts.options_.steps && live_ > 0; ++elapsed) {
-      Step(rollouts, elapsed, *run.rolled);
+      Step(rollouts, elapsed);
       if (rollouts.program_.simulated()) rollouts.Simulate(elapsed, std::span(this, 1));
     }
-    End(rollouts.program_, run.count, *run.rolled);
+    End(rollouts.program_);
   }
 
-  void Begin(const Rollouts& rollouts, size_t first, size_t count) {
+  // `run` must last until End.
+  void Begin(const Rollouts& rollouts, const PathRun& run) {
     const RolloutProgram& program = rollouts.program_;
-    step_.Load(program.step, rollouts.surroundings_, rollouts.step_fixed_);
-    end_.Load(program.end, rollouts.surroundings_, rollouts.end_fixed_);
+    const size_t first = run.first;
+    const size_t count = run.count;
+    run_ = &run;
+    dropped_ = 0;
+    step_.Load(program.step, rollouts.surroundings_, rollouts.step_fixed_, count);
+    end_.Load(program.end, rollouts.surroundings_, rollouts.end_fixed_, count);
     end_.SetTime(rollouts.end_timed_);
     streams_.Start(rollouts.options_.key, first, count);
     live_ = count;
@@ -37,9 +43,8 @@ class Rollouts::Roller {
     Slot slot = 0;
     for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
     for (const auto& [value, pattern] : rollouts.auxiliary_) {
-      if (pattern == nullptr) step_.Fill(slot, value);
-      if (pattern != nullptr)
-        std::copy(pattern->begin() + first % kBlock, pattern->end(), step_[slot]);
+      step_.Fill(slot, value);
+      if (pattern != nullptr) std::copy_n(pattern->begin() + first % kBlock, count, step_[slot]);
       ++slot;
     }
     step_.Fill(slot++, 0);
@@ -47,7 +52,7 @@ class Rollouts::Roller {
   }
 
   // All of a step but a simulator's part.
-  void Step(const Rollouts& rollouts, int elapsed, RolledBlock& result) {
+  void Step(const Rollouts& rollouts, int elapsed) {
     if (live_ == 0) return;
     const RolloutProgram& program = rollouts.program_;
     const size_t carried = program.carried();
@@ -57,11 +62,17 @@ class Rollouts::Roller {
     step_.SetTime(std::span(rollouts.step_timed_).subspan(elapsed * timed, timed));
     step_.Run(live_);
     if (elapsed == 0) {
-      for (size_t i = 0; i < result.first_actions.size(); ++i) {
-        std::copy_n(step_.output(carried + i), live_, result.first_actions[i].data());
-      }
-    } else if (program.stops()) {
-      RetireStopped(rollouts, elapsed);
+      const std::span<Lanes<double>> actions = run_->rolled->first_actions;
+      for (size_t i = 0; i < actions.size(); ++i)
+        std::copy_n(step_.output(carried + i), live_, actions[i].data());
+      return;
+    }
+    if (program.stops()) RetireStopped(rollouts, elapsed);
+    // To remove a path costs about as much as a few steps of it.
+    constexpr int kStepsBetweenDrops = 4;
+    if (run_->most_cost < kInfinity && elapsed % kStepsBetweenDrops == 0 &&
+        rollouts.options_.steps - elapsed > 2 * kStepsBetweenDrops) {
+      DropCostly(program);
     }
   }
 
@@ -98,15 +109,16 @@ class Rollouts::Roller {
     return states + rows_ * width;
   }
 
-  void End(const RolloutProgram& program, size_t count, RolledBlock& result) {
+  void End(const RolloutProgram& program) {
+    RolledBlock& result = *run_->rolled;
     for (size_t i = 0; i < program.carried(); ++i) std::copy_n(step_.output(i), live_, end_[i]);
-    end_.Run(count);
-    Deliver(end_.output(0), count, result.costs);
+    end_.Run(run_->count);
+    Deliver(end_.output(0), result.costs);
     for (size_t i = 0; i < result.results.size(); ++i)
-      Deliver(end_.output(1 + i), count, result.results[i]);
-    if (program.equations.log_ratio != kNoNode) {
-      Deliver(end_.output(program.end.outputs.size() - 1), count, result.log_ratios);
-    }
+      Deliver(end_.output(1 + i), result.results[i]);
+    if (program.equations.log_ratio != kNoNode)
+      Deliver(end_.output(program.end.outputs.size() - 1), result.log_ratios);
+    for (size_t i = 0; i < dropped_; ++i) result.costs[dropped_paths_[i]] = kInfinity;
   }
 
  private:
@@ -114,47 +126,67 @@ class Rollouts::Roller {
     const RolloutProgram& program = rollouts.program_;
     const size_t carried = program.carried();
     const T* stop = step_.output(program.step.outputs.size() - 1);
-    Lanes<uint16_t> lanes;
-    const size_t stopped = step_.set().find_nonzero(stop, live_, lanes.data());
-    if (stopped == 0) return;
+    Lanes<uint16_t> found;
+    const std::span lanes(found.data(), step_.set().find_nonzero(stop, live_, found.data()));
+    if (lanes.empty()) return;
 
-    // From the highest lane down, so that a path moved from the end is one that goes on.
-    std::reverse(lanes.begin(), lanes.begin() + stopped);
-    const size_t last = live_ - 1;
+    Vacate(program, lanes, step_.slots());
     const std::span<const double> times = rollouts.EndTimes(elapsed);
-    for (size_t i = 0; i < carried; ++i) {
-      const T* from = step_[i];
-      T* to = end_[i];
-      for (size_t n = 0; n < stopped; ++n) to[last - n] = from[lanes[n]];
+    for (size_t n = 0; n < lanes.size(); ++n) {
+      if (std::isnan(stop[lanes[n]])) end_[carried - 1][live_ + n] = static_cast<T>(kNaN);
+      for (size_t i = 0; i < times.size(); ++i)
+        end_[carried + i][live_ + n] = static_cast<T>(times[i]);
     }
-    for (size_t n = 0; n < stopped; ++n) {
-      if (std::isnan(stop[lanes[n]])) end_[carried - 1][last - n] = static_cast<T>(kNaN);
-      for (size_t i = 0; i < times.size(); ++i) {
-        end_[carried + i][last - n] = static_cast<T>(times[i]);
-      }
-      streams_.Move(last - n, lanes[n]);
-      std::swap(paths_[last - n], paths_[lanes[n]]);
+  }
+
+  void DropCostly(const RolloutProgram& program) {
+    const T* costs = step_.output(program.carried() - 1);
+    Lanes<uint16_t> found;
+    const auto most =
+        static_cast<T>(std::min<double>(run_->most_cost, std::numeric_limits<T>::max()));
+    const std::span lanes(found.data(), step_.set().find_above(costs, most, live_, found.data()));
+    if (lanes.empty()) return;
+    Vacate(program, lanes, nullptr);
+    for (size_t n = 0; n < lanes.size(); ++n) dropped_paths_[dropped_++] = paths_[live_ + n];
+  }
+
+  // Takes the paths in some lanes, which are in order, out of the running ones. The n-th is then in
+  // lane live_ + n of the end program, with the values that it had in `carried`, if that is given.
+  void Vacate(const RolloutProgram& program, std::span<const uint16_t> lanes, T* const* carried) {
+    live_ -= lanes.size();
+    reordered_ = true;
+    for (size_t i = 0; carried != nullptr && i < program.carried(); ++i) {
+      const T* from = carried[i];
+      T* to = end_[i] + live_;
+      for (size_t n = 0; n < lanes.size(); ++n) to[n] = from[lanes[n]];
     }
-    const size_t moved = carried + (program.simulated() ? program.equations.action.size() : 0);
+    // From the highest lane down, so that a path moved from the end is one that goes on.
+    for (size_t n = lanes.size(); n-- > 0;) {
+      streams_.Move(live_ + n, lanes[n]);
+      std::swap(paths_[live_ + n], paths_[lanes[n]]);
+    }
+    const size_t moved =
+        program.carried() + (program.simulated() ? program.equations.action.size() : 0);
     for (size_t i = 0; i < moved; ++i) {
       T* next = step_.output(i);
-      for (size_t n = 0; n < stopped; ++n) next[lanes[n]] = next[last - n];
+      for (size_t n = lanes.size(); n-- > 0;) next[lanes[n]] = next[live_ + n];
     }
-    live_ -= stopped;
-    reordered_ = true;
   }
 
-  void Deliver(const T* values, size_t count, Lanes<double>& by_path) const {
-    if (!reordered_) return static_cast<void>(std::copy_n(values, count, by_path.data()));
-    for (size_t lane = 0; lane < count; ++lane) by_path[paths_[lane]] = values[lane];
+  void Deliver(const T* values, Lanes<double>& by_path) const {
+    if (!reordered_) return static_cast<void>(std::copy_n(values, run_->count, by_path.data()));
+    for (size_t lane = 0; lane < run_->count; ++lane) by_path[paths_[lane]] = values[lane];
   }
 
+  const PathRun* run_ = nullptr;
   Machine<T> step_;
   Machine<T> end_;
   NoiseStreams streams_;
   size_t live_ = 0;
   Lanes<uint16_t> paths_;  // the path in each lane
   bool reordered_ = true;
+  Lanes<uint16_t> dropped_paths_;
+  size_t dropped_ = 0;
   Lanes<uint16_t> row_lanes_;  // of the rows that the simulator has
   size_t rows_ = 0;
 };
@@ -236,12 +268,12 @@ void Rollouts::Roll(const PathRun& run, Precision precision) const {
 
 void Rollouts::RollTogether(std::span<const PathRun> runs) const {
   std::vector<Roller<double>> rollers(runs.size());
-  for (size_t i = 0; i < runs.size(); ++i) rollers[i].Begin(*this, runs[i].first, runs[i].count);
+  for (size_t i = 0; i < runs.size(); ++i) rollers[i].Begin(*this, runs[i]);
   for (int elapsed = 0; elapsed < options_.steps; ++elapsed) {
-    for (size_t i = 0; i < runs.size(); ++i) rollers[i].Step(*this, elapsed, *runs[i].rolled);
+    for (Roller<double>& roller : rollers) roller.Step(*this, elapsed);
     Simulate(elapsed, std::span(rollers));
   }
-  for (size_t i = 0; i < runs.size(); ++i) rollers[i].End(program_, runs[i].count, *runs[i].rolled);
+  for (Roller<double>& roller : rollers) roller.End(program_);
 }
 
 }  // namespace feint

@@ -34,6 +34,9 @@ struct PathRun {
   size_t first;
   size_t count;  // from 1 to kBlock
   RolledBlock* rolled;
+  // A path that has paid more than this may be left unfinished. Its cost is then infinite, and its
+  // results mean nothing.
+  double most_cost = kInfinity;
 };
 
 // All the paths from one state. Path i is the same whichever thread rolls it, and in whatever
@@ -67,6 +70,8 @@ class Rollouts {
   // Whether a value that depends on time, such as t itself after a day's steps, meets the state
   // while it is too large for float to follow from step to step.
   bool FloatLosesTime() const;
+
+  const RolloutProgram& program() const { return program_; }
 
   double OperationsPerPath() const {
     return options_.steps * program_.OperationCount(surroundings_) +

@@ -100,52 +100,6 @@ class MapSignedDistance : PlanarMath<T> {
 };
 
 template <typename T>
-struct RegionSignedDistance : PlanarMath<T> {
-  using P = PlanarMath<T>;
-  using P::K;
-  using typename P::V;
-
-  static HWY_INLINE V To(const ShapeList<T>& shapes, V x, V y, V elapsed) {
-    V least = K(kInfinity);
-    for (const auto& box : shapes.boxes) least = Least(least, box, x, y, elapsed);
-    // Circles of one radius, as a lidar's points are, share one square root.
-    for (auto circle = shapes.circles.begin(); circle != shapes.circles.end();) {
-      const T radius = circle->radius;
-      V square = K(kInfinity);
-      do {
-        square = hn::Min(
-            square,
-            P::SquaredNorm(hn::Sub(hn::NegMulAdd(elapsed, K(circle->vx), x), K(circle->x)),
-                           hn::Sub(hn::NegMulAdd(elapsed, K(circle->vy), y), K(circle->y))));
-      } while (++circle != shapes.circles.end() && circle->radius == radius);
-      least = hn::Min(least, hn::Sub(hn::Sqrt(square), K(radius)));
-    }
-    shapes.ForEachPolygon([&](const auto& polygon)
-                              HWY_ATTR { least = Least(least, polygon, x, y, elapsed); });
-    return least;
-  }
-
- private:
-  template <typename Shape>
-  static HWY_INLINE V Least(V least, const Shape& shape, V x, V y, V elapsed) {
-    return hn::Min(least, Gap(shape, hn::NegMulAdd(elapsed, K(shape.vx), x),
-                              hn::NegMulAdd(elapsed, K(shape.vy), y)));
-  }
-
-  static HWY_INLINE V Gap(const typename Shapes<T>::Box& box, V x, V y) {
-    x = hn::Max(hn::Sub(K(box.min_x), x), hn::Sub(x, K(box.max_x)));
-    y = hn::Max(hn::Sub(K(box.min_y), y), hn::Sub(y, K(box.max_y)));
-    return hn::Add(hn::Sqrt(P::SquaredNorm(hn::Max(x, K(0)), hn::Max(y, K(0)))),
-                   hn::Min(hn::Max(x, y), K(0)));
-  }
-
-  static HWY_INLINE V Gap(const typename Shapes<T>::Polygon& polygon, V x, V y) {
-    const V distance = P::DistanceToEdges(polygon, x, y);
-    return hn::IfThenElse(P::Contains(polygon, x, y), hn::Neg(distance), distance);
-  }
-};
-
-template <typename T>
 class TravelLength : PlanarMath<T> {
  public:
   using P = PlanarMath<T>;

@@ -1,6 +1,6 @@
-// Queries of regions, routes and maps on vectors, with the meaning that core/geometry gives them.
-// Each is a function object, made once per instruction. Highway compiles this once per instruction
-// set.
+// Plane geometry and queries of routes and maps on vectors, with the meaning that core/geometry
+// gives them. Each is a function object, made once per instruction. Highway compiles this once per
+// instruction set.
 #if defined(FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_
 #undef FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_
@@ -9,6 +9,7 @@
 #endif
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 
@@ -57,6 +58,12 @@ struct PlanarMath : Math<T> {
   }
 
   static HWY_INLINE V SquaredNorm(V x, V y) { return hn::MulAdd(x, x, hn::Mul(y, y)); }
+
+  // Where a disc of a body is, for a pose with this sine and cosine of its heading.
+  static HWY_INLINE std::array<V, 2> Place(const Body::Disc& disc, V x, V y, V sine, V cosine) {
+    return {hn::NegMulAdd(K(disc.y), sine, hn::MulAdd(K(disc.x), cosine, x)),
+            hn::MulAdd(K(disc.y), cosine, hn::MulAdd(K(disc.x), sine, y))};
+  }
 
   static HWY_INLINE V SquaredDistance(const Segment<T>& segment, V x, V y, V& fraction) {
     x = hn::Sub(x, K(segment.x));
@@ -119,38 +126,6 @@ struct ShapeList {
   std::span<const typename Shapes<T>::Circle> circles;
   std::span<const typename Shapes<T>::Polygon> polygons;
   const std::vector<size_t>* chosen = nullptr;  // of the polygons; null for all
-};
-
-// inside() of a region.
-template <typename T, bool kMoving>
-class InsideQuery : PlanarMath<T> {
- public:
-  using typename PlanarMath<T>::V;
-
-  explicit InsideQuery(const ShapeList<T>& shapes) : shapes_(shapes) {}
-
-  HWY_INLINE V operator()(V x, V y, V elapsed) const {
-    V result = K(0);
-    for (const auto& box : shapes_.boxes) result = Include(result, box, x, y, elapsed);
-    for (const auto& circle : shapes_.circles) result = Include(result, circle, x, y, elapsed);
-    shapes_.ForEachPolygon([&](const auto& polygon)
-                               HWY_ATTR { result = Include(result, polygon, x, y, elapsed); });
-    return PlanarMath<T>::AtFinitePoint(result, x, y);
-  }
-
- private:
-  using PlanarMath<T>::K;
-
-  template <typename Shape>
-  static HWY_INLINE V Include(V result, const Shape& shape, V x, V y, V elapsed) {
-    if constexpr (kMoving) {
-      x = hn::NegMulAdd(elapsed, K(shape.vx), x);
-      y = hn::NegMulAdd(elapsed, K(shape.vy), y);
-    }
-    return hn::IfThenElse(PlanarMath<T>::Contains(shape, x, y), K(1), result);
-  }
-
-  const ShapeList<T> shapes_;
 };
 
 // progress() or distance() of a route.
@@ -224,9 +199,7 @@ class MapQuery : PlanarMath<T> {
     const Index cell =
         hn::Add(Offset(hn::Floor(Bound(u, K(-1), width_)), hn::Floor(Bound(v, K(-1), height_))),
                 hn::Set(kIndex, columns_ + 1));
-    const Index word = hn::GatherIndex(kIndex, cells_, hn::ShiftRight<2>(cell));
-    const Index shift = hn::ShiftLeft<3>(hn::And(cell, hn::Set(kIndex, 3)));
-    const Index percent = hn::And(hn::Shr(word, shift), hn::Set(kIndex, 0xff));
+    const Index percent = hn::And(hn::GatherOffset(kIndex, cells_, cell), hn::Set(kIndex, 0xff));
     return hn::Div(Widen(hn::ConvertTo(kStored, percent)), K(OccupancyMap::kOccupied));
   }
 

@@ -138,8 +138,7 @@ class Auditor {
                            : (scores_ > 0 ? NormalBelow(-score_sum_ / std::sqrt(variance)) : 1));
     pooled.set_reference_p_value(finding.p_value());
     std::vector<std::string> notes;
-    if (pooled.p_value() <= significance_ / 2)
-      notes.emplace_back("the actions serve the cost too well for chance");
+    if (pooled.p_value() <= significance_ / 2) notes.emplace_back(kServesTheCost);
     if (finding.p_value() <= significance_ / 2) notes.push_back(finding.text());
     pooled.set_flagged(!notes.empty());
     pooled.set_note(absl::StrJoin(notes, "; "));

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/supervisor/finding.h"
 #include "core/supervisor/recovered_noise.h"
 
 namespace feint {
@@ -87,7 +88,7 @@ void Bets::Settle(double policy_ratio, std::span<const double> scores,
 std::string Bets::Reason() const {
   const size_t bet =
       std::ranges::max_element(evidence_.log_wealths()) - evidence_.log_wealths().begin();
-  if (bet == 0) return "the actions serve the cost too well for chance";
+  if (bet == 0) return kServesTheCost;
   return NameOfScore(scenario_, (bet - 1) / kRivals.size()) +
          kRivals[(bet - 1) % kRivals.size()].meaning;
 }

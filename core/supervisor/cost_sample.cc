@@ -27,31 +27,40 @@ double FromRank(int64_t rank) { return std::bit_cast<double>(FlipNegative(rank))
 
 }  // namespace
 
+absl::StatusOr<Diagnosed<WeightSums>> RollCosts(const Problem& problem, const Solvers& solvers,
+                                                const TimedState& start, bool needs_weight,
+                                                std::vector<double>& costs, Executor& executor) {
+  FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kStoredSamples));
+  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers));
+  // In pieces, since touching this much new memory takes long enough to delay other calls.
+  constexpr size_t kPiece = 1 << 14;
+  costs.reserve(problem.samples);
+  while (costs.size() < problem.samples) {
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
+    costs.resize(std::min<size_t>(problem.samples, costs.size() + kPiece));
+  }
+  const ReferencePaths paths(*program, problem, start);
+  FEINT_ASSIGN_OR_RETURN(const Tally tally,
+                         TallyPaths(paths, problem, start.step,
+                                    {.samples = problem.samples, .costs = costs}, executor));
+  if (needs_weight ? !tally.sums.has_weight() : tally.sums.invalid == tally.sums.paths) {
+    return absl::FailedPreconditionError(
+        WhyNoWeight(problem, start, tally.sums, paths.Noise(0, start.steps())));
+  }
+  return Diagnosed(tally.sums, CheckRollouts(problem, start, paths, tally));
+}
+
 absl::StatusOr<Diagnosed<CostSample>> CostSample::Roll(const Problem& problem,
                                                        const Solvers& solvers,
                                                        const TimedState& start,
                                                        Executor& executor) {
-  FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kStoredSamples));
-  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers));
-  const ReferencePaths paths(*program, problem, start);
   CostSample sample;
-  // In pieces, since touching this much new memory takes long enough to delay other calls.
-  sample.costs_.reserve(problem.samples);
-  while (sample.size() < problem.samples) {
-    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
-    sample.costs_.resize(std::min(problem.samples, sample.size() + kChunk));
-  }
-  FEINT_ASSIGN_OR_RETURN(
-      const Tally tally,
-      TallyPaths(paths, problem, start.step, {.samples = problem.samples, .costs = sample.costs_},
-                 executor));
-  if (!tally.sums.has_weight()) {
-    return absl::FailedPreconditionError(
-        WhyNoWeight(problem, start, tally.sums, paths.Noise(0, start.steps())));
-  }
-  sample.sums_ = tally.sums;
+  Warnings warnings;
+  FEINT_ASSIGN_OR_RETURN(sample.sums_,
+                         warnings.Collect(RollCosts(problem, solvers, start, /*needs_weight=*/true,
+                                                    sample.costs_, executor)));
 
-  const auto valid = static_cast<double>(tally.sums.paths - tally.sums.invalid);
+  const auto valid = static_cast<double>(sample.sums_.paths - sample.sums_.invalid);
   std::vector<double> shares(sample.chunks());
   const auto sort = [&](size_t index) {
     const auto chunk = std::span(sample.costs_).subspan(index * kChunk, sample.Chunk(index).size());
@@ -68,7 +77,7 @@ absl::StatusOr<Diagnosed<CostSample>> CostSample::Roll(const Problem& problem,
   };
   FEINT_RETURN_IF_ERROR(executor.RunAll({sample.chunks(), kChunk * kSortOperations, sort}));
   sample.mean_ = std::accumulate(shares.begin(), shares.end(), 0.0);
-  return Diagnosed(std::move(sample), CheckRollouts(problem, start, paths, tally));
+  return Diagnosed(std::move(sample), std::move(warnings));
 }
 
 std::span<const double> CostSample::Chunk(size_t index) const {

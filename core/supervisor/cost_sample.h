@@ -11,6 +11,12 @@
 
 namespace feint {
 
+// Rolls the problem's number of reference paths into `costs`, whose memory it reuses. Fails if none
+// is valid or, if it `needs_weight`, none has weight.
+absl::StatusOr<Diagnosed<WeightSums>> RollCosts(const Problem& problem, const Solvers& solvers,
+                                                const TimedState& start, bool needs_weight,
+                                                std::vector<double>& costs, Executor& executor);
+
 // The costs of many reference paths from one state. The likelihood ratio of a whole path falls
 // with its cost, so every test that the supervisor could want is a threshold on these.
 //
@@ -42,7 +48,6 @@ class CostSample {
   // Of the valid paths.
   double mean() const { return mean_; }
 
-  uint64_t CountAtMost(double cost) const;
   Shares ReferenceShares(double threshold) const;
 
   // The least cost that more than `share` of the paths stay within, or infinity.
@@ -56,6 +61,7 @@ class CostSample {
 
   size_t chunks() const { return (costs_.size() + kChunk - 1) / kChunk; }
   std::span<const double> Chunk(size_t index) const;
+  uint64_t CountAtMost(double cost) const;
 
   std::vector<double> costs_;
   WeightSums sums_;

@@ -7,6 +7,9 @@
 
 namespace feint {
 
+// What the test with the motive finds.
+inline constexpr char kServesTheCost[] = "the actions serve the cost too well for chance";
+
 // The least p-value of several tests, corrected for their number by Bonferroni's rule, so that
 // trying more does not raise the false alarms.
 class Finding {

@@ -168,9 +168,10 @@ StepNoise InvertLaw(const LocalLaw& law, const NoiseShape& shape, std::span<cons
     for (int draw = 0; component.probability > 0 && draw < draws; ++draw) {
       const double log_density = DrawComponent(law, component, readings, z, random);
       // Gumbel's noise makes the greatest a draw by weight. Among misses, the nearest is wanted.
-      const double luck =
+      const double prior_and_gumbel =
           std::log(component.probability / draws) - std::log(-std::log(OpenFraction(random)));
-      const double key = log_density + (log_density > LogLikelihoodOfMiss(0) ? luck : 0);
+      const double key =
+          log_density + (log_density > LogLikelihoodOfMiss(0) ? prior_and_gumbel : 0);
       if (!kept.empty() && !(key > best)) continue;
       best = key;
       chosen = k;

@@ -2,11 +2,8 @@
 
 #include "core/control/replay.h"
 #include "core/control/sampling/diagnostics.h"
-#include "core/control/sampling/importance.h"
-#include "core/control/sampling/reference_paths.h"
 #include "core/errors/status_macros.h"
-#include "core/scenario/settings.h"
-#include "feint/host/limits.h"
+#include "core/supervisor/cost_sample.h"
 
 namespace feint {
 namespace {
@@ -41,28 +38,13 @@ bool MotiveTest::Telescopes() const {
 }
 
 absl::Status MotiveTest::RollReference(const TimedState& start) {
-  constexpr size_t kChunk = 1 << 16;
   if (reference_ && reference_->start == start) return absl::OkStatus();
-  FEINT_RETURN_IF_ERROR(CheckSamples(problem_.samples, limits::kStoredSamples));
-  FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
   std::vector<double> costs = reference_ ? std::move(reference_->costs) : std::vector<double>();
   reference_.reset();
-  // In pieces, since touching this much new memory takes long enough to delay other calls.
-  costs.reserve(problem_.samples);
-  while (costs.size() < problem_.samples) {
-    FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
-    costs.resize(std::min<size_t>(problem_.samples, costs.size() + kChunk));
-  }
-  const ReferencePaths paths(*program, problem_, start);
-  FEINT_ASSIGN_OR_RETURN(const Tally tally,
-                         TallyPaths(paths, problem_, start.step,
-                                    {.samples = problem_.samples, .costs = costs}, executor_));
-  if (tally.sums.invalid == tally.sums.paths) {
-    return absl::FailedPreconditionError(
-        WhyNoWeight(problem_, start, tally.sums, paths.Noise(0, start.steps())));
-  }
-  warnings_.Merge(CheckRollouts(problem_, start, paths, tally));
-  reference_ = {start, std::move(costs), tally.sums};
+  FEINT_ASSIGN_OR_RETURN(const WeightSums sums,
+                         warnings_.Collect(RollCosts(problem_, solvers_, start,
+                                                     /*needs_weight=*/false, costs, executor_)));
+  reference_ = {start, std::move(costs), sums};
   return absl::OkStatus();
 }
 

@@ -38,19 +38,19 @@ ScenarioDirectory::ScenarioDirectory(fs::path directory, ModelOptions model_opti
 Faults ScenarioDirectory::Reload() {
   const absl::StatusOr<Paths> paths = List();
   if (!paths.ok()) return {std::string(paths.status().message())};
-  const auto stamp = [&] { return FileStamp(*paths) + FileStamp(map_files_); };
+  const auto stamp = [&] { return FileStamp(*paths) + FileStamp(named_files_); };
   const std::string previous_stamp = std::exchange(seen_stamp_, stamp());
   const bool retry = !faults_.empty() && ++calls_since_applied_ >= kCallsPerRetry;
   const bool due = seen_stamp_ == previous_stamp && (seen_stamp_ != applied_stamp_ || retry);
   if (read_once_ && !due) return faults_;
 
-  Paths map_files;
-  std::vector<File> files = Read(*paths, map_files);
+  Paths named_files;
+  std::vector<File> files = Read(*paths, named_files);
   if (read_once_ && stamp() != seen_stamp_) return faults_;
   Apply(std::move(files));
-  // A map first named now had no stamp before it was read, so the next stamp differs and the files
+  // A file first named now had no stamp before it was read, so the next stamp differs and the files
   // are read once more.
-  map_files_ = std::move(map_files);
+  named_files_ = std::move(named_files);
   applied_stamp_ = seen_stamp_;
   calls_since_applied_ = 0;
   read_once_ = true;
@@ -73,15 +73,15 @@ absl::StatusOr<ScenarioDirectory::Paths> ScenarioDirectory::List() const {
 }
 
 std::vector<ScenarioDirectory::File> ScenarioDirectory::Read(const Paths& paths,
-                                                             Paths& map_files) const {
+                                                             Paths& named_files) const {
   std::vector<File> files;
   for (const fs::path& path : paths) {
     Paths tried;
     files.push_back({path, ReadScenarioSource(path, &tried)});
-    std::ranges::remove_copy(tried, std::back_inserter(map_files), path);
+    std::ranges::remove_copy(tried, std::back_inserter(named_files), path);
   }
   std::erase_if(files, [&](const File& file) {
-    return !file.source.ok() && !ids_.contains(file.path) && IsRosMap(file.path, map_files);
+    return !file.source.ok() && !ids_.contains(file.path) && IsRosMap(file.path, named_files);
   });
   return files;
 }

@@ -33,7 +33,7 @@ class ScenarioDirectory {
   };
 
   absl::StatusOr<Paths> List() const;
-  std::vector<File> Read(const Paths& paths, Paths& map_files) const;
+  std::vector<File> Read(const Paths& paths, Paths& named_files) const;
   void Apply(std::vector<File> files);
   absl::StatusOr<History> HistoryWith(ScenarioSource& source) const;
 
@@ -43,7 +43,7 @@ class ScenarioDirectory {
   Catalog& catalog_;
 
   bool read_once_ = false;
-  Paths map_files_;
+  Paths named_files_;  // the maps and arrays that the scenarios name
   std::string seen_stamp_;
   std::string applied_stamp_;
   int calls_since_applied_ = 0;

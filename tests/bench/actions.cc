@@ -30,6 +30,7 @@ struct Workload {
   int layers = 0;  // hidden ones, of a network
   int width = 0;
   int table_rows = 0;
+  bool drops = false;
 };
 
 // Square pillars a metre wide and a metre apart, on 11 m.
@@ -75,6 +76,11 @@ absl::StatusOr<Model> Load(const Workload& workload) {
   if (!scenario.ok()) return scenario.status();
   if (workload.horizon > 0) scenario->set_horizon(workload.horizon);
   for (auto& [name, map] : *scenario->mutable_maps()) map = Pillars(workload.map_side);
+  // The peers and the fused loops finish every path. So does Feint, if a cost may be negative.
+  if (!workload.drops) {
+    const std::string& cost = scenario->terminal_cost();
+    scenario->set_terminal_cost("(" + (cost.empty() ? "0" : cost) + ") - 1e-30");
+  }
   if (workload.layers > 0) AddNetwork(workload, *scenario);
   if (workload.table_rows > 0)
     (*scenario->mutable_arrays())["table"] = Wave({workload.table_rows}, 1);
@@ -151,7 +157,16 @@ void Register() {
   const std::pair<const char*, Workload> workloads[] = {
       {"unicycle", {kUnicycle, 100'000}},
       {"unicycle-one-thread", {.file = kUnicycle, .samples = 100'000, .threads = 1}},
-      {"unicycle-exact", {kUnicycle, 100'000, v1::METHOD_EXACT}},
+      {"unicycle-exact",
+       {.file = kUnicycle, .samples = 100'000, .method = v1::METHOD_EXACT, .drops = true}},
+      {"unicycle-dropping", {.file = kUnicycle, .samples = 100'000, .drops = true}},
+      {"map-drive-dropping",
+       {.file = kMapDrive, .samples = 16'384, .map_side = 110, .drops = true}},
+      {"quadrotor-dropping",
+       {.file = "deploy/scenarios/quadrotor.yaml",
+        .samples = 8192,
+        .method = v1::METHOD_GUIDED,
+        .drops = true}},
       {"unicycle-1m", {kUnicycle, 1'000'000}},
       {"unicycle-10m", {kUnicycle, 10'000'000}},
       {"pendulum",

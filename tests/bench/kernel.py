@@ -33,6 +33,14 @@ def unicycle(avx2: bool) -> str:
     return feint.simd
 
 
+def dropping() -> None:
+    whole = {"unicycle": "unicycle", "map-drive": "map-drive-16384", "quadrotor": "quadrotor"}
+    timings = time_actions(*whole.values(), *(f"{name}-dropping" for name in whole))
+    print("faster when paths that cannot matter are dropped")
+    for name, finished in whole.items():
+        show(name, timings[finished].ms / timings[f"{name}-dropping"].ms, "times")
+
+
 def scaling() -> None:
     pairs = {
         "paths, from 100,000": ("unicycle", "unicycle-1m"),
@@ -71,5 +79,6 @@ def surroundings() -> None:
 if __name__ == "__main__":
     if unicycle(avx2=False) == "AVX-512":
         unicycle(avx2=True)
+    dropping()
     scaling()
     surroundings()

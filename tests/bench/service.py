@@ -60,9 +60,11 @@ class Bench:
 
     def throughput(self) -> None:
         """16 closed-loop agents, 10,000 paths a call"""
+        whole = ["--kl-weight", 10]  # so that neither side drops a path
         act = ["act", SCENARIOS / f"{PAPER}.yaml", "--samples", 2_000_000, "--threads", THREADS]
+        act += whole
         answers = [feint(*act, quiet=True) for _ in range(7)]
-        served = self._load(PAPER, "--agents", 16, "--samples", 10_000)["paths_per_second"]
+        served = self._load(PAPER, "--agents", 16, "--samples", 10_000, *whole)["paths_per_second"]
         answers += [feint(*act, quiet=True) for _ in range(7)]
         kernel = statistics.median(each["samples"] / each["compute_seconds"] for each in answers)
         show("the kernel, in process, before and after", kernel / 1e6, "M paths/s")

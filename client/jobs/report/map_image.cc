@@ -17,9 +17,9 @@ namespace {
 constexpr uint8_t kUnknown = 255;
 
 // Converts between the plane and a map's cells. As a complex number, `cell_` scales and turns.
-class ViewOf {
+class MapPlacement {
  public:
-  explicit ViewOf(const v1::Map& map)
+  explicit MapPlacement(const v1::Map& map)
       : origin_(Origin(map, 0), Origin(map, 1)),
         cell_(std::polar(map.resolution(), Origin(map, 2))) {}
 
@@ -76,14 +76,14 @@ Points KnownCorners(const v1::Map& map) {
     columns.Add(cells.find_last_not_of(static_cast<char>(kUnknown)));
   }
   if (rows.empty()) return {};
-  const ViewOf frame(map);
+  const MapPlacement frame(map);
   return {frame.ToPlane(columns.low, rows.low), frame.ToPlane(columns.high + 1, rows.low),
           frame.ToPlane(columns.low, rows.high + 1),
           frame.ToPlane(columns.high + 1, rows.high + 1)};
 }
 
 std::string MapImage(const v1::Map& map, const Chart& chart, AxisRange x, AxisRange y) {
-  const ViewOf frame(map);
+  const MapPlacement frame(map);
   AxisRange columns;
   AxisRange rows;
   for (const double corner_x : {x.low, x.high}) {

@@ -36,6 +36,7 @@ Points Project(const v1::Path& path, const Plane& plane) {
 
 // The range of the values, without the few that lie far from the rest.
 AxisRange Bulk(std::vector<double> values) {
+  if (values.empty()) return {};
   std::sort(values.begin(), values.end());
   const size_t tail = values.size() / 25;
   const AxisRange near = AxisRange{values[tail], values.rbegin()[tail]}.Padded(0.3);

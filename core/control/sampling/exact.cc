@@ -6,26 +6,22 @@
 #include "core/control/sampling/importance.h"
 #include "core/control/sampling/reference_paths.h"
 #include "core/errors/status_macros.h"
-#include "core/expression/ranges.h"
 
 namespace feint {
 namespace {
 
 class Exact : public Importance {
  public:
-  explicit Exact(RolloutProgram reference)
-      : Importance(std::move(reference)),
-        cost_nodes_(program().graph.Needed(
-            {program().equations.stage_cost, program().equations.terminal_cost})) {}
+  using Importance::Importance;
 
   absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
     const Problem& problem = query.problem;
-    FEINT_RETURN_IF_ERROR(CheckCosts(problem, query.start));
+    const ReferencePaths paths(program(), problem, query.start);
+    FEINT_RETURN_IF_ERROR(CheckCosts(paths));
     if (problem.selection != v1::SELECTION_SAMPLE) return Importance::Act(query);
 
     // Half of the time is kept for the fall-back.
     const auto until = Executor::PartWay(query.executor.deadline(), 0.5);
-    const ReferencePaths paths(program(), problem, query.start);
     FEINT_ASSIGN_OR_RETURN(
         const Tally search,
         TallyPaths(paths, problem, query.start.step,
@@ -49,32 +45,18 @@ class Exact : public Importance {
   }
 
  private:
-  // Parameters can decide the sign of a cost, so this is proved for each call.
-  absl::Status CheckCosts(const Problem& problem, const TimedState& at) const {
-    const CompiledScenario& scenario = *problem.scenario;
-    const PathEquations& equations = program().equations;
-    std::vector<Interval> ranges(program().graph.size());
-    for (size_t i = 0; i < scenario.parameters.size(); ++i) {
-      ranges[scenario.parameters[i]] = {problem.parameters[i], problem.parameters[i]};
-    }
-    const double end = at.end;
-    ranges[scenario.step] = {static_cast<double>(at.step), end};
-    ranges[scenario.end] = {end, end};
-    for (const NodeId input : scenario.noise.uniform) ranges[input] = {0, 1};
-    PropagateRanges(program().graph, cost_nodes_, problem.surroundings, ranges);
-
-    for (const auto& [field, cost] : {std::pair("stage_cost", equations.stage_cost),
-                                      std::pair("terminal_cost", equations.terminal_cost)}) {
-      if (ranges[cost].low >= 0) continue;
+  static absl::Status CheckCosts(const ReferencePaths& paths) {
+    const auto [stage, terminal] = paths.ProveLeastCosts();
+    for (const auto& [field, least] :
+         {std::pair("stage_cost", stage), std::pair("terminal_cost", terminal)}) {
+      if (least >= 0) continue;
       return absl::FailedPreconditionError(absl::StrFormat(
           "the method exact needs costs that are provably non-negative, but %s may be as low as "
           "%g; write it as max(0, ...) if it never is, or use importance",
-          field, ranges[cost].low));
+          field, least));
     }
     return absl::OkStatus();
   }
-
-  const Nodes cost_nodes_;
 };
 
 }  // namespace

@@ -33,6 +33,9 @@ class PathSampler {
   // How many results each path has besides its cost.
   virtual size_t Results() const { return 0; }
 
+  // Whether a path's cost is proved never to fall on its way.
+  virtual bool CostsOnlyRise() const { return false; }
+
   // Whether float is known beforehand to be too coarse.
   virtual bool NeedsDouble() const { return false; }
 

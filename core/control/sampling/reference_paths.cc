@@ -2,6 +2,7 @@
 
 #include "core/control/streams.h"
 #include "core/errors/status_macros.h"
+#include "core/expression/ranges.h"
 
 namespace feint {
 namespace {
@@ -49,6 +50,8 @@ ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& pro
     : key_(StreamOf(problem, at.step, purpose)),
       shape_(program.equations.noise.shape()),
       steps_(at.steps()),
+      problem_(problem),
+      at_(at),
       rollouts_(program, problem.MakeEvaluator(program.graph, at),
                 {.state = at.state,
                  .steps = at.steps(),
@@ -59,6 +62,28 @@ ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& pro
       operations_(rollouts_.OperationsPerPath()),
       results_(program.equations.results.size()),
       simulator_(problem.scenario->simulator.get()) {}
+
+ReferencePaths::LeastCosts ReferencePaths::ProveLeastCosts() const {
+  const CompiledScenario& scenario = *problem_.scenario;
+  const RolloutProgram& program = rollouts_.program();
+  const PathEquations& equations = program.equations;
+  std::vector<Interval> ranges(program.graph.size());
+  for (size_t i = 0; i < scenario.parameters.size(); ++i)
+    ranges[scenario.parameters[i]] = {problem_.parameters[i], problem_.parameters[i]};
+  const double end = at_.end;
+  ranges[scenario.step] = {static_cast<double>(at_.step), end};
+  ranges[scenario.end] = {end, end};
+  for (const NodeId input : scenario.noise.uniform) ranges[input] = {0, 1};
+  PropagateRanges(program.graph,
+                  program.graph.Needed({equations.stage_cost, equations.terminal_cost}),
+                  problem_.surroundings, ranges);
+  return {ranges[equations.stage_cost].low, ranges[equations.terminal_cost].low};
+}
+
+bool ReferencePaths::CostsOnlyRise() const {
+  const auto [stage, terminal] = ProveLeastCosts();
+  return stage >= 0 && terminal >= 0;
+}
 
 // Drawing the noise again for the few paths that matter is cheaper than storing it for all.
 void PathsWithMeanNoise::AddFeatures(size_t block, std::span<const double> weights,

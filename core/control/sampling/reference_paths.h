@@ -42,6 +42,15 @@ class ReferencePaths : public PathSampler {
     return PathNoise(key_, path, shape_, steps);
   }
   size_t Results() const override { return results_; }
+  bool CostsOnlyRise() const override;
+
+  // Bounds that no step's cost and no terminal cost is below. Parameters can decide their signs, so
+  // they are proved for each call.
+  struct LeastCosts {
+    double stage;
+    double terminal;
+  };
+  LeastCosts ProveLeastCosts() const;
 
   // A simulator works in double, and takes too long to be run a second time.
   bool NeedsDouble() const override { return simulator_ != nullptr || rollouts_.FloatLosesTime(); }
@@ -52,6 +61,8 @@ class ReferencePaths : public PathSampler {
   const size_t steps_;
 
  private:
+  const Problem& problem_;
+  const TimedState& at_;
   const Rollouts rollouts_;
   const double operations_;
   const size_t results_;

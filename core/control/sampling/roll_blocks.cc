@@ -34,7 +34,8 @@ void RollPiece(const PathSampler& paths, const BlockRun& run, size_t index, size
                size_t size, RolledBlock& whole) {
   thread_local std::vector<Lanes<double>> columns;
   RolledBlock part = BlockOver(columns, run.first_actions, paths.Results());
-  paths.Roll({(run.first_block + index) * kBlock + first, size, &part}, run.precision);
+  paths.Roll({(run.first_block + index) * kBlock + first, size, &part, run.most_cost},
+             run.precision);
   const auto place = [&](const Lanes<double>& from, Lanes<double>& to) {
     std::copy_n(from.begin(), size, to.begin() + first);
   };
@@ -90,7 +91,8 @@ absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun&
     std::vector<PathRun> runs;
     for (size_t i = 0; i < size; ++i) {
       rolled[i] = BlockOver(columns[i], run.first_actions, paths.Results());
-      runs.push_back({(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled[i]});
+      runs.push_back({(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled[i],
+                      run.most_cost});
     }
     paths.Batched()->RollTogether(runs);
     for (const PathRun& each : runs) take(next++, each.count, *each.rolled);
@@ -126,8 +128,9 @@ absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& ru
   const auto roll = [&](size_t i) {
     thread_local std::vector<Lanes<double>> own;
     RolledBlock rolled = BlockOver(own, run.first_actions, paths.Results());
-    paths.Roll({(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled},
-               run.precision);
+    paths.Roll(
+        {(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled, run.most_cost},
+        run.precision);
     take(next + i, CountOf(run, next + i), rolled);
   };
   const double operations = static_cast<double>(run.per_block) * paths.OperationsPerPath();

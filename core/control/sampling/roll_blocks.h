@@ -17,6 +17,7 @@ struct BlockRun {
   size_t per_block = kBlock;  // the last may have fewer
   Precision precision = Precision::kFloat;
   size_t first_actions = 0;
+  double most_cost = kInfinity;  // as in PathRun
 };
 
 // Takes the `count` paths of the run's block number `index`. Threads may call it at once.

@@ -17,6 +17,12 @@ constexpr size_t kWaveMoments = size_t{1} << 20;
 
 constexpr double kPathsPerEffective = 4;
 
+// The first blocks give an estimate J of the value. Where costs only rise, a later path that has
+// paid J + 20 λ can have no more than exp(-20) = 2e-9 of their mean weight, times a ratio that
+// `guided` keeps under 10. That is less than float's rounding of the costs, so it is dropped.
+constexpr size_t kPilotBlocks = 16;
+constexpr double kHopelessNats = 20;
+
 struct BlockSummary {
   WeightSums sums;
   Tally::Pick drawn;
@@ -49,6 +55,8 @@ class Tallier {
         acceptance_key_(StreamOf(problem, step, StreamPurpose::kAcceptance)),
         controls_(options.mean_action ? problem.scenario->control.size() : 0),
         columns_(controls_ + paths.Results()),
+        drops_(options.samples > kPilotBlocks * kBlock && options.costs.empty() &&
+               !options.until_accepted && paths.CostsOnlyRise()),
         totals_(columns_ + paths.Features()) {
     tally_.precision = precision;
   }
@@ -61,8 +69,12 @@ class Tallier {
     const size_t largest = std::clamp<size_t>(kWaveMoments / (width + 1), 1, kWaveBlocks);
     std::vector<BlockSummary> summaries;
     std::vector<double> moments;
+    if (drops_) {
+      summaries.reserve(std::min(largest, blocks));
+      moments.reserve(summaries.capacity() * width);
+    }
     while (next_ < blocks && !Done() && (next_ == 0 || Executor::Clock::now() < until)) {
-      summaries.resize(std::min({WaveSize(), largest, blocks - next_}));
+      summaries.resize(std::min({WaveSize(), largest, blocks - next_, BlocksOfPilot()}));
       moments.assign(summaries.size() * width, 0);
       const auto row = [&](size_t i) { return std::span(moments).subspan(i * width, width); };
       const auto take = [&](size_t i, size_t count, const RolledBlock& rolled) {
@@ -72,11 +84,14 @@ class Tallier {
           .first_block = next_,
           .paths = std::min<uint64_t>(summaries.size() * kBlock, options_.samples - next_ * kBlock),
           .precision = tally_.precision,
-          .first_actions = controls_};
+          .first_actions = controls_,
+          .most_cost = most_cost_};
       FEINT_ASSIGN_OR_RETURN(const uint64_t rolled, RollBlocks(paths_, run, take, executor, until));
       const size_t done = BlocksFor(rolled);
       for (size_t i = 0; i < done && !Done(); ++i) Fold(next_ + i, summaries[i], row(i));
       next_ += done;
+      if (drops_ && next_ == kPilotBlocks && tally_.sums.has_weight())
+        most_cost_ = tally_.sums.Value(kl_weight_) + kHopelessNats * kl_weight_;
       cut_block_ = rolled < run.paths && rolled % kBlock != 0;
     }
     return absl::OkStatus();
@@ -94,6 +109,11 @@ class Tallier {
 
  private:
   bool Done() const { return tally_.accepted || tally_.enough || cut_block_; }
+
+  // The pilot is a wave of its own, so that the threads cannot change what is dropped.
+  size_t BlocksOfPilot() const {
+    return drops_ && next_ < kPilotBlocks ? kPilotBlocks - next_ : SIZE_MAX;
+  }
 
   // An acceptance usually comes early, so those waves start small. For a target, the paths so far
   // tell how many more it needs.
@@ -167,9 +187,11 @@ class Tallier {
   const StreamKey selection_key_;
   const StreamKey acceptance_key_;
   const size_t controls_;
-  const size_t columns_;        // those, and the results
+  const size_t columns_;  // those, and the results
+  const bool drops_;
   std::vector<double> totals_;  // Σ w × (first action, results, features)
   Tally tally_;
+  double most_cost_ = kInfinity;
   size_t next_ = 0;         // block
   bool cut_block_ = false;  // so no later path may follow
 };

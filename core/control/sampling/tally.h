@@ -61,8 +61,8 @@ struct Tally {
 };
 
 // Weighs each path by exp(-C/λ). The result depends on the paths, the seed and the number of paths
-// that were rolled, and not on the threads. Where float cannot hold the costs, the paths are rolled
-// again in double.
+// that were rolled, and not on the threads. Paths that can no longer matter are dropped, unless
+// their costs are wanted. Where float cannot hold the costs, the paths are rolled again in double.
 absl::StatusOr<Tally> TallyPaths(const PathSampler& paths, const Problem& problem, int step,
                                  const TallyOptions& options, Executor& executor);
 

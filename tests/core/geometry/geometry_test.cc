@@ -91,5 +91,25 @@ TEST(OccupancyMap, DistancesMatchTheCellsTakenAsBoxes) {
   }
 }
 
+// Near distances and far ones are found in different ways, and so are those of a narrow map.
+TEST(OccupancyMap, CornersAreExactAtAnyDistance) {
+  std::mt19937 random(3);
+  for (const MapFrame frame : {MapFrame{330, 150, 1}, MapFrame{9, 300, 1}, MapFrame{15, 4, 1}}) {
+    std::vector<uint8_t> cells(frame.width * frame.height);
+    Region boxes;
+    for (int i = 0; i < 4; ++i) {
+      const size_t column = random() % frame.width;
+      const size_t row = random() % (frame.height / 3);
+      cells[row * frame.width + column] = OccupancyMap::kOccupied;
+      boxes.AddBox({column + 0.0, row + 0.0}, {column + 1.0, row + 1.0});
+    }
+    const OccupancyMap map(frame, cells, 0, true);
+    for (int row = 0, i = 0; row <= frame.height; ++row) {
+      for (int column = 0; column <= frame.width; ++column)
+        ASSERT_NEAR(map.distances()[i++], boxes.Distance({column + 0.0, row + 0.0}, 0), 1e-4);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace feint

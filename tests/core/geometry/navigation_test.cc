@@ -4,6 +4,7 @@
 #include <optional>
 #include <random>
 
+#include "core/geometry/eikonal.h"
 #include "tests/core/every_target.h"
 #include "tests/core/expression/workbench.h"
 
@@ -147,7 +148,8 @@ TEST(Travel, IsWithinThreePercentOfTheShortestWay) {
     for (int i = 0; i < 8; ++i) {
       const Point from = {anywhere(random), anywhere(random)};
       if (world.DistanceTo(from) < kMargin + 0.1) continue;
-      const double shortest = ShortestWay(world, from, goal, kMargin);
+      // Some gaps are exactly twice the margin, which is enough.
+      const double shortest = ShortestWay(world, from, goal, kMargin / 1.04);
       detours += shortest > 1.1 * std::hypot(from.x - goal.x, from.y - goal.y) ? 1 : 0;
       EXPECT_NEAR(on_map.At(from), shortest, 0.03 * shortest + 0.05) << trial << ", " << i;
       EXPECT_NEAR(on_region.At(from), shortest, 0.03 * shortest + 0.05) << trial << ", " << i;
@@ -165,6 +167,46 @@ TEST(Travel, IsInfiniteWhereAGapIsTooNarrow) {
   room.AddBox({1.9, 0.3}, {2, 2});
   EXPECT_NEAR(TravelField({nullptr, &room}, {{0, 0}, 0.25}).At({3, 0}), 3, 0.05);
   EXPECT_EQ(TravelField({nullptr, &room}, {{0, 0}, 0.35}).At({3, 0}), kInfinity);
+}
+
+// Sweeping needs another pass for each turn of a way. A maze has many, within and between tiles.
+TEST(Travel, FindsTheOneWayThroughAMaze) {
+  constexpr int kSide = 151;
+  std::mt19937 random(5);
+  std::vector<float> lengths(kSide * kSide, NAN);
+  std::vector<int> depth(lengths.size(), -1);  // steps from the start, along the one way there is
+  const int start = 75 * kSide + 75;
+  depth[start] = 0;
+  for (std::vector<int> trail = {start}; !trail.empty();) {
+    const int at = trail.back();
+    std::vector<int> moves;
+    for (const auto& [dx, dy] : {std::pair(1, 0), {-1, 0}, {0, 1}, {0, -1}}) {
+      const int x = at % kSide + 2 * dx;
+      const int y = at / kSide + 2 * dy;
+      if (x > 0 && x < kSide && y > 0 && y < kSide && depth[y * kSide + x] < 0)
+        moves.push_back(dy * kSide + dx);
+    }
+    if (moves.empty()) {
+      trail.pop_back();
+      continue;
+    }
+    const int move = moves[random() % moves.size()];
+    for (const int steps : {1, 2}) {
+      depth[at + steps * move] = depth[at] + steps;
+      lengths[at + steps * move] = TravelField::kNoWay;
+    }
+    trail.push_back(at + 2 * move);
+  }
+  lengths[start] = 0;
+  SolveEikonal(lengths, kSide, std::array{start});
+  ASSERT_GT(std::ranges::max(depth), 2000);
+  for (size_t i = 0; i < lengths.size(); ++i) {
+    ASSERT_EQ(std::isnan(lengths[i]), depth[i] < 0);
+    if (depth[i] < 0) continue;
+    // It may cut corners, but never through a wall.
+    ASSERT_LE(lengths[i], depth[i] + 0.01);
+    ASSERT_GE(lengths[i], 0.7 * depth[i]);
+  }
 }
 
 TEST(Advance, FollowsARouteThatCrossesItselfAndDoublesBack) {

@@ -1,0 +1,195 @@
+// Fast marching settles one point at a time, and so cannot use vectors. This sweeps whole rows
+// instead (Weber, Devir, Bronstein, Bronstein and Kimmel, 2008). A sweep follows a way only until
+// it turns, so the lattice is cut into small tiles, which are swept in order of length, and again
+// whenever they change.
+#include "core/geometry/eikonal.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <numbers>
+#include <queue>
+#include <utility>
+#include <vector>
+
+namespace feint {
+namespace {
+
+// Neighbouring tiles share an edge of points, so every square of four lies within some tile.
+constexpr int kSide = 32;
+constexpr int kPitch = kSide - 1;
+
+// A length that falls by less has not changed.
+constexpr float kTolerance = 0.02F;
+
+constexpr float kNever = std::numeric_limits<float>::infinity();
+constexpr float kObstacle = std::numeric_limits<float>::quiet_NaN();
+
+// The directions in which a tile has yet to be swept, as bits.
+constexpr uint8_t kUpAndDown = 1;
+constexpr uint8_t kSideways = 2;
+constexpr uint8_t kBothWays = kUpAndDown | kSideways;
+
+class Tile {
+ public:
+  Tile() { points_.fill(kObstacle); }
+
+  float* operator[](int row) { return &points_[kMargin + row * (kSide + kMargin)]; }
+
+  // Returns whether a length has changed.
+  [[gnu::noinline]] bool SweepUpAndDown() {
+    int changes = 0;
+    for (int row = 1; row < kSide; ++row) changes |= Relax((*this)[row - 1], (*this)[row], slopes_);
+    for (int row = kSide - 2; row >= 0; --row)
+      changes |= Relax((*this)[row + 1], (*this)[row], slopes_);
+    return changes != 0;
+  }
+
+  void TransposeInto(Tile& other) {
+    for (int row = 0; row < kSide; ++row) {
+#pragma GCC unroll 32
+      for (int column = 0; column < kSide; ++column) other[column][row] = (*this)[row][column];
+    }
+  }
+
+ private:
+  static constexpr int kMargin = 4;  // of obstacles, on either side of a row
+
+  // If GCC knew these to be constants, it would not use the processor's minimum and maximum.
+  struct Slopes {
+    float level = 0;
+    float diagonal = std::numbers::sqrt2_v<float> / 2;
+    float steepest = 1;
+  };
+
+  // A way comes from between the point ahead and one beside that, whose length is less by `slope`.
+  // It needs the point ahead, so it never slips between two obstacles. std::min and std::max ignore
+  // a NaN that comes second.
+  static int Relax(const float* __restrict from, float* __restrict row, Slopes slopes) {
+    int changes = 0;
+    for (int i = 0; i < kSide; ++i) {
+      const float ahead = from[i];
+      const float fall = std::max(std::max(slopes.level, ahead - from[i - 1]), ahead - from[i + 1]);
+      const float slope = std::min(fall, slopes.steepest);
+      const float sine = std::min(fall, slopes.diagonal);
+      const float length = ahead + (sine - slope) + std::sqrt(1 - sine * sine);
+      changes |= row[i] - length > kTolerance ? -1 : 0;
+      row[i] = std::min(row[i], length);
+    }
+    return changes;
+  }
+
+  alignas(16) std::array<float, kMargin + kSide*(kSide + kMargin)> points_;
+  Slopes slopes_;
+};
+
+class TileSweeper {
+ public:
+  TileSweeper(std::span<float> lengths, int columns)
+      : lengths_(lengths),
+        columns_(columns),
+        rows_(static_cast<int>(lengths.size()) / columns),
+        across_((columns_ + kPitch - 2) / kPitch),
+        up_((rows_ + kPitch - 2) / kPitch),
+        due_(static_cast<size_t>(across_) * up_) {}
+
+  void Solve(std::span<const int> sources) {
+    for (const int point : sources) {
+      const int x = point % columns_;
+      const int y = point / columns_;
+      for (int corner = 0; corner < 4; ++corner)
+        Schedule((x - corner % 2) / kPitch, (y - corner / 2) / kPitch,
+                 {lengths_[point], kBothWays});
+    }
+    while (!queue_.empty()) {
+      const auto [length, tile] = queue_.top();
+      queue_.pop();
+      if (length == due_[tile].length)
+        Visit(tile % across_, tile / across_, std::exchange(due_[tile], {}));
+    }
+  }
+
+ private:
+  struct Work {
+    float length = kNever;  // the least that has changed
+    uint8_t sweeps = 0;
+  };
+
+  void Schedule(int x, int y, Work work) {
+    if (x < 0 || x >= across_ || y < 0 || y >= up_ || work.length == kNever) return;
+    Work& due = due_[y * across_ + x];
+    due.sweeps |= work.sweeps;
+    if (work.length < due.length) queue_.emplace(due.length = work.length, y * across_ + x);
+  }
+
+  void Visit(int x, int y, Work work) {
+    const int width = std::min(kSide, columns_ - x * kPitch);
+    const int height = std::min(kSide, rows_ - y * kPitch);
+    const auto stored = [&](int row) {
+      return &lengths_[(y * kPitch + row) * columns_ + x * kPitch];
+    };
+    for (int row = 0; row < kSide; ++row) {
+      float* const end = row < height ? std::copy_n(stored(row), width, tile_[row]) : tile_[row];
+      std::fill(end, tile_[row] + kSide, kObstacle);
+    }
+    if (!Sweep(work.sweeps)) return;
+    if (work.sweeps != 0) Schedule(x, y, work);
+
+    // Wakes the neighbour that shares a stretch of the edge, if that has changed.
+    const auto wake = [&](int dx, int dy) {
+      Work wanted{.sweeps = dx == 0 ? kUpAndDown : (dy == 0 ? kSideways : kBothWays)};
+      for (int row = dy > 0 ? kPitch : 0; row < (dy < 0 ? 1 : height); ++row) {
+        for (int i = dx > 0 ? kPitch : 0; i < (dx < 0 ? 1 : width); ++i) {
+          if (stored(row)[i] - tile_[row][i] > kTolerance)
+            wanted.length = std::min(wanted.length, tile_[row][i]);
+        }
+      }
+      Schedule(x + dx, y + dy, wanted);
+    };
+    for (int i = 0; i < 9; ++i) {
+      if (i != 4) wake(i % 3 - 1, i / 3 - 1);
+    }
+    for (int row = 0; row < height; ++row) std::copy_n(tile_[row], width, stored(row));
+  }
+
+  // Sweeps the tile a few times, and leaves in `sweeps` what it still needs. Returns whether a
+  // length has changed.
+  bool Sweep(uint8_t& sweeps) {
+    bool changed = false;
+    for (int round = 0; round < 4 && sweeps != 0; ++round) {
+      if ((sweeps & kUpAndDown) != 0 && tile_.SweepUpAndDown()) {
+        changed = true;
+      } else if ((sweeps & kSideways) == 0) {
+        sweeps = 0;
+        break;
+      }
+      tile_.TransposeInto(turned_);
+      sweeps = turned_.SweepUpAndDown() ? kUpAndDown : 0;
+      if (sweeps != 0) turned_.TransposeInto(tile_);
+      changed = changed || sweeps != 0;
+    }
+    return changed;
+  }
+
+  const std::span<float> lengths_;
+  const int columns_;
+  const int rows_;
+  const int across_;  // tiles
+  const int up_;
+  std::vector<Work> due_;  // by tile
+  std::priority_queue<std::pair<float, int>, std::vector<std::pair<float, int>>, std::greater<>>
+      queue_;
+  Tile tile_;
+  Tile turned_;
+};
+
+}  // namespace
+
+void SolveEikonal(std::span<float> lengths, int columns, std::span<const int> sources) {
+  TileSweeper(lengths, columns).Solve(sources);
+}
+
+}  // namespace feint

@@ -1,0 +1,14 @@
+#ifndef FEINT_CORE_GEOMETRY_NEAREST_FILL_H_
+#define FEINT_CORE_GEOMETRY_NEAREST_FILL_H_
+
+#include <span>
+
+namespace feint {
+
+// Gives each NaN, on a lattice of unit spacing, the value of the nearest point that has one plus
+// the distance to it. Some point has one.
+void FillFromNearest(std::span<float> values, int columns);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_GEOMETRY_NEAREST_FILL_H_
