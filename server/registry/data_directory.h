@@ -26,7 +26,7 @@ struct StoredRevision {
 // The revisions of each id, the current one first.
 using Listing = std::map<std::string, std::vector<StoredRevision>>;
 
-// Registered scenarios on disk, in the format of docs/data-directory.md. Any number of threads and
+// Registered scenarios on disk, in the format of docs/server.md. Any number of threads and
 // processes may use one directory: files never change once named, and writers take a lock.
 class DataDirectory {
  public:

@@ -10,7 +10,7 @@ from harness.calls import act, batch, refused, register, request, walk
 
 def test_the_manual_lists_every_family_and_promtool_accepts_them(server):
     text = server.metrics().text
-    manual = (ROOT / "docs" / "metrics.md").read_text()
+    manual = (ROOT / "docs" / "monitoring.md").read_text()
     served = re.findall(r"^# TYPE (\w+) (\w+)$", text, re.MULTILINE)
     assert sorted(served) == sorted(re.findall(r"^\| `(\w+)` \| (\w+) \|", manual, re.MULTILINE))
     subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)

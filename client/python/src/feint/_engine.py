@@ -21,7 +21,7 @@ from feint._scenarios import ScenarioLike
 from feint._service import Service
 from feint.v1 import controller_pb2, registry_pb2
 
-_KEPT_REVISIONS = 10
+_KEPT_REVISIONS = 8  # as a server keeps by default
 _RESPONSES = {
     rpc: getattr(controller_pb2, f"{rpc}Response")
     for rpc in ("ComputeAction", "Evaluate", "Audit", "Watch")
