@@ -173,10 +173,11 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kInterp:         return ReadEntry<T>;
     case Op::kRowProduct:
     case Op::kColumnProduct:  return MultiplyByArray<T>;
-    case Op::kList:           break;  // part of its products
+    // A list is part of its products, and the others are the same for all paths.
+    case Op::kList:
     case Op::kRows:
     case Op::kRouteLength:
-    case Op::kRejoin:         break;  // the same for all paths
+    case Op::kRejoin:         break;
   }
   // clang-format on
   return nullptr;

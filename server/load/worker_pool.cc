@@ -9,8 +9,9 @@ namespace {
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
 
-// A typical control call fits in one turn.
-constexpr milliseconds kTurn(4);
+// To change jobs leaves a core idle for a while, so a turn is long enough for a typical call.
+constexpr Clock::duration kLeastTurn = milliseconds(4);
+constexpr Clock::duration kMostTurn = milliseconds(16);
 
 // What a job that has had a turn gets while new ones wait. Also the shortest slice that is worth
 // ending to take more threads.
@@ -37,6 +38,7 @@ int WorkerPool::Job::Acquire(int wanted) {
   const MutexLock lock(pool_.mutex_);
   if (granted_ > 0 && TurnIsOver(now)) {
     had_turn_ = true;
+    used_ += now - turn_start_;
     pool_.Grant(*this, 0);
   }
   if (granted_ == 0 && !AwaitTurn()) return 0;
@@ -58,7 +60,8 @@ bool WorkerPool::Job::Interrupted() {
 
 bool WorkerPool::Job::TurnIsOver(Clock::time_point now) const {
   if (pool_.waiting_ == 0 || now >= caller_.answer_by()) return false;
-  return now - turn_start_ >= (had_turn_ && pool_.new_waiting_ > 0 ? kShortTurn : kTurn);
+  if (had_turn_ && pool_.new_waiting_ > 0) return now - turn_start_ >= kShortTurn;
+  return now - turn_start_ >= std::clamp(2 * pool_.typical_job_.load(), kLeastTurn, kMostTurn);
 }
 
 bool WorkerPool::Job::AwaitTurn() {
@@ -79,6 +82,10 @@ bool WorkerPool::Job::AwaitTurn() {
 void WorkerPool::Job::End(Threads::Where next_job) {
   if (granted_ == 0) return;
   const MutexLock lock(pool_.mutex_);
+  // A job that no turn could hold is no reason for longer ones.
+  const Clock::duration used = used_ + (Clock::now() - turn_start_);
+  pool_.typical_job_ =
+      (7 * pool_.typical_job_.load() + (used < kMostTurn ? used : Clock::duration())) / 8;
   pool_.Grant(*this, 0);
   pool_.StartWaitingJobs(next_job);
 }

@@ -58,6 +58,7 @@ class WorkerPool {
     Clock::time_point turn_start_;
     Clock::time_point slice_start_;
     Clock::duration waited_{};
+    Clock::duration used_{};  // in earlier turns
   };
 
   struct Usage {
@@ -107,6 +108,7 @@ class WorkerPool {
   std::atomic<int> new_waiting_ = 0;
   std::atomic<int> running_ = 0;
   std::atomic<int> busy_ = 0;  // threads granted to the running jobs
+  std::atomic<Clock::duration> typical_job_ = Clock::duration();  // a moving mean of their times
 };
 
 }  // namespace feint::server

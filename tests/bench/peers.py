@@ -101,7 +101,7 @@ def arrays() -> None:
     ).values()
     print("arrays")
     show("compiling network-3x256", compiled.ms, "ms", most=1000)
-    show("a table of 100,000 rows, slower than of 100", large.ms / small.ms, "times", most=1.5)
+    show("a table of 100,000 rows, slower than of 100", large.ms / small.ms, "times", most=1.2)
 
 
 if __name__ == "__main__":

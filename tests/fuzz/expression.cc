@@ -32,7 +32,6 @@ FEINT_FUZZ_TARGET(input) {
   PropagateRanges(graph, nodes, surroundings, ranges);
   const auto [low, high] = ranges[*root];
 
-  const Surroundings surroundings;
   Evaluator evaluator(graph, surroundings);
   // Ranges do not tell -0 from 0.
   const auto turns_on_the_sign_of_zero = [&](NodeId id) {
