@@ -33,7 +33,7 @@ def listens(server):
 
 def test_help_and_the_manual_list_the_same_flags():
     shown = run("feint-server", "--help").stdout
-    manual = (ROOT / "docs" / "server.md").read_text()
+    manual = re.sub("^protoc .*", "", (ROOT / "docs" / "server.md").read_text(), flags=re.MULTILINE)
     flag = re.compile(r"--[a-z][a-z-]+")
     assert set(flag.findall(shown)) - {"--help"} == set(flag.findall(manual))
     assert "127.0.0.1:50051" in shown and "127.0.0.1:9464" in shown
