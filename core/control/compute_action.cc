@@ -121,6 +121,21 @@ void WarnOfIgnoredSettings(const Problem& problem, const Solver& solver,
     warnings.Add("terms", "cost_terms is empty: this method rolls no whole paths");
 }
 
+// Walls that are written as 1, or as probabilities, would be driven through.
+void WarnOfMapScales(const Problem& problem, Warnings& warnings) {
+  const SurroundingNames& names = problem.scenario->surrounding_names;
+  for (size_t i = 0; i < names.maps.size(); ++i) {
+    const SurroundingNames::Uses& uses = names.map_uses[i];
+    if (uses.occupancy || !(uses.distance || uses.clearance)) continue;
+    const int highest = problem.surroundings.maps[i]->highest_cell();
+    if (highest == 1 || (highest >= 50 && highest < OccupancyMap::kOccupied)) {
+      warnings.Add("map scale",
+                   absl::StrCat("maps.", names.maps[i], ": its highest cell is ", highest,
+                                " out of 100, and only fully occupied cells are obstacles"));
+    }
+  }
+}
+
 // Asks the solver, and checks its answer.
 absl::StatusOr<ActionResult> Decide(const ActionQuery& query, const Solvers& solvers,
                                     const Solver& solver, Warnings& warnings) {
@@ -177,6 +192,7 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
   }
 
   WarnOfIgnoredSettings(problem, *solver, request, warnings);
+  WarnOfMapScales(problem, warnings);
   // These come first, since they have no partial answer. The action's own warnings count first.
   absl::StatusOr<Diagnosed<std::vector<double>>> probabilities = Diagnosed(std::vector<double>());
   if (request.return_probabilities())

@@ -5,6 +5,7 @@
 
 #include "core/control/replay.h"
 #include "core/control/streams.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {
@@ -18,6 +19,9 @@ constexpr double kPlansNothing = 0.15;
 
 // After this many windows in place, a plan to move later no longer counts.
 constexpr uint32_t kPatience = 10;
+
+// The windows that a robot may spend within one reach, with no gain in cost.
+constexpr uint32_t kLongestStay = 20;
 
 // How far from its start a path gets.
 double Reach(const Trajectory& path, const PoseStates& pose) {
@@ -44,32 +48,67 @@ double PossibleReach(const Problem& problem, const TimedState& start) {
   return reach;
 }
 
+// What is known at the end of a window.
+struct Window {
+  double MovedFrom(const auto& mark) const { return std::hypot(x - mark.x(), y - mark.y()); }
+  bool CostFellFrom(const auto& mark) const {
+    return std::isfinite(cost) && cost < mark.cost() - 0.02 * std::abs(cost);
+  }
+
+  double x;
+  double y;
+  double cost;
+  double reach;
+  bool plans_to_move = false;
+  bool plans_to_arrive = false;
+};
+
+bool Stands(const Window& window, Plan::Progress& progress) {
+  const double allowed = (progress.stalled() ? kPlansNothing : kMovedNothing) * window.reach;
+  const bool still = !window.CostFellFrom(progress) && window.MovedFrom(progress) <= allowed;
+  progress.set_still_windows(still ? progress.still_windows() + 1 : 0);
+  return progress.still_windows() >=
+         (window.plans_to_move || window.plans_to_arrive ? kPatience : 2);
+}
+
+// The costs of two goals do not compare, so a stay ends with an arrival or with new parameters.
+bool GoesRound(const Window& window, const std::vector<double>& parameters, Plan::Stay& stay) {
+  if (window.plans_to_arrive) {
+    stay.Clear();
+    return false;
+  }
+  const std::string hash = ContentHash(std::as_bytes(std::span(parameters)));
+  stay.set_reach(std::max(stay.reach(), window.reach));
+  if (hash != stay.parameters() || window.CostFellFrom(stay) ||
+      window.MovedFrom(stay) > stay.reach()) {
+    stay.set_x(window.x);
+    stay.set_y(window.y);
+    stay.set_cost(window.cost);
+    stay.set_parameters(hash);
+    stay.set_windows(0);
+    stay.set_reach(window.reach);
+  }
+  stay.set_windows(stay.windows() + 1);
+  return stay.windows() > kLongestStay;
+}
+
 // Judges the window that has just ended.
 void Judge(const ActionQuery& query, const ActionResult& result, Plan::Progress& progress) {
   const Problem& problem = query.problem;
   const TimedState& start = query.start;
   const PoseStates& pose = *problem.scenario->pose;
   const double cost = result.estimate.expected_cost;
-  const uint32_t still_windows = progress.still_windows() + 1;
-  const bool was_stalled = progress.stalled();
-  progress.set_still_windows(0);
-  progress.set_stalled(false);
-  if (std::isfinite(cost) && cost < progress.cost() - 0.02 * std::abs(cost)) return;
   // Where `stop_when` means failure, to stay put is the aim.
-  if (!(Plant(problem, start).TerminalCost().value_or(kInfinity) < cost)) return;
+  if (!(Plant(problem, start).TerminalCost().value_or(kInfinity) < cost)) return progress.Clear();
 
-  const double reach = PossibleReach(problem, start);
-  const double moved =
-      std::hypot(start.state[pose.x] - progress.x(), start.state[pose.y] - progress.y());
-  if (moved > (was_stalled ? kPlansNothing : kMovedNothing) * reach) return;
-  progress.set_still_windows(still_windows);
-  if (still_windows < 2) return;
-  if (still_windows < kPatience && !result.intended_noise.empty()) {
+  Window window{start.state[pose.x], start.state[pose.y], cost, PossibleReach(problem, start)};
+  if (!result.intended_noise.empty()) {
     const Trajectory planned = Replayed(problem, start, result.intended_noise);
-    if (std::ssize(planned.actions) < start.steps() || Reach(planned, pose) > kPlansNothing * reach)
-      return;
+    window.plans_to_move = Reach(planned, pose) > kPlansNothing * window.reach;
+    window.plans_to_arrive = std::ssize(planned.actions) < start.steps();
   }
-  progress.set_stalled(true);
+  const bool goes_round = GoesRound(window, problem.parameters, *progress.mutable_stay());
+  progress.set_stalled(Stands(window, progress) || goes_round);
 }
 
 }  // namespace

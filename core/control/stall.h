@@ -11,9 +11,9 @@ bool WatchesProgress(const CompiledScenario& scenario);
 
 // Carries the query's record of progress on by one step, into `result.plan`, and sets `stalled`.
 //
-// A robot has stalled when, for two windows of a fifth of the horizon, it has stayed in place and
-// its expected cost has not fallen, and it does not plan to move, although stopping would cost less
-// than going on. "In place" is measured against how far the reference goes within the horizon.
+// A robot has stalled when it stands or goes round in one area while its expected cost does not
+// fall, although stopping would cost less than going on. Distances are measured against how far the
+// reference goes within the horizon.
 void WatchProgress(const ActionQuery& query, ActionResult& result);
 
 }  // namespace feint

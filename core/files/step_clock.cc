@@ -41,6 +41,10 @@ absl::StatusOr<double> PeriodOf(std::vector<double> gaps, const v1::Scenario& sc
   const double unit =
       std::pow(1000, std::clamp(std::round(std::log10(usual / seconds) / 3), 0.0, 3.0));
   const double ratio = usual / unit / seconds;
+  if (options.period && !few && ratio < 0.3) {
+    return FieldError("period", absl::StrFormat("is %g s, but the rows are only %.3g s apart",
+                                                seconds, usual / unit));
+  }
   if (options.period || (few ? ratio > 0.4 && ratio < 3.5 : ratio > 0.8 && ratio < 1.25))
     return seconds * unit;
   return FieldError(

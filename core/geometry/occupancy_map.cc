@@ -19,12 +19,20 @@ double Bound(double value, double low, double high) {
   return value > low ? std::min(value, high) : low;
 }
 
+uint8_t HighestKnown(std::span<const uint8_t> cells) {
+  // Adding one takes an unknown cell round to 0.
+  uint8_t above = 1;
+  for (const uint8_t cell : cells) above = std::max(above, static_cast<uint8_t>(cell + 1));
+  return above - 1;
+}
+
 }  // namespace
 
 OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
                            bool with_distances, bool with_signed_distances)
     : frame_(frame),
-      axis_{std::cos(frame.yaw) / frame.resolution, std::sin(frame.yaw) / frame.resolution} {
+      axis_{std::cos(frame.yaw) / frame.resolution, std::sin(frame.yaw) / frame.resolution},
+      highest_cell_(HighestKnown(cells)) {
   const size_t stride = frame.width + 2;
   packed_cells_.assign((stride * (frame.height + 2) + 3) / 4 + 1, unknown * 0x01010101);
   auto* bytes = reinterpret_cast<uint8_t*>(packed_cells_.data());

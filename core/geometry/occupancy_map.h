@@ -82,6 +82,9 @@ class OccupancyMap {
     return 4 * (packed_cells_.size() + distances_.size()) + 2 * signed_distances_.size();
   }
 
+  // Of the cells that are not unknown.
+  uint8_t highest_cell() const { return highest_cell_; }
+
   bool occupied_outside() const { return Cell(-1, -1) == kOccupied; }
 
  private:
@@ -101,6 +104,7 @@ class OccupancyMap {
 
   MapFrame frame_;
   Point axis_;
+  uint8_t highest_cell_;
   std::vector<int32_t> packed_cells_;
   std::vector<float> distances_;
   std::vector<int16_t> signed_distances_;

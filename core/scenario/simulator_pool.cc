@@ -16,8 +16,11 @@ absl::StatusOr<std::unique_ptr<SimulatorPool>> SimulatorPool::Create(const v1::S
   if (found == simulators.end()) {
     std::vector<std::string> known;
     for (const auto& [other, factory] : simulators) known.push_back(other);
-    return FieldError("simulator.plugin", "no simulator named ", Quote(name), " is loaded",
-                      known.empty() ? "; load its library with --plugin" : Suggestion(name, known));
+    return FieldError(
+        "simulator.plugin", "no simulator named ", Quote(name), " is loaded",
+        known.empty()
+            ? "; load its library with --plugin, or give it to a Python Engine in `simulators`"
+            : Suggestion(name, known));
   }
   absl::StatusOr<std::unique_ptr<Simulator>> first = found->second(scenario);
   FEINT_RETURN_IF_ERROR(WithContext("simulator.config", first.status()));

@@ -67,6 +67,7 @@ void FindSurroundingUses(CompiledScenario& scenario) {
   names.map_uses.resize(names.maps.size());
   for (NodeId id = 0; id < std::ssize(scenario.graph); ++id) {
     const Node& node = scenario.graph[id];
+    if (node.op == Op::kOccupancy) names.map_uses[node.index].occupancy = true;
     if (node.op == Op::kMapDistance) names.map_uses[node.index].distance = true;
     if (node.op == Op::kMapClearance) names.map_uses[node.index].clearance = true;
     if (node.op == Op::kRejoin) {

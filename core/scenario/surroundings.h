@@ -21,6 +21,7 @@ struct SurroundingNames {
 
   // What the expressions do with each, which decides how it is prepared.
   struct Uses {
+    bool occupancy = false;  // of a map
     bool distance = false;   // of a map
     bool clearance = false;  // of a map
     bool body = false;       // of a region

@@ -292,7 +292,7 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
     warnings.Add(
         "sample size",
         absl::StrFormat("a value rests on an effective sample size of only %.1f, too thin to "
-                        "trust the likelihood ratios; raise samples",
+                        "trust the likelihood ratios, though the p-values hold; raise samples",
                         auditor.thinnest()));
   }
   return Diagnosed(std::move(response), std::move(warnings));

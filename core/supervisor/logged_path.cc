@@ -57,7 +57,8 @@ absl::Status LoggedPath::CheckShape(const CompiledScenario& scenario, const v1::
   const int64_t whole = std::ranges::count_if(path.states(), IsWhole);
   if (path.states_size() - whole > 4 * whole + 40) {
     return FieldError("states", "only ", whole, " of ", path.states_size(),
-                      " were recorded, and it needs about a fifth");
+                      " were recorded, and it needs about a fifth; if these are several episodes, "
+                      "give each its own label in `episode`");
   }
   const int lacking = path.states_size() - path.actions_size();
   if (lacking < 0 || (lacking > 1 && !path.actions().empty())) {

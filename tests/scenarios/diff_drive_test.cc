@@ -151,6 +151,48 @@ TEST(DiffDrive, BrakesForAWallThatAppearsAndSaysThatItIsBlocked) {
   });
 }
 
+TEST(DiffDrive, SaysThatItIsBlockedWhileItGoesToAndFroBeforeAWallWiderThanItsCostmap) {
+  const Situation wall = {"", {-2, 0, 0, 0, 0}, {{-2, 0}, {2, 0}}, {{0, -50, 0.2, 50}}, 700};
+  const auto sense = [&](const State& state, v1::ComputeActionRequest& request) {
+    const Xy low = {std::floor(20 * state[0]) / 20 - 2.5, std::floor(20 * state[1]) / 20 - 2.5};
+    (*request.mutable_maps())["office"] =
+        MapOf(wall.walls, {low[0], low[1], low[0] + 5, low[1] + 5}, 0.05);
+    return true;
+  };
+  const Drive drive = driving::Run(DiffDrive(), RequestFor(wall, /*as_map=*/true, 0),
+                                   {.steps = wall.steps, .sense = sense});
+  EXPECT_GT(LeastGap(wall, drive), 0);
+  int stalled_at_speed = 0;
+  for (size_t i = 0; i < drive.states.size(); ++i)
+    stalled_at_speed += drive.answers[i].stalled() && drive.states[i][3] > 0.3;
+  EXPECT_GT(stalled_at_speed, 50);
+}
+
+TEST(DiffDrive, IsNotStalledOnALongRouteInASmallRoom) {
+  Situation laps = {"", kAtRest, {{0, 0}}, {}, 600};
+  for (int lap = 0; lap < 4; ++lap)
+    laps.route.insert(laps.route.end(), {{1.5, 0}, {1.5, 1.5}, {0, 1.5}, {0, 0}});
+  const Drive drive =
+      driving::Run(DiffDrive(), RequestFor(laps, /*as_map=*/false, 0), {.steps = laps.steps});
+  EXPECT_GT(drive.states.size(), 240);
+  ExpectArrival(laps, drive);
+}
+
+TEST(DiffDrive, WarnsOfWallsOnAnotherScale) {
+  const Situation wall = {"", kAtRest, {{0, 0}, {9, 0}}, {{2, -1, 3, 1}}, 1};
+  for (const auto& [cell, warns] :
+       {std::pair(1, true), {97, true}, {0, false}, {20, false}, {100, false}, {255, false}}) {
+    v1::ComputeActionRequest request = RequestFor(wall, /*as_map=*/true, 0);
+    std::string& cells = *request.mutable_maps()->at("office").mutable_cells();
+    std::ranges::replace(cells, 100, static_cast<char>(cell));
+    cells[0] = static_cast<char>(255);
+    const auto warnings = DiffDrive().ComputeAction(request).value().warnings();
+    EXPECT_EQ(warnings.size(), warns) << cell;
+    EXPECT_THAT(warnings, testing::Each(testing::StartsWith("maps.office: its highest cell is " +
+                                                            std::to_string(cell))));
+  }
+}
+
 TEST(DiffDrive, BrakesRatherThanDrivesThroughAWallThatItCannotAvoid) {
   const Situation wall = {"", {0, 0, 0, 0.8, 0}, {{0, 0}, {9, 0}}, {{0.4, -5, 0.45, 5}}, 39};
   ForEachDrive(wall, {}, [&](const Drive& drive) {

@@ -180,6 +180,7 @@ TEST(PathsCsv, CountsStepsFromJitteringTimesOfAnyKind) {
     EXPECT_TRUE(Cleaned(timed, {}, with_dt) == expected) << write(0);
     EXPECT_THAT(ReadCsv(timed, absl::StrReplaceAll(with_dt, {{"0.1", "0.5"}})),
                 IsRefused("--period"));
+    EXPECT_THAT(ReadCsv(timed, with_dt, {.period = 2}), IsRefused("the rows are only 0.1 s apart"));
   }
 }
 

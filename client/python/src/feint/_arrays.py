@@ -12,9 +12,10 @@ Array = NDArray[np.float64]
 
 def _floats(name: str, value: ArrayLike) -> Array:
     try:
-        return np.asarray(value, dtype=np.float64)
+        array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name}: expected an array of numbers: {error}") from None
+    return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
 
 
 def vector(name: str, value: ArrayLike, size: int | None = None) -> list[float]:
