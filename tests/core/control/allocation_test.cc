@@ -14,6 +14,10 @@ void* operator new(size_t size) {
   ++allocations;
   return std::malloc(size);
 }
+void* operator new(size_t size, const std::nothrow_t& /*tag*/) noexcept {
+  ++allocations;
+  return std::malloc(size);
+}
 void* operator new(size_t size, std::align_val_t alignment) {
   ++allocations;
   void* memory = nullptr;
