@@ -19,7 +19,7 @@ HWY_INLINE void ForEachVector(const Instruction& instruction, const Registers<T>
                               const Function& function) {
   constexpr typename Math<T>::D d;
   for (size_t lane = 0; lane < registers.count; lane += hn::Lanes(d)) {
-    std::array<typename Math<T>::V, kOperands> in;
+    std::array<typename Math<T>::V, kOperands> in = {};
     for (size_t i = 0; i < kOperands; ++i) in[i] = Operand<T>(instruction, registers, i)[lane];
     hn::Store(function(in), d, registers.slots[instruction.out] + lane);
   }

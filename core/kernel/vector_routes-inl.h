@@ -92,7 +92,7 @@ class VectorArcs : PlanarMath<T> {
   // Some fields of the leg that holds `s`, which is on the route.
   template <size_t kFields>
   HWY_INLINE std::array<V, kFields> Look(const std::array<const T*, kFields>& fields, V s) const {
-    std::array<V, kFields> found;
+    std::array<V, kFields> found = {};  // on NEON, its own constructor cannot make vectors
     if (last_ - first_ < kFewLegs) {
       for (size_t k = 0; k < kFields; ++k) found[k] = K(fields[k][first_]);
       for (size_t i = first_; i < last_; ++i) {

@@ -11,3 +11,8 @@ target_link_libraries(fuzz_image PRIVATE feint_files)
 target_link_libraries(fuzz_paths PRIVATE feint_files)
 target_link_libraries(fuzz_request PRIVATE feint)
 target_link_libraries(fuzz_scenario PRIVATE feint)
+
+# Clang takes over ten minutes to instrument the vector routines fully. They keep ASan here, and
+# have UBSan in `./run asan`.
+set_source_files_properties(${PROJECT_SOURCE_DIR}/core/kernel/instructions.cc
+  TARGET_DIRECTORY feint_kernel PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined,fuzzer-no-link)

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "feint/host/scenario_message.h"
 #include "feint/model.h"
 #include "tests/fuzz/checks.h"
 
@@ -26,7 +27,7 @@ inline void Call(const Model& model, v1::ComputeActionRequest request) {
   const auto response = model.ComputeAction(request, Bound(request));
   if (!Accepted(response)) return;
   const auto& action = response->action();
-  Require(action.size() == (response->stopped() ? 0 : model.scenario().control_size()) &&
+  Require(action.size() == (response->stopped() ? 0 : std::ssize(ControlNames(model.scenario()))) &&
               std::all_of(action.begin(), action.end(), [](double u) { return std::isfinite(u); }),
           "a finite action");
 }

@@ -53,6 +53,7 @@ def run(code, **env):
 )
 def test_ctrl_c_stops_a_call_and_the_engine_goes_on(endless):
     run(f"""
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
         threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
         try:
             {endless}
