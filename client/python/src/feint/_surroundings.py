@@ -95,12 +95,12 @@ def route_message(name: str, points: ArrayLike | pb.Route) -> pb.Route:
     return points if isinstance(points, pb.Route) else pb.Route(points=_points(name, points))
 
 
-def _cell_bytes(name: str, cells: NDArray[Any], masked: NDArray[np.bool_]) -> bytes:
+def _cell_bytes(name: str, cells: NDArray[Any], masked: ArrayLike) -> bytes:
     if cells.dtype.kind in "iu":
         full, unknown = 100, (cells == -1) | (cells == _UNKNOWN_CELL)
     else:
         full, unknown = 1, np.isnan(cells)
-    unknown |= masked
+    unknown = np.logical_or(unknown, masked)
     wrong = ~unknown & ((cells < 0) | (cells > full))
     if wrong.any():
         raise ValueError(f"{name}: {cells.dtype} cells go from 0 to {full}, got {cells[wrong][0]}")
@@ -120,7 +120,7 @@ def map_message(name: str, grid: Map | pb.Map) -> pb.Map:
         raise ValueError(f"{name}.cells: expected 2-D numbers, got {cells.shape} of {cells.dtype}")
     if grid.unknown not in ("occupied", "free"):
         raise ValueError(f"{name}.unknown: expected 'occupied' or 'free', got {grid.unknown!r}")
-    masked = grid.cells.mask if isinstance(grid.cells, np.ma.MaskedArray) else np.asarray(False)
+    masked = grid.cells.mask if isinstance(grid.cells, np.ma.MaskedArray) else False
     return pb.Map(
         height=cells.shape[0],
         width=cells.shape[1],
