@@ -120,12 +120,11 @@ def map_message(name: str, grid: Map | pb.Map) -> pb.Map:
         raise ValueError(f"{name}.cells: expected 2-D numbers, got {cells.shape} of {cells.dtype}")
     if grid.unknown not in ("occupied", "free"):
         raise ValueError(f"{name}.unknown: expected 'occupied' or 'free', got {grid.unknown!r}")
-    masked = grid.cells.mask if isinstance(grid.cells, np.ma.MaskedArray) else False
     return pb.Map(
         height=cells.shape[0],
         width=cells.shape[1],
         resolution=float(grid.resolution),
         origin=vector(f"{name}.origin", grid.origin),
-        cells=_cell_bytes(f"{name}.cells", cells, masked),
+        cells=_cell_bytes(f"{name}.cells", cells, np.ma.getmask(grid.cells)),
         unknown=f"UNKNOWN_{grid.unknown.upper()}",
     )
