@@ -58,7 +58,7 @@ struct Window {
   double x;
   double y;
   double cost;
-  double reach;
+  double reach = 0;
   bool plans_to_move = false;
   bool plans_to_arrive = false;
 };
@@ -101,7 +101,10 @@ void Judge(const ActionQuery& query, const ActionResult& result, Plan::Progress&
   // Where `stop_when` means failure, to stay put is the aim.
   if (!(Plant(problem, start).TerminalCost().value_or(kInfinity) < cost)) return progress.Clear();
 
-  Window window{start.state[pose.x], start.state[pose.y], cost, PossibleReach(problem, start)};
+  Window window{start.state[pose.x], start.state[pose.y], cost};
+  // The reach takes nearly as long as an action, and a robot that is gaining is not judged by it.
+  if (!window.CostFellFrom(progress) || !window.CostFellFrom(progress.stay()))
+    window.reach = PossibleReach(problem, start);
   if (!result.intended_noise.empty()) {
     const Trajectory planned = Replayed(problem, start, result.intended_noise);
     window.plans_to_move = Reach(planned, pose) > kPlansNothing * window.reach;
