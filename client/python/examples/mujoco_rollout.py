@@ -1,5 +1,6 @@
 """Swings up a pole on a cart, with mujoco.rollout as the simulator."""
 
+import functools
 import os
 
 import feint
@@ -27,6 +28,7 @@ MODEL = """
 </mujoco>
 """
 SUBSTEPS = 2
+START_TIME = 1.0  # any but 0, which is where MuJoCo sets its clock back to
 
 SCENARIO = {
     "id": "cart",
@@ -44,19 +46,29 @@ SCENARIO = {
     "stage_cost": "5 * (1 - cos(q[1])) + q[0]^2 + 0.02 * dot(v, v)",
 }
 
+
+def step(
+    pool: rollout.Rollout,
+    model: mujoco.MjModel,
+    workspaces: list[mujoco.MjData],
+    states: Array,
+    actions: Array,
+    t: int,
+) -> Array:
+    timed = np.column_stack([np.full(len(states), START_TIME), states])  # as MuJoCo's state is
+    held = np.repeat(actions[:, None], SUBSTEPS, axis=1)
+    moved: Array = pool.rollout(model, workspaces, timed, held)[0][:, -1]
+    # A row that diverges comes back in the model's first pose, which here is the goal. Only its
+    # clock tells: after any warning, that has been set back or has stopped.
+    finished = np.isclose(moved[:, :1], START_TIME + SUBSTEPS * model.opt.timestep)
+    return np.where(finished, moved[:, 1:], np.nan)
+
+
 if __name__ == "__main__":
     model = mujoco.MjModel.from_xml_string(MODEL)
     workspaces = [mujoco.MjData(model) for _ in os.sched_getaffinity(0)]
     with rollout.Rollout(nthread=len(workspaces)) as pool:
-
-        def step(states: Array, actions: Array, t: int) -> Array:
-            timed = np.column_stack(
-                [np.zeros(len(states)), states]
-            )  # MuJoCo's state starts with it
-            held = np.repeat(actions[:, None], SUBSTEPS, axis=1)
-            moved: Array = pool.rollout(model, workspaces, timed, held)[0]
-            return moved[:, -1, 1:]
-
-        engine = feint.Engine(SCENARIO, simulators={"mujoco": step})
+        simulator = functools.partial(step, pool, model, workspaces)
+        engine = feint.Engine(SCENARIO, simulators={"mujoco": simulator})
         angle = engine.simulate("cart", [0, np.pi, 0, 0], steps=120, seed=1).states[0, -1, 1]
     print(f"from upright: {abs(np.angle(np.exp(1j * angle))):.3f} rad")

@@ -23,6 +23,7 @@ if(NOT DEFINED MUJOCO_FITS_${header_hash})
   set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
   try_compile(MUJOCO_FITS_${header_hash}
               SOURCES ${CMAKE_CURRENT_SOURCE_DIR}/plugin.cc ${CMAKE_CURRENT_SOURCE_DIR}/load_model.cc
+                      ${CMAKE_CURRENT_SOURCE_DIR}/hidden_state.cc
               COMPILE_DEFINITIONS ${includes})
 endif()
 if(NOT MUJOCO_FITS_${header_hash})
@@ -35,7 +36,7 @@ if(NOT MUJOCO_FITS_${header_hash})
 endif()
 
 # Like anyone's plugin, it takes one header from Feint and links nothing of it.
-add_library(feint_mujoco MODULE load_model.cc plugin.cc screen_model.cc)
+add_library(feint_mujoco MODULE hidden_state.cc load_model.cc plugin.cc screen_model.cc)
 feint_target(feint_mujoco)
 feint_declare_layer(feint_mujoco USES feint_plugin)
 target_include_directories(feint_mujoco SYSTEM PRIVATE ${MUJOCO_INCLUDE_DIR})

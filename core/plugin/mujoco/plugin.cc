@@ -14,6 +14,7 @@
 #include <string>
 #include <vector>
 
+#include "core/plugin/mujoco/hidden_state.h"
 #include "core/plugin/mujoco/load_model.h"
 #include "core/plugin/mujoco/screen_model.h"
 
@@ -51,6 +52,7 @@ class Simulator {
     model_ = settings.contains("file")
                  ? CompileFile(ModelFolder(), settings["file"])
                  : CompileText(ScreenModel(settings["model"], settings.contains("sensors")));
+    RuleOutHiddenState(*model_);
     FindSensors(settings["sensors"]);
     const mjModel& m = *model_;
     state_count_ = m.nq + m.nv + m.na + readings_.size();
@@ -81,6 +83,7 @@ class Simulator {
     for (std::string name; words >> name;) {
       const int id = mj_name2id(model_.get(), mjOBJ_SENSOR, name.c_str());
       if (id < 0) throw std::invalid_argument("the model has no sensor called " + name);
+      RefuseSensorWithHistory(*model_, id);
       for (int i = 0; i < model_->sensor_dim[id]; ++i)
         readings_.push_back(model_->sensor_adr[id] + i);
       needs_forces_ = needs_forces_ || model_->sensor_needstage[id] == mjSTAGE_ACC;
