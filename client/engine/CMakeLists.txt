@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 # With nanobind's own code in a package of its own, one module serves every Python from 3.10 on.
 nanobind_add_module(feint_engine NB_SUPPRESS_WARNINGS BACKEND_MODULE nanobind_backend
-  job.cc module.cc python_call.cc)
+  job.cc module.cc python_call.cc python_exit.cc)
 feint_target(feint_engine)
 feint_declare_layer(feint_engine USES feint_jobs)
 target_link_libraries(feint_engine PRIVATE feint_jobs)

@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "client/engine/python_call.h"
+#include "client/engine/python_exit.h"
 #include "client/jobs/audit_report.h"
 #include "client/jobs/auditing.h"
 #include "client/jobs/evaluation_report.h"
@@ -53,7 +54,7 @@ class ClientBackend : public jobs::Backend {
   absl::StatusOr<Response> Send(const char* rpc, const google::protobuf::Message& request) const {
     absl::StatusOr<Response> response;
     FEINT_RETURN_IF_ERROR(call_.CallBack([&] {
-      const nb::object reply = send_(rpc, Encode(request));
+      const nb::object reply = CallPython(send_, nb::str(rpc), Encode(request));
       if (const auto code = static_cast<absl::StatusCode>(nb::cast<int>(reply[0]));
           code != absl::StatusCode::kOk) {
         response = absl::Status(code, nb::cast<std::string>(reply[1]));

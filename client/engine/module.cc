@@ -6,6 +6,7 @@
 
 #include "client/engine/job.h"
 #include "client/engine/python_call.h"
+#include "client/engine/python_exit.h"
 #include "core/errors/status_macros.h"
 #include "feint/host/scenario_source.h"
 #include "feint/host/team.h"
@@ -83,6 +84,7 @@ NB_MODULE(_native, module) {
   using namespace feint;          // NOLINT(google-build-using-namespace)
   using namespace feint::engine;  // NOLINT(google-build-using-namespace)
   AvoidOpenMp();
+  EndWorkAtExit();
   // Objects that outlive the interpreter, as a notebook's may, are no fault.
   nb::set_leak_warnings(false);
   module.def("forks_during_calls", ForksDuringCalls);

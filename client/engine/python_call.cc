@@ -1,11 +1,13 @@
 #include "client/engine/python_call.h"
 
-#include <nanobind/ndarray.h>
 #include <pthread.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <stdexcept>
 
+#include "client/engine/python_exit.h"
 #include "core/errors/messages.h"
 
 namespace feint::engine {
@@ -18,6 +20,10 @@ int forks_during_calls = 0;
 void NoteFork() {
   const int own = current_call != nullptr ? 1 : 0;
   if (calls.exchange(own) > own) ++forks_during_calls;
+}
+
+void HandleSignals() {
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
 }  // namespace
@@ -35,11 +41,10 @@ class PythonCall::CallbackSimulator : public Simulator {
     if (current_call == nullptr)
       throw std::logic_error("a Python simulator was called from another thread");
     const absl::Status status = current_call->CallBack([&] {
-      using Rows = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
-      const auto next = nb::cast<Rows>(
-          current_call->step_(nb::bytearray(states.data(), states.size_bytes()),
-                              nb::bytearray(actions.data(), actions.size_bytes()), count, step));
-      std::copy_n(next.data(), std::min(next.size(), states.size()), states.data());
+      const auto next = nb::cast<nb::bytes>(CallPython(
+          current_call->step_, nb::bytearray(states.data(), states.size_bytes()),
+          nb::bytearray(actions.data(), actions.size_bytes()), nb::int_(count), nb::int_(step)));
+      std::memcpy(states.data(), next.data(), std::min(next.size(), states.size_bytes()));
     });
     if (!status.ok()) throw std::runtime_error("the simulator has raised an exception");
   }
@@ -62,12 +67,13 @@ void PythonCall::Run(absl::FunctionRef<absl::Status()> work) {
   absl::Status status;
   current_call = this;
   ++calls;
+  thread_state_ = ReleaseGil();
   try {
-    const nb::gil_scoped_release release;
     status = work();
   } catch (...) {
     status = StatusOfCurrentException();
   }
+  RetakeGil(thread_state_);
   --calls;
   current_call = nullptr;
   if (raised_ != nullptr) std::rethrow_exception(raised_);
@@ -75,27 +81,29 @@ void PythonCall::Run(absl::FunctionRef<absl::Status()> work) {
 }
 
 absl::Status PythonCall::CallBack(absl::FunctionRef<void()> callback) {
+  if (std::this_thread::get_id() != thread_)
+    return absl::InternalError("Python was called back from another thread");
   if (!cancelled_) {
-    const nb::gil_scoped_acquire acquire;
+    RetakeGil(thread_state_);
     try {
       callback();
-      return absl::OkStatus();
     } catch (...) {
       raised_ = std::current_exception();
       cancelled_ = true;
     }
+    thread_state_ = ReleaseGil();
   }
-  return absl::CancelledError("Python has raised an exception");
+  return cancelled_ ? absl::CancelledError("Python has raised an exception") : absl::OkStatus();
 }
 
 bool PythonCall::Interrupted() {
   if (std::this_thread::get_id() == thread_ && Clock::now() >= next_check_) {
-    CallBack([] {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    }).IgnoreError();
+    // Only the main thread handles signals. Another might never come back from taking the GIL, and
+    // would leave its team at work while the process ends.
+    if (gettid() == getpid()) CallBack(HandleSignals).IgnoreError();
     next_check_ = Clock::now() + kSignalPeriod;
   }
-  return cancelled_;
+  return cancelled_ || PythonHasExited();
 }
 
 nb::object ToText(absl::string_view text) {
@@ -104,8 +112,11 @@ nb::object ToText(absl::string_view text) {
 
 void Raise(const absl::Status& status) {
   if (status.ok()) return;
-  nb::module_::import_("feint._errors")
-      .attr("raise_status")(status.raw_code(), ToText(status.message()));
+  PyObject* errors = nullptr;
+  EnterPython([&] { errors = PyImport_ImportModule("feint._errors"); });
+  if (errors == nullptr) throw nb::python_error();
+  const nb::object raise_status = nb::steal(errors).attr("raise_status");
+  CallPython(raise_status, nb::int_(status.raw_code()), ToText(status.message()));
 }
 
 }  // namespace feint::engine

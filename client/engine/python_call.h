@@ -20,6 +20,7 @@ namespace nb = nanobind;
 
 // One call from Python into Feint. It is the Scheduler of all that call's work, and cancels the
 // work once Python has raised an exception: in a signal handler, as for Ctrl-C, or in a callback.
+// Python's exit cancels it too.
 class PythonCall : public Scheduler {
  public:
   // `step` is None, or steps the model's simulator as feint._simulator describes.
@@ -30,6 +31,7 @@ class PythonCall : public Scheduler {
   void Run(absl::FunctionRef<absl::Status()> work);
 
   // From within `work`, on its thread: runs `callback` with the GIL. CANCELLED if it raises.
+  // It must run any Python code through CallPython.
   absl::Status CallBack(absl::FunctionRef<void()> callback);
 
   int Acquire(int wanted) override { return Interrupted() ? 0 : wanted; }
@@ -48,6 +50,7 @@ class PythonCall : public Scheduler {
   const nb::handle step_;
   const std::thread::id thread_ = std::this_thread::get_id();
   Clock::time_point next_check_ = Clock::now() + kSignalPeriod;
+  PyThreadState* thread_state_ = nullptr;  // while the GIL is released
   std::exception_ptr raised_;
   std::atomic<bool> cancelled_ = false;
 };

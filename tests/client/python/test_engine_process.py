@@ -1,4 +1,4 @@
-"""The engine as a guest in a process: the GIL, signals, threads and forks. Each has its own."""
+"""The engine as a guest in a process: the GIL, signals, threads, forks and the exit."""
 
 import subprocess
 import sys
@@ -30,9 +30,9 @@ def in_child(work):
 """
 
 
-def run(code, **env):
+def run(code, start=START, **env):
     result = subprocess.run(
-        [sys.executable, "-W", "ignore::DeprecationWarning", "-c", START + textwrap.dedent(code)],
+        [sys.executable, "-W", "ignore::DeprecationWarning", "-c", start + textwrap.dedent(code)],
         cwd=ROOT,
         env=environment({"PYTHONPATH": "client/python/src:build/python", **env}),
         capture_output=True,
@@ -109,3 +109,94 @@ def test_openmps_settings_neither_pin_the_process_nor_change():
         """,
         OMP_PROC_BIND="true",
     )
+
+
+# `linger` is released while Python exits, and gives the GIL to any thread that wants it. After
+# that, the C library's exit pauses too, having destroyed the engine's static objects.
+SLOW_EXIT = """
+import ctypes, os, sys, threading, time, types
+class Linger:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.3)
+sys.modules["linger"] = types.ModuleType("linger")
+sys.modules["linger"].linger = Linger()
+libc = ctypes.CDLL(None)
+libc.__cxa_atexit(libc.usleep, ctypes.c_void_p(200_000), None)
+"""
+DAEMONS = """
+def simulated(step):
+    scenario = engine.get_scenario("coin-walk").scenario
+    scenario.ClearField("dynamics")
+    scenario.simulator.plugin = "step"
+    return feint.Engine(scenario, simulators={"step": step})
+
+def sleep_in_step(states, actions, t):
+    time.sleep(0.01)
+    return states
+
+def fail():
+    try:
+        act(samples=0, kl_weight=-1)
+    except feint.FeintError:
+        pass
+
+def keep_doing(work):
+    started = threading.Event()
+    def loop():
+        started.set()
+        while True:
+            work()
+    threading.Thread(target=loop, daemon=True).start()
+    started.wait()
+    time.sleep(0.2)
+"""
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "act(samples=100)",
+        "act(samples=10**9)",
+        "fail()",
+        "engine.simulate('pendulum', episodes=10**6, steps=10**5)",
+        "feint.Engine('deploy/scenarios')",
+        "simulated(lambda states, *_: states).compute_action('coin-walk', [0], samples=10**6)",
+        "simulated(sleep_in_step).compute_action('coin-walk', [0])",
+        "simulated(lambda *_: threading.Event().wait()).compute_action('coin-walk', [0])",
+        "feint.Client(os.environ['SERVER']).simulate('pendulum', steps=10**5, samples=10)",
+    ],
+)
+def test_python_exits_cleanly_while_a_daemon_thread_calls(work, server):
+    run(f"keep_doing(lambda: {work})", SLOW_EXIT + START + DAEMONS, SERVER=server.address)
+
+
+def test_python_exits_cleanly_while_a_daemon_thread_loads_the_engine():
+    code = """
+        import nanobind_backend
+        fill, inside = nanobind_backend.fill, threading.Event()
+        def slow_fill(*arguments):
+            inside.set()
+            time.sleep(0.1)
+            return fill(*arguments)
+        nanobind_backend.fill = slow_fill
+        threading.Thread(target=__import__, args=("feint_engine",), daemon=True).start()
+        inside.wait()
+    """
+    run(code, SLOW_EXIT)
+
+
+def test_a_handler_of_atexit_can_still_wait_for_a_daemon_thread():
+    handler = """
+import atexit
+@atexit.register
+def finish():
+    go.set()
+    thread.join()
+    assert answers[0].samples == act().samples
+"""
+    code = """
+        go, answers = threading.Event(), []
+        thread = threading.Thread(target=lambda: go.wait() and answers.append(act()), daemon=True)
+        thread.start()
+    """
+    run(code, handler + START)

@@ -2,6 +2,7 @@
 
 import feint
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from harness import SCENARIOS
@@ -68,6 +69,32 @@ def test_its_exception_reaches_the_caller_unchanged(call):
     assert raised.value is failure and raised.traceback[-1].name == "fail"
     failure = None
     assert engine.simulate("pendulum", steps=2, episodes=2).states.shape == (2, 3, 2)
+
+
+@pytest.mark.parametrize("form", [lambda rows: rows, list], ids=["array", "list of rows"])
+def test_a_masked_entry_makes_its_path_invalid(form):
+    def act(step):
+        engine = feint.Engine(SIMULATED, simulators={"swing": step})
+        return engine.compute_action("pendulum", [3, 0], seed=1, samples=300, method="importance")
+
+    def masked(states, actions, t):
+        return form(np.ma.array(swing(states, actions, t), mask=(actions > 1.9) & [True, False]))
+
+    response = act(masked)
+    expected = act(lambda x, u, t: np.where(u > 1.9, np.nan, swing(x, u, t)))
+    assert 0 < response.invalid_samples == expected.invalid_samples
+    assert response.value == expected.value
+
+
+def test_labelled_next_states_are_read_by_name():
+    def value(step):
+        engine = feint.Engine(SIMULATED, simulators={"swing": step})
+        return engine.compute_action("pendulum", [3, 0], seed=1, samples=100).value
+
+    def frame(*arguments):
+        return pd.DataFrame(swing(*arguments), columns=SIMULATED["state"]).iloc[:, ::-1]
+
+    assert value(frame) == value(swing)
 
 
 def test_mistakes_are_named():

@@ -40,6 +40,7 @@ def test_numpy_values_become_fields_and_none_sets_nothing():
         (np.int8([[0, 29], [-1, 100]]), [0, 29, 255, 100]),
         (np.uint8([[0, 255], [29, 100]]).T, [0, 29, 255, 100]),
         (np.ma.masked_equal([[0, 29], [-9999, 100]], -9999), [0, 29, 255, 100]),
+        (list(np.ma.masked_equal([[0, 29], [7, 100]], 7)), [0, 29, 255, 100]),
     ],
 )
 def test_map_cells_take_their_scale_from_their_type(cells, expected):
@@ -50,6 +51,8 @@ def test_map_cells_take_their_scale_from_their_type(cells, expected):
 def test_a_masked_number_is_not_sent():
     state = feint.action_request("a", np.ma.masked_equal([1, 7], 7)).state
     np.testing.assert_equal(list(state), [1, np.nan])
+    request = feint.action_request("a", [0], pending_actions=[np.ma.masked_equal([1, 7], 7)])
+    np.testing.assert_equal(list(request.pending_actions[0].values), [1, np.nan])
 
 
 @pytest.mark.parametrize(

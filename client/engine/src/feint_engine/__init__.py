@@ -1,12 +1,27 @@
 """The native half of `feint.Engine`. `SCENARIOS` is the folder of the ready scenarios."""
 
+import atexit
 import importlib
 import os
+import threading
 from pathlib import Path
 
 SCENARIOS = Path(__file__).with_name("scenarios")
 
-# With OMP_PROC_BIND set, OpenMP's library pins the thread that loads it. The engine never uses it.
-_processors = os.sched_getaffinity(0)
-importlib.import_module("feint_engine._native")
-os.sched_setaffinity(0, _processors)
+_LONGEST_WAIT_AT_EXIT = 10.0  # seconds; in a forked child, the thread that loads may be gone
+
+
+def _load() -> None:
+    # The module runs Python from C++ as it loads, and an exit that ended this thread would abort.
+    loaded = threading.Event()
+    atexit.register(loaded.wait, _LONGEST_WAIT_AT_EXIT)
+    # With OMP_PROC_BIND set, OpenMP's library pins the thread that loads it, though it is unused.
+    processors = os.sched_getaffinity(0)
+    try:
+        importlib.import_module("feint_engine._native")
+    finally:
+        loaded.set()
+        os.sched_setaffinity(0, processors)
+
+
+_load()

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
-from numpy.typing import ArrayLike
+from grpc import StatusCode
 
 from feint._async_client import AsyncClient
 from feint._errors import FeintError
+from feint._labels import Arguments, Layout, Vector, are_labelled
+from feint._layouts import revision_in, unless_outdated
 from feint._requests import ActionOptions, action_request
 from feint._results import ActionResponse
 from feint._service import Service
@@ -24,11 +25,16 @@ class _Robot(Generic[_ClientT]):
     def __init__(
         self, client: _ClientT, scenario_id: str, **options: Unpack[ActionOptions]
     ) -> None:
-        action_request(scenario_id, (), **options)  # so that a wrong option fails here
+        # So that a wrong option fails here. Labels wait for a call, which knows the scenario.
+        checked = options.copy()
+        if are_labelled(checked):
+            checked["pending_actions"] = None
+        action_request(scenario_id, (), **checked)
         self._client: _ClientT = client
         self._scenario_id = scenario_id
         self._step = options.pop("step", None) or 0
         self._plan = options.pop("plan", None)
+        self._requested: tuple[str, Layout] | None = None  # the revision asked for, and its layout
         self.options = options
         """What every call sends, unless the call says otherwise. May be changed between calls."""
 
@@ -44,13 +50,18 @@ class _Robot(Generic[_ClientT]):
         self.options.pop("pending_actions", None)
 
     def request(
-        self, state: ArrayLike, **options: Unpack[ActionOptions]
+        self, state: Vector, **options: Unpack[ActionOptions]
     ) -> controller_pb2.ComputeActionRequest:
         """What `act` would send, for a batch. Pass its outcome to `advance`."""
-        return action_request(self._scenario_id, state, **self._merged(options))
+        arguments: Arguments = {"state": state, **self._merged(options)}
+        if are_labelled(arguments):
+            arguments = self._in_order(arguments)
+        return action_request(self._scenario_id, **arguments)
 
     def advance(self, outcome: ActionResponse | FeintError) -> ActionResponse:
         """Takes a response's plan and moves on one step, unless it is `stopped`. Raises errors."""
+        if self._requested is not None:
+            self._check_layout(*self._requested, outcome)
         if isinstance(outcome, FeintError):
             raise outcome
         if not outcome.stopped:
@@ -58,13 +69,51 @@ class _Robot(Generic[_ClientT]):
             self._plan = outcome.plan
         return outcome
 
+    def _in_order(self, arguments: Arguments) -> Arguments:
+        revision = revision_in(arguments)
+        if layout := self._client._layouts.get(self._scenario_id, revision):
+            with unless_outdated():
+                self._requested = revision, layout
+                return layout.order(arguments)
+        layout = self._client._fetch_layout(self._scenario_id, revision)
+        self._requested = revision, layout
+        return layout.order(arguments)
+
+    def _check_layout(
+        self, revision: str, used: Layout, outcome: ActionResponse | FeintError
+    ) -> None:
+        """A scenario may have changed its order since its layout was fetched."""
+        layouts, fetch = self._client._layouts, self._client._fetch_layout
+        if isinstance(outcome, FeintError):
+            if outcome.code == StatusCode.INVALID_ARGUMENT:
+                fetch(self._scenario_id, revision)
+        elif outcome.revision != used.revision:
+            current = layouts.get(self._scenario_id, revision)
+            if current is None or current.revision != outcome.revision:
+                current = fetch(self._scenario_id, revision)
+            if current.revision != outcome.revision:
+                current = fetch(self._scenario_id, outcome.revision)
+            if current != used:
+                raise FeintError(
+                    StatusCode.ABORTED,
+                    f"{self._scenario_id!r} has changed its states or controls since the request "
+                    "was put in their order; make the request again",
+                )
+
     def _merged(self, options: ActionOptions) -> ActionOptions:
+        """Begins a call."""
+        self._requested = None
         if (step := options.pop("step", None)) is not None:
             self._step = step
         merged: dict[str, Any] = {"plan": self._plan, **self.options, "step": self._step}
         for name, value in options.items():
-            if isinstance(value, Mapping):  # parameters and surroundings merge name by name
-                value = {**(merged.get(name) or {}), **value}
+            # Parameters and surroundings merge name by name.
+            if (
+                name != "pending_actions"
+                and hasattr(value, "keys")
+                and merged.get(name) is not None
+            ):
+                value = {**merged[name], **cast(Any, value)}
             merged[name] = value
         return cast(ActionOptions, merged)
 
@@ -78,7 +127,7 @@ class Agent(_Robot[Service]):
     """
 
     def act(
-        self, state: ArrayLike, *, timeout: float | None = None, **options: Unpack[ActionOptions]
+        self, state: Vector, *, timeout: float | None = None, **options: Unpack[ActionOptions]
     ) -> ActionResponse:
         """Asks for the action in `state`, and moves on one step unless `stopped` or in error.
 
@@ -94,7 +143,7 @@ class AsyncAgent(_Robot[AsyncClient]):
     """Agent for an AsyncClient. Use it from one task at a time."""
 
     async def act(
-        self, state: ArrayLike, *, timeout: float | None = None, **options: Unpack[ActionOptions]
+        self, state: Vector, *, timeout: float | None = None, **options: Unpack[ActionOptions]
     ) -> ActionResponse:
         merged = self._merged(options)
         return self.advance(

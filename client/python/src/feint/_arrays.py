@@ -10,17 +10,28 @@ from feint.v1 import scenario_pb2
 Array = NDArray[np.float64]
 
 
-def _floats(name: str, value: ArrayLike) -> Array:
+def mask_of(value: Any) -> Any:
+    """Of a masked array or a list of masked rows, whose masks np.asarray drops. Otherwise None."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.ma.getmaskarray(value)
+    if isinstance(value, list | tuple) and np.ma.MaskedArray in map(type, value):
+        return np.array([np.ma.getmaskarray(row) for row in value])
+    return None
+
+
+def floats(name: str, value: ArrayLike) -> Array:
+    """A masked number is NaN."""
     try:
         array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name}: expected an array of numbers: {error}") from None
-    return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
+    mask = mask_of(value)
+    return array if mask is None else np.where(mask, np.nan, array)
 
 
 def vector(name: str, value: ArrayLike, size: int | None = None) -> list[float]:
     """A number counts as a vector of one."""
-    array = _floats(name, value)
+    array = floats(name, value)
     if array.ndim > 1 or size not in (None, array.size):
         raise ValueError(f"{name}: expected shape ({size or 'n'},), got {array.shape}")
     entries: list[float] = array.reshape(-1).tolist()
@@ -29,7 +40,7 @@ def vector(name: str, value: ArrayLike, size: int | None = None) -> list[float]:
 
 def rows(name: str, value: ArrayLike, width: int | None = None) -> list[list[float]]:
     """An empty list counts as no rows."""
-    array = _floats(name, value)
+    array = floats(name, value)
     if array.shape != (0,) and (array.ndim != 2 or width not in (None, array.shape[1])):
         raise ValueError(f"{name}: expected shape (n, {width or 'm'}), got {array.shape}")
     entries: list[list[float]] = array.tolist()
@@ -42,7 +53,7 @@ def vector_messages(name: str, value: ArrayLike) -> list[dict[str, Any]]:
 
 
 def array_message(name: str, value: ArrayLike) -> scenario_pb2.Array:
-    array = _floats(name, value)
+    array = floats(name, value)
     if array.ndim > 2:
         raise ValueError(f"{name}: expected a vector or a matrix, got shape {array.shape}")
     return scenario_pb2.Array(shape=array.shape, values=array.reshape(-1).tolist())

@@ -8,13 +8,15 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import grpc
-from numpy.typing import ArrayLike
 
 from feint import _calls
 from feint._calls import Call, Result
 from feint._channels import Channels
+from feint._client import Client
 from feint._connection import DEFAULT_ADDRESS, Attempts, ClientOptions, Connection
 from feint._errors import FeintError
+from feint._labels import Arguments, Layout, Vector, are_labelled
+from feint._layouts import Layouts, revision_in, unless_outdated
 from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, WatchOptions
 from feint._results import ActionResponse, AuditResponse, EvaluateResponse, Path, WatchResponse
 from feint._scenarios import ScenarioLike, registration
@@ -35,7 +37,8 @@ class AsyncClient:
         self, address: str | Sequence[str] = DEFAULT_ADDRESS, **options: Unpack[ClientOptions]
     ) -> None:
         self._connection = Connection(address, options)
-        self._channels = Channels(functools.partial(self._connection.open, grpc.aio))
+        self._channels = Channels(functools.partial(self._connection.open, for_asyncio=True))
+        self._layouts = Layouts()
 
     async def __aenter__(self) -> Self:
         return self
@@ -50,12 +53,20 @@ class AsyncClient:
     async def compute_action(
         self,
         scenario_id: str,
-        state: ArrayLike,
+        state: Vector,
         *,
         timeout: float | None = None,
         **options: Unpack[ActionOptions],
     ) -> ActionResponse:
-        return await self._send(_calls.compute_action(scenario_id, state, options), timeout)
+        arguments: Arguments = {"state": state, **options}
+        if are_labelled(arguments):
+            if layout := self._layouts.get(scenario_id, revision_in(arguments)):
+                with unless_outdated():
+                    call = _calls.compute_action(scenario_id, layout.order(arguments))
+                    if (response := await self._send(call, timeout)).revision == layout.revision:
+                        return response
+            arguments = await self._in_order(scenario_id, arguments, timeout)
+        return await self._send(_calls.compute_action(scenario_id, arguments), timeout)
 
     async def batch_compute_actions(
         self,
@@ -68,7 +79,8 @@ class AsyncClient:
     async def evaluate(
         self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]
     ) -> EvaluateResponse:
-        return await self._send(_calls.evaluate(scenario_id, options), timeout)
+        arguments = await self._in_order(scenario_id, options, timeout)
+        return await self._send(_calls.evaluate(scenario_id, arguments), timeout)
 
     async def audit(
         self,
@@ -78,7 +90,10 @@ class AsyncClient:
         timeout: float | None = None,
         **options: Unpack[AuditOptions],
     ) -> AuditResponse:
-        return await self._send(_calls.audit(scenario_id, paths, options), timeout)
+        arguments = await self._in_order(
+            scenario_id, _calls.audit_arguments(paths, options), timeout
+        )
+        return await self._send(_calls.audit(scenario_id, arguments), timeout)
 
     async def watch(
         self,
@@ -88,7 +103,8 @@ class AsyncClient:
         timeout: float | None = None,
         **options: Unpack[WatchOptions],
     ) -> WatchResponse:
-        return await self._send(_calls.watch(scenario_id, path, options), timeout)
+        arguments = await self._in_order(scenario_id, {**options, "path": path}, timeout)
+        return await self._send(_calls.watch(scenario_id, arguments), timeout)
 
     async def register_scenario(
         self, scenario: ScenarioLike, *, timeout: float | None = None
@@ -113,6 +129,21 @@ class AsyncClient:
 
     async def delete_scenario(self, scenario_id: str, *, timeout: float | None = None) -> None:
         await self._send(_calls.delete_scenario(scenario_id), timeout)
+
+    async def _in_order(
+        self, scenario_id: str, arguments: Arguments, timeout: float | None
+    ) -> Arguments:
+        if not are_labelled(arguments):
+            return arguments
+        revision = revision_in(arguments)
+        fetched = await self.get_scenario(scenario_id, revision=revision, timeout=timeout)
+        return self._layouts.learn(scenario_id, revision, fetched).pin(arguments)
+
+    def _fetch_layout(self, scenario_id: str, revision: str) -> Layout:
+        """This blocks, since `request` and `advance` of an agent are no coroutines."""
+        with Client._over(self._connection) as blocking:
+            fetched = blocking.get_scenario(scenario_id, revision=revision)
+        return self._layouts.learn(scenario_id, revision, fetched)
 
     async def _send(self, call: Call[Result], timeout: float | None) -> Result:
         attempts = Attempts(self._connection, timeout, call.long)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
-
-from numpy.typing import ArrayLike
+from typing import Any, Generic, TypeVar, cast
 
 from feint import _requests, _results
 from feint._errors import FeintError
+from feint._labels import Arguments
 from feint.v1 import controller_pb2, registry_pb2
 
 Result = TypeVar("Result")
@@ -35,10 +34,8 @@ def rpcs(channel: Any) -> dict[str, Any]:
     }
 
 
-def compute_action(
-    scenario_id: str, state: ArrayLike, options: _requests.ActionOptions
-) -> Call[_results.ActionResponse]:
-    request = _requests.action_request(scenario_id, state, **options)
+def compute_action(scenario_id: str, arguments: Arguments) -> Call[_results.ActionResponse]:
+    request = _requests.action_request(scenario_id, **arguments)
     return Call("ComputeAction", request, _results.action_response)
 
 
@@ -49,24 +46,25 @@ def batch_compute_actions(
     return Call("BatchComputeActions", request, _results.batch_response)
 
 
-def evaluate(
-    scenario_id: str, options: _requests.EvaluateOptions
-) -> Call[_results.EvaluateResponse]:
-    request = _requests.evaluate_request(scenario_id, options)
+def evaluate(scenario_id: str, arguments: Arguments) -> Call[_results.EvaluateResponse]:
+    request = _requests.evaluate_request(scenario_id, cast(_requests.EvaluateOptions, arguments))
     return Call("Evaluate", request, _results.evaluate_response, long=True)
 
 
-def audit(
-    scenario_id: str, paths: Iterable[_results.Path], options: _requests.AuditOptions
-) -> Call[_results.AuditResponse]:
-    request = _requests.audit_request(scenario_id, paths, options)
+def audit_arguments(paths: object, options: _requests.AuditOptions) -> Arguments:
+    """The paths go into a list, since they are looked through for labels before they are sent."""
+    return {**options, "paths": list(paths) if isinstance(paths, Iterable) else paths}
+
+
+def audit(scenario_id: str, arguments: Arguments) -> Call[_results.AuditResponse]:
+    options: Any = dict(arguments)
+    request = _requests.audit_request(scenario_id, options.pop("paths"), options)
     return Call("Audit", request, _results.audit_response, long=True)
 
 
-def watch(
-    scenario_id: str, path: _results.Path, options: _requests.WatchOptions
-) -> Call[_results.WatchResponse]:
-    request = _requests.watch_request(scenario_id, path, options)
+def watch(scenario_id: str, arguments: Arguments) -> Call[_results.WatchResponse]:
+    options: Any = dict(arguments)
+    request = _requests.watch_request(scenario_id, options.pop("path"), options)
     return Call("Watch", request, _results.watch_response, long=True)
 
 

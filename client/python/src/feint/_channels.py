@@ -34,6 +34,10 @@ class Channels:
         self._in_use = {self._current}
         self._next_renewal = -math.inf
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy opens channels of its own."""
+        return Channels, (self._open,)
+
     def acquire(self) -> Channel:
         with self._lock:
             self._current.calls += 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -28,14 +27,24 @@ class Client(Service):
     `address` is HOST or HOST:PORT, several of those in a list or with commas between, or a gRPC
     target such as unix:PATH. Calls go in turn to every replica that is up, counting each address
     of a DNS name. A call that fails raises FeintError. Each takes a `timeout` in seconds, which
-    replaces the client's.
+    replaces the client's. A copy or a pickle makes its own connections.
     """
 
     def __init__(
         self, address: str | Sequence[str] = DEFAULT_ADDRESS, **options: Unpack[ClientOptions]
     ) -> None:
-        self._connection = Connection(address, options)
-        self._channels = Channels(functools.partial(self._connection.open, grpc))
+        self._connect(Connection(address, options))
+
+    @classmethod
+    def _over(cls, connection: Connection) -> Client:
+        client = cls.__new__(cls)
+        client._connect(connection)
+        return client
+
+    def _connect(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+        self._channels = Channels(connection.open)
 
     def close(self) -> None:
         """Drops the connections."""

@@ -7,7 +7,7 @@ import re
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 import grpc
 
@@ -106,12 +106,17 @@ def _metadata(options: ClientOptions) -> tuple[tuple[str, str], ...]:
 
 
 class Connection:
-    """Checked options, in the forms that gRPC takes."""
+    """Checked options, in the forms that gRPC takes. It never changes, so copies share it."""
 
     def __init__(self, address: str | Sequence[str], options: ClientOptions) -> None:
         if unknown := options.keys() - ClientOptions.__annotations__.keys():
             known = ", ".join(ClientOptions.__annotations__)
             raise TypeError(f"unknown option {min(unknown)!r}; the options are {known}")
+        self._address = address if isinstance(address, str) else ",".join(address)
+        self._options = {
+            name: Path(cast(str, value)).absolute() if name.endswith("_file") and value else value
+            for name, value in options.items()
+        }
         self.timeout = options.get("timeout", 10.0)
         self.long_timeout = options.get("long_timeout", 600.0)
         self.max_attempts = options.get("max_attempts", 9)
@@ -119,7 +124,7 @@ class Connection:
             raise ValueError(f"max_attempts: must be at least 1, got {self.max_attempts}")
         self.metadata = _metadata(options)
         self._credentials = _credentials(options)
-        self._target = _address.target(address if isinstance(address, str) else ",".join(address))
+        self._target = _address.target(self._address)
         self._settings = dict(_CHANNEL_SETTINGS)
         if self._target.authority or _LOOPBACK.match(self._target.uri):
             self._settings["grpc.enable_http_proxy"] = 0
@@ -127,8 +132,21 @@ class Connection:
             self._settings["grpc.default_authority"] = name
             self._settings["grpc.ssl_target_name_override"] = name
 
-    def open(self, api: Any) -> Any:
-        """A channel of `api`, which is the module grpc or grpc.aio."""
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Connection":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle names the files of keys and tokens, and never holds what is in them."""
+        if self._options.get("token"):
+            raise TypeError(
+                "cannot pickle a client that was given `token`, since the pickle would hold the "
+                "secret; give it `token_file`"
+            )
+        return Connection, (self._address, self._options)
+
+    def open(self, for_asyncio: bool = False) -> Any:
+        """A channel of grpc or of grpc.aio."""
+        api: Any = grpc.aio if for_asyncio else grpc
         settings = list(self._settings.items())
         if self._credentials is None:
             return api.insecure_channel(self._target.uri, settings)

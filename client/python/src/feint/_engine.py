@@ -16,10 +16,11 @@ from feint import _native, _scenarios, _simulator
 from feint._calls import Call, Result
 from feint._errors import FeintError
 from feint._jobs import Site
+from feint._labels import Layout
 from feint._requests import unsigned
 from feint._scenarios import ScenarioLike
 from feint._service import Service
-from feint.v1 import controller_pb2, registry_pb2
+from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
 
 _KEPT_REVISIONS = 8  # as a server keeps by default
 _RESPONSES = {
@@ -46,6 +47,7 @@ class Engine(Service):
     function for each name that scenarios give in `simulator.plugin`, and `plugins` and
     `model_folder` are as the server's flags. `threads` is the most for one call; by default, all.
     Any number of threads may share an engine. A call has no `timeout` unless it is given one.
+    A copy or a pickle has all the scenarios' revisions, and compiles them again.
     """
 
     def __init__(
@@ -56,21 +58,45 @@ class Engine(Service):
         plugins: Iterable[_File] = (),
         model_folder: _File = "",
     ) -> None:
-        self._native = _native.load("feint.Engine")
+        super().__init__()
         self._threads = unsigned(10)("threads", threads)
-        self._steps = {
-            name: _simulator.adapt(name, each) for name, each in (simulators or {}).items()
-        }
+        self._simulators = dict(simulators or {})
+        for name, simulator in self._simulators.items():
+            if not callable(simulator):
+                raise TypeError(f"simulators.{name}: expected a function, got {type(simulator)}")
+        # A copy may be made in another working directory.
+        self._plugins = [_absolute(file) for file in plugins]
+        self._model_folder = _absolute(model_folder)
+        self._start()
+        for scenario in scenarios:
+            for each in self._files_in(scenario) or [scenario]:
+                self.register_scenario(each)
+
+    def _start(self) -> None:
+        """Makes the attributes that cannot be copied."""
+        self._native = _native.load("feint.Engine")
         self._options = self._native.ModelOptions(
-            list(self._steps), [os.fsencode(file) for file in plugins], os.fsencode(model_folder)
+            list(self._simulators), self._plugins, self._model_folder
         )
         # By id, the current revision first. It is replaced whole, so readers need no lock.
         self._histories: dict[str, list[_Revision]] = {}
         self._lock = threading.Lock()
         self._bad_forks = self._native.forks_during_calls()
+
+    def __getstate__(self) -> tuple[dict[str, Any], list[bytes]]:
+        started = ("_native", "_options", "_histories", "_lock", "_bad_forks")
+        settings = {name: value for name, value in vars(self).items() if name not in started}
+        oldest_first = (kept for each in self._histories.values() for kept in reversed(each))
+        return settings, [kept.model.scenario() for kept in oldest_first]
+
+    def __setstate__(self, state: tuple[dict[str, Any], list[bytes]]) -> None:
+        settings, scenarios = state
+        vars(self).update(settings)
+        self._start()
         for scenario in scenarios:
-            for each in self._files_in(scenario) or [scenario]:
-                self.register_scenario(each)
+            self._keep(
+                self._native.Model.compile(self._native.Source.parse("", scenario), self._options)
+            )
 
     def close(self) -> None:
         """An engine has no connection to drop, and its memory goes with its last reference."""
@@ -83,8 +109,14 @@ class Engine(Service):
         with _scenarios.naming_fields_only(scenario):
             source = _scenarios.read(self._native, scenario)
             model = self._native.Model.compile(source, self._options)
-        scenario_id, description, simulator = model.outline()
-        step = self._steps.get(simulator)
+        return self._keep(model)
+
+    def _keep(self, model: Any) -> registry_pb2.RegisterScenarioResponse:
+        scenario_id, description, plugin = model.outline()
+        step = None
+        if plugin in self._simulators:
+            layout = Layout.of(scenario_pb2.Scenario.FromString(model.scenario()), model.revision())
+            step = _simulator.adapt(plugin, self._simulators[plugin], layout.state)
         # Python is called back only on its own thread.
         new = _Revision(model.revision(), description, model, step, 1 if step else self._threads)
         with self._lock:
@@ -182,6 +214,11 @@ class Engine(Service):
             except FeintError as error:
                 batch.results.add(code=error.code.value[0], message=error.message)
         return batch
+
+
+def _absolute(file: _File) -> bytes:
+    """An empty name stays empty."""
+    return os.fsencode(Path(file).absolute() if os.fspath(file) else "")
 
 
 def _seconds(timeout: float | None) -> float | None:

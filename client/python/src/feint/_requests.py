@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 from numpy.typing import ArrayLike
 
 from feint._arrays import array_message, vector, vector_messages
+from feint._labels import Rows, Vector, warn_of_unread_labels
 from feint._results import Path
 from feint._surroundings import Map, Region, map_message, region_message, route_message
 from feint.v1 import controller_pb2 as pb
@@ -38,7 +39,7 @@ class ActionOptions(_Options, total=False):
     kl_weight: float | None
     selection: Literal["sample", "mean", "best"] | None
     plan: bytes | None
-    pending_actions: ArrayLike | None
+    pending_actions: Rows | None
     return_paths: int | None
     return_probabilities: bool | None
     iterations: int | None
@@ -49,7 +50,7 @@ class ActionOptions(_Options, total=False):
 class EvaluateOptions(_Options, total=False):
     """The optional fields of EvaluateRequest. None leaves a field unset."""
 
-    state: ArrayLike | None
+    state: Vector | None
     step: int | None
     kl_weights: ArrayLike | None
     kl_budget: float | None
@@ -107,7 +108,9 @@ def _choice(enum: Any) -> _Converter:
 
 
 def _by_name(convert: _Converter) -> _Converter:
-    return lambda name, entries: {key: convert(f"{name}.{key}", entries[key]) for key in entries}
+    return lambda name, entries: {
+        key: convert(f"{name}.{key}", each) for key, each in entries.items()
+    }
 
 
 _CONVERTERS: dict[str, _Converter] = {
@@ -146,7 +149,11 @@ def _fields(options: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, A
 def action_request(
     scenario_id: str, state: ArrayLike, **options: Unpack[ActionOptions]
 ) -> pb.ComputeActionRequest:
-    """One request of a batch, from the arguments that `Client.compute_action` takes."""
+    """One request of a batch, from the arguments that `Client.compute_action` takes.
+
+    It does not know the scenario's names, so use `Agent.request` for values with labels.
+    """
+    warn_of_unread_labels(state, options.get("pending_actions"))
     fields = _fields(options, ActionOptions.__annotations__)
     return pb.ComputeActionRequest(scenario_id=scenario_id, state=vector("state", state), **fields)
 

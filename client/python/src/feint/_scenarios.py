@@ -16,6 +16,7 @@ from grpc import StatusCode
 from feint import _native
 from feint._arrays import array_message
 from feint._errors import FeintError
+from feint._labels import Entries, labels_of
 from feint._surroundings import Map, Shape, map_message, region_message, route_message
 from feint.v1.registry_pb2 import RegisterScenarioRequest
 from feint.v1.scenario_pb2 import Scenario
@@ -69,6 +70,10 @@ def _as_message(field: str, name: str, value: Any) -> Any:
 
 def _split(scenario: Mapping[str, Any]) -> RegisterScenarioRequest:
     rest, fields = dict(scenario), {}
+    if labels_of(start := rest.get("initial_state")) is not None:
+        names = rest.get("state", ())
+        states = Entries.of([names] if isinstance(names, str) else names, rest.get("sizes") or {})
+        rest["initial_state"] = states.vector("initial_state", start)
     for field in ("arrays", "maps", "regions", "routes"):
         if isinstance(entries := rest.get(field), Mapping):
             messages = {name: _as_message(field, name, value) for name, value in entries.items()}

@@ -5,13 +5,13 @@ from __future__ import annotations
 import abc
 import functools
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, cast
-
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING, Any, Literal
 
 from feint import _calls, _jobs, _requests
 from feint._calls import Call, Result
 from feint._errors import FeintError
+from feint._labels import Arguments, Layout, Vector, are_labelled
+from feint._layouts import Layouts, revision_in, unless_outdated
 from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, WatchOptions
 from feint._results import (
     ActionResponse,
@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 class Service(abc.ABC):
     """A Client or an Engine."""
 
+    def __init__(self) -> None:
+        self._layouts = Layouts()
+
     def __enter__(self) -> Self:
         return self
 
@@ -43,13 +46,21 @@ class Service(abc.ABC):
     def compute_action(
         self,
         scenario_id: str,
-        state: ArrayLike,
+        state: Vector,
         *,
         timeout: float | None = None,
         **options: Unpack[ActionOptions],
     ) -> ActionResponse:
         """The action for `state`. Near the timeout it rests on fewer paths, and is `truncated`."""
-        return self._send(_calls.compute_action(scenario_id, state, options), timeout)
+        arguments: Arguments = {"state": state, **options}
+        if are_labelled(arguments):
+            if layout := self._layouts.get(scenario_id, revision_in(arguments)):
+                with unless_outdated():
+                    call = _calls.compute_action(scenario_id, layout.order(arguments))
+                    if (response := self._send(call, timeout)).revision == layout.revision:
+                        return response
+            arguments = self._in_order(scenario_id, arguments, timeout)
+        return self._send(_calls.compute_action(scenario_id, arguments), timeout)
 
     def batch_compute_actions(
         self,
@@ -63,7 +74,7 @@ class Service(abc.ABC):
     def simulate(
         self,
         scenario_id: str,
-        state: ArrayLike = (),
+        state: Vector = (),
         *,
         episodes: int = 1,
         steps: int | None = None,
@@ -77,7 +88,8 @@ class Service(abc.ABC):
         They start from `state` or else `initial_state`, and take at most `steps` or else `horizon`
         steps. Actions take effect `delay` steps late. The timeout is that of each action.
         """
-        request = _requests.action_request(scenario_id, state, **options)
+        arguments = self._in_order(scenario_id, {"state": state, **options}, timeout)
+        request = _requests.action_request(scenario_id, **arguments)
         site = self._site(scenario_id, request.revision, timeout)
         return _jobs.simulate(site, request, episodes, steps, delay, policy)
 
@@ -85,7 +97,7 @@ class Service(abc.ABC):
         self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]
     ) -> EvaluateResponse:
         """What the optimal policy gains, and how detectable it is, at several KL weights."""
-        call = _calls.evaluate(scenario_id, options)
+        call = _calls.evaluate(scenario_id, self._in_order(scenario_id, options, timeout))
         response = self._send(call, timeout)
         site = functools.partial(self._site, scenario_id, response.revision, timeout)
         return response._with_report(
@@ -113,7 +125,8 @@ class Service(abc.ABC):
             return _jobs.audit_log(found, request, paths, columns or {}, period)
         if columns or period:
             raise TypeError("columns and period are for a CSV file or a data frame")
-        request = _requests.audit_request(scenario_id, cast(Iterable[Path], paths), options)
+        arguments = self._in_order(scenario_id, _calls.audit_arguments(paths, options), timeout)
+        request = _calls.audit(scenario_id, arguments).request
         reply: controller_pb2.AuditResponse = self._send(Call("Audit", request, long=True), timeout)
         site = functools.partial(self._site, scenario_id, reply.revision, timeout)
         return audit_response(reply)._with_report(
@@ -129,7 +142,8 @@ class Service(abc.ABC):
         **options: Unpack[WatchOptions],
     ) -> WatchResponse:
         """Adds a robot's newest steps to the `evidence` of the previous response."""
-        return self._send(_calls.watch(scenario_id, path, options), timeout)
+        arguments = self._in_order(scenario_id, {**options, "path": path}, timeout)
+        return self._send(_calls.watch(scenario_id, arguments), timeout)
 
     def register_scenario(
         self, scenario: ScenarioLike, *, timeout: float | None = None
@@ -156,6 +170,17 @@ class Service(abc.ABC):
     def delete_scenario(self, scenario_id: str, *, timeout: float | None = None) -> None:
         """Removes a scenario. NOT_FOUND can mean that an attempt whose answer was lost did so."""
         self._send(_calls.delete_scenario(scenario_id), timeout)
+
+    def _in_order(self, scenario_id: str, arguments: Arguments, timeout: float | None) -> Arguments:
+        if not are_labelled(arguments):
+            return arguments
+        return self._fetch_layout(scenario_id, revision_in(arguments), timeout).pin(arguments)
+
+    def _fetch_layout(
+        self, scenario_id: str, revision: str, timeout: float | None = None
+    ) -> Layout:
+        fetched = self.get_scenario(scenario_id, revision=revision, timeout=timeout)
+        return self._layouts.learn(scenario_id, revision, fetched)
 
     @abc.abstractmethod
     def _send(self, call: Call[Result], timeout: float | None) -> Result: ...

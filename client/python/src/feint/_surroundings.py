@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from feint._arrays import rows, vector
+from feint._arrays import mask_of, rows, vector
+from feint._labels import coordinates
 from feint.v1 import scenario_pb2 as pb
 
 _UNKNOWN_CELL = 255
@@ -59,12 +60,12 @@ Region = Shape | Iterable[Shape]
 
 
 def _point(name: str, value: ArrayLike) -> pb.Point:
-    x, y = vector(name, value, size=2)
+    x, y = vector(name, coordinates(name, value), size=2)
     return pb.Point(x=x, y=y)
 
 
 def _points(name: str, value: ArrayLike) -> list[pb.Point]:
-    return [pb.Point(x=x, y=y) for x, y in rows(name, value, width=2)]
+    return [pb.Point(x=x, y=y) for x, y in rows(name, coordinates(name, value), width=2)]
 
 
 def _shape(name: str, shape: Shape) -> pb.Shape:
@@ -95,12 +96,13 @@ def route_message(name: str, points: ArrayLike | pb.Route) -> pb.Route:
     return points if isinstance(points, pb.Route) else pb.Route(points=_points(name, points))
 
 
-def _cell_bytes(name: str, cells: NDArray[Any], masked: ArrayLike) -> bytes:
+def _cell_bytes(name: str, cells: NDArray[Any], masked: ArrayLike | None) -> bytes:
     if cells.dtype.kind in "iu":
         full, unknown = 100, (cells == -1) | (cells == _UNKNOWN_CELL)
     else:
         full, unknown = 1, np.isnan(cells)
-    unknown = np.logical_or(unknown, masked)
+    if masked is not None:
+        unknown = np.logical_or(unknown, masked)
     wrong = ~unknown & ((cells < 0) | (cells > full))
     if wrong.any():
         raise ValueError(f"{name}: {cells.dtype} cells go from 0 to {full}, got {cells[wrong][0]}")
@@ -124,7 +126,7 @@ def map_message(name: str, grid: Map | pb.Map) -> pb.Map:
         height=cells.shape[0],
         width=cells.shape[1],
         resolution=float(grid.resolution),
-        origin=vector(f"{name}.origin", grid.origin),
-        cells=_cell_bytes(f"{name}.cells", cells, np.ma.getmask(grid.cells)),
+        origin=vector(f"{name}.origin", coordinates(f"{name}.origin", grid.origin)),
+        cells=_cell_bytes(f"{name}.cells", cells, mask_of(grid.cells)),
         unknown=f"UNKNOWN_{grid.unknown.upper()}",
     )
