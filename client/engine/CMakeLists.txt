@@ -9,8 +9,20 @@ nanobind_add_module(feint_engine NB_SUPPRESS_WARNINGS BACKEND_MODULE nanobind_ba
 feint_target(feint_engine)
 feint_declare_layer(feint_engine USES feint_jobs)
 target_link_libraries(feint_engine PRIVATE feint_jobs)
-# Nothing else in the process may see our symbols, or replace them.
-target_link_options(feint_engine PRIVATE LINKER:--exclude-libs,ALL)
+
+# Nothing else in the process may replace our symbols, or those of our libraries.
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set(isolate ${CMAKE_CURRENT_SOURCE_DIR}/isolate_libraries.py)
+cmake_path(GET Python_EXECUTABLE PARENT_PATH python_programs)
+find_program(patchelf patchelf HINTS ${python_programs} NO_CACHE REQUIRED)
+execute_process(COMMAND ${patchelf} --help OUTPUT_VARIABLE usage ERROR_VARIABLE usage)
+if(NOT usage MATCHES --rename-dynamic-symbols)
+  message(FATAL_ERROR "${patchelf} cannot rename symbols: pip install 'patchelf>=0.19'")
+endif()
+target_link_options(feint_engine PRIVATE LINKER:--version-script=${exports})
+set_property(TARGET feint_engine APPEND PROPERTY LINK_DEPENDS ${exports} ${isolate})
+add_custom_command(TARGET feint_engine POST_BUILD VERBATIM
+  COMMAND ${Python_EXECUTABLE} ${isolate} $<TARGET_FILE:feint_engine> ${CMAKE_NM} ${patchelf})
 
 # The tests import the package from the build tree.
 set(package ${PROJECT_BINARY_DIR}/python/feint_engine)
@@ -19,7 +31,9 @@ configure_file(src/feint_engine/__init__.py ${package}/__init__.py COPYONLY)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/deploy/scenarios ${package}/scenarios SYMBOLIC)
 
 if(SKBUILD)
-  install(TARGETS feint_engine DESTINATION feint_engine COMPONENT engine)
+  # As plain files, so that CMake leaves their search paths alone.
+  install(PROGRAMS $<TARGET_FILE:feint_engine> DESTINATION feint_engine COMPONENT engine)
+  install(DIRECTORY ${package}/lib DESTINATION feint_engine COMPONENT engine)
   install(TARGETS feint-server feint_cli DESTINATION feint_engine/bin COMPONENT engine)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/deploy/scenarios DESTINATION feint_engine COMPONENT engine)
 endif()
