@@ -18,7 +18,7 @@ import feint
 for library in sys.argv[1:]:
     ctypes.CDLL(library, ctypes.RTLD_GLOBAL)
 run = feint.Engine("deploy/scenarios", threads=2).simulate("diff-drive", steps=3, seed=1)
-print(run.revision, run.states.tolist(), len(run.report()))
+print(run.revision, run.states.tolist(), "image/png" in run.report())
 """
 
 

@@ -14,7 +14,7 @@ def mask_of(value: Any) -> Any:
     """Of a masked array or a list of masked rows, whose masks np.asarray drops. Otherwise None."""
     if isinstance(value, np.ma.MaskedArray):
         return np.ma.getmaskarray(value)
-    if isinstance(value, list | tuple) and np.ma.MaskedArray in map(type, value):
+    if isinstance(value, (list, tuple)) and np.ma.MaskedArray in map(type, value):
         return np.array([np.ma.getmaskarray(row) for row in value])
     return None
 

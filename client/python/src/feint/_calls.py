@@ -53,7 +53,9 @@ def evaluate(scenario_id: str, arguments: Arguments) -> Call[_results.EvaluateRe
 
 def audit_arguments(paths: object, options: _requests.AuditOptions) -> Arguments:
     """The paths go into a list, since they are looked through for labels before they are sent."""
-    return {**options, "paths": list(paths) if isinstance(paths, Iterable) else paths}
+    if not isinstance(paths, Iterable):
+        raise TypeError(f"paths: expected a list of feint.Path, got {type(paths)}")
+    return {**options, "paths": list(paths)}
 
 
 def audit(scenario_id: str, arguments: Arguments) -> Call[_results.AuditResponse]:

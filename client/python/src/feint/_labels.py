@@ -51,6 +51,8 @@ def labels_of(value: Any) -> list[Any] | None:
 
 
 def _has_labelled_rows(rows: Any) -> bool:
+    if rows is None:
+        return False
     if isinstance(rows, _SEQUENCES):
         return any(labels_of(row) is not None for row in rows)
     return labels_of(rows) is not None
@@ -66,9 +68,7 @@ def are_labelled(arguments: Arguments) -> bool:
         labels_of(arguments.get("state")) is not None
         or _has_labelled_rows(arguments.get("pending_actions"))
         or ("path" in arguments and _is_labelled_path(arguments["path"]))
-        or (
-            isinstance(paths := arguments.get("paths"), list) and any(map(_is_labelled_path, paths))
-        )
+        or ("paths" in arguments and any(map(_is_labelled_path, arguments["paths"])))
     )
 
 

@@ -178,8 +178,6 @@ def audit_request(
     scenario_id: str, paths: Iterable[Path], options: AuditOptions
 ) -> pb.AuditRequest:
     fields = _fields(options, AuditOptions.__annotations__)
-    if not isinstance(paths, Iterable):
-        raise TypeError(f"paths: expected a list of feint.Path, got {type(paths)}")
     messages = [_path_message(f"paths[{i}]", path) for i, path in enumerate(paths)]
     return pb.AuditRequest(scenario_id=scenario_id, paths=messages, **fields)
 
