@@ -47,6 +47,11 @@ bool QuotesOnlyItsStart(const ArrayLine& line) {
   return absl::StartsWith(text, "\"") && !absl::EndsWith(text, "\"");
 }
 
+// R quotes the name of a row, even if it is a number.
+bool HasQuotedNumber(const ArrayLine& row) {
+  return std::ranges::all_of(row.cells[0], absl::ascii_isdigit) && QuotesOnlyItsStart(row);
+}
+
 // What the first cells of all the rows hold.
 enum class FirstColumn { kValues, kRisingWholeNumbers, kRowNumbers, kLabels };
 
@@ -60,9 +65,7 @@ FirstColumn ClassifyFirstColumn(const ArrayLine& first_row, absl::string_view la
     const std::optional<double> parsed = CsvNumbers(separator).Parse(row.cells[0], 0);
     const double number = parsed.value_or(NAN);
     const bool whole = number == std::floor(number);
-    // R quotes the names of rows, even where they are numbers.
-    labels = labels && (!parsed || (std::ranges::all_of(row.cells[0], absl::ascii_isdigit) &&
-                                    QuotesOnlyItsStart(row)));
+    labels = labels && (!parsed || HasQuotedNumber(row));
     rises = rises && whole && number > previous;
     counts = counts && rises && (number - 1 == previous || (previous == -1 && number == 1));
     previous = number;
@@ -190,10 +193,22 @@ bool ArrayHeader::EndsWithUnits(size_t width) const {
 bool ArrayHeader::LacksCellForIndex(const ArrayLine& names, const ArrayLine& first_row,
                                     absl::string_view later,
                                     std::vector<std::string>& warnings) const {
-  if (names.cells.empty() || names.cells.size() + 1 != first_row.cells.size() ||
-      StartsWithIndex(names.cells))
-    return false;
+  if (names.cells.empty() || StartsWithIndex(names.cells)) return false;
+  const auto doubt = [&](bool skipped) {
+    warnings.push_back(
+        absl::StrCat(file_name_, ": the header is one name short, and the first column looks like ",
+                     "an index; it is ", skipped ? "skipped" : "read as values",
+                     ". Name every column, or leave the index out"));
+    return skipped;
+  };
   const bool spaced = separator_ == ' ';
+  if (names.cells.size() + 1 != first_row.cells.size()) {
+    // R may leave a row's last values empty, which looks like a separator at its end.
+    const bool short_of_empty_cells =
+        !spaced && names.cells.size() + 1 == first_row.cells.size() + first_row.empty_cells;
+    return short_of_empty_cells && names.empty_cells == 0 && HasQuotedNumber(first_row) &&
+           doubt(true);
+  }
   if (spaced && absl::StartsWith(names.text, " ") && !absl::StartsWith(names.text, "  ") &&
       first_row.cells[0] == "0")
     return true;  // pandas wrote an empty cell
@@ -206,13 +221,7 @@ bool ArrayHeader::LacksCellForIndex(const ArrayLine& names, const ArrayLine& fir
       (column == FirstColumn::kRisingWholeNumbers && may_be_title))
     return false;
   const bool skipped = column == FirstColumn::kRowNumbers && !padded && !lone;
-  if (!skipped || may_be_title) {
-    warnings.push_back(
-        absl::StrCat(file_name_, ": the header is one name short, and the first column looks like ",
-                     "an index; it is ", skipped ? "skipped" : "read as values",
-                     ". Name every column, or leave the index out"));
-  }
-  return skipped;
+  return (skipped && !may_be_title) || doubt(skipped);
 }
 
 absl::StatusOr<std::vector<size_t>> ArrayHeader::FindWanted(

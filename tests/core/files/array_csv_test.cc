@@ -83,6 +83,7 @@ TEST(ArrayCsv, SaysWhatItDidWithAColumnThatMayBeAnIndex) {
   expect("Track\n0,6.5\n1,8\n", 4, "an index; it is read as values");
   expect("x,y\n3,5,6.5\n9,7,8\n", 6, "an index; it is read as values");
   expect("x,y,\n1,5,6.5\n2,7,8\n", 6, "an index; it is read as values");
+  expect("x,y,z\n\"1\",5,6.5,\n\"2\",7,8,\n", 4, "an index; it is skipped");
   expect("x y\n1 5 6.5\n2 7 8\n", 4, "an index; it is skipped");
 }
 
