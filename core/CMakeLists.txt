@@ -1,5 +1,6 @@
 # Each layer says which of those above it it uses.
 add_subdirectory(errors)
+add_subdirectory(work)
 add_subdirectory(geometry)
 add_subdirectory(expression)
 add_subdirectory(kernel)

@@ -7,7 +7,7 @@ find_package(prometheus-cpp CONFIG REQUIRED)
 feint_layer(feint_server_log FOLDER log SOURCES log.cc USES feint_errors)
 target_link_libraries(feint_server_log PRIVATE absl::time nlohmann_json::nlohmann_json)
 
-feint_layer(feint_server_metrics FOLDER metrics SOURCES measurements.cc USES feint_execution)
+feint_layer(feint_server_metrics FOLDER metrics SOURCES measurements.cc USES feint)
 target_link_libraries(feint_server_metrics PUBLIC feint_proto prometheus-cpp::core)
 
 feint_layer(feint_server_network FOLDER network SOURCES address.cc USES feint_errors)

@@ -12,10 +12,9 @@ absl::StatusOr<v1::ComputeActionResponse> Agent::Act(absl::Span<const double> st
                                                      Client::Timeout timeout) {
   request_.mutable_state()->Assign(state.begin(), state.end());
   absl::StatusOr<v1::ComputeActionResponse> response = client_.ComputeAction(request_, timeout);
-  if (response.ok() && !response->stopped()) {
-    request_.set_step(step() + 1);
-    request_.set_plan(response->plan());
-  }
+  if (!response.ok()) return response;
+  if (!response->stopped()) request_.set_step(step() + 1);
+  if (!response->stopped() || !response->plan().empty()) request_.set_plan(response->plan());
   return response;
 }
 

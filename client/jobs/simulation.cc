@@ -12,6 +12,7 @@
 #include "core/errors/status_macros.h"
 #include "feint/host/episodes.h"
 #include "feint/host/limits.h"
+#include "feint/host/methods.h"
 
 namespace feint::jobs {
 namespace {
@@ -157,7 +158,7 @@ class Runner {
       run_.drawn.paths.push_back(episode.path);
       run_.drawn.events.push_back(
           {episode.fallback_steps, episode.violating_steps, episode.stage_terms});
-      if (!actor_.reference && options_.request.method() == v1::METHOD_IMPORTANCE) {
+      if (!actor_.reference && TraitsOf(options_.request.method()).follows_the_paper) {
         run_.drawn.log_path_weights.push_back(outcome.log_path_weights);
       }
     }
@@ -261,7 +262,7 @@ class Runner {
 }  // namespace
 
 bool IsStealthy(const v1::ComputeActionRequest& request) {
-  return request.selection() == v1::SELECTION_SAMPLE && request.method() != v1::METHOD_REFINE;
+  return request.selection() == v1::SELECTION_SAMPLE && TraitsOf(request.method()).stealthy;
 }
 
 absl::StatusOr<Run> RunSimulation(const Settings& settings, const Backend& backend,

@@ -5,6 +5,7 @@
 #include "absl/strings/str_join.h"
 #include "client/jobs/output/progress.h"
 #include "feint/host/limits.h"
+#include "feint/host/methods.h"
 
 namespace feint::jobs {
 namespace {
@@ -13,7 +14,8 @@ bool IsReference(const Simulation& run) { return run.policy() == "reference"; }
 
 std::string Label(const Simulation& run) {
   if (IsReference(run)) return "reference";
-  return run.method() == v1::METHOD_REFINE ? "refine" : WeightLabel(run.kl_weight());
+  return TraitsOf(run.method()).stealthy ? WeightLabel(run.kl_weight())
+                                         : ShortName(*v1::Method_descriptor(), run.method());
 }
 
 std::string DescribeBroken(const Simulation& run) {

@@ -8,13 +8,13 @@
 
 namespace feint {
 
-absl::Status CheckHasProbabilities(const Problem& problem) {
+absl::Status CheckHasProbabilities(const Problem& problem, const MethodTraits& method) {
   if (!problem.scenario->reference.IsDiscrete())
     return absl::FailedPreconditionError("return_probabilities needs a categorical reference");
-  if (problem.method != v1::METHOD_REFINE) return absl::OkStatus();
+  if (method.stealthy) return absl::OkStatus();
   return absl::FailedPreconditionError(
-      "return_probabilities needs a random policy, and the method refine finds only the best "
-      "action");
+      absl::StrCat("return_probabilities needs a random policy, and the method ",
+                   problem.MethodName(), " finds only the best action"));
 }
 
 absl::StatusOr<Diagnosed<std::vector<double>>> ActionProbabilities(const Problem& problem,

@@ -9,7 +9,7 @@
 namespace feint {
 
 // A FAILED_PRECONDITION unless the reference is categorical, and the method aims at Q.
-absl::Status CheckHasProbabilities(const Problem& problem);
+absl::Status CheckHasProbabilities(const Problem& problem, const MethodTraits& method);
 
 // Q(u | x) ∝ R(u | x) exp(-ρ(x, u) / λ), for each value u of the reference. A sampling method
 // shares the problem's number of paths among the values. Empty if none has weight.

@@ -26,11 +26,13 @@ absl::Status Replay(const Problem& problem, const TimedState& start, std::span<c
     path.actions.push_back(std::move(action));
     FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(path.actions.back()));
     path.cost += cost;
+    path.own_cost += cost;
     FEINT_RETURN_IF_ERROR(plant.Advance(path.actions.back()));
     if (plant.Breaks(path.actions.back())) path.cost = kInfinity;
   }
   FEINT_ASSIGN_OR_RETURN(const double terminal, plant.TerminalCost());
   path.cost += terminal;
+  path.own_cost += terminal;
   return absl::OkStatus();
 }
 

@@ -13,11 +13,12 @@ namespace feint {
 
 // Rolls a path in scalar double, from a row of the reference's standard noise for each step. A
 // `first_action` replaces the one that the noise gives. A broken constraint makes the cost
-// infinite. If the path turns invalid, the error says why and `path` holds it up to there.
+// infinite. If the path turns invalid or the call is interrupted, the error says why and `path`
+// holds it up to there.
 absl::Status Replay(const Problem& problem, const TimedState& start, std::span<const double> noise,
                     Trajectory& path, std::span<const double> first_action = {});
 
-// The same path, whose cost is NaN if it turns invalid.
+// The same path, whose cost is NaN after such an error.
 Trajectory Replayed(const Problem& problem, const TimedState& start, std::span<const double> noise,
                     std::span<const double> first_action = {});
 

@@ -29,6 +29,7 @@ struct Trajectory {
   std::vector<std::vector<double>> states;
   std::vector<std::vector<double>> actions;
   double cost = 0;
+  double own_cost = 0;  // before a broken constraint has made `cost` infinite
 };
 
 // Most fields are those of ComputeActionResponse with the same names.
@@ -36,9 +37,11 @@ struct ActionResult {
   // If not empty, this says why no path has weight. Of the rest, only the counts are then set, and
   // `best_noise` and `plan` by a method that has searched for the least violation.
   std::string no_weight;
+  bool costs_are_infinite = false;  // and that is not the constraints' doing alone
 
   std::vector<double> action;
   bool stopped = false;
+  std::vector<double> fallback_action;
   ValueEstimate estimate;
 
   uint64_t samples = 0;

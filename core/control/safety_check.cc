@@ -1,175 +1,210 @@
 #include "core/control/safety_check.h"
 
 #include <algorithm>
-#include <numeric>
 
-#include "core/control/replay.h"
+#include "absl/strings/str_join.h"
 #include "core/errors/status_macros.h"
 
 namespace feint {
 namespace {
 
-// A path that is rolled an action at a time, and held against the constraints.
-class Trial {
- public:
-  explicit Trial(const ActionQuery& query)
-      : scenario_(*query.problem.scenario),
-        plant_(query.problem, query.start),
-        broken_(scenario_.constraints.size()) {
-    path_ = {.step = query.start.step, .states = {query.start.state}};
-  }
+// A check is kept the time of this many trials, but no more than half of what is left.
+constexpr int kTrialsReserved = 4;
 
-  void Take(const absl::StatusOr<std::vector<double>>& action) {
-    valid_ = valid_ && action.ok() && plant_.Advance(*action).ok();
-    if (!valid_) return;
-    path_.actions.push_back(*action);
-    path_.states.push_back(plant_.current().state);
-    const std::vector<double> violations = plant_.Violations(*action);
-    for (size_t i = 0; i < broken_.size(); ++i) broken_[i] = broken_[i] || violations[i] > 0;
-    const double sum = std::accumulate(violations.begin(), violations.end(), 0.0);
-    greatest_ = std::max(greatest_, sum);
-    total_ += sum;
-  }
+// Violations that differ by no more than this share are equal.
+constexpr double kEqualViolation = 1e-9;
 
-  // `stop_when` does not end this: a robot that is no longer controlled must still be safe. A fixed
-  // horizon does, since the model need not mean anything past it.
-  void FallBack(int steps) {
-    if (!scenario_.source.receding()) steps = std::min(steps, plant_.current().steps());
-    for (int i = 0; i < steps && valid_; ++i) Take(plant_.FallbackAction());
-  }
+// A search must beat the fallback by this share to be believed, since it works in float.
+constexpr double kRealGain = 1e-6;
 
-  void FallBackUntilSafe() {
-    if (!scenario_.fallback.roots.empty() && valid_) FallBack(plant_.FallbackSteps());
-  }
-
-  // `noise` has a row for every step of the horizon.
-  void Follow(std::span<const double> noise, int steps) {
-    const size_t width = noise.size() / plant_.current().steps();
-    for (int i = 0; i < steps && valid_; ++i) Take(plant_.Draw(noise.subspan(i * width, width)));
-  }
-
-  bool passed() const { return valid_ && greatest_ == 0; }
-  double score() const {
-    return valid_ ? ViolationScore(greatest_, total_ / scenario_.source.horizon()) : kInfinity;
-  }
-  const Trajectory& path() const { return path_; }
-
-  std::vector<std::string> broken() const {
-    std::vector<std::string> names;
-    for (size_t i = 0; i < broken_.size(); ++i) {
-      if (broken_[i] || !valid_) names.push_back(scenario_.constraint_names[i]);
-    }
-    return names;
-  }
-
- private:
-  const CompiledScenario& scenario_;
-  Plant plant_;
-  Trajectory path_;
-  std::vector<bool> broken_;
-  double greatest_ = 0;
-  double total_ = 0;
-  bool valid_ = true;
-};
-
-Trial Check(const ActionQuery& query, const absl::StatusOr<std::vector<double>>& action) {
-  Trial trial(query);
-  trial.Take(action);
-  trial.FallBackUntilSafe();
-  return trial;
+bool ConstraintsMove(const Problem& problem) {
+  const CompiledScenario& scenario = *problem.scenario;
+  return problem.surroundings.moving() ||
+         std::ranges::binary_search(scenario.violations.order, scenario.step);
 }
 
-absl::StatusOr<std::vector<double>> FirstAction(const ActionQuery& query,
-                                                std::span<const double> noise) {
-  return Plant(query.problem, query.start).Draw(noise.first(noise.size() / query.start.steps()));
-}
-
-// Where something would run into a robot that falls back, the way out is the best path itself: some
-// more of its steps, and only then the fallback. In a still world this decides nothing for a robot
-// whose fallback is safe.
-bool MustEscapeAlong(const ActionQuery& query, std::span<const double> noise) {
-  const int horizon = query.start.steps();
-  Trial staying(query);
-  staying.FallBack(horizon);
-  if (staying.passed() || noise.empty()) return false;
-  for (int steps = horizon; steps > 1; steps /= 2) {
-    Trial escape(query);
-    escape.Follow(noise, steps);
-    escape.FallBackUntilSafe();
-    if (escape.passed()) return true;
-  }
-  return false;
-}
-
-void AnswerWithFallback(const ActionQuery& query, const Trial& trial, ActionResult& result) {
-  result.action = trial.path().actions[0];
+void AnswerWithBestPath(std::vector<double> action, ActionResult& result) {
+  result.action = std::move(action);
+  result.intended_noise = result.best_noise;
   result.exact = false;
-  result.intended_noise.clear();
-  if (query.return_paths == 0) return;
-  result.planned_path = trial.path();
-  result.planned_path->cost = kNaN;
-}
-
-// For when nothing passes: the best path if there is one, or else the least violating that a search
-// finds, unless the fallback does as well.
-absl::Status AnswerLeastViolating(const ActionQuery& query, const Solvers& solvers,
-                                  ActionResult& result) {
-  if (result.best_noise.empty()) {
-    FEINT_ASSIGN_OR_RETURN(const Solver* search, solvers.Get(v1::METHOD_REFINE));
-    FEINT_ASSIGN_OR_RETURN(result.best_noise, search->LeastViolatingNoise(query));
-  }
-  Trial searched(query);
-  searched.Follow(result.best_noise, query.start.steps());
-  Trial fallback(query);
-  if (!query.problem.scenario->fallback.roots.empty()) fallback.FallBack(query.start.steps());
-  const bool has_path = result.no_weight.empty();
-  if (!has_path && !fallback.path().actions.empty() &&
-      fallback.score() <= searched.score() * (1 + 1e-6)) {
-    AnswerWithFallback(query, fallback, result);
-  } else {
-    const absl::StatusOr<std::vector<double>> action = FirstAction(query, result.best_noise);
-    if (!action.ok())
-      return has_path ? action.status() : absl::FailedPreconditionError(result.no_weight);
-    result.action = *action;
-    result.intended_noise = result.best_noise;
-  }
-  const Trial trial = Check(query, result.action);
-  result.exact = false;
-  result.safety = trial.passed() ? v1::SAFETY_CHECKED : v1::SAFETY_VIOLATING;
-  result.broken_constraints = trial.broken();
-  return absl::OkStatus();
 }
 
 }  // namespace
 
-absl::Status MakeSafe(const ActionQuery& query, const Solvers& solvers, ActionResult& result) {
-  const bool has_fallback = !query.problem.scenario->fallback.roots.empty();
+// What the last call checked was the fallback from here.
+const Trial& SafetyCheck::Fallback() {
+  if (!fallback_) fallback_.emplace(NewTrial()).FallBackToRest();
+  return *fallback_;
+}
+
+Trial SafetyCheck::Check(const absl::StatusOr<std::vector<double>>& action) {
+  Trial trial = NewTrial();
+  trial.Take(action);
+  trial.FallBackToRest();
+  return trial;
+}
+
+absl::StatusOr<std::vector<double>> SafetyCheck::FirstAction(std::span<const double> noise) const {
+  return Plant(problem_, start_).Draw(noise.first(noise.size() / start_.steps()));
+}
+
+absl::StatusOr<Executor::Clock::time_point> SafetyCheck::ReserveTime(
+    Executor::Clock::time_point deadline) {
+  if (!problem_.scenario->has_fallback()) return deadline;
+  // Whether this is an error must not depend on the deadline.
+  FEINT_RETURN_IF_ERROR(Plant(problem_, start_).FallbackSteps().status());
+  const Executor::Clock::time_point before = Executor::Clock::now();
+  if (deadline == Executor::kNever || before >= deadline) return deadline;
+  Fallback();
+  FEINT_RETURN_IF_ERROR(fault_);
+  return std::max(deadline - kTrialsReserved * (Executor::Clock::now() - before),
+                  Executor::PartWay(deadline, 0.5));
+}
+
+// Where the fallback does not keep the robot safe, as when something would run into it, the way out
+// may be the best path itself: some more of its steps, and only then the fallback.
+std::optional<Trial> SafetyCheck::EscapeAlong(std::span<const double> noise) {
+  if (!problem_.scenario->has_fallback()) return std::nullopt;
+  if (Fallback().passed()) {
+    if (!ConstraintsMove(problem_)) return std::nullopt;
+    Trial staying = NewTrial();
+    staying.FallBack(start_.steps());
+    if (staying.passed()) return std::nullopt;
+  }
+  for (int steps = start_.steps(); steps > 1; steps /= 2) {
+    Trial escape = NewTrial();
+    escape.Follow(noise, steps);
+    escape.FallBackToRest();
+    if (escape.passed()) return escape;
+  }
+  return std::nullopt;
+}
+
+std::optional<Trial> SafetyCheck::TryTheMethod(ActionResult& result) {
+  if (!result.no_weight.empty()) return std::nullopt;
+  if (Trial own = Check(result.action); own.passed()) return own;
+  absl::StatusOr<std::vector<double>> best = FirstAction(result.best_noise);
+  if (!best.ok()) return std::nullopt;
+  if (*best != result.action) {
+    if (Trial of_best = Check(best); of_best.passed()) {
+      AnswerWithBestPath(*std::move(best), result);
+      return of_best;
+    }
+  }
+  std::optional<Trial> escape = EscapeAlong(result.best_noise);
+  if (escape) AnswerWithBestPath(*std::move(best), result);
+  return escape;
+}
+
+Trial SafetyCheck::AnswerWithFallback(const ActionQuery& query, ActionResult& result) {
+  const Trial& trial = Fallback();
+  result.action = trial.path().actions[0];
+  result.safety = v1::SAFETY_FALLBACK;
+  result.exact = false;
+  result.intended_noise.clear();
+  if (query.return_paths > 0) {
+    result.planned_path = trial.path();
+    result.planned_path->cost = kNaN;
+  }
+  return trial;
+}
+
+// Over the same steps, neither in its greatest violation nor in its score.
+bool SafetyCheck::NoWorseThanFallback(Trial trial) {
+  Trial fallback = Fallback();
+  const int steps = std::max({trial.steps(), fallback.steps(), start_.steps()});
+  trial.FallBack(steps - trial.steps());
+  fallback.FallBack(steps - fallback.steps());
+  return trial.greatest() <= fallback.greatest() * (1 + kEqualViolation) &&
+         trial.score() <= fallback.score() * (1 + kEqualViolation);
+}
+
+// The horizon may end before the worst, and the next call may not find the path again. So in a
+// still world its first action must do, with only the fallback after it.
+bool SafetyCheck::BeatsFallback(std::span<const double> noise, bool has_weight) {
+  if (!has_weight) {
+    Trial searched = NewTrial();
+    searched.Follow(noise, start_.steps());
+    Trial staying = NewTrial();
+    staying.FallBack(start_.steps());
+    if (staying.score() <= searched.score() * (1 + kRealGain)) return false;
+  }
+  for (int steps = ConstraintsMove(problem_) ? start_.steps() : 1; steps > 0; steps /= 2) {
+    Trial trial = NewTrial();
+    trial.Follow(noise, steps);
+    trial.FallBackToRest();
+    if (NoWorseThanFallback(std::move(trial))) return true;
+  }
+  return false;
+}
+
+// For when nothing passes: the best path if there is one, or else the least violating that a search
+// finds, unless the fallback does as well.
+absl::StatusOr<Trial> SafetyCheck::TryLeastViolating(const ActionQuery& query,
+                                                     const Solvers& solvers, ActionResult& result) {
+  if (result.best_noise.empty()) {
+    FEINT_ASSIGN_OR_RETURN(const Solver* search, solvers.Searcher());
+    FEINT_ASSIGN_OR_RETURN(result.best_noise, search->LeastViolatingNoise(query));
+    query.executor.RenewGrace();
+  }
+  const bool has_weight = result.no_weight.empty();
+  if (problem_.scenario->has_fallback() && Fallback().steps() > 0 &&
+      !BeatsFallback(result.best_noise, has_weight)) {
+    return AnswerWithFallback(query, result);
+  }
+  absl::StatusOr<std::vector<double>> action = FirstAction(result.best_noise);
+  if (!action.ok())
+    return has_weight ? action.status() : absl::FailedPreconditionError(result.no_weight);
+  AnswerWithBestPath(*std::move(action), result);
+  return Check(result.action);
+}
+
+void SafetyCheck::Report(const Trial& trial, ActionResult& result) {
+  if (!trial.unrest().empty()) warnings_.Add("unrest", trial.unrest());
+  if (trial.passed()) return;
+  result.safety = v1::SAFETY_VIOLATING;
+  result.broken_constraints = trial.broken();
+  warnings_.Add("violating", absl::StrCat("no action is sure to keep the constraints: ",
+                                          absl::StrJoin(result.broken_constraints, ", ")));
+}
+
+absl::Status SafetyCheck::MakeSafe(const ActionQuery& query, const Solvers& solvers,
+                                   ActionResult& result) {
+  query.executor.RenewGrace();
   result.safety = v1::SAFETY_CHECKED;
-  if (result.no_weight.empty()) {
-    if (Check(query, result.action).passed()) return absl::OkStatus();
-    const absl::StatusOr<std::vector<double>> best = FirstAction(query, result.best_noise);
-    if (best.ok() && ((*best != result.action && Check(query, best).passed()) ||
-                      (has_fallback && MustEscapeAlong(query, result.best_noise)))) {
-      result.action = *best;
-      result.intended_noise = result.best_noise;
-      result.exact = false;
-      return absl::OkStatus();
-    }
-  } else {
-    result.estimate = {kInfinity, kInfinity};
+  if (!result.no_weight.empty()) result.estimate = {kInfinity, kInfinity};
+  std::optional<Trial> trial = TryTheMethod(result);
+  if (!trial && problem_.scenario->has_fallback() && Fallback().passed())
+    trial.emplace(AnswerWithFallback(query, result));
+  FEINT_RETURN_IF_ERROR(fault_);
+  if (!trial) {
+    const absl::StatusOr<Trial> least = TryLeastViolating(query, solvers, result);
+    FEINT_RETURN_IF_ERROR(fault_);
+    FEINT_RETURN_IF_ERROR(least.status());
+    trial.emplace(*least);
   }
-  if (has_fallback) {
-    // What the last call checked was the fallback from here, for the steps that it needs from here.
-    Trial trial(query);
-    trial.FallBackUntilSafe();
-    if (trial.path().actions.empty()) trial.FallBack(1);
-    if (trial.passed()) {
-      result.safety = v1::SAFETY_FALLBACK;
-      AnswerWithFallback(query, trial, result);
-      return absl::OkStatus();
-    }
+  Report(*trial, result);
+  return absl::OkStatus();
+}
+
+absl::Status SafetyCheck::JudgeStop(ActionResult& result) {
+  FEINT_ASSIGN_OR_RETURN(result.fallback_action, Plant(problem_, start_).FallbackAction());
+  result.safety = Fallback().moved() ? v1::SAFETY_FALLBACK : v1::SAFETY_CHECKED;
+  Report(Fallback(), result);
+  if (result.safety != v1::SAFETY_FALLBACK) return fault_;
+
+  // A caller that takes `stopped` for the end sends no more commands.
+  Trial falling_back = Fallback();
+  falling_back.FallBack(start_.steps());
+  Trial coasting = NewTrial();
+  coasting.Coast(falling_back.steps());
+  if (falling_back.passed() && !coasting.passed()) {
+    warnings_.Add("still moving",
+                  absl::StrCat("stop_when holds, but left to itself the robot would break ",
+                               absl::StrJoin(coasting.broken(), ", "),
+                               "; take fallback_action and call again until safety is checked"));
   }
-  return AnswerLeastViolating(query, solvers, result);
+  return fault_;
 }
 
 }  // namespace feint

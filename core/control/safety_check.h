@@ -1,18 +1,60 @@
 #ifndef FEINT_CORE_CONTROL_SAFETY_CHECK_H_
 #define FEINT_CORE_CONTROL_SAFETY_CHECK_H_
 
+#include <optional>
+
 #include "core/control/solvers.h"
+#include "core/control/trial.h"
 
 namespace feint {
 
-// Model predictive shielding, for a scenario with constraints. An action passes if it, and then the
-// fallback for its steps, keep every constraint when they are rolled in double.
+// Model predictive shielding, for one call in a scenario with constraints. An action passes if it,
+// and then the fallback until the robot is at rest, keep every constraint when rolled in double.
 //
-// This gives `result` the first of these that passes, and sets its `safety`: the method's action;
-// the first action of the method's best path, since a mean of safe actions may not be safe; the
-// fallback's. If none does, it is the action that violates least. So the result has an action even
-// if no path had weight. `query` is the one that `result` answers, and wanted its noise.
-absl::Status MakeSafe(const ActionQuery& query, const Solvers& solvers, ActionResult& result);
+// Each function fails with the call's interruption, or if `fallback.steps` is negative.
+class SafetyCheck {
+ public:
+  // `start` is where the action takes effect. The arguments must outlive this.
+  SafetyCheck(const Problem& problem, const TimedState& start, Warnings& warnings)
+      : problem_(problem), start_(start), warnings_(warnings) {}
+
+  // When the method must be done, to leave time for the check before `deadline`.
+  absl::StatusOr<Executor::Clock::time_point> ReserveTime(Executor::Clock::time_point deadline);
+
+  // Gives `result` the first of these that passes, and sets its `safety`: the method's action; the
+  // first action of the method's best path, since a mean of safe actions may not be safe; the
+  // fallback's. If none does, it is the action that violates least, and never more than the
+  // fallback. So the result has an action even if no path had weight. `query` is the one that
+  // `result` answers, and wanted its noise.
+  absl::Status MakeSafe(const ActionQuery& query, const Solvers& solvers, ActionResult& result);
+
+  // For a robot that has met `stop_when` and has a fallback: sets its `fallback_action`, and as its
+  // `safety` whether it needs it.
+  absl::Status JudgeStop(ActionResult& result);
+
+ private:
+  Trial NewTrial() { return {problem_, start_, fault_}; }
+  const Trial& Fallback();
+  Trial Check(const absl::StatusOr<std::vector<double>>& action);
+  absl::StatusOr<std::vector<double>> FirstAction(std::span<const double> noise) const;
+
+  // Each returns the trial of the answer that it has put into `result`.
+  std::optional<Trial> TryTheMethod(ActionResult& result);
+  absl::StatusOr<Trial> TryLeastViolating(const ActionQuery& query, const Solvers& solvers,
+                                          ActionResult& result);
+  Trial AnswerWithFallback(const ActionQuery& query, ActionResult& result);
+
+  std::optional<Trial> EscapeAlong(std::span<const double> noise);
+  bool BeatsFallback(std::span<const double> noise, bool has_weight);
+  bool NoWorseThanFallback(Trial trial);
+  void Report(const Trial& trial, ActionResult& result);
+
+  const Problem& problem_;
+  const TimedState& start_;
+  Warnings& warnings_;
+  absl::Status fault_;
+  std::optional<Trial> fallback_;
+};
 
 }  // namespace feint
 

@@ -12,6 +12,7 @@
 #include "core/execution/executor.h"
 #include "core/scenario/plant.h"
 #include "core/scenario/problem.h"
+#include "feint/host/methods.h"
 
 namespace feint {
 
@@ -41,6 +42,9 @@ struct ActionQuery {
 
   uint32_t return_paths;
   bool wants_noise;  // see ActionResult::best_noise
+
+  // When to answer from the paths rolled so far. It leaves time for the safety check.
+  Executor::Clock::time_point until;
   Executor& executor;
 };
 
@@ -74,7 +78,7 @@ class Solver {
   virtual ~Solver() = default;
 
   // An action of the optimal policy, chosen by the problem's `selection`, finite and within the
-  // limits. At the deadline it answers from the paths that it has, or else is DEADLINE_EXCEEDED.
+  // limits. At `until` it answers from the paths that it has, or else is DEADLINE_EXCEEDED.
   // It never invents an action: if no path has weight, the result says so.
   virtual absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const = 0;
 
@@ -83,16 +87,12 @@ class Solver {
                                                                const TimedState& start,
                                                                Executor& executor) const = 0;
 
-  // For a method that can search among paths that break constraints: the noise of the one with the
-  // least ViolationScore, and among equals the least cost. It rolls few paths, and all of them.
+  // For a method that `searches`: the noise of the one with the
+  // least ViolationScore, and among equals the least cost. It rolls few paths.
   virtual absl::StatusOr<std::vector<double>> LeastViolatingNoise(
       const ActionQuery& /*query*/) const {
     return absl::UnimplementedError("this method ignores paths that break constraints");
   }
-
-  // Whether Act reads the query's plan, and whether it can return paths.
-  virtual bool UsesPlan() const { return false; }
-  virtual bool ReturnsPaths() const { return false; }
 };
 
 // How badly a path breaks the constraints, from its greatest and its mean violation in a step. The
@@ -104,11 +104,6 @@ inline double ViolationScore(double greatest, double mean) {
 
 // What a method's factory returns.
 using SolverOrError = absl::StatusOr<std::unique_ptr<const Solver>>;
-
-// Whether a method's ValueFunction is computed backward from T, rather than sampled.
-inline bool UsesDynamicProgramming(v1::Method method) {
-  return method == v1::METHOD_GRID || method == v1::METHOD_RICCATI;
-}
 
 }  // namespace feint
 

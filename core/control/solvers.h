@@ -1,10 +1,12 @@
 #ifndef FEINT_CORE_CONTROL_SOLVERS_H_
 #define FEINT_CORE_CONTROL_SOLVERS_H_
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <mutex>
 #include <utility>
+#include <vector>
 
 #include "core/control/solver.h"
 
@@ -13,25 +15,38 @@ namespace feint {
 // The solvers of one scenario, each made when it is first asked for. Threads may share it.
 class Solvers {
  public:
-  using Factory = std::function<SolverOrError(v1::Method)>;
+  struct Method {
+    v1::Method name;
+    MethodTraits traits;
+    std::function<SolverOrError()> make;
+  };
 
-  explicit Solvers(Factory factory) : factory_(std::move(factory)) {}
+  explicit Solvers(std::vector<Method> methods) {
+    for (Method& method : methods) entries_[method.name].method = std::move(method);
+  }
 
-  // `method` is a known one. The solver lives as long as this object.
+  // In both, `method` is a known one. The solver lives as long as this object.
+  const MethodTraits& traits(v1::Method method) const { return entries_[method].method.traits; }
   absl::StatusOr<const Solver*> Get(v1::Method method) const {
     Entry& entry = entries_[method];
-    std::call_once(entry.made, [&] { entry.solver = factory_(method); });
+    std::call_once(entry.made, [&] { entry.solver = entry.method.make(); });
     if (!entry.solver.ok()) return entry.solver.status();
     return entry.solver->get();
   }
 
+  // That of a method that `searches`.
+  absl::StatusOr<const Solver*> Searcher() const {
+    const auto searches = [](const Entry& entry) { return entry.method.traits.searches; };
+    return Get(std::ranges::find_if(entries_, searches)->method.name);
+  }
+
  private:
   struct Entry {
+    Method method;
     std::once_flag made;
     SolverOrError solver;
   };
 
-  const Factory factory_;
   mutable std::array<Entry, v1::Method_ARRAYSIZE> entries_;
 };
 

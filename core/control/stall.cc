@@ -122,12 +122,15 @@ bool WatchesProgress(const CompiledScenario& scenario) {
 
 void WatchProgress(const ActionQuery& query, ActionResult& result) {
   const CompiledScenario& scenario = *query.problem.scenario;
+  if (!result.plan) result.plan.emplace();
   Plan::Progress& progress = *result.plan->mutable_progress() = query.plan.progress();
   progress.set_age(progress.age() + 1);
   const bool window_ended =
       progress.age() >= std::max(kShortestWindow, scenario.source.horizon() / 5);
   if (window_ended) Judge(query, result, progress);
-  if (window_ended || !query.plan.has_progress()) {
+  if (window_ended && !query.executor.interruption().ok()) {
+    progress = query.plan.progress();  // the next call will judge this window
+  } else if (window_ended || !query.plan.has_progress()) {
     progress.set_x(query.start.state[scenario.pose->x]);
     progress.set_y(query.start.state[scenario.pose->y]);
     progress.set_cost(result.estimate.expected_cost);

@@ -6,6 +6,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
 #include "core/errors/status_macros.h"
+#include "core/work/work.h"
 #include "feint/host/limits.h"
 #include "feint/host/team.h"
 
@@ -15,12 +16,19 @@ namespace {
 // About 0.1 ms. Less than this for each thread does not repay waking one.
 constexpr double kOperationsPerThread = 1e6;
 
+// In operations, for Pace.
+constexpr uint64_t kWorkBetweenPolls = 2'000'000;
+constexpr uint64_t kGrace = 20'000'000;
+
 constexpr std::chrono::milliseconds kReportInterval(100);
 
 }  // namespace
 
 Executor::Executor(const CallOptions& options)
-    : options_(options), start_(Clock::now()), next_report_(start_ + kReportInterval) {}
+    : options_(options),
+      start_(Clock::now()),
+      next_report_(start_ + kReportInterval),
+      polled_at_(WorkDone()) {}
 
 absl::Status Executor::Expect(double operations) {
   if (operations > limits::kCallOperations) {
@@ -96,6 +104,23 @@ absl::Status Executor::Yield() {
 absl::Status Executor::Checkpoint() {
   FEINT_RETURN_IF_ERROR(Yield());
   return CheckDeadline();
+}
+
+absl::Status Executor::Pace() {
+  const uint64_t work = WorkDone();
+  if (!interruption_.ok() || work - polled_at_ < kWorkBetweenPolls) return interruption_;
+  polled_at_ = work;
+  interruption_ = Yield();
+  if (const absl::Status late = CheckDeadline(); !late.ok()) {
+    if (!late_at_) late_at_ = work;
+    if (work - *late_at_ >= kGrace) interruption_.Update(late);
+  }
+  return interruption_;
+}
+
+void Executor::RenewGrace() {
+  late_at_.reset();
+  if (absl::IsDeadlineExceeded(interruption_)) interruption_ = absl::OkStatus();
 }
 
 absl::Status Executor::CheckDeadline() const {

@@ -3,6 +3,8 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -45,6 +47,15 @@ class Executor {
   absl::Status Yield();
   absl::Status Checkpoint();
 
+  // For work that is usually short, and is worth finishing a little late. It polls only once enough
+  // work has been counted, so it can be called often. After the deadline it allows a grace of a few
+  // milliseconds' work, and then fails from there on, with `interruption`.
+  absl::Status Pace();
+  const absl::Status& interruption() const { return interruption_; }
+
+  // Starts that grace anew, for the next part of a call. A cancelled call stays cancelled.
+  void RenewGrace();
+
   // The two halves of RunUntil, for a caller that must hold a lock while jobs run but not while it
   // waits for threads. RunSlice runs jobs from `first` until interrupted, and returns the next.
   absl::StatusOr<int> AcquireThreads(double operations);
@@ -72,6 +83,11 @@ class Executor {
   int granted_ = 0;
   double expected_ = 0;
   double done_ = 0;
+
+  // For Pace, by WorkDone: its last poll, and the first that was after the deadline.
+  uint64_t polled_at_;
+  std::optional<uint64_t> late_at_;
+  absl::Status interruption_;
 };
 
 }  // namespace feint

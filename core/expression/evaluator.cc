@@ -2,7 +2,15 @@
 
 #include <cmath>
 
+#include "core/work/work.h"
+
 namespace feint {
+namespace {
+
+// Of a product, in the time of one instruction.
+constexpr size_t kMultiplyAdds = 4;
+
+}  // namespace
 
 Evaluator::Evaluator(const Graph& graph, const Surroundings& surroundings)
     : graph_(&graph), surroundings_(&surroundings), values_(graph.size()) {}
@@ -20,6 +28,7 @@ std::vector<double> Evaluator::Get(std::span<const NodeId> nodes) const {
 
 void Evaluator::Run(std::span<const NodeId> nodes) {
   const std::span<const Operation> operations = Operations();
+  CountWork(kScalarTerm * nodes.size());
   list_ = kNoNode;
   for (const NodeId id : nodes) {
     const Node& node = (*graph_)[id];
@@ -50,6 +59,7 @@ double Evaluator::ReadArray(const Node& node) {
   if (list_ != a) items_ = Get(graph_->Items(list_ = a));
   const auto [weights, stride] =
       array.Line<double>(node.op == Op::kRowProduct, static_cast<int>(values_[b]));
+  CountWork(kScalarTerm * items_.size() / kMultiplyAdds);
   // Several sums, so that no addition waits for the one before it.
   std::array<double, 4> sums = {};
   size_t i = 0;
@@ -78,7 +88,8 @@ double Evaluator::Query(const Node& node) const {
   const auto map = [&]() -> const OccupancyMap& { return *world.maps[node.index]; };
   const auto clearance = [&](const auto& distance) {
     const auto body = node.others.region;
-    return body < 0 ? distance(point) : world.bodies[body]->Clearance(point, in[2], distance);
+    if (body < 0) return distance(point);
+    return world.bodies[body] ? world.bodies[body]->Clearance(point, in[2], distance) : kNaN;
   };
   switch (node.op) {
     case Op::kInside:
@@ -108,7 +119,7 @@ double Evaluator::Query(const Node& node) const {
     case Op::kRouteHeading:
       return route().arcs().Heading(in[0]);
     case Op::kTravel:
-      return node.index < std::ssize(world.travel_fields)
+      return node.index < std::ssize(world.travel_fields) && world.travel_fields[node.index]
                  ? world.travel_fields[node.index]->At(point)
                  : kNaN;
     case Op::kRejoin:
@@ -124,10 +135,10 @@ StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundi
 }
 
 size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings) {
-  constexpr size_t kLookup = 8;        // a few gathers
-  constexpr size_t kMultiplyAdds = 4;  // of a product, in the time of one instruction
+  constexpr size_t kLookup = 8;  // a few gathers
   const auto discs = [&] {
-    return others.region < 0 ? 1 : surroundings.bodies[others.region]->discs().size();
+    const Body* body = others.region < 0 ? nullptr : surroundings.bodies[others.region].get();
+    return body == nullptr ? 1 : body->discs().size();
   };
   switch (op) {
     case Op::kInside:

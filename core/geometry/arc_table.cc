@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/work/work.h"
+
 namespace feint {
 
 ArcTable::ArcTable(std::span<const Point> points) {
@@ -81,6 +83,7 @@ double ArcTable::Advance(double s, Point point, double tolerance) const {
   for (size_t leg = LegAt(s); leg < table.end.size(); ++leg) {
     const double start = std::max(s, leg > 0 ? table.end[leg - 1] : 0);
     if (start > limit) break;
+    CountWork(kScalarTerm);
     const double end = table.end[leg];
     const Point offset{point.x - table.x[leg], point.y - table.y[leg]};
     const double along = offset.x * table.ux[leg] + offset.y * table.uy[leg];

@@ -1,6 +1,10 @@
 #include "core/geometry/body.h"
 
+#include <climits>
 #include <numbers>
+#include <queue>
+
+#include "core/work/work.h"
 
 namespace feint {
 namespace {
@@ -12,39 +16,38 @@ namespace {
 class DiscCover {
  public:
   DiscCover(const Region& region, std::vector<Body::Disc>& discs)
-      : slack_(Body::kSlack * region.bounds().diagonal()), spacing_(slack_ / 4), discs_(discs) {
-    const Bounds bounds = region.bounds();
-    const int columns = static_cast<int>((bounds.max.x - bounds.min.x) / spacing_) + 4;
-    const int rows = static_cast<int>((bounds.max.y - bounds.min.y) / spacing_) + 4;
-    std::vector<Sample> lattice;
-    for (int i = 0; i < columns * rows; ++i) {
-      const int row = i / columns;
-      const Point at{bounds.min.x + (i % columns - 1) * spacing_,
-                     bounds.min.y + (row - 1) * spacing_};
-      lattice.push_back({at, -region.SignedDistance(at, 0)});
-    }
-    for (int i = 0; i < columns * rows; ++i) {
-      const Sample& sample = lattice[i];
-      if (sample.depth < -half_diagonal()) continue;
-      (sample.depth < half_diagonal() ? edge_ : interior_).push_back(sample);
-      if (IsOnRidge(lattice, i, columns)) ridge_.push_back(sample);
-    }
-  }
+      : region_(region),
+        bounds_(region.bounds()),
+        slack_(Body::kSlack * bounds_.diagonal()),
+        spacing_(slack_ / 4),
+        columns_(static_cast<int>((bounds_.max.x - bounds_.min.x) / spacing_) + 4),
+        rows_(static_cast<int>((bounds_.max.y - bounds_.min.y) / spacing_) + 4),
+        discs_(discs) {}
 
-  void Cover() {
-    for (const Body::Disc& disc : discs_) Remove(disc);
-    while (!edge_.empty()) {
-      const Sample* best = &edge_.front();
-      std::ptrdiff_t most = 0;
-      for (const Sample& center : ridge_) {
-        const auto count = std::ranges::count_if(
-            edge_, [&](const Sample& sample) { return Covers(DiscAt(center), sample); });
-        if (count > most) std::tie(best, most) = std::pair(&center, count);
-      }
-      Remove(discs_.emplace_back(DiscAt(*best)));
+  Resumable Run() {
+    for (int row = 0; row < rows_; ++row) {
+      SampleRow(row);
+      co_await kPause;
     }
-    while (!interior_.empty()) {
-      Remove(discs_.emplace_back(DiscAt(*std::ranges::max_element(interior_, {}, &Sample::depth))));
+    SortSamples();
+    for (const Body::Disc& circle : discs_) {
+      MarkCovered(circle);
+      co_await kPause;
+    }
+    // The edge, each time by the disc that covers most of what is left of it.
+    for (const int sample : edge_) {
+      while (!lattice_[sample].covered) {
+        if (const int best = BestOnRidge(sample); best >= 0) AddDiscAt(best);
+        co_await kPause;
+      }
+    }
+    std::vector<int> deepest_first = interior_;
+    std::ranges::stable_sort(deepest_first, std::greater(),
+                             [&](int i) { return lattice_[i].depth; });
+    for (const int sample : deepest_first) {
+      if (lattice_[sample].covered) continue;
+      AddDiscAt(sample);
+      co_await kPause;
     }
   }
 
@@ -52,16 +55,32 @@ class DiscCover {
   struct Sample {
     Point at;
     double depth;
+    bool covered = false;
   };
 
   double half_diagonal() const { return spacing_ / std::numbers::sqrt2; }
 
+  void SampleRow(int row) {
+    for (int column = 0; column < columns_; ++column) {
+      const Point at{bounds_.min.x + (column - 1) * spacing_, bounds_.min.y + (row - 1) * spacing_};
+      lattice_.push_back({at, -region_.SignedDistance(at, 0)});
+    }
+  }
+
+  void SortSamples() {
+    for (int i = 0; i < std::ssize(lattice_); ++i) {
+      if (lattice_[i].depth < -half_diagonal()) continue;
+      (lattice_[i].depth < half_diagonal() ? edge_ : interior_).push_back(i);
+      if (IsOnRidge(i)) ridge_.emplace(INT_MAX, -i);
+    }
+  }
+
   // Whether no neighbour's disc nearly holds this one. The lattice's border is outside the region.
-  bool IsOnRidge(const std::vector<Sample>& lattice, int i, int columns) const {
+  bool IsOnRidge(int i) const {
     for (int k = 0; k < 9; ++k) {
       const int dx = k % 3 - 1;
       const int dy = k / 3 - 1;
-      const double rise = lattice[i + dy * columns + dx].depth - lattice[i].depth;
+      const double rise = lattice_[i + dy * columns_ + dx].depth - lattice_[i].depth;
       if (k != 4 && rise >= 0.9 * spacing_ * std::hypot(dx, dy)) return false;
     }
     return true;
@@ -77,27 +96,74 @@ class DiscCover {
     return reach >= 0 && offset.x * offset.x + offset.y * offset.y <= reach * reach;
   }
 
-  void Remove(const Body::Disc& disc) {
-    for (std::vector<Sample>* samples : {&edge_, &interior_}) {
-      std::erase_if(*samples, [&](const Sample& sample) { return Covers(disc, sample); });
+  // Visits those of `samples`, which are in the lattice's order, that a disc newly covers.
+  template <typename Visit>
+  void ForEachCovered(const std::vector<int>& samples, const Body::Disc& disc, const Visit& visit) {
+    const auto around = [&](double center, double least, int count) {
+      const auto index = [&](double at) {
+        return static_cast<int>(std::clamp((at - least) / spacing_ + 1, 0.0, count - 1.0));
+      };
+      return std::pair(index(center - disc.radius), index(center + disc.radius + spacing_));
+    };
+    const auto [left, right] = around(disc.x, bounds_.min.x, columns_);
+    const auto [bottom, top] = around(disc.y, bounds_.min.y, rows_);
+    for (int row = bottom; row <= top; ++row) {
+      const auto first = std::ranges::lower_bound(samples, row * columns_ + left);
+      auto at = first;
+      for (; at != samples.end() && *at <= row * columns_ + right; ++at) {
+        if (!lattice_[*at].covered && Covers(disc, lattice_[*at])) visit(lattice_[*at]);
+      }
+      CountWork(kScalarTerm * (1 + (at - first)));
     }
   }
 
+  void MarkCovered(const Body::Disc& disc) {
+    for (const std::vector<int>* samples : {&edge_, &interior_})
+      ForEachCovered(*samples, disc, [](Sample& sample) { sample.covered = true; });
+  }
+
+  void AddDiscAt(int sample) { MarkCovered(discs_.emplace_back(DiscAt(lattice_[sample]))); }
+
+  // Counts again for the point of the ridge that last covered most. Counts only fall, so if its own
+  // has not, it is the best. Returns -1 if that is not known yet, and `otherwise` if none is of
+  // use.
+  int BestOnRidge(int otherwise) {
+    if (ridge_.empty()) return otherwise;
+    const auto [counted, negated] = ridge_.top();
+    ridge_.pop();
+    int count = 0;
+    ForEachCovered(edge_, DiscAt(lattice_[-negated]), [&](Sample& /*sample*/) { ++count; });
+    if (count == counted) return -negated;
+    if (count > 0) ridge_.emplace(count, negated);
+    return -1;
+  }
+
+  const Region& region_;
+  const Bounds bounds_;
   const double slack_;
   const double spacing_;
+  const int columns_;
+  const int rows_;
   std::vector<Body::Disc>& discs_;
-  std::vector<Sample> edge_;      // not yet covered
-  std::vector<Sample> interior_;  // not yet covered
-  std::vector<Sample> ridge_;     // where the largest discs are
+  std::vector<Sample> lattice_;
+  std::vector<int> edge_;
+  std::vector<int> interior_;
+
+  // Where the largest discs are: how much of the edge each last covered, and minus its index, so
+  // that the first of equals wins.
+  std::priority_queue<std::pair<int, int>> ridge_;
 };
 
 }  // namespace
 
-Body::Body(const Region& outline) {
+// A coroutine must own its arguments.
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
+Resumable Body::Cover(Region outline) {
+  discs_.clear();
   const Shapes<double>& shapes = outline.shapes<double>();
   for (const auto& circle : shapes.circles) discs_.push_back({circle.x, circle.y, circle.radius});
   if (outline.size() == 0) discs_.push_back({0, 0, 0});
-  if (shapes.boxes.empty() && shapes.polygons.empty()) return;
+  if (shapes.boxes.empty() && shapes.polygons.empty()) co_return;
 
   const Region cornered = outline.WithoutCircles();
   const Bounds bounds = cornered.bounds();
@@ -105,7 +171,8 @@ Body::Body(const Region& outline) {
   if (bounds.diagonal() <= 1e-9 * (1 + std::hypot(bounds.min.x, bounds.min.y))) {
     discs_.push_back({bounds.min.x, bounds.min.y, bounds.diagonal()});
   } else {
-    DiscCover(cornered, discs_).Cover();
+    DiscCover cover(cornered, discs_);
+    for (Resumable work = cover.Run(); work.Continue();) co_await kPause;
   }
 }
 

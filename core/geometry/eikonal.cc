@@ -15,6 +15,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/work/work.h"
+
 namespace feint {
 namespace {
 
@@ -41,6 +43,7 @@ class Tile {
 
   // Returns whether a length has changed.
   [[gnu::noinline]] bool SweepUpAndDown() {
+    CountWork(2 * kScalarTerm * kSide * kSide);
     int changes = 0;
     for (int row = 1; row < kSide; ++row) changes |= Relax((*this)[row - 1], (*this)[row], slopes_);
     for (int row = kSide - 2; row >= 0; --row)
@@ -96,7 +99,7 @@ class TileSweeper {
         up_((rows_ + kPitch - 2) / kPitch),
         due_(static_cast<size_t>(across_) * up_) {}
 
-  void Solve(std::span<const int> sources) {
+  void Start(std::span<const int> sources) {
     for (const int point : sources) {
       const int x = point % columns_;
       const int y = point / columns_;
@@ -104,12 +107,16 @@ class TileSweeper {
         Schedule((x - corner % 2) / kPitch, (y - corner / 2) / kPitch,
                  {lengths_[point], kBothWays});
     }
-    while (!queue_.empty()) {
-      const auto [length, tile] = queue_.top();
-      queue_.pop();
-      if (length == due_[tile].length)
-        Visit(tile % across_, tile / across_, std::exchange(due_[tile], {}));
-    }
+  }
+
+  // Sweeps the tile that is due first. False if none is.
+  bool SweepNext() {
+    if (queue_.empty()) return false;
+    const auto [length, tile] = queue_.top();
+    queue_.pop();
+    if (length == due_[tile].length)
+      Visit(tile % across_, tile / across_, std::exchange(due_[tile], {}));
+    return true;
   }
 
  private:
@@ -188,8 +195,10 @@ class TileSweeper {
 
 }  // namespace
 
-void SolveEikonal(std::span<float> lengths, int columns, std::span<const int> sources) {
-  TileSweeper(lengths, columns).Solve(sources);
+Resumable SolveEikonal(std::span<float> lengths, int columns, std::span<const int> sources) {
+  TileSweeper sweeper(lengths, columns);
+  sweeper.Start(sources);
+  while (sweeper.SweepNext()) co_await kPause;
 }
 
 }  // namespace feint

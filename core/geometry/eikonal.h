@@ -3,13 +3,15 @@
 
 #include <span>
 
+#include "core/work/resumable.h"
+
 namespace feint {
 
 // Solves |∇T| = 1 on a lattice of unit spacing, with two or more rows of two or more points: it
 // lowers each length to that of the shortest way to one of the `sources`, plus the length there. A
 // NaN is an obstacle, and stays. The other points start with a huge finite length, and keep it if
 // no way leads there.
-void SolveEikonal(std::span<float> lengths, int columns, std::span<const int> sources);
+Resumable SolveEikonal(std::span<float> lengths, int columns, std::span<const int> sources);
 
 }  // namespace feint
 

@@ -3,11 +3,13 @@
 
 #include <span>
 
+#include "core/work/resumable.h"
+
 namespace feint {
 
 // Gives each NaN, on a lattice of unit spacing, the value of the nearest point that has one plus
 // the distance to it. Some point has one.
-void FillFromNearest(std::span<float> values, int columns);
+Resumable FillFromNearest(std::span<float> values, int columns);
 
 }  // namespace feint
 

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/geometry/distance_transform.h"
+#include "core/work/work.h"
 
 namespace feint {
 namespace {
@@ -33,6 +34,8 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
     : frame_(frame),
       axis_{std::cos(frame.yaw) / frame.resolution, std::sin(frame.yaw) / frame.resolution},
       highest_cell_(HighestKnown(cells)) {
+  constexpr size_t kWorkPerCell = 100;
+  CountWork(kWorkPerCell * cells.size());
   const size_t stride = frame.width + 2;
   packed_cells_.assign((stride * (frame.height + 2) + 3) / 4 + 1, unknown * 0x01010101);
   auto* bytes = reinterpret_cast<uint8_t*>(packed_cells_.data());
@@ -131,6 +134,8 @@ double OccupancyMap::Distance(Point point) const {
 
 double OccupancyMap::SignedDistance(Point point) const {
   if (signed_distances_.empty()) return kFar;
+  constexpr size_t kTerms = 8;
+  CountWork(kScalarTerm * kTerms);
   const Point at = ToCells(point);
   const double x = Bound(at.x, 0, frame_.width);
   const double y = Bound(at.y, 0, frame_.height);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/work/work.h"
+
 namespace feint {
 namespace {
 
@@ -185,6 +187,7 @@ Bounds Region::bounds() const {
 }
 
 double Region::SignedDistance(Point point, double elapsed) const {
+  CountWork(kScalarTerm * (1 + size_));
   double least = std::numeric_limits<double>::infinity();
   const auto visit = [&](const auto& list, const BoundingDiscs<double>& discs) {
     for (size_t i = 0; i < discs.size; ++i) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/work/work.h"
+
 namespace feint {
 namespace {
 
@@ -37,6 +39,8 @@ Route::Route(const Corners& corners) : arcs_(corners.points) {
   const std::vector<Point>& points = corners.points;
   auto& [rounded, exact] = legs_;
   const size_t last = points.size() - 1;
+  constexpr size_t kTermsPerCorner = 50;
+  CountWork(kScalarTerm * kTermsPerCorner * points.size());
   double start = 0;
   for (size_t i = 0; i < std::max<size_t>(last, 1); ++i) {
     const Point to = points[std::min(i + 1, last)];
@@ -50,6 +54,7 @@ Route::Route(const Corners& corners) : arcs_(corners.points) {
 }
 
 Route::Nearest Route::NearestTo(Point point) const {
+  CountWork(kScalarTerm * size());
   double least = std::numeric_limits<double>::infinity();
   double progress = 0;
   for (const auto& [segment, start] : legs<double>()) {

@@ -26,12 +26,16 @@ struct StillObstacles {
 
   // The least arc length from `s` on at which the next `ahead` of the route keeps `margin` from the
   // obstacles, or the route's length. That is `s` if the route is clear there. The route is tested
-  // at points a quarter of the margin apart, or more where obstacles are far.
+  // at points a quarter of the margin apart, or more where obstacles are far. Among very many
+  // shapes, so are the points far along a blocked stretch.
   double Rejoin(const ArcTable& route, double s, double ahead, double margin) const {
     constexpr double kMostPoints = 20'000;
-    const double stride = std::max(margin / 4, route.length() / kMostPoints);
+    constexpr double kMostShapeVisits = 1e6;
+    const double fine_points = kMostShapeVisits / static_cast<double>(region.size() + 1);
+    double stride = std::max(margin / 4, route.length() / kMostPoints);
     double clear_from = s = std::clamp(s, 0.0, route.length());
-    while (s < route.length() && s <= clear_from + ahead) {
+    for (int points = 0; s < route.length() && s <= clear_from + ahead; ++points) {
+      if (points > fine_points) stride = std::max(stride, route.length() / fine_points);
       const double gap = SignedDistance(route.At(s)) - margin;
       s += std::max(gap, stride);
       if (gap < 0) clear_from = std::min(s, route.length());

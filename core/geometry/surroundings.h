@@ -25,6 +25,8 @@ struct Surroundings {
   std::vector<std::shared_ptr<const Route>> routes;
   std::vector<std::shared_ptr<const OccupancyMap>> maps;
 
+  // Any of these two may be null in a call that had no time for it, and that rolls no paths.
+  //
   // By region: its cover, if an expression uses it as a body.
   std::vector<std::shared_ptr<const Body>> bodies;
 

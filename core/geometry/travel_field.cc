@@ -5,6 +5,7 @@
 
 #include "core/geometry/eikonal.h"
 #include "core/geometry/nearest_fill.h"
+#include "core/work/work.h"
 
 namespace feint {
 namespace {
@@ -93,40 +94,49 @@ MapFrame LatticeFor(const StillObstacles& obstacles, const TravelField::Options&
 // The lengths at the corners of a frame's cells, in cells, while they are solved.
 class WayLengths {
  public:
-  WayLengths(const StillObstacles& obstacles, double margin, const MapFrame& frame)
-      : frame_(frame),
-        columns_(frame.width + 1),
-        rows_(frame.height + 1),
-        lengths_(static_cast<size_t>(columns_) * rows_, TravelField::kNoWay) {
+  WayLengths(const MapFrame& frame, std::vector<float>& lengths)
+      : frame_(frame), columns_(frame.width + 1), rows_(frame.height + 1), lengths_(lengths) {}
+
+  // Lays out the lattice, with its points within `margin` of an obstacle blocked.
+  Resumable Lay(const StillObstacles& obstacles, double margin) {
     // With less, a way could pass through a thin obstacle between two points.
-    margin = std::max(margin, 0.501 * frame.resolution) * (1 - 1e-6);
-    if (obstacles.map != nullptr) BlockByMap(*obstacles.map, margin);
-    for (const Region& shape : obstacles.region.Split())
-      Block(InFrame(shape.bounds(), frame), margin,
-            [&](Point at) { return shape.SignedDistance(at, 0); });
+    margin = std::max(margin, 0.501 * frame_.resolution) * (1 - 1e-6);
+    lengths_.reserve(static_cast<size_t>(columns_) * rows_);
+    for (int row = 0; row < rows_; ++row) {
+      CountWork(kScalarTerm * columns_);
+      lengths_.resize(lengths_.size() + columns_, TravelField::kNoWay);
+      if (obstacles.map != nullptr) BlockByMap(row, *obstacles.map, margin);
+      co_await kPause;
+    }
+    const std::vector<Region> shapes = obstacles.region.Split();
+    for (const Region& shape : shapes) {
+      const Bounds bounds = InFrame(shape.bounds(), frame_);
+      const int last = PointAt(bounds.max.y + margin, frame_.height);
+      for (int row = PointAt(bounds.min.y - margin, frame_.height); row <= last; ++row) {
+        Block(row, bounds, margin, [&](Point at) { return shape.SignedDistance(at, 0); });
+        co_await kPause;
+      }
+    }
   }
 
   // `clear` is the radius around the goal within which the straight line is the way.
-  std::vector<float> SolveFrom(Point goal, double clear) && {
+  Resumable SolveFrom(Point goal, double clear) {
     // A goal within the margin is left by the nearest free point.
-    double nearest = kFar;
-    const auto note = [&](int i, double distance) {
-      if (!IsBlocked(i)) nearest = std::min(nearest, distance);
-    };
-    ForEachPointWithin(goal, kSeedRadius, note);
-    if (nearest == kFar) ForEachPointWithin(goal, kFar, note);
-    if (nearest == kFar) return std::vector<float>(lengths_.size(), TravelField::kNoWay);
-
+    const double nearest = NearestFreePoint(goal);
+    if (nearest == kFar) {
+      std::ranges::fill(lengths_, TravelField::kNoWay);
+      co_return;
+    }
     const double straight = std::max(nearest + 0.01, std::min(clear, kSeedRadius));
     std::vector<int> seeds;
     ForEachPointWithin(goal, straight, [&](int i, double distance) {
       if (!IsBlocked(i)) lengths_[seeds.emplace_back(i)] = static_cast<float>(distance);
     });
-    SolveEikonal(lengths_, columns_, seeds);
-    FillFromNearest(lengths_, columns_);
+    for (Resumable sweeps = SolveEikonal(lengths_, columns_, seeds); sweeps.Continue();)
+      co_await kPause;
+    for (Resumable fill = FillFromNearest(lengths_, columns_); fill.Continue();) co_await kPause;
     ForEachPointWithin(goal, straight,
                        [&](int i, double distance) { lengths_[i] = static_cast<float>(distance); });
-    return std::move(lengths_);
   }
 
  private:
@@ -135,6 +145,21 @@ class WayLengths {
   static constexpr double kSeedRadius = 8;
 
   bool IsBlocked(int i) const { return std::isnan(lengths_[i]); }
+
+  int PointAt(double coordinate, int last) const {
+    return static_cast<int>(std::clamp<double>(coordinate / frame_.resolution, 0, last));
+  }
+
+  // Its distance, or kFar if all are blocked.
+  double NearestFreePoint(Point goal) const {
+    double nearest = kFar;
+    const auto note = [&](int i, double distance) {
+      if (!IsBlocked(i)) nearest = std::min(nearest, distance);
+    };
+    ForEachPointWithin(goal, kSeedRadius, note);
+    if (nearest == kFar) ForEachPointWithin(goal, kFar, note);
+    return nearest;
+  }
 
   template <typename Visit>
   void ForEachPointWithin(Point center, double radius, const Visit& visit) const {
@@ -151,10 +176,10 @@ class WayLengths {
     }
   }
 
-  void BlockByMap(const OccupancyMap& map, double margin) {
+  void BlockByMap(int row, const OccupancyMap& map, double margin) {
     const double stride = frame_.resolution / map.frame().resolution;
     if (std::abs(stride / std::round(stride) - 1) > 1e-9)
-      return Block({{0, 0}, {kFar, kFar}}, margin,
+      return Block(row, {{0, 0}, {kFar, kFar}}, margin,
                    [&](Point at) { return map.SignedDistance(at); });
     // The points are corners of the map's cells, which need no interpolation.
     const Point origin = map.ToCells(frame_.origin);
@@ -168,69 +193,61 @@ class WayLengths {
     };
     const int left = columns_before(0);
     const int right = columns_before(map.frame().width + 1);
-    for (int row = 0; row < rows_; ++row) {
-      float* const lengths = &lengths_[row * columns_];
-      const double y = first.y + row * step;
-      const auto block_off_map = [&](int from, int to) {
-        for (int i = from; i < to; ++i) {
-          if (map.SignedSquareAtCorner({first.x + i * step, y}) < cells * cells)
-            lengths[i] = kBlocked;
-        }
-      };
-      if (y < 0 || y > map.frame().height || left == right) {
-        block_off_map(0, columns_);
-        continue;
+    float* const lengths = &lengths_[row * columns_];
+    const double y = first.y + row * step;
+    const auto block_off_map = [&](int from, int to) {
+      for (int i = from; i < to; ++i) {
+        if (map.SignedSquareAtCorner({first.x + i * step, y}) < cells * cells)
+          lengths[i] = kBlocked;
       }
-      block_off_map(0, left);
-      block_off_map(right, columns_);
-      const int16_t* const corners = &map.signed_distances()[static_cast<size_t>(
-          y * (map.frame().width + 1) + first.x + left * step)];
-      const auto apart = static_cast<size_t>(std::min<double>(step, map.frame().width));
-      for (int i = left; i < right; ++i)
-        lengths[i] = corners[(i - left) * apart] < parts ? kBlocked : TravelField::kNoWay;
-    }
+    };
+    if (y < 0 || y > map.frame().height || left == right) return block_off_map(0, columns_);
+    block_off_map(0, left);
+    block_off_map(right, columns_);
+    const int16_t* const corners = &map.signed_distances()[static_cast<size_t>(
+        y * (map.frame().width + 1) + first.x + left * step)];
+    const auto apart = static_cast<size_t>(std::min<double>(step, map.frame().width));
+    for (int i = left; i < right; ++i)
+      lengths[i] = corners[(i - left) * apart] < parts ? kBlocked : TravelField::kNoWay;
   }
 
-  // Blocks the points within `margin` of an obstacle that lies within `bounds`.
+  // Blocks the points of a row within `margin` of an obstacle that lies within `bounds`.
   template <typename Distance>
-  void Block(const Bounds& bounds, double margin, const Distance& distance) {
-    const auto point = [&](double coordinate, int last) {
-      return static_cast<int>(std::clamp<double>(coordinate / frame_.resolution, 0, last));
-    };
+  void Block(int row, const Bounds& bounds, double margin, const Distance& distance) {
     const Point across = Rotated({frame_.resolution, 0}, frame_.yaw);
-    const int end = point(bounds.max.x + margin, frame_.width) + 1;
-    for (int row = point(bounds.min.y - margin, frame_.height);
-         row <= point(bounds.max.y + margin, frame_.height); ++row) {
-      for (int column = point(bounds.min.x - margin, frame_.width); column < end;) {
-        const double gap = distance({frame_.origin.x + column * across.x - row * across.y,
-                                     frame_.origin.y + column * across.y + row * across.x}) -
-                           margin;
-        // A distance changes no faster than the point moves, so this settles the next few too.
-        const int settled = static_cast<int>(
-            std::clamp<double>(std::abs(gap) / frame_.resolution - 1, 1, end - column));
-        if (gap < 0) std::fill_n(&lengths_[row * columns_ + column], settled, kBlocked);
-        column += settled;
-      }
+    const int end = PointAt(bounds.max.x + margin, frame_.width) + 1;
+    for (int column = PointAt(bounds.min.x - margin, frame_.width); column < end;) {
+      const double gap = distance({frame_.origin.x + column * across.x - row * across.y,
+                                   frame_.origin.y + column * across.y + row * across.x}) -
+                         margin;
+      // A distance changes no faster than the point moves, so this settles the next few too.
+      const int settled = static_cast<int>(
+          std::clamp<double>(std::abs(gap) / frame_.resolution - 1, 1, end - column));
+      if (gap < 0) std::fill_n(&lengths_[row * columns_ + column], settled, kBlocked);
+      column += settled;
     }
   }
 
   const MapFrame& frame_;
   const int columns_;
   const int rows_;
-  std::vector<float> lengths_;
+  std::vector<float>& lengths_;
 };
 
 }  // namespace
 
-TravelField::TravelField(const StillObstacles& obstacles, const Options& options)
-    : goal_(options.goal) {
-  if (obstacles.empty() || options.reach == 0) return;
+// A coroutine must own its arguments.
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
+Resumable TravelField::Solve(StillObstacles obstacles, Options options) {
+  goal_ = options.goal;
+  if (obstacles.empty() || options.reach == 0) co_return;
   frame_ = LatticeFor(obstacles, options);
-  if (frame_.width == 0) return;
+  if (frame_.width == 0) co_return;
   axis_ = {std::cos(frame_.yaw) / frame_.resolution, std::sin(frame_.yaw) / frame_.resolution};
-  lengths_ = WayLengths(obstacles, options.margin, frame_)
-                 .SolveFrom(ToCells(goal_),
-                            (obstacles.SignedDistance(goal_) - options.margin) / frame_.resolution);
+  WayLengths way(frame_, lengths_);
+  for (Resumable lay = way.Lay(obstacles, options.margin); lay.Continue();) co_await kPause;
+  const double clear = (obstacles.SignedDistance(goal_) - options.margin) / frame_.resolution;
+  for (Resumable solve = way.SolveFrom(ToCells(goal_), clear); solve.Continue();) co_await kPause;
 }
 
 Point TravelField::ToCells(Point point) const {

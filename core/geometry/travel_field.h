@@ -4,10 +4,11 @@
 #include <vector>
 
 #include "core/geometry/still_obstacles.h"
+#include "core/work/resumable.h"
 
 namespace feint {
 
-// The length of the shortest way to one goal, from every point of a lattice. Immutable.
+// The length of the shortest way to one goal, from every point of a lattice. Immutable once solved.
 class TravelField {
  public:
   struct Options {
@@ -24,7 +25,13 @@ class TravelField {
   static constexpr double kFarthest = 1e20;
 
   // All the options but `reach` are finite.
-  TravelField(const StillObstacles& obstacles, const Options& options);
+  TravelField(const StillObstacles& obstacles, const Options& options) {
+    Solve(obstacles, options).Finish();
+  }
+
+  // The same in parts. The field must not be read or moved until they are done.
+  TravelField() = default;
+  Resumable Solve(StillObstacles obstacles, Options options);
 
   // Infinite where there is no way. Within the margin or off the lattice, it is the value at the
   // nearest point that is neither, plus the distance to that point.
@@ -39,7 +46,7 @@ class TravelField {
   // In cells, row by row. Empty if nothing is in the way, and the way is the straight line.
   const std::vector<float>& lengths() const { return lengths_; }
 
-  size_t bytes() const { return sizeof(*this) + sizeof(float) * lengths_.size(); }
+  size_t bytes() const { return sizeof(*this) + sizeof(float) * lengths_.capacity(); }
 
  private:
   Point ToCells(Point point) const;

@@ -9,6 +9,7 @@
 #include "core/kernel/block.h"
 #include "core/kernel/instructions.h"
 #include "core/kernel/program.h"
+#include "core/work/work.h"
 
 namespace feint {
 
@@ -24,6 +25,7 @@ class Machine {
     program_ = &program;
     surroundings_ = &surroundings;
     set_ = &BestInstructionSet<T>();
+    operations_ = static_cast<size_t>(program.OperationCount(surroundings));
     width_ = (paths + kLaneGroup - 1) / kLaneGroup * kLaneGroup;
     const size_t scalars = program.fixed_scalars.size() + program.timed_scalars.size();
     memory_.resize(std::max(memory_.size(),
@@ -42,6 +44,7 @@ class Machine {
   void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), width_, slots_[slot]); }
 
   void Run(size_t count) const {
+    CountWork(count * operations_);
     const Registers<T> registers{slots_.data(), count, surroundings_, program_->products.data()};
     for (const Instruction& instruction : program_->instructions) {
       set_->routines[instruction.opcode](instruction, registers);
@@ -69,6 +72,7 @@ class Machine {
   const Program* program_ = nullptr;
   const Surroundings* surroundings_ = nullptr;
   const InstructionSet<T>* set_ = nullptr;
+  size_t operations_ = 0;  // of one path
   size_t width_ = kBlock;  // of a register
   std::vector<Lanes<T>> memory_;
   std::vector<T*> slots_;

@@ -1,5 +1,5 @@
 feint_layer(feint
-  SOURCES model.cc responses.cc
+  SOURCES methods.cc model.cc responses.cc
   HEADERS model.h version.h
   USES feint_files feint_grid feint_plugin feint_refine feint_riccati feint_supervisor)
 target_include_directories(feint PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/core/include>)

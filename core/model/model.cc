@@ -1,14 +1,11 @@
 #include "feint/model.h"
 
 #include "core/control/compute_action.h"
-#include "core/control/grid/grid.h"
-#include "core/control/refine/refine.h"
-#include "core/control/riccati/riccati.h"
-#include "core/control/sampling/factories.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/kernel/instructions.h"
 #include "core/model/internals.h"
+#include "core/model/methods.h"
 #include "core/model/responses.h"
 #include "core/supervisor/audit.h"
 #include "core/supervisor/evaluate.h"
@@ -27,63 +24,56 @@ class GridCache {
   GeometryCache geometry;
 };
 
-namespace {
-
-SolverOrError MakeSolver(v1::Method method, const CompiledScenario& scenario, GridCache& cache) {
-  switch (method) {
-    case v1::METHOD_EXACT:
-      return MakeExact(scenario);
-    case v1::METHOD_GUIDED:
-      return MakeGuided(scenario);
-    case v1::METHOD_GRID:
-      return MakeGrid(scenario, cache.tables);
-    case v1::METHOD_RICCATI:
-      return MakeRiccati(scenario);
-    case v1::METHOD_REFINE:
-      return MakeRefine(scenario);
-    default:
-      return MakeImportance(scenario);
-  }
-}
-
-}  // namespace
-
 struct Model::Parts {
-  Parts(std::unique_ptr<const CompiledScenario> compiled, const std::shared_ptr<GridCache>& cache)
-      : scenario(std::move(compiled)), solvers([this, cache](v1::Method method) {
-          return MakeSolver(method, *scenario, *cache);
-        }) {}
+  Parts(std::unique_ptr<const CompiledScenario> compiled, GridTableCache& tables)
+      : scenario(std::move(compiled)), solvers(MethodsFor(*scenario, tables)) {}
+
+  template <typename Request, typename Result>
+  using Compute = absl::StatusOr<Diagnosed<Result>> (*)(const Problem&, const Solvers&,
+                                                        const Request&, Executor&);
 
   // Resolves a request's settings, has `compute` answer it, and adds what every response has.
   template <typename Response, typename Request, typename Result>
-  absl::StatusOr<Response> Serve(const Request& request, const CallOptions& options,
-                                 absl::StatusOr<Diagnosed<Result>> (*compute)(const Problem&,
-                                                                              const Solvers&,
-                                                                              const Request&,
-                                                                              Executor&)) const
-      try {
-    Executor executor(options);
-    FEINT_ASSIGN_OR_RETURN(const Problem problem, Problem::Resolve(*scenario, Overrides(request)));
+  absl::StatusOr<Response> Answer(const Request& request, Preparation preparation,
+                                  Compute<Request, Result> compute) const {
+    Executor& executor = *preparation.executor;
+    FEINT_ASSIGN_OR_RETURN(const Problem problem,
+                           Problem::Resolve(*scenario, Overrides(request), preparation));
     Warnings collected;
-    FEINT_ASSIGN_OR_RETURN(Result result,
-                           collected.Collect(compute(problem, solvers, request, executor)));
+    absl::StatusOr<Result> result = collected.Collect(compute(problem, solvers, request, executor));
     Response response;
     if constexpr (std::is_same_v<Result, ActionResult>) {
-      response = ToResponse(result, *scenario);
+      FEINT_RETURN_IF_ERROR(result.status());
+      response = ToResponse(*result, *scenario);
       response.set_method(problem.method);
     } else {
-      response = std::move(result);
+      // A path that was cut short may have been taken for an invalid one.
+      FEINT_RETURN_IF_ERROR(executor.interruption());
+      FEINT_ASSIGN_OR_RETURN(response, std::move(result));
     }
     for (const Warnings::Warning& warning : collected.list()) response.add_warnings(warning.text);
     response.set_seed(problem.seed);
     response.set_revision(scenario->revision);
     response.set_compute_seconds(executor.Seconds());
     return response;
+  }
+
+  template <typename Response, typename Request, typename Result>
+  absl::StatusOr<Response> Serve(const Request& request, const CallOptions& options,
+                                 Compute<Request, Result> compute) const try {
+    Executor executor(options);
+    absl::StatusOr<Response> response = Answer<Response>(request, {&executor}, compute);
+    const bool can_fall_back = std::is_same_v<Result, ActionResult> && scenario->has_fallback();
+    if (!can_fall_back || !absl::IsDeadlineExceeded(response.status())) return response;
+    absl::StatusOr<Response> hurried =
+        Answer<Response>(request, {&executor, /*hurried=*/true}, compute);
+    // What fails only for want of preparation has failed for want of time.
+    return absl::IsFailedPrecondition(hurried.status()) ? response : hurried;
   } catch (...) {
     return StatusOfCurrentException();
   }
 
-  const std::unique_ptr<const CompiledScenario> scenario;
+  const std::unique_ptr<const CompiledScenario> scenario;  // keeps the GridCache alive
   const Solvers solvers;
   std::vector<std::string> warnings;  // of the file
 };
@@ -101,7 +91,7 @@ absl::StatusOr<Model> Model::Compile(v1::Scenario scenario, const ModelOptions& 
   FEINT_ASSIGN_OR_RETURN(auto compiled,
                          CompiledScenario::Compile(std::move(scenario), options.simulators,
                                                    {cache, &cache->geometry}));
-  return Model(std::make_shared<Parts>(std::move(compiled), cache));
+  return Model(std::make_shared<Parts>(std::move(compiled), cache->tables));
 }
 
 absl::StatusOr<Model> Model::Load(const std::filesystem::path& file, const ModelOptions& options) {

@@ -21,6 +21,8 @@ v1::ComputeActionResponse ToResponse(const ActionResult& result, const CompiledS
   response.mutable_action()->Assign(result.action.begin(), result.action.end());
   response.mutable_action_probabilities()->Assign(result.action_probabilities.begin(),
                                                   result.action_probabilities.end());
+  response.mutable_fallback_action()->Assign(result.fallback_action.begin(),
+                                             result.fallback_action.end());
   response.set_stopped(result.stopped);
   response.set_value(result.estimate.value);
   response.set_expected_cost(result.estimate.expected_cost);

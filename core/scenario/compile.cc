@@ -370,7 +370,8 @@ class Compiler {
     // The model holds its own maps, so they need no room in the shared cache.
     GeometryCache none(0);
     return PlaceSurroundings(SurroundingMessages(source_), out_.surrounding_names,
-                             limits::kMapCells, none, out_.surroundings, out_.surrounding_hashes);
+                             limits::kMapCells, none, {}, out_.surroundings,
+                             out_.surrounding_hashes);
   }
 
   absl::Status CheckDefaults() {

@@ -43,7 +43,7 @@ absl::Status CompiledScenario::RequireStateAlone(absl::string_view method) const
     if (used) {
       return absl::FailedPreconditionError(
           absl::StrCat("the method ", method, " cannot solve a scenario with ", what,
-                       "; use importance, exact, guided or refine"));
+                       "; use a method that rolls paths, such as importance"));
     }
   }
   return absl::OkStatus();

@@ -50,6 +50,7 @@ struct CompiledScenario {
       v1::Scenario source, const Simulators& simulators, std::shared_ptr<GeometryCache> cache);
 
   bool random_dynamics() const { return !disturbances.empty(); }
+  bool has_fallback() const { return !fallback.roots.empty(); }
 
   // The first requirement that fails, of those that depend on no more than `known`. `evaluator` has
   // those inputs set.

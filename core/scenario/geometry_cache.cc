@@ -1,6 +1,33 @@
 #include "core/scenario/geometry_cache.h"
 
 namespace feint {
+namespace {
+
+std::string KeyOfUnfinished(const std::string& key) { return "unfinished " + key; }
+
+}  // namespace
+
+std::shared_ptr<GeometryCache::Unfinished> GeometryCache::TakeUnfinished(const std::string& key) {
+  const MutexLock lock(mutex_);
+  const auto found = by_key_.find(KeyOfUnfinished(key));
+  if (found == by_key_.end()) return nullptr;
+  const std::shared_ptr<const void> work = found->second->value;
+  bytes_ -= found->second->bytes;
+  entries_.erase(found->second);
+  by_key_.erase(found);
+  return std::const_pointer_cast<Unfinished>(std::static_pointer_cast<const Unfinished>(work));
+}
+
+void GeometryCache::KeepUnfinished(const std::string& key, std::shared_ptr<Unfinished> work,
+                                   size_t value_bytes) {
+  // A solver's own tables, at most.
+  constexpr size_t kTablesPerValue = 2;
+  constexpr size_t kOtherBytes = size_t{2} << 20;
+  // Another call may have started afresh meanwhile.
+  if (auto other = TakeUnfinished(key); other != nullptr && other->pauses > work->pauses)
+    work = std::move(other);
+  Add(KeyOfUnfinished(key), std::move(work), (1 + kTablesPerValue) * value_bytes + kOtherBytes);
+}
 
 std::shared_ptr<const void> GeometryCache::Find(const std::string& key) {
   const MutexLock lock(mutex_);

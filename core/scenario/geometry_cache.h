@@ -7,6 +7,9 @@
 #include <memory>
 #include <string>
 
+#include "absl/status/statusor.h"
+#include "core/scenario/preparation.h"
+#include "core/work/resumable.h"
 #include "feint/host/mutex.h"
 
 namespace feint {
@@ -28,7 +31,41 @@ class GeometryCache {
     return made;
   }
 
+  // The same for a T that is slow to make: `start(value)` gives the Resumable that fills it in, and
+  // that owns all else that it needs. A call that is interrupted leaves its work for the next, so
+  // calls with short deadlines get there in the end. In haste, a T that is not ready is null.
+  template <typename T, typename Start>
+  absl::StatusOr<std::shared_ptr<const T>> Prepare(const std::string& key, const Start& start,
+                                                   const Preparation& preparation) {
+    if (const std::shared_ptr<const void> found = Find(key); found || preparation.hurried)
+      return std::static_pointer_cast<const T>(found);
+    std::shared_ptr<Unfinished> work = TakeUnfinished(key);
+    if (work == nullptr) {
+      const auto fresh = std::make_shared<T>();
+      work = std::make_shared<Unfinished>(Unfinished{fresh, start(*fresh)});
+    }
+    const auto value = std::static_pointer_cast<const T>(work->value);
+    for (; work->rest.Continue(); ++work->pauses) {
+      if (absl::Status status = preparation.Pace(); !status.ok()) {
+        KeepUnfinished(key, std::move(work), value->bytes());
+        return status;
+      }
+    }
+    Add(key, value, value->bytes());
+    return value;
+  }
+
  private:
+  struct Unfinished {
+    std::shared_ptr<void> value;
+    Resumable rest;
+    size_t pauses = 0;  // that it has passed
+  };
+
+  // Only one call at a time has such work, so it needs no lock.
+  std::shared_ptr<Unfinished> TakeUnfinished(const std::string& key);
+  void KeepUnfinished(const std::string& key, std::shared_ptr<Unfinished> work, size_t value_bytes);
+
   struct Entry {
     std::string key;
     std::shared_ptr<const void> value;

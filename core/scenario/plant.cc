@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/work/work.h"
 #include "feint/host/limits.h"
 
 namespace feint {
@@ -118,6 +120,9 @@ absl::StatusOr<std::vector<double>> Plant::Clip(absl::Span<const double> action)
 absl::StatusOr<std::vector<double>> Plant::NextMemory(absl::Span<const double> action) {
   evaluator_.Set(scenario_.control, action);
   std::vector<double> memory = Evaluate(scenario_.next_memory);
+  for (size_t i = 0; problem_.preparation.hurried && i < memory.size(); ++i) {
+    if (std::isnan(memory[i])) memory[i] = current_.memory[i];
+  }
   FEINT_RETURN_IF_ERROR(
       CheckFinite("memory.", memory, scenario_.memory_names, scenario_.next_memory));
   return memory;
@@ -125,12 +130,15 @@ absl::StatusOr<std::vector<double>> Plant::NextMemory(absl::Span<const double> a
 
 absl::Status Plant::Advance(absl::Span<const double> action,
                             absl::Span<const double> disturbance_noise) {
+  FEINT_RETURN_IF_ERROR(problem_.preparation.Pace());
   TimedState next{
       .step = current_.step + 1, .end = current_.end, .start_values = current_.start_values};
   FEINT_ASSIGN_OR_RETURN(next.memory, NextMemory(action));
   if (scenario_.simulator != nullptr) {
     next.state = current_.state;
     scenario_.simulator->Step(current_.step, 1, next.state, action);
+    CountWork(static_cast<size_t>(kOperationsPerSecond *
+                                  std::min(scenario_.simulator->SecondsPerRow(), 1.0)));
     FEINT_RETURN_IF_ERROR(CheckFinite("the simulator's next ", next.state, scenario_.state_names,
                                       scenario_.next_state));
   } else {
@@ -170,11 +178,16 @@ absl::StatusOr<std::vector<double>> Plant::FallbackAction() {
   return Clip(action);
 }
 
-int Plant::FallbackSteps() {
-  const double steps = Evaluate(scenario_.fallback_steps)[0];
+absl::StatusOr<int> Plant::FallbackSteps() {
+  const double steps = std::ceil(Evaluate(scenario_.fallback_steps)[0]);
+  if (steps < 0) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("at step ", current_.step, ", fallback.steps is ", steps, " at the state [",
+                     absl::StrJoin(current_.state, ", "),
+                     "]; it must never be negative, so use abs() of a speed"));
+  }
   // What cannot be known is taken to be long.
-  return static_cast<int>(steps <= limits::kHorizon ? std::ceil(std::max(steps, 0.0))
-                                                    : limits::kHorizon);
+  return static_cast<int>(steps <= limits::kHorizon ? steps : limits::kHorizon);
 }
 
 }  // namespace feint

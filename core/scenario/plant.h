@@ -34,9 +34,11 @@ class Plant {
   absl::StatusOr<std::vector<double>> Draw(absl::Span<const double> noise);
   absl::StatusOr<std::vector<double>> Clip(absl::Span<const double> action);
 
+  // In haste, a value that cannot be computed stays as it is.
   absl::StatusOr<std::vector<double>> NextMemory(absl::Span<const double> action);
 
-  // Takes one step. With no `disturbance_noise`, each disturbance is at its mean.
+  // Takes one step. With no `disturbance_noise`, each disturbance is at its mean. It also fails if
+  // the call is interrupted, so whoever takes an error for an invalid path must see to that later.
   absl::Status Advance(absl::Span<const double> action,
                        absl::Span<const double> disturbance_noise = {});
 
@@ -50,7 +52,7 @@ class Plant {
 
   // For a scenario with a fallback: its action, within the limits, and the steps that it needs.
   absl::StatusOr<std::vector<double>> FallbackAction();
-  int FallbackSteps();
+  absl::StatusOr<int> FallbackSteps();
 
   // Any nodes of the scenario's graph, at this state.
   std::vector<double> Evaluate(const Formulas& formulas) { return formulas.Evaluate(evaluator_); }

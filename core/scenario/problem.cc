@@ -12,12 +12,17 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/settings.h"
+#include "core/schema/reflection.h"
+#include "core/work/work.h"
 #include "feint/host/defaults.h"
 #include "feint/host/limits.h"
 #include "feint/host/scenario_message.h"
 
 namespace feint {
 namespace {
+
+// In haste, held values are computed until they have taken this many operations.
+constexpr uint64_t kWorkInHaste = 10'000'000;
 
 // Below 2^53, so that it survives being read from JSON as a double.
 uint64_t DrawSeed() {
@@ -68,6 +73,12 @@ std::string Fingerprint(const Overrides& overrides) {
   return holder.ByteSizeLong() == 0 ? "" : RevisionOf(holder);
 }
 
+// `work`, with the map that it reads kept alive until it is done.
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
+Resumable Keeping([[maybe_unused]] std::shared_ptr<const OccupancyMap> map, Resumable work) {
+  while (work.Continue()) co_await kPause;
+}
+
 absl::StatusOr<std::shared_ptr<const TravelField>> SolveTravel(
     const Problem& problem, OtherSubjects obstacles, const std::vector<double>& settings) {
   const TravelField::Options options{{settings[0], settings[1]}, settings[2], settings[3]};
@@ -78,22 +89,24 @@ absl::StatusOr<std::shared_ptr<const TravelField>> SolveTravel(
         "travel() needs a finite goal, and a margin and a reach that are not negative, but has ",
         absl::StrJoin(settings, ", ")));
   }
-  const auto solve = [&] {
-    return TravelField(ObstaclesOf(obstacles, problem.surroundings), options);
+  if (options.reach == 0)
+    return std::make_shared<const TravelField>(StillObstacles(nullptr, nullptr), options);
+  const auto solve = [&](TravelField& field) {
+    return Keeping(obstacles.map < 0 ? nullptr : problem.surroundings.maps[obstacles.map],
+                   field.Solve(ObstaclesOf(obstacles, problem.surroundings), options));
   };
-  if (options.reach == 0) return std::make_shared<const TravelField>(solve());
   const SurroundingHashes& hashes = problem.surrounding_hashes;
   const std::string key =
       absl::StrFormat("travel %a %a %a %a %s %s", settings[0], settings[1], settings[2],
                       settings[3], obstacles.map < 0 ? "" : hashes.maps[obstacles.map],
                       obstacles.region < 0 ? "" : hashes.regions[obstacles.region]);
-  return problem.scenario->geometry_cache->Get<TravelField>(key, solve);
+  return problem.scenario->geometry_cache->Prepare<TravelField>(key, solve, problem.preparation);
 }
 
 }  // namespace
 
 absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
-                                         const Overrides& overrides) {
+                                         const Overrides& overrides, Preparation preparation) {
   const v1::Scenario& source = scenario.source;
   FEINT_RETURN_IF_ERROR(CheckChoices(overrides.method, overrides.selection, overrides.precision));
   FEINT_RETURN_IF_ERROR(CheckLimit("step", overrides.step, limits::kStep, "steps"));
@@ -114,6 +127,8 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       .target_effective_sample_size = overrides.target_effective_sample_size
                                           ? overrides.target_effective_sample_size
                                           : TargetOf(source),
+      .preparation = preparation,
+      .replaced_surroundings = [overrides] { return Fingerprint(overrides); },
   };
   FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kSamples));
   FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", problem.kl_weight));
@@ -121,17 +136,18 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
   FEINT_RETURN_IF_ERROR(CheckPositive("target_effective_sample_size",
                                       problem.target_effective_sample_size.value_or(1)));
   FEINT_RETURN_IF_ERROR(scenario.CheckSelection(problem.selection));
-  FEINT_RETURN_IF_ERROR(PlaceSurroundings(overrides.surroundings, scenario.surrounding_names,
-                                          limits::kRequestMapCells, *scenario.geometry_cache,
-                                          problem.surroundings, problem.surrounding_hashes));
+  FEINT_RETURN_IF_ERROR(PlaceSurroundings(
+      overrides.surroundings, scenario.surrounding_names, limits::kRequestMapCells,
+      *scenario.geometry_cache, preparation, problem.surroundings, problem.surrounding_hashes));
   FEINT_RETURN_IF_ERROR(PlaceArrays(overrides.arrays, scenario.arrays, limits::kRequestArrayEntries,
                                     problem.surroundings));
   FEINT_RETURN_IF_ERROR(SetParameters(overrides.parameters, problem));
   FEINT_RETURN_IF_ERROR(CheckRequirements(overrides, problem));
-  if (problem.method == v1::METHOD_GRID) {
-    problem.replaced_surroundings = Fingerprint(overrides);
-  }
   return problem;
+}
+
+std::string Problem::MethodName() const {
+  return ShortName(*v1::Method_descriptor()->FindValueByNumber(method));
 }
 
 int Problem::EndFrom(int step) const {
@@ -171,14 +187,19 @@ absl::StatusOr<TimedState> Problem::Restart(TimedState at) const {
   const auto values = std::make_shared<StartValues>(StartValues{{}, surroundings});
   at.start_values = values;
   Evaluator evaluator = MakeEvaluator(scenario->graph, at);
+  const uint64_t work_before = WorkDone();
   for (size_t i = 0; i < scenario->call_start.size(); ++i) {
-    evaluator.Run(scenario->call_start_orders[i]);
+    if (!preparation.hurried) FEINT_RETURN_IF_ERROR(preparation.Pace());
+    const bool skipped = preparation.hurried && WorkDone() - work_before > kWorkInHaste;
+    if (!skipped) evaluator.Run(scenario->call_start_orders[i]);
     if (const auto* held = std::get_if<HeldValue>(&scenario->call_start[i])) {
-      evaluator.Set(held->input, values->held.emplace_back(evaluator[held->value]));
-    } else if (solves_travel) {
+      evaluator.Set(held->input,
+                    values->held.emplace_back(skipped ? kNaN : evaluator[held->value]));
+    } else if (solves_travel && !skipped) {
       const auto& goal = std::get<TravelGoal>(scenario->call_start[i]);
-      FEINT_ASSIGN_OR_RETURN(values->surroundings.travel_fields.emplace_back(),
-                             SolveTravel(*this, goal.obstacles, evaluator.Get(goal.settings)));
+      const auto field = SolveTravel(*this, goal.obstacles, evaluator.Get(goal.settings));
+      if (!preparation.hurried) FEINT_RETURN_IF_ERROR(field.status());
+      values->surroundings.travel_fields.push_back(field.value_or(nullptr));
     }
   }
   return at;

@@ -2,6 +2,7 @@
 #define FEINT_CORE_SCENARIO_PROBLEM_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -78,9 +79,15 @@ struct Overrides {
 
 // A scenario with the settings of one call, checked and with every default filled in.
 struct Problem {
-  // The scenario must outlive the result.
+  // The scenario, the request and the executor must outlive the result.
   static absl::StatusOr<Problem> Resolve(const CompiledScenario& scenario,
-                                         const Overrides& overrides);
+                                         const Overrides& overrides, Preparation preparation = {});
+
+  // What has ended the call's scalar work, if anything has. See Executor::Pace.
+  absl::Status Interruption() const {
+    return preparation.executor == nullptr ? absl::OkStatus()
+                                           : preparation.executor->interruption();
+  }
 
   // Checks a state and a step, and starts a call there. Memory that is not `remembered` starts from
   // its initial value.
@@ -88,11 +95,14 @@ struct Problem {
                                     absl::Span<const std::optional<double>> remembered = {}) const;
 
   // A state as the start of a call: T moves on if the horizon recedes, and the StartValues are
-  // computed. That may solve travel fields, which cannot be interrupted.
+  // computed. That may solve travel fields.
   absl::StatusOr<TimedState> Restart(TimedState at) const;
 
   // The same, at the request's step, with the scenario's initial_state in place of an empty state.
   absl::StatusOr<TimedState> Start(absl::Span<const double> state) const;
+
+  // As files spell it.
+  std::string MethodName() const;
 
   // T, as seen from a step.
   int EndFrom(int step) const;
@@ -124,8 +134,10 @@ struct Problem {
   // False makes travel() NaN, for a caller that tries many starts and has no use for it.
   bool solves_travel = true;
 
-  // For the grid method's cache: a hash of the surroundings and arrays that the request replaced.
-  std::string replaced_surroundings;
+  Preparation preparation;
+
+  // Computes a hash of the surroundings and arrays that the request replaced, for caches.
+  std::function<std::string()> replaced_surroundings;
 };
 
 }  // namespace feint

@@ -144,7 +144,8 @@ std::string HashOf(const std::vector<T>& values) {
 }  // namespace
 
 absl::Status PlaceSurroundings(const SurroundingMessages& messages, const SurroundingNames& names,
-                               size_t max_cells, GeometryCache& cache, Surroundings& surroundings,
+                               size_t max_cells, GeometryCache& cache,
+                               const Preparation& preparation, Surroundings& surroundings,
                                SurroundingHashes& hashes) {
   size_t cells = 0;
   for (const auto& [name, map] : messages.maps) cells += map.cells().size();
@@ -166,8 +167,10 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
           CheckLimit(field, region.size(), limits::kBodyPoints, "shapes and corners in a body"));
       if (region.moving())
         return FieldError(field, "a body moves with the robot, and has no velocity");
-      surroundings.bodies[i] =
-          cache.Get<Body>("body " + ContentHash(message), [&] { return Body(region); });
+      const auto cover = [&](Body& body) { return body.Cover(region); };
+      FEINT_ASSIGN_OR_RETURN(
+          surroundings.bodies[i],
+          cache.Prepare<Body>("body " + ContentHash(message), cover, preparation));
     }
     surroundings.regions[i] = std::make_shared<const Region>(std::move(region));
     return absl::OkStatus();

@@ -53,7 +53,8 @@ struct SurroundingMessages {
 // Replaces the entries of `surroundings` and `hashes` that `messages` name. Maps may have
 // `max_cells` in all.
 absl::Status PlaceSurroundings(const SurroundingMessages& messages, const SurroundingNames& names,
-                               size_t max_cells, GeometryCache& cache, Surroundings& surroundings,
+                               size_t max_cells, GeometryCache& cache,
+                               const Preparation& preparation, Surroundings& surroundings,
                                SurroundingHashes& hashes);
 
 }  // namespace feint

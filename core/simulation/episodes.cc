@@ -25,7 +25,7 @@ class SimulatedClient {
     if (request_.scenario_id().empty()) request_.set_scenario_id(problem.scenario->source.id());
   }
 
-  // Empty if the controller says that the path will have stopped by the time the action acts.
+  // If the path will have stopped by the time the action acts, it is the fallback's, or empty.
   absl::StatusOr<std::vector<double>> Ask(const TimedState& at,
                                           const std::deque<std::vector<double>>& pending,
                                           Episode& episode) {
@@ -38,15 +38,17 @@ class SimulatedClient {
                                                                pending[i].end());
     }
     FEINT_ASSIGN_OR_RETURN(const v1::ComputeActionResponse response, policy_(request_));
-    if (!response.stopped()) request_.set_plan(response.plan());
-    if (response.safety() == v1::SAFETY_FALLBACK) episode.fallback_steps.push_back(at.step);
+    if (!response.stopped() || !response.plan().empty()) request_.set_plan(response.plan());
+    if (response.safety() == v1::SAFETY_FALLBACK && !response.stopped())
+      episode.fallback_steps.push_back(at.step);
     episode.path_weight_sum += response.log_path_weight();
     episode.effective_sample_size_sum += response.effective_sample_size();
     episode.compute_seconds += response.compute_seconds();
     if (!response.warnings().empty() && episode.warned_calls++ == 0) {
       episode.first_warnings.assign(response.warnings().begin(), response.warnings().end());
     }
-    return std::vector<double>(response.action().begin(), response.action().end());
+    const auto& action = response.stopped() ? response.fallback_action() : response.action();
+    return std::vector<double>(action.begin(), action.end());
   }
 
  private:

@@ -80,7 +80,7 @@ class Auditor {
 
   // Refuses a call that needs too many rollouts before it starts on them.
   absl::Status AnnounceWork(const std::vector<LoggedPath>& logs) {
-    if (UsesDynamicProgramming(problem_.method)) {
+    if (solvers_.traits(problem_.method).solves_backward) {
       FEINT_RETURN_IF_ERROR(solvers_.Get(problem_.method).status());
       if (problem_.scenario->random_dynamics()) return absl::OkStatus();
     }
@@ -130,12 +130,8 @@ class Auditor {
       pooled.set_note(impossible_);
       return pooled;
     }
-    // Ranks among the same reference paths share the error of that sample.
-    const double variance = scores_ * (1 + scores_ / static_cast<double>(problem_.samples));
     const Finding finding = tested_ == 1 ? last_finding_ : pooled_noise_.Test(scenario_);
-    pooled.set_p_value(tested_ == 1
-                           ? last_p_value_
-                           : (scores_ > 0 ? NormalBelow(-score_sum_ / std::sqrt(variance)) : 1));
+    pooled.set_p_value(pooled_ranks_.PValue(static_cast<double>(problem_.samples)));
     pooled.set_reference_p_value(finding.p_value());
     std::vector<std::string> notes;
     if (pooled.p_value() <= significance_ / 2) notes.emplace_back(kServesTheCost);
@@ -165,19 +161,18 @@ class Auditor {
 
   absl::Status Test(const LoggedPath& log, const RecoveredNoise& noise, RandomEngine& random,
                     Verdict& verdict, std::vector<std::string>& notes) {
-    FEINT_ASSIGN_OR_RETURN(const MotiveTest::Result rank, motive_.Rank(log, noise, random));
+    FEINT_ASSIGN_OR_RETURN(const RankScores ranks, motive_.Rank(log, noise, random));
     FEINT_ASSIGN_OR_RETURN(const std::vector<double> ratios,
                            motive_.LogRatios(log, noise, log.steps.size(), return_steps_));
     verdict.set_llr(std::accumulate(ratios.begin(), ratios.end(), 0.0));
     if (return_steps_) verdict.mutable_step_llrs()->Assign(ratios.begin(), ratios.end());
-    verdict.set_p_value(last_p_value_ = rank.p_value);
+    verdict.set_p_value(ranks.PValue(static_cast<double>(problem_.samples)));
     last_finding_ = TestAgainstReference(scenario_, noise);
     verdict.set_reference_p_value(last_finding_.p_value());
     if (last_finding_.p_value() <= significance_) notes.push_back(last_finding_.text());
 
     ++tested_;
-    scores_ += rank.score ? 1 : 0;
-    score_sum_ += rank.score.value_or(0);
+    pooled_ranks_.Add(ranks);
     pooled_noise_.Add(noise, scenario_.source.receding() ? 0 : log.steps[0].at.step);
     return absl::OkStatus();
   }
@@ -194,10 +189,8 @@ class Auditor {
 
   // For the pooled verdict.
   int tested_ = 0;
-  double scores_ = 0;
-  double score_sum_ = 0;
+  RankScores pooled_ranks_;
   PooledNoise pooled_noise_;
-  double last_p_value_ = 1;
   Finding last_finding_;
   std::string impossible_;
 };

@@ -45,7 +45,7 @@ absl::StatusOr<Diagnosed<WeightSums>> RollCosts(const Problem& problem, const So
                                     {.samples = problem.samples, .costs = costs}, executor));
   if (needs_weight ? !tally.sums.has_weight() : tally.sums.invalid == tally.sums.paths) {
     return absl::FailedPreconditionError(
-        WhyNoWeight(problem, start, tally.sums, paths.Noise(0, start.steps())));
+        WhyNoWeight(problem, start, tally.sums, paths.Noise(0, start.steps())).message);
   }
   return Diagnosed(tally.sums, CheckRollouts(problem, start, paths, tally));
 }

@@ -78,7 +78,7 @@ class Evaluation {
   }
 
   absl::StatusOr<Diagnosed<ValueEstimate>> EstimateFor(double kl_weight) const {
-    if (!UsesDynamicProgramming(problem_.method)) {
+    if (!solvers_.traits(problem_.method).solves_backward) {
       FEINT_ASSIGN_OR_RETURN(const CostSample::Reweighted tilted,
                              sample_->Reweight(kl_weight, {}, executor_));
       return Diagnosed(EstimateOf(tilted.sums, kl_weight));
@@ -201,7 +201,7 @@ absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
   std::vector<double> levels = request.return_roc() ? RocLevels() : std::vector<double>();
   levels.insert(levels.begin(), significance);
   Evaluation evaluation(problem, solvers, start, std::move(levels), executor, response, warnings);
-  if (!UsesDynamicProgramming(problem.method) || !problem.scenario->random_dynamics()) {
+  if (!solvers.traits(problem.method).solves_backward || !problem.scenario->random_dynamics()) {
     FEINT_RETURN_IF_ERROR(evaluation.Sample());
   }
 

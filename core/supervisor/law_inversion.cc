@@ -52,62 +52,136 @@ double DrawWithin(NoiseKind kind, Interval z, double fraction) {
 
 // One control, given those before it: center + scale × z, clipped.
 struct Marginal {
-  // The z for which the control lies in an interval. Empty if there is none.
-  Interval NoiseFor(Interval action) const {
-    if (action.high < limits.low || action.low > limits.high) return {0, 0};
-    const Interval draw{action.low <= limits.low ? -kInfinity : action.low - center,
-                        action.high >= limits.high ? kInfinity : action.high - center};
-    return {draw.low / scale, draw.high / scale};
+  Interval NoiseFor(Interval draw) const {
+    return {(draw.low - center) / scale, (draw.high - center) / scale};
   }
 
   NoiseKind kind;
   double center;
   double scale;
+  double blur;
   Interval limits;
+  LocalLaw::LimitBlur limit_blur;
 };
+
+// How one control was logged. It is the same for all the components of a law, which compete by how
+// likely they make the reading. Were it not, one would win the ties at a limit.
+struct Sensor {
+  Sensor(const LocalLaw& law, size_t control, const Reading& reading)
+      : value(reading.value), stddev(reading.stddev) {
+    // Shares of the size of the numbers, and of the control's spread.
+    constexpr double kFinestCell = 1e-11;
+    constexpr double kMostSlack = 1e-3;
+    const double spread = law.Spread(control);
+    cell = std::max(reading.rounding, kFinestCell * (std::abs(value) + (spread > 0 ? spread : 1)));
+    slack = std::min(LeastSlack(value), kMostSlack * spread);
+  }
+
+  // The standard deviation besides the rounding, or 0 if that is too small to count.
+  double NoiseWith(double blur) const {
+    const double noise = std::sqrt(stddev * stddev + blur * blur);
+    return noise > cell / 100 ? noise : 0;
+  }
+
+  // The density of the reading, given the true action. `noise` is positive.
+  double Density(double action, double noise) const {
+    const double miss = std::abs(value - action);
+    return MassOf(NoiseKind::kNormal, {(miss - cell / 2) / noise, (miss + cell / 2) / noise}) /
+           cell;
+  }
+
+  // The same for an action that has a probability of its own: a limit, or a categorical value.
+  double DensityOfAtom(double action, double blur) const {
+    const double noise = NoiseWith(blur);
+    if (!std::isfinite(action)) return 0;
+    if (noise > slack) return Density(action, noise);
+    return std::abs(value - action) <= cell / 2 + slack ? 1 / cell : 0;
+  }
+
+  double value;
+  double stddev;
+  double cell;   // the unit of rounding
+  double slack;  // within which numbers count as equal
+};
+
+// Of a reading past a limit, as if it were there: less than any that noise explains.
+constexpr double kLogOfFaint = -800;
+
+// Noise of this share of a law's scale changes its variance by a hundred-thousandth.
+constexpr double kSlightNoise = 0.003;
 
 // So little that any explanation within the noise wins, and otherwise the nearest does.
 double LogLikelihoodOfMiss(double distance) { return -1000 - std::log1p(distance); }
 
-// Draws z given a reading, and returns the log of the reading's density. The sensor's noise is
-// taken to be even within each of a few cells, which turns the sum over it into a few masses of z.
-double DrawGiven(const Marginal& law, Reading reading, double& z, RandomEngine& random) {
-  constexpr int kSide = 12;
-  constexpr double kCellWidth = 0.4;
-  const double stddev = std::hypot(reading.stddev, reading.rounding / std::sqrt(12));
-  if (law.scale == 0) {
-    const double miss =
-        std::abs(reading.value - std::clamp(law.center, law.limits.low, law.limits.high));
-    const double blur = std::max(stddev, LeastSlack(reading.value) / 3);
-    return miss < 30 * blur ? -std::pow(miss / blur, 2) / 2 - std::log(2.5 * blur)
-                            : LogLikelihoodOfMiss(miss);
+// For a reading that a law does not explain: takes the nearest z.
+double NearestTo(const Marginal& law, double value, double& z, RandomEngine& random) {
+  const double possible = std::clamp(value, law.limits.low, law.limits.high);
+  const double past_limit = std::abs(value - possible);
+  if (past_limit > 0) {
+    const Interval beyond = law.NoiseFor(value < possible ? Interval{-kInfinity, possible}
+                                                          : Interval{possible, kInfinity});
+    if (const double mass = MassOf(law.kind, beyond); mass > 0) {
+      z = DrawWithin(law.kind, beyond, OpenFraction(random));
+      return kLogOfFaint + std::log(mass);
+    }
   }
-  const bool noisy = reading.stddev > reading.rounding / 6;
-  const double width =
-      std::max(noisy ? kCellWidth * stddev : reading.rounding + 2 * reading.stddev,
-               1e-13 * (std::abs(reading.value) + std::abs(law.center) + law.scale));
-  const double past = noisy ? 3 * stddev : 0;
-  const double value = std::clamp(reading.value, law.limits.low - past, law.limits.high + past);
-  double total = 0;
-  Interval chosen;
-  for (int cell = noisy ? -kSide : 0; cell <= (noisy ? kSide : 0); ++cell) {
-    const Interval noise =
-        law.NoiseFor({value + (cell - 0.5) * width, value + (cell + 0.5) * width});
-    const double density =
-        noisy ? std::exp(-std::pow(cell * kCellWidth, 2) / 2) / (2.5 * stddev) : 1 / width;
-    const double weight = noise.low < noise.high ? density * MassOf(law.kind, noise) : 0;
-    total += weight;
-    if (weight > 0 && OpenFraction(random) * total <= weight) chosen = noise;
-  }
-  if (total > 0) {
-    z = DrawWithin(law.kind, chosen, OpenFraction(random));
-    return std::log(total);
-  }
-  z = (value - law.center) / law.scale;
+  z = (possible - law.center) / law.scale;
   if (law.kind != NoiseKind::kUniform) return LogLikelihoodOfMiss(std::abs(z) * law.scale);
   const double miss = std::max(-z, z - 1) * law.scale;
   z = z < 0.5 ? OpenFraction(random) / 100 : 1 - OpenFraction(random) / 100;
-  return LogLikelihoodOfMiss(std::max(miss, 0.0));
+  return LogLikelihoodOfMiss(std::max(miss, 0.0) + past_limit);
+}
+
+// The log of the reading's density, for a control that has only one value.
+double LikelihoodOfPoint(const Marginal& law, const Sensor& sensor) {
+  const double action = std::clamp(law.center, law.limits.low, law.limits.high);
+  const double blur = action == law.center
+                          ? law.blur
+                          : (action > law.center ? law.limit_blur.low : law.limit_blur.high);
+  if (const double density = sensor.DensityOfAtom(action, blur); density > 0)
+    return std::log(density);
+  const bool past_the_same_limit =
+      action == std::clamp(sensor.value, law.limits.low, law.limits.high);
+  return past_the_same_limit ? kLogOfFaint : LogLikelihoodOfMiss(std::abs(sensor.value - action));
+}
+
+// Draws z given a reading, and returns the log of the reading's density. The action is at a limit,
+// or else in one of a few cells, within each of which that density is taken to be even.
+double DrawGiven(const Marginal& law, const Sensor& sensor, double& z, RandomEngine& random) {
+  constexpr double kReach = 5;  // of the cells, in standard deviations
+  constexpr int kCellsInNoise = 25;
+  if (law.scale == 0) return LikelihoodOfPoint(law, sensor);
+  double total = 0;
+  Interval chosen;
+  const auto offer = [&](Interval draw, double density) {
+    if (!(density > 0 && draw.low < draw.high)) return;
+    const Interval noise = law.NoiseFor(draw);
+    const double weight = density * MassOf(law.kind, noise);
+    total += weight;
+    if (weight > 0 && OpenFraction(random) * total <= weight) chosen = noise;
+  };
+  const auto [low, high] = law.limits;
+  offer({-kInfinity, low}, sensor.DensityOfAtom(low, law.limit_blur.low));
+  offer({high, kInfinity}, sensor.DensityOfAtom(high, law.limit_blur.high));
+
+  // Slight noise changes nothing here, unless it could carry the action over an edge.
+  const double noise = sensor.NoiseWith(law.blur);
+  const double reach = sensor.cell / 2 + kReach * noise;
+  const auto near = [&](double edge) { return std::abs(sensor.value - edge) < reach; };
+  const bool near_edge =
+      near(low) || near(high) ||
+      (law.kind == NoiseKind::kUniform && (near(law.center) || near(law.center + law.scale)));
+  const bool noisy = noise > (near_edge ? 0 : kSlightNoise * law.scale);
+  const int cells = noisy ? kCellsInNoise : 1;
+  const double width = noisy ? 2 * reach / cells : sensor.cell;
+  for (int i = 0; i < cells; ++i) {
+    const double middle = sensor.value + (i - (cells - 1) / 2.0) * width;
+    offer({std::max(middle - width / 2, low), std::min(middle + width / 2, high)},
+          noisy ? sensor.Density(middle, noise) : 1 / width);
+  }
+  if (!(total > 0)) return NearestTo(law, sensor.value, z, random);
+  z = DrawWithin(law.kind, chosen, OpenFraction(random));
+  return std::log(total);
 }
 
 bool IsCorrelated(const LocalLaw::Component& component) {
@@ -124,18 +198,19 @@ size_t OffsetOf(NoiseKind kind, const NoiseShape& shape) {
 
 // Draws one component's noise control by control, and returns the log of the readings' density.
 double DrawComponent(const LocalLaw& law, const LocalLaw::Component& component,
-                     std::span<const Reading> readings, std::vector<double>& z,
+                     std::span<const Sensor> sensors, std::vector<double>& z,
                      RandomEngine& random) {
   double log_density = 0;
-  for (size_t i = 0; i < readings.size(); ++i) {
-    Marginal marginal{component.noise, component.center[i], component.Scale(i), law.limits[i]};
+  for (size_t i = 0; i < sensors.size(); ++i) {
+    Marginal marginal{component.noise,   component.center[i], component.Scale(i),
+                      component.blur[i], law.limits[i],       law.limit_blurs[i]};
     for (size_t j = 0; !component.factor.empty() && j < i; ++j)
       marginal.center += component.factor[i][j] * z[j];
-    const bool told = !std::isnan(readings[i].value);
+    const bool told = !std::isnan(sensors[i].value);
     z[i] = 0;
     if (!component.factor.empty() && (!told || marginal.scale == 0))
       z[i] = StandardQuantile(component.noise, OpenFraction(random));
-    if (told) log_density += DrawGiven(marginal, readings[i], z[i], random);
+    if (told) log_density += DrawGiven(marginal, sensors[i], z[i], random);
   }
   return log_density;
 }
@@ -158,6 +233,9 @@ StepNoise InvertLaw(const LocalLaw& law, const NoiseShape& shape, std::span<cons
   // are made, and one is kept by its weight.
   constexpr int kCorrelatedDraws = 64;
   const size_t controls = readings.size();
+  std::vector<Sensor> sensors;
+  sensors.reserve(controls);
+  for (size_t i = 0; i < controls; ++i) sensors.emplace_back(law, i, readings[i]);
   std::vector<double> z(controls);
   std::vector<double> kept;
   double best = -kInfinity;
@@ -166,7 +244,7 @@ StepNoise InvertLaw(const LocalLaw& law, const NoiseShape& shape, std::span<cons
     const LocalLaw::Component& component = law.components[k];
     const int draws = IsCorrelated(component) ? kCorrelatedDraws : 1;
     for (int draw = 0; component.probability > 0 && draw < draws; ++draw) {
-      const double log_density = DrawComponent(law, component, readings, z, random);
+      const double log_density = DrawComponent(law, component, sensors, z, random);
       // Gumbel's noise makes the greatest a draw by weight. Among misses, the nearest is wanted.
       const double prior_and_gumbel =
           std::log(component.probability / draws) - std::log(-std::log(OpenFraction(random)));

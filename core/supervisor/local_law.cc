@@ -26,6 +26,16 @@ bool CanDraw(const LocalLaw::Component& component, const std::vector<Interval>& 
   return true;
 }
 
+double FiniteGap(double a, double b) { return std::isfinite(a - b) ? std::abs(a - b) : 0; }
+
+// Of its center or, if it is uniform, of either end.
+double ShiftOf(const LocalLaw::Component& a, const LocalLaw::Component& b, size_t control) {
+  const double of_center = FiniteGap(a.center[control], b.center[control]);
+  if (a.noise != NoiseKind::kUniform) return of_center;
+  return std::max(of_center, FiniteGap(a.center[control] + a.Scale(control),
+                                       b.center[control] + b.Scale(control)));
+}
+
 }  // namespace
 
 bool LocalLaw::IsValid() const {
@@ -64,20 +74,23 @@ double LocalLaw::Spread(size_t control) const {
 }
 
 double LocalLaw::Shift(const LocalLaw& other, size_t control) const {
-  double most = 0;
-  const auto note = [&](double a, double b) {
-    if (std::isfinite(a - b)) most = std::max(most, std::abs(a - b));
-  };
-  note(limits[control].low, other.limits[control].low);
-  note(limits[control].high, other.limits[control].high);
-  for (size_t k = 0; k < components.size(); ++k) {
-    const Component& a = components[k];
-    const Component& b = other.components[k];
-    note(a.center[control], b.center[control]);
-    if (a.noise == NoiseKind::kUniform)
-      note(a.center[control] + a.Scale(control), b.center[control] + b.Scale(control));
-  }
+  double most = std::max(FiniteGap(limits[control].low, other.limits[control].low),
+                         FiniteGap(limits[control].high, other.limits[control].high));
+  for (size_t k = 0; k < components.size(); ++k)
+    most = std::max(most, ShiftOf(components[k], other.components[k], control));
   return most;
+}
+
+void LocalLaw::AddBlur(const LocalLaw& other) {
+  const auto add = [](double& blur, double shift) {
+    blur = std::sqrt(blur * blur + shift * shift);
+  };
+  for (size_t i = 0; i < limits.size(); ++i) {
+    add(limit_blurs[i].low, FiniteGap(limits[i].low, other.limits[i].low));
+    add(limit_blurs[i].high, FiniteGap(limits[i].high, other.limits[i].high));
+    for (size_t k = 0; k < components.size(); ++k)
+      add(components[k].blur[i], ShiftOf(components[k], other.components[k], i));
+  }
 }
 
 bool LocalLaw::CanProduce(std::span<const double> action, std::span<const double> slack) const {
@@ -114,11 +127,13 @@ LocalLaw LawReader::At(const TimedState& at) {
         {evaluator_[component.probability], component.noise, evaluator_.Get(component.center)});
     for (const Nodes& row : component.factor)
       law.components.back().factor.push_back(evaluator_.Get(row));
+    law.components.back().blur.resize(component.center.size());
   }
   for (const auto& bounds : problem_.scenario->limits) {
     law.limits.push_back(bounds ? Interval{evaluator_[bounds->first], evaluator_[bounds->second]}
                                 : Interval{});
   }
+  law.limit_blurs.resize(law.limits.size());
   return law;
 }
 

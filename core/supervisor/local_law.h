@@ -1,6 +1,7 @@
 #ifndef FEINT_CORE_SUPERVISOR_LOCAL_LAW_H_
 #define FEINT_CORE_SUPERVISOR_LOCAL_LAW_H_
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -17,6 +18,12 @@ struct LocalLaw {
     NoiseKind noise;
     std::vector<double> center;
     std::vector<std::vector<double>> factor;
+    std::vector<double> blur;  // by control
+  };
+
+  struct LimitBlur {
+    double low = 0;
+    double high = 0;
   };
 
   // False where the law or its limits are not numbers.
@@ -28,11 +35,16 @@ struct LocalLaw {
   // How much a control's draws or limits differ from those of the same law at another state.
   double Shift(const LocalLaw& other, size_t control) const;
 
+  // Noise in the logged state leaves each component's place, and each limit, unsure by a standard
+  // deviation, its blur. This adds that of one source, which would make the law `other`.
+  void AddBlur(const LocalLaw& other);
+
   // Whether it can draw an action that is within `slack` of this one. An infinite slack allows any.
   bool CanProduce(std::span<const double> action, std::span<const double> slack) const;
 
   std::vector<Component> components;
   std::vector<Interval> limits;
+  std::vector<LimitBlur> limit_blurs;
 };
 
 // Evaluates the reference at one state after another. For one thread at a time.
@@ -42,6 +54,8 @@ class LawReader {
   LawReader(const Problem& problem, const TimedState& start);
 
   LocalLaw At(const TimedState& at);
+
+  bool Reads(NodeId input) const { return std::ranges::binary_search(order_, input); }
 
  private:
   const Problem& problem_;

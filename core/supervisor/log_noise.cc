@@ -33,6 +33,7 @@ struct Sensitivity {
   std::vector<std::vector<Slope>> slopes;  // by next state, and then by state and control
   std::vector<double> disturbance_variance;
   std::vector<double> largest_disturbance;
+  std::vector<double> variance_error;  // the standard error of disturbance_variance
 };
 
 // The `worst` steps count only towards the greatest slopes: a stiff contact may be rare, and still
@@ -45,6 +46,7 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
   const size_t states = scenario.state.size();
   const size_t inputs = states + scenario.control.size();
   Sensitivity found{{states, std::vector<Sensitivity::Slope>(inputs)},
+                    std::vector<double>(states),
                     std::vector<double>(states),
                     std::vector<double>(states)};
   const size_t count = std::min(steps.size(), kProbes);
@@ -71,6 +73,7 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
                 std::max(sums.greatest, std::abs(slope))};
       }
     }
+    std::vector<double> variance(states);
     for (int draw = 0; scenario.random_dynamics() && share > 0 && draw < kDisturbances; ++draw) {
       const std::vector<double> noise =
           PathNoise({.purpose = StreamPurpose::kAudit}, probe * kDisturbances + draw,
@@ -78,10 +81,18 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
       const std::vector<double> push =
           model.Error(model.Next(at, step.action, noise).value_or(next), next);
       for (size_t i = 0; i < states; ++i) {
-        found.disturbance_variance[i] += share * push[i] * push[i] / kDisturbances;
+        variance[i] += push[i] * push[i] / kDisturbances;
         found.largest_disturbance[i] = std::max(found.largest_disturbance[i], std::abs(push[i]));
       }
     }
+    for (size_t i = 0; i < states; ++i) {
+      found.disturbance_variance[i] += share * variance[i];
+      found.variance_error[i] += share * variance[i] * variance[i];
+    }
+  }
+  for (size_t i = 0; count > 0 && i < states; ++i) {
+    const double scatter = found.variance_error[i] - std::pow(found.disturbance_variance[i], 2);
+    found.variance_error[i] = std::sqrt(std::max(scatter, 0.0) / static_cast<double>(count));
   }
   return found;
 }
@@ -123,6 +134,25 @@ struct ErrorMoments {
   double variance = 0;
   double lagged = 0;  // the covariance of one step's with the next's
 };
+
+// The most variance that a state's errors could show if the sensors had no noise.
+double ExplainedVariance(const Sensitivity& model, const LogNoise& noise, size_t state,
+                         size_t errors) {
+  constexpr double kStandardErrors = 4;
+  constexpr double kKurtosis = 6;  // of Laplace's law
+  const size_t states = noise.states.size();
+  double rounding = noise.states[state].rounding / 2;
+  for (size_t k = 0; k < states + noise.controls.size(); ++k) {
+    const ColumnNoise& input = k < states ? noise.states[k] : noise.controls[k - states];
+    rounding =
+        std::hypot(rounding, std::sqrt(model.slopes[state][k].mean_square) * input.rounding / 2);
+  }
+  const double disturbance = model.disturbance_variance[state];
+  const double of_sample =
+      disturbance * std::sqrt((kKurtosis - 1) / static_cast<double>(errors + 1));
+  return rounding * rounding + disturbance +
+         kStandardErrors * std::hypot(of_sample, model.variance_error[state]);
+}
 
 absl::Status TakeStated(const CompiledScenario& scenario, const Named<double>& stated,
                         LogNoise& noise) {
@@ -227,27 +257,32 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
                          Probe(problem, paired, WorstSteps(paired), executor));
 
   std::vector<double> spread(states);
+  std::vector<double> unexplained(states);
   for (size_t i = 0; i < states; ++i) {
     FEINT_RETURN_IF_ERROR(executor.Checkpoint());
     const ErrorMoments moments(paired, i);
     noise.errors[i].typical = paired.size() < kEnoughErrors ? kInfinity : moments.typical;
     spread[i] = std::sqrt(std::max(moments.variance - model.disturbance_variance[i], 0.0));
+    if (moments.variance > ExplainedVariance(model, noise, i, paired.size()))
+      unexplained[i] = spread[i];
     ColumnNoise& column = noise.states[i];
     if (column.stated) continue;
     const double own = model.slopes[i][i].mean;
     const double variance =
         std::abs(own) < 0.3 ? 0 : -moments.lagged / own - std::pow(column.rounding, 2) / 12;
     column.most = spread[i];
-    column.stddev = std::min(std::sqrt(std::max(variance, 0.0)), column.most);
+    column.suspected = unexplained[i];
+    column.stddev = std::min(std::sqrt(std::max(variance, 0.0)), column.suspected);
   }
 
   std::vector<double> from_states(states);  // the error's deviation that the states' noise causes
   for (size_t i = 0; i < states; ++i) {
     ErrorScale& scale = noise.errors[i];
+    scale.disturbance = std::sqrt(model.disturbance_variance[i]);
     scale.largest_disturbance = model.largest_disturbance[i];
     // A disturbance at its mean need not give the mean next state.
-    scale.floor = noise.states[i].rounding + std::sqrt(model.disturbance_variance[i]) / 4;
-    scale.expected = std::hypot(noise.states[i].stddev, std::sqrt(model.disturbance_variance[i]));
+    scale.floor = noise.states[i].rounding + scale.disturbance / 4;
+    scale.expected = std::hypot(noise.states[i].stddev, scale.disturbance);
     from_states[i] = std::hypot(scale.expected, noise.states[i].rounding / std::sqrt(12));
     for (size_t k = 0; k < states + controls; ++k) {
       const ColumnNoise& input = k < states ? noise.states[k] : noise.controls[k - states];
@@ -258,9 +293,7 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
       scale.change_noise =
           std::hypot(scale.change_noise, std::sqrt(std::max(of_change, 0.0)) * input.stddev);
       if (k >= states) continue;
-      from_states[i] =
-          std::hypot(from_states[i], std::sqrt(slope.mean_square) *
-                                         std::hypot(input.stddev, input.rounding / std::sqrt(12)));
+      from_states[i] = std::hypot(from_states[i], std::sqrt(slope.mean_square) * input.Total());
     }
   }
 
@@ -274,7 +307,10 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
       }
       return least < kInfinity ? least : 0;
     };
-    if (!noise.controls[j].stated) noise.controls[j].most = through_model(spread);
+    if (!noise.controls[j].stated) {
+      noise.controls[j].most = through_model(spread);
+      noise.controls[j].suspected = through_model(unexplained);
+    }
     const double inferred = through_model(from_states);
     noise.inferred_controls[j] = {.rounding = 1e-8, .stddev = inferred, .most = inferred};
   }

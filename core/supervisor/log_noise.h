@@ -13,6 +13,9 @@ namespace feint {
 
 // The noise of one logged state or control.
 struct ColumnNoise {
+  // The standard deviation of the noise and the rounding together.
+  double Total() const { return std::sqrt(stddev * stddev + rounding * rounding / 12); }
+
   double rounding = 0;  // the unit of its last digit
   bool stated = false;
 
@@ -20,12 +23,20 @@ struct ColumnNoise {
   // allow. A control's noise cannot be told from a disturbance, so it has no best estimate.
   double stddev = 0;
   double most = 0;
+
+  // Where none is stated: the same as `most`, but 0 unless those errors are clearly larger than
+  // rounding and the disturbances explain.
+  double suspected = 0;
 };
+
+// Whether noise is larger than the arithmetic's own.
+inline bool Matters(double stddev, double value) { return stddev > 1e-12 * std::abs(value); }
 
 // What to expect of one state's error, one step ahead.
 struct ErrorScale {
-  double floor = 0;     // rounding and the like may cause any error up to this
-  double expected = 0;  // the standard deviation that sensor noise and disturbances cause
+  double floor = 0;        // rounding and the like may cause any error up to this
+  double expected = 0;     // the standard deviation that sensor noise and disturbances cause
+  double disturbance = 0;  // the same for disturbances alone
   double largest_disturbance = 0;
   double typical = 0;  // that of the logs' errors, but for outliers; infinite if they are too few
   double change_noise = 0;  // that which sensor noise gives the predicted change

@@ -37,12 +37,14 @@ double Scatter(const std::vector<double>& a, const std::vector<double>& b) {
   return sum;
 }
 
-void TestDrift(const ErrorSeries& series, Finding& finding) {
+// A few draws of a discrete disturbance may all be alike, so in both of these tests the errors are
+// taken to scatter no less than the disturbances do.
+void TestDrift(const ErrorSeries& series, const ErrorScale& scale, Finding& finding) {
   const auto count = std::ssize(series.errors);
   if (count < 2) return;
   const double drift = MeanOf(series.errors);
-  const double error =
-      std::sqrt(Scatter(series.errors, series.errors) / static_cast<double>(count * (count - 1)));
+  const double variance = Scatter(series.errors, series.errors) / static_cast<double>(count - 1);
+  const double error = std::max(std::sqrt(variance), scale.disturbance) / std::sqrt(count);
   const double excess = std::abs(drift) - series.floor;
   finding.Add(excess > 0 ? StudentBeyond(excess / error, count - 1) : 1, [&] {
     return absl::StrFormat("drifts by %.3g a step, where the model has it change by %.3g", drift,
@@ -55,7 +57,8 @@ void TestGain(const ErrorSeries& series, const ErrorScale& scale, Finding& findi
   const double spread = Scatter(series.changes, series.changes);
   if (count < 4 || !(spread > 0)) return;
   const double gain = Scatter(series.changes, series.errors) / spread;
-  const double rest = std::max(Scatter(series.errors, series.errors) - gain * gain * spread, 0.0);
+  const double rest = std::max(Scatter(series.errors, series.errors) - gain * gain * spread,
+                               (count - 2) * scale.disturbance * scale.disturbance);
   const double deviation = std::sqrt(spread / count);
   const double excess = std::abs(gain) - kGainTolerance - series.floor / deviation -
                         std::pow(scale.change_noise / deviation, 2);
@@ -116,7 +119,7 @@ std::string TestAgainstModel(const CompiledScenario& scenario, const LoggedPath&
                                   static_cast<double>(series.errors.size()) +
                               error.drift() * error.drift()));
     Finding finding;
-    TestDrift(series, finding);
+    TestDrift(series, scale, finding);
     TestGain(series, scale, finding);
     TestJumps(series, scale, finding);
     if (noise.states[i].stated) TestSize(series, scale, error.error(), finding);

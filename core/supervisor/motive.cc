@@ -10,10 +10,14 @@ namespace {
 
 constexpr int kRivalActions = 199;
 
+// Rounding must not turn a tie into evidence, so costs within these shares of each other are equal.
+constexpr double kRoundingInFloat = 1e-5;
+constexpr double kRoundingInDouble = 1e-9;
+
 // The logged value counts among its rivals, which keeps the p-value valid for any number of them.
 // An invalid one counts as infinite.
-MotiveTest::Result RankAmong(double value, std::span<const double> rivals, double rounding,
-                             RandomEngine& random) {
+PieceRank RankAmong(double value, std::span<const double> rivals, double rounding,
+                    RandomEngine& random) {
   if (!(value > -kInfinity)) value = kInfinity;
   const double slack = std::isfinite(value) ? rounding * std::abs(value) : 0;
   size_t below = 0;
@@ -24,7 +28,7 @@ MotiveTest::Result RankAmong(double value, std::span<const double> rivals, doubl
     at_most += rival <= value + slack ? 1 : 0;
   }
   const auto all = static_cast<double>(rivals.size() + 1);
-  MotiveTest::Result result{static_cast<double>(at_most) / all};
+  PieceRank result{static_cast<double>(at_most) / all};
   if (at_most - below <= rivals.size()) {
     result.score = -NormalQuantile(std::lerp(below, at_most, OpenFraction(random)) / all);
   }
@@ -48,52 +52,51 @@ absl::Status MotiveTest::RollReference(const TimedState& start) {
   return absl::OkStatus();
 }
 
-// Given all that came before, each piece's rank is uniform. So their scores add as independent ones
-// do (Stouffer's method).
-absl::StatusOr<MotiveTest::Result> MotiveTest::Rank(const LoggedPath& log,
-                                                    const RecoveredNoise& noise,
-                                                    RandomEngine& random) {
-  const bool by_step = UsesDynamicProgramming(problem_.method) && !Telescopes();
-  // Rounding in float must not turn a tie into evidence.
-  const double rounding = problem_.precision == v1::PRECISION_FLOAT && !by_step ? 1e-5 : 1e-9;
-  std::vector<Result> pieces;
+absl::StatusOr<PieceRank> MotiveTest::RankAction(const TimedState& at, const StepNoise& noise,
+                                                 RandomEngine& random) {
+  FEINT_ASSIGN_OR_RETURN(const std::vector<double> values,
+                         values_.OfNoiseAndRivals(at, noise.row, kRivalActions, random));
+  return RankAmong(values[0], std::span(values).subspan(1), kRoundingInDouble, random);
+}
+
+absl::StatusOr<PieceRank> MotiveTest::RankReplay(const TimedState& start,
+                                                 std::span<const StepNoise> noise,
+                                                 RandomEngine& random) {
+  std::vector<double> rows;
+  for (int t = 0; t < start.steps(); ++t) {
+    const std::vector<double> row =
+        t < std::ssize(noise) ? noise[t].row : FreshNoise(problem_.scenario->noise.shape(), random);
+    rows.insert(rows.end(), row.begin(), row.end());
+  }
+  FEINT_RETURN_IF_ERROR(RollReference(start));
+  const bool in_float = problem_.precision == v1::PRECISION_FLOAT;
+  return RankAmong(Replayed(problem_, start, rows).cost, reference_->costs,
+                   in_float ? kRoundingInFloat : kRoundingInDouble, random);
+}
+
+absl::StatusOr<RankScores> MotiveTest::Rank(const LoggedPath& log, const RecoveredNoise& noise,
+                                            RandomEngine& random) {
+  const bool by_step = solvers_.traits(problem_.method).solves_backward && !Telescopes();
+  std::vector<PieceRank> pieces;
   for (size_t first = 0; first < log.steps.size();
        first += by_step ? 1 : log.steps[first].at.steps()) {
     FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Restart(log.steps[first].at));
     if (Plant(problem_, start).Stopped().value_or(true)) continue;
-    if (by_step) {
-      if (!log.steps[first].AnyKnown()) continue;
-      FEINT_ASSIGN_OR_RETURN(
-          const std::vector<double> values,
-          values_.OfNoiseAndRivals(start, noise.steps[first].row, kRivalActions, random));
-      pieces.push_back(RankAmong(values[0], std::span(values).subspan(1), rounding, random));
-      continue;
-    }
-    std::vector<double> rows;
-    for (size_t t = first; t < first + start.steps(); ++t) {
-      const std::vector<double> row = t < noise.steps.size()
-                                          ? noise.steps[t].row
-                                          : FreshNoise(problem_.scenario->noise.shape(), random);
-      rows.insert(rows.end(), row.begin(), row.end());
-    }
-    FEINT_RETURN_IF_ERROR(RollReference(start));
-    pieces.push_back(
-        RankAmong(Replayed(problem_, start, rows).cost, reference_->costs, rounding, random));
+    if (by_step && !log.steps[first].AnyKnown()) continue;
+    FEINT_ASSIGN_OR_RETURN(pieces.emplace_back(),
+                           by_step
+                               ? RankAction(start, noise.steps[first], random)
+                               : RankReplay(start, std::span(noise.steps).subspan(first), random));
   }
-  if (pieces.size() == 1) return pieces[0];
-  double sum = 0;
-  double count = 0;
-  for (const Result& piece : pieces) {
-    sum += piece.score.value_or(0);
-    count += piece.score ? 1 : 0;
-  }
-  return count == 0 ? Result()
-                    : Result{NormalBelow(-sum / std::sqrt(count)), sum / std::sqrt(count)};
+  const CompiledScenario& scenario = *problem_.scenario;
+  const bool can_stop = !scenario.stop.roots.empty() && (by_step || scenario.source.receding());
+  const size_t in_first_horizon = by_step ? log.steps[0].at.steps() : 1;
+  return RankScores(pieces, can_stop ? in_first_horizon : pieces.size(), can_stop, random);
 }
 
 absl::StatusOr<double> MotiveTest::ValueAt(const TimedState& at, bool matters) {
   ValueEstimate estimate;
-  if (reference_ && reference_->start == at && !UsesDynamicProgramming(problem_.method)) {
+  if (reference_ && reference_->start == at && !solvers_.traits(problem_.method).solves_backward) {
     estimate = EstimateOf(reference_->sums, problem_.kl_weight);
   } else {
     FEINT_ASSIGN_OR_RETURN(estimate, values_.At(at));
@@ -142,8 +145,8 @@ absl::StatusOr<std::vector<double>> MotiveTest::ReplayedRatios(const LoggedPath&
     FEINT_ASSIGN_OR_RETURN(const double next, ValueAt(plant.current(), last));
     if (!last && !(std::isfinite(next) && std::isfinite(value))) continue;
     // If no reference path has weight, this one is all the weight among them and itself.
-    const bool alone =
-        !std::isfinite(value) && std::isfinite(next) && !UsesDynamicProgramming(problem_.method);
+    const bool alone = !std::isfinite(value) && std::isfinite(next) &&
+                       !solvers_.traits(problem_.method).solves_backward;
     ratios[i] = alone ? std::log1p(static_cast<double>(problem_.samples))
                       : values_.LogRatio(value, cost + next);
     if (last) break;
@@ -156,7 +159,7 @@ absl::StatusOr<std::vector<double>> MotiveTest::ReplayedRatios(const LoggedPath&
 double MotiveTest::StepsToRoll(const LoggedPath& log, bool each) const {
   if (log.steps.empty()) return 0;
   const double first = log.steps[0].at.steps();
-  if (UsesDynamicProgramming(problem_.method)) return Telescopes() ? first : 0;
+  if (solvers_.traits(problem_.method).solves_backward) return Telescopes() ? first : 0;
   double total = 0;
   for (const LoggedPath::Step& step : log.steps) total += step.at.steps();
   if (!Telescopes()) return 2 * total + first + static_cast<double>(log.steps.size());

@@ -8,6 +8,7 @@
 
 #include "core/kernel/weights.h"
 #include "core/supervisor/path_values.h"
+#include "core/supervisor/rank_scores.h"
 #include "core/supervisor/recovered_noise.h"
 
 namespace feint {
@@ -20,14 +21,6 @@ namespace feint {
 // policy reacts to disturbances or recedes, each step's action is ranked by its value instead.
 class MotiveTest {
  public:
-  struct Result {
-    double p_value = 1;
-
-    // For pooling: standard normal for an honest agent, with ties broken at random, and positive
-    // for a deceptive one. Empty if the reference's own paths all tie.
-    std::optional<double> score;
-  };
-
   // The arguments must outlive this.
   MotiveTest(const Problem& problem, const Solvers& solvers, Executor& executor, Warnings& warnings)
       : problem_(problem),
@@ -37,8 +30,8 @@ class MotiveTest {
         values_(problem, solvers, executor, warnings) {}
 
   // The log has at least one step.
-  absl::StatusOr<Result> Rank(const LoggedPath& log, const RecoveredNoise& noise,
-                              RandomEngine& random);
+  absl::StatusOr<RankScores> Rank(const LoggedPath& log, const RecoveredNoise& noise,
+                                  RandomEngine& random);
 
   // The shares of log dQ/dR of the first `count` steps. Unless `each` is wanted, only their sum is
   // right. With a deterministic model and a fixed horizon they are those of the replay.
@@ -59,6 +52,10 @@ class MotiveTest {
   };
 
   bool Telescopes() const;
+  absl::StatusOr<PieceRank> RankAction(const TimedState& at, const StepNoise& noise,
+                                       RandomEngine& random);
+  absl::StatusOr<PieceRank> RankReplay(const TimedState& start, std::span<const StepNoise> noise,
+                                       RandomEngine& random);
   absl::Status RollReference(const TimedState& start);
   absl::StatusOr<double> ValueAt(const TimedState& at, bool matters);
   absl::StatusOr<std::vector<double>> ReplayedRatios(const LoggedPath& log,

@@ -1,7 +1,9 @@
 #include "core/supervisor/recovered_noise.h"
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_join.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/memory_noise.h"
 
 namespace feint {
 namespace {
@@ -18,36 +20,44 @@ constexpr double kLargeNoise = 0.25;
 
 constexpr double kMostDoubt = 0.25;
 
+// The noise of the memory is followed from this many steps before the first that is recovered.
+constexpr size_t kMemoryWarmUp = 8;
+
 class Recoverer {
  public:
   Recoverer(const Problem& problem, const LogNoise& noise, const TimedState& start)
-      : noise_(noise), reader_(problem, start) {}
+      : scenario_(*problem.scenario), noise_(noise), reader_(problem, start) {
+    if (std::ranges::any_of(scenario_.memory, [&](NodeId id) { return reader_.Reads(id); }))
+      memory_.emplace(problem, noise, start);
+  }
 
   LocalLaw LawAt(const TimedState& at) { return reader_.At(at); }
 
-  // The noise in the states moves the law, which counts as noise in the action.
-  std::vector<Reading> Read(const LoggedPath::Step& step, const TimedState& at, const LocalLaw& law,
+  // For each step in turn, once it has been read.
+  void Pass(const LoggedPath::Step& step, const TimedState& at) {
+    if (memory_) memory_->Advance(at, step.action);
+  }
+
+  // Also blurs the law, which noise in the state and the memory moves.
+  std::vector<Reading> Read(const LoggedPath::Step& step, const TimedState& at, LocalLaw& law,
                             std::vector<double>& doubt) {
     const size_t controls = step.action.size();
-    std::vector<double> from_states(controls);
     std::vector<double> unsure(controls);
-    for (size_t i = 0; i < at.state.size(); ++i) {
-      const ColumnNoise& column = noise_.states[i];
-      const double stddev = std::hypot(column.stddev, column.rounding / std::sqrt(12));
-      if (stddev <= 1e-12 * std::abs(at.state[i])) continue;
-      const LocalLaw moved = Moved(at, i, stddev);
-      for (size_t j = 0; j < controls; ++j) {
-        from_states[j] += std::pow(law.Shift(moved, j), 2);
-        if (!column.stated) unsure[j] += std::pow(law.Shift(moved, j), 2);
-      }
+    for (const Input& input : NoisyInputs(at)) {
+      if (!Matters(input.stddev, ValueOf(at, input.index))) continue;
+      const LocalLaw moved = Moved(at, input.index, input.stddev);
+      law.AddBlur(moved);
+      for (size_t j = 0; !input.stated && j < controls; ++j)
+        unsure[j] += std::pow(law.Shift(moved, j), 2);
     }
     std::vector<Reading> readings;
     for (size_t j = 0; j < controls; ++j) {
       const ColumnNoise& column = ColumnOf(step, j);
       const double spread = law.Spread(j);
-      const double stddev = std::max(column.stddev, std::min(column.most, kSmallNoise * spread));
-      readings.push_back({step.sources[j] == Source::kUnknown ? kNaN : step.action[j],
-                          std::sqrt(stddev * stddev + from_states[j]), column.rounding});
+      const double stddev =
+          std::max(column.stddev, std::min(column.suspected, kSmallNoise * spread));
+      readings.push_back(
+          {step.sources[j] == Source::kUnknown ? kNaN : step.action[j], stddev, column.rounding});
       if (!column.stated) unsure[j] += column.most * column.most;
       if (spread > 0) doubt[j] += std::min(unsure[j] / spread / spread, kMostDoubt);
     }
@@ -72,10 +82,9 @@ class Recoverer {
     if (law.CanProduce(step.action, slack)) return Verdict::kPossible;
 
     std::vector<double> wider = slack;
-    for (size_t i = 0; i < at.state.size(); ++i) {
-      const double reach = noise_.states[i].rounding + kWidestNoise * noise_.states[i].most;
-      const LocalLaw above = Moved(at, i, reach);
-      const LocalLaw below = Moved(at, i, -reach);
+    for (const Input& input : NoisyInputs(at)) {
+      const LocalLaw above = Moved(at, input.index, input.reach);
+      const LocalLaw below = Moved(at, input.index, -input.reach);
       if (above.CanProduce(step.action, slack) || below.CanProduce(step.action, slack))
         return Verdict::kPossible;
       for (size_t j = 0; j < controls; ++j)
@@ -93,18 +102,49 @@ class Recoverer {
   }
 
  private:
+  // A state, or after those an entry of the memory, that the law reads.
+  struct Input {
+    size_t index;
+    double stddev;
+    double reach;  // the farthest that it may be from the truth
+    bool stated;
+  };
+
+  std::vector<Input> NoisyInputs(const TimedState& at) const {
+    std::vector<Input> inputs;
+    for (size_t i = 0; i < at.state.size(); ++i) {
+      const ColumnNoise& column = noise_.states[i];
+      if (!reader_.Reads(scenario_.state[i])) continue;
+      inputs.push_back(
+          {i, column.Total(), column.rounding + kWidestNoise * column.most, column.stated});
+    }
+    for (size_t i = 0; memory_ && i < at.memory.size(); ++i) {
+      const double stddev = memory_->stddevs()[i];
+      if (reader_.Reads(scenario_.memory[i]))
+        inputs.push_back({at.state.size() + i, stddev, kWidestNoise * stddev, false});
+    }
+    return inputs;
+  }
+
+  template <typename State>
+  static auto ValueOf(State& at, size_t index) -> decltype(at.state[0]) {
+    return index < at.state.size() ? at.state[index] : at.memory[index - at.state.size()];
+  }
+
   const ColumnNoise& ColumnOf(const LoggedPath::Step& step, size_t control) const {
     return (step.sources[control] == Source::kInferred ? noise_.inferred_controls
                                                        : noise_.controls)[control];
   }
 
-  LocalLaw Moved(TimedState at, size_t state, double change) {
-    at.state[state] += change;
+  LocalLaw Moved(TimedState at, size_t index, double change) {
+    ValueOf(at, index) += change;
     return reader_.At(at);
   }
 
+  const CompiledScenario& scenario_;
   const LogNoise& noise_;
   LawReader reader_;
+  std::optional<MemoryNoise> memory_;  // if the law reads any
 };
 
 }  // namespace
@@ -119,11 +159,15 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
   Warnings warnings;
   std::optional<Recoverer> recoverer;
   double known_steps = 0;
-  for (const LoggedPath::Step& step : std::span(log.steps).subspan(first)) {
+  const size_t warm_up = problem.scenario->memory.empty() ? 0 : std::min(first, kMemoryWarmUp);
+  for (size_t i = first - warm_up; i < log.steps.size(); ++i) {
+    const LoggedPath::Step& step = log.steps[i];
     FEINT_RETURN_IF_ERROR(executor.Checkpoint());
     FEINT_ASSIGN_OR_RETURN(const TimedState at, problem.Restart(step.at));
     if (!recoverer) recoverer.emplace(problem, noise, at);
-    const LocalLaw law = recoverer->LawAt(at);
+    const absl::Cleanup pass = [&] { recoverer->Pass(step, at); };
+    if (i < first) continue;
+    LocalLaw law = recoverer->LawAt(at);
     if (!step.AnyKnown() || !law.IsValid()) {
       if (step.AnyKnown()) {
         warnings.Add("no law",
@@ -149,8 +193,8 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
         found.why_impossible = "the reference cannot produce " + action;
       }
     }
-    found.steps.push_back(
-        InvertLaw(law, shape, recoverer->Read(step, at, law, found.doubt), random));
+    const std::vector<Reading> readings = recoverer->Read(step, at, law, found.doubt);
+    found.steps.push_back(InvertLaw(law, shape, readings, random));
     ++known_steps;
   }
   for (double& doubt : found.doubt) doubt /= std::max(known_steps, 1.0);

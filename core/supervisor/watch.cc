@@ -107,7 +107,7 @@ class Watcher {
         evidence_(evidence),
         executor_(executor),
         warnings_(warnings),
-        solved_(UsesDynamicProgramming(problem.method)),
+        solved_(solvers.traits(problem.method).solves_backward),
         bets_(*problem.scenario, evidence) {
     problem_.samples = std::max<uint64_t>(problem.samples / (kSampledRivals + 1), 1);
   }

@@ -3,9 +3,11 @@
 id: ackermann
 horizon: 30
 receding: true
-kl_weight: 3
 samples: 1024
 method: refine
+# `refine` ignores these two. They are for a request that chooses another method, and `kl_weight`
+# also for `evaluate` and `audit`. To tune the robot, change its parameters and its costs.
+kl_weight: 3
 selection: mean
 
 state: [x, y, heading, speed, steer]

@@ -2,7 +2,7 @@
 id: cartpole
 horizon: 25
 receding: true
-kl_weight: 0.5
+kl_weight: 0.5  # not for `refine`: for the other methods, `evaluate` and `audit`
 samples: 1000
 method: refine
 state: [x, speed, angle, rate]

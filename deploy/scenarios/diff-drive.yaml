@@ -4,10 +4,12 @@
 id: diff-drive
 horizon: 40
 receding: true
-kl_weight: 6
 samples: 768
 iterations: 3
 method: refine
+# `refine` ignores these two. They are for a request that chooses another method, and `kl_weight`
+# also for `evaluate` and `audit`. To tune the robot, change its parameters and its costs.
+kl_weight: 6
 selection: mean
 
 state: [x, y, heading, speed, turn_rate]
@@ -96,9 +98,10 @@ let:
   bearing: where(there, to_turn, wrap(atan2(north, east) - heading))
   braking_speed: sqrt(1.6 * max_accel * max(left - 0.4 * goal_tolerance, 0))
 
-  # Acceleration counts from the last command, as far as the measured speed bears that out.
-  base_linear: clamp(last_linear, speed - max_slip, speed + max_slip)
-  base_angular: clamp(last_angular, turn_rate - 4 * max_slip, turn_rate + 4 * max_slip)
+  # Acceleration counts from the last command, or from less if the base is much slower than that. A
+  # base that is faster than it was told does not raise it, or it could never be told to brake.
+  base_linear: clamp(last_linear, min(speed - max_slip, 0), max(speed + max_slip, 0))
+  base_angular: clamp(last_angular, min(turn_rate - 4 * max_slip, 0), max(turn_rate + 4 * max_slip, 0))
 
 dynamics:
   x: x + linear * cos(heading + angular * dt / 2) * dt
@@ -114,14 +117,14 @@ reference:
       - where(there or shut_in, 0, min(1.1 * max_speed, braking_speed) * max(0, 1 - bearing^2))
       - sign(bearing) * min(3 * abs(bearing), sqrt(1.6 * max_turn_accel * abs(bearing)), max_turn_rate)
     stddev: [0.35 * max_speed, 0.7 * max_turn_rate]
-# The clamps keep each range in order even if a measured speed is past its limit.
+# The speed limits, or as near to them as one step's acceleration can get.
 limits:
   linear:
-    - clamp(base_linear - max_accel * dt, -max_reverse, max_speed)
-    - clamp(base_linear + max_accel * dt, -max_reverse, max_speed)
+    - clamp(-max_reverse, base_linear - max_accel * dt, base_linear + max_accel * dt)
+    - clamp(max_speed, base_linear - max_accel * dt, base_linear + max_accel * dt)
   angular:
-    - clamp(base_angular - max_turn_accel * dt, -max_turn_rate, max_turn_rate)
-    - clamp(base_angular + max_turn_accel * dt, -max_turn_rate, max_turn_rate)
+    - clamp(-max_turn_rate, base_angular - max_turn_accel * dt, base_angular + max_turn_accel * dt)
+    - clamp(max_turn_rate, base_angular - max_turn_accel * dt, base_angular + max_turn_accel * dt)
 
 constraints:
   walls: wall_gap >= margin

@@ -3,9 +3,11 @@
 id: omni
 horizon: 30
 receding: true
-kl_weight: 4
 samples: 1024
 method: refine
+# `refine` ignores these two. They are for a request that chooses another method, and `kl_weight`
+# also for `evaluate` and `audit`. To tune the robot, change its parameters and its costs.
+kl_weight: 4
 selection: mean
 
 state: [x, y, heading, vx, vy, turn_rate]
@@ -34,6 +36,9 @@ memory:
   last_forward: {initial: vx, next: forward}
   last_left: {initial: vy, next: left}
   last_angular: {initial: turn_rate, next: angular}
+  allowed_speed:  # when `max_speed` drops, this comes down nearly as fast as the base can brake
+    initial: max_speed
+    next: max(max_speed, hypot(base_forward, base_left) - 0.9 * max_accel * dt)
 
 let:
   gap: distance(obstacles, x, y) - radius
@@ -55,10 +60,11 @@ let:
     atan2(where(near, goal_y - y, way - way_north), where(near, goal_x - x, way - way_east)) - heading
   pace: min(0.9 * max_speed, sqrt(1.5 * max_accel * max(remaining - 0.4 * goal_tolerance, 0)))
 
-  # Acceleration counts from the last command, as far as the measured speed bears that out.
-  base_forward: clamp(last_forward, vx - max_slip, vx + max_slip)
-  base_left: clamp(last_left, vy - max_slip, vy + max_slip)
-  base_angular: clamp(last_angular, turn_rate - 4 * max_slip, turn_rate + 4 * max_slip)
+  # Acceleration counts from the last command, or from less if the base is much slower than that. A
+  # base that is faster than it was told does not raise it, or it could never be told to brake.
+  base_forward: clamp(last_forward, min(vx - max_slip, 0), max(vx + max_slip, 0))
+  base_left: clamp(last_left, min(vy - max_slip, 0), max(vy + max_slip, 0))
+  base_angular: clamp(last_angular, min(turn_rate - 4 * max_slip, 0), max(turn_rate + 4 * max_slip, 0))
 
 dynamics:
   x: x + (forward * cos(heading + angular * dt / 2) - left * sin(heading + angular * dt / 2)) * dt
@@ -76,21 +82,21 @@ reference:
       - pace * sin(course)
       - sign(turn) * min(3 * to_turn, sqrt(1.5 * max_turn_accel * to_turn), max_turn_rate)
     stddev: [0.25 * max_speed, 0.25 * max_speed, 0.3 * max_turn_rate]
-# The clamps keep each range in order even if a measured speed is past its limit.
+# The speed limits, or as near to them as one step's acceleration can get.
 limits:
   forward:
-    - clamp(base_forward - max_accel * dt, -max_speed, max_speed)
-    - clamp(base_forward + max_accel * dt, -max_speed, max_speed)
+    - clamp(-max_speed, base_forward - max_accel * dt, base_forward + max_accel * dt)
+    - clamp(max_speed, base_forward - max_accel * dt, base_forward + max_accel * dt)
   left:
-    - clamp(base_left - max_accel * dt, -max_speed, max_speed)
-    - clamp(base_left + max_accel * dt, -max_speed, max_speed)
+    - clamp(-max_speed, base_left - max_accel * dt, base_left + max_accel * dt)
+    - clamp(max_speed, base_left - max_accel * dt, base_left + max_accel * dt)
   angular:
-    - clamp(base_angular - max_turn_accel * dt, -max_turn_rate, max_turn_rate)
-    - clamp(base_angular + max_turn_accel * dt, -max_turn_rate, max_turn_rate)
+    - clamp(-max_turn_rate, base_angular - max_turn_accel * dt, base_angular + max_turn_accel * dt)
+    - clamp(max_turn_rate, base_angular - max_turn_accel * dt, base_angular + max_turn_accel * dt)
 
 constraints:
   obstacles: gap >= margin
-  top_speed: hypot(forward, left) <= max_speed
+  top_speed: hypot(forward, left) <= allowed_speed
 fallback:
   action: {forward: 0, left: 0, angular: 0}
   steps: 1 + max(abs(base_forward), abs(base_left)) / max_accel / dt

@@ -4,9 +4,11 @@
 id: quadrotor
 horizon: 50
 receding: true
-kl_weight: 6
 samples: 2048
 method: refine
+# `refine` ignores these two. They are for a request that chooses another method, and `kl_weight`
+# also for `evaluate` and `audit`. To tune the robot, change its parameters and its costs.
+kl_weight: 6
 selection: mean
 
 state: [x, y, z, vx, vy, vz, roll, pitch, yaw, p, q, r]

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "feint/host/limits.h"
+#include "feint/host/methods.h"
 
 namespace feint::server {
 namespace {
@@ -35,7 +36,7 @@ void ScenarioMeasurements::Record(const v1::ComputeActionResponse& answer, doubl
   if (answer.effective_sample_size() > 0 && !answer.exact()) {
     effective_sample_size.Observe(answer.effective_sample_size());
   }
-  if (answer.method() != v1::METHOD_REFINE && std::isfinite(answer.kl_divergence()))
+  if (TraitsOf(answer.method()).stealthy && std::isfinite(answer.kl_divergence()))
     kl_divergence.Observe(answer.kl_divergence());
   paths.Increment(answer.samples());
   invalid_paths.Increment(answer.invalid_samples());

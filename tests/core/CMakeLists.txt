@@ -15,7 +15,8 @@ target_link_libraries(feint_test_models PUBLIC feint_simulation GTest::gmock)
 feint_test(model_test
   SOURCES scenario/arrays_test.cc scenario/compile_test.cc scenario/integrators_test.cc
           scenario/laws_test.cc
-          control/constraints_test.cc control/memory_and_terms_test.cc control/refine_test.cc
+          control/constraints_test.cc control/deadlines_test.cc
+          control/memory_and_terms_test.cc control/refine_test.cc
           control/dropping_test.cc control/errors_test.cc control/slow_simulator_test.cc
           control/guided_test.cc control/known_answers_test.cc control/numerical_rules_test.cc
           control/requests_test.cc control/scheduling_test.cc control/solvers_test.cc

@@ -17,7 +17,7 @@ function(feint_layer target)
   feint_target(${target})
   target_link_libraries(${target} PUBLIC ${arg_USES})
 endfunction()
-foreach(part errors geometry expression kernel)
+foreach(part errors work geometry expression kernel)
   add_subdirectory(${root}/core/${part} ${part})
 endforeach()
 

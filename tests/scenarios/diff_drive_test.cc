@@ -242,6 +242,28 @@ TEST(DiffDrive, KeepsItsAccelerationLimitsAt40Hz) {
   }
 }
 
+TEST(DiffDrive, SlowsAtItsAccelerationLimitWhenItsTopSpeedDrops) {
+  const Situation slowed = {"", {0, 0, 0, 0.8, 0}, {{0, 0}, {9, 0}}, {}, 7, {{"max_speed", 0.2}}};
+  const Drive drive =
+      driving::Run(DiffDrive(), RequestFor(slowed, true, 0), {.steps = slowed.steps});
+  for (int step = 1; step <= 6; ++step) EXPECT_NEAR(drive.states[step][3], 0.8 - 0.1 * step, 1e-9);
+  EXPECT_LE(drive.states.back()[3], 0.2);
+}
+
+TEST(DiffDrive, BrakesABaseThatIsHalfAgainAsFastAsItIsTold) {
+  const Situation eager = {"",  {0, 0, 0, 0, 0},         {{0, 0}, {6, 0}}, {{8, -7, 8.3, 7}},
+                           400, {{"max_turn_rate", 0.3}}};
+  const auto plant = [](const State& state, const v1::ComputeActionResponse& answer) {
+    return Moved(state, 1.5 * answer.action(0), 1.5 * answer.action(1), 0.1);
+  };
+  for (int seed = 0; seed < kSeeds; ++seed) {
+    const Drive drive = driving::Run(DiffDrive(), RequestFor(eager, true, seed),
+                                     {.steps = eager.steps, .plant = plant});
+    EXPECT_TRUE(drive.arrived()) << seed;
+    EXPECT_GT(LeastGap(eager, drive), 1) << seed;
+  }
+}
+
 TEST(DiffDrive, DrivesMotorsThatHaveADeadBand) {
   const auto plant = [](const State& state, const v1::ComputeActionResponse& answer) {
     const auto motor = [](double command, double band) {

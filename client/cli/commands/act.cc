@@ -10,6 +10,7 @@
 #include "client/jobs/summaries.pb.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/methods.h"
 #include "feint/host/scenario_message.h"
 
 namespace feint::cli {
@@ -20,14 +21,11 @@ absl::StatusOr<v1::ComputeActionResponse> ComputeAction(const Backend& backend) 
   return backend.ComputeAction(backend.request(), progress.Options());
 }
 
-std::string DescribeAction(const v1::Scenario& scenario,
-                           const v1::ComputeActionResponse& response) {
-  if (response.stopped()) return "none: stop_when holds, or the horizon is reached";
+std::string DescribeAction(const v1::Scenario& scenario, absl::Span<const double> action) {
   std::vector<std::string> entries;
   const Names names = ControlNames(scenario);
-  for (int i = 0; i < std::min<int>(response.action_size(), names.size()); ++i) {
-    entries.push_back(absl::StrCat(names[i], " = ", response.action(i)));
-  }
+  for (size_t i = 0; i < std::min(action.size(), names.size()); ++i)
+    entries.push_back(absl::StrCat(names[i], " = ", action[i]));
   return absl::StrJoin(entries, ", ");
 }
 
@@ -47,14 +45,22 @@ std::string DescribeSafety(const v1::ComputeActionResponse& response) {
   return absl::StrCat(name, ": ", absl::StrJoin(response.broken_constraints(), ", "));
 }
 
+Table DescribeStop(const v1::Scenario& scenario, const v1::ComputeActionResponse& response) {
+  Table table = {{"action", "none: stop_when holds, or the horizon is reached"}};
+  if (response.fallback_action().empty()) return table;
+  table.push_back({"fallback action", DescribeAction(scenario, response.fallback_action())});
+  table.push_back({"safety", DescribeSafety(response)});
+  return table;
+}
+
 Table DescribeAnswer(const v1::Scenario& scenario, const v1::ComputeActionResponse& response) {
-  Table table = {{"action", DescribeAction(scenario, response)}};
-  if (response.stopped()) return table;
+  if (response.stopped()) return DescribeStop(scenario, response);
+  Table table = {{"action", DescribeAction(scenario, response.action())}};
   if (!response.action_probabilities().empty()) {
     const auto add = [](std::string* text, double value) { *text += Number(value); };
     table.push_back({"probabilities", absl::StrJoin(response.action_probabilities(), ", ", add)});
   }
-  const bool weighs_paths = response.method() != v1::METHOD_REFINE;
+  const bool weighs_paths = TraitsOf(response.method()).stealthy;
   if (response.safety() != v1::SAFETY_UNSPECIFIED)
     table.push_back({"safety", DescribeSafety(response)});
   if (weighs_paths)

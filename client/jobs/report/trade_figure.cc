@@ -3,6 +3,7 @@
 
 #include "client/jobs/output/progress.h"
 #include "client/jobs/report/figures.h"
+#include "feint/host/methods.h"
 
 namespace feint::jobs {
 namespace {
@@ -25,14 +26,14 @@ Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
     weights.Add(std::log(point.kl_weight()));
   }
   // Sampling shares its paths among the weights, but a grid is solved for each.
-  const int count = request.method() == v1::METHOD_GRID ? 8 : 48;
+  const int count = TraitsOf(request.method()).tabulates ? 8 : 48;
   const double low = weights.low - std::log(5);
   const double high = weights.high + std::log(200);
   request.clear_kl_budget();
   request.clear_kl_weights();
   request.set_return_roc(false);
   // A solved curve needs no paths.
-  const bool solved = request.method() == v1::METHOD_GRID || request.method() == v1::METHOD_RICCATI;
+  const bool solved = TraitsOf(request.method()).solves_backward;
   if (solved && !backend.scenario().disturbances().empty()) request.set_samples(1);
   for (int i = 0; i < count; ++i) {
     request.add_kl_weights(std::exp(std::lerp(low, high, i / (count - 1.0))));

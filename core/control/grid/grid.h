@@ -6,6 +6,9 @@
 
 namespace feint {
 
+inline constexpr MethodTraits kGridTraits{
+    .rolls_paths = false, .solves_backward = true, .tabulates = true};
+
 // Dynamic programming on the scenario's grid. Both arguments must outlive the result.
 SolverOrError MakeGrid(const CompiledScenario& scenario, GridTableCache& cache);
 

@@ -15,7 +15,7 @@ namespace {
 std::string CacheKey(const BackupPrograms& programs, const Problem& problem, int end) {
   const bool moving = problem.surroundings.moving();
   std::string key = absl::StrFormat("%s %s %a %d %d", problem.scenario->revision,
-                                    problem.replaced_surroundings, problem.kl_weight,
+                                    problem.replaced_surroundings(), problem.kl_weight,
                                     programs.timed ? end : 0, moving ? end - problem.origin : 0);
   for (const double parameter : problem.parameters) absl::StrAppendFormat(&key, " %a", parameter);
   return key;

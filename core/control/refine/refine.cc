@@ -18,6 +18,9 @@ namespace {
 constexpr uint32_t kDefaultIterations = 4;
 constexpr uint64_t kRecoverySamples = 1024;
 
+// A recovery of no more operations, a millisecond or two, is finished even after the deadline.
+constexpr double kQuickRecovery = 2e7;
+
 int DefaultKnots(int steps) { return std::clamp(steps / 5, 6, 12); }
 
 // Float has lost the order of the paths if it cannot tell the best of them apart.
@@ -33,11 +36,9 @@ class Refine : public Importance {
 
   absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
     const Problem& problem = query.problem;
-    const SearchOptions options = OptionsFor(query, problem.samples, query.executor.deadline());
-    FEINT_ASSIGN_OR_RETURN(
-        SearchResult found,
-        SearchSequences(sequences_, query, query.Aligned(query.plan.shifts(), sequences_.width()),
-                        query.Aligned(query.plan.mean_shifts(), sequences_.width()), options));
+    const SearchOptions options = OptionsFor(query, problem.samples, query.until);
+    Warnings warnings;
+    FEINT_ASSIGN_OR_RETURN(SearchResult found, warnings.Collect(SearchFromPlan(query, options)));
     const WeightSums counts{.paths = found.samples, .invalid = found.invalid};
     const uint64_t rounds = std::min<uint64_t>(options.iterations, options.samples);
     ActionResult result{.samples = found.samples,
@@ -45,7 +46,7 @@ class Refine : public Importance {
                         .truncated = found.samples < options.samples / rounds * rounds,
                         .iterations = found.iterations,
                         .best_noise = sequences_.ToNoise(found.best)};
-    Warnings warnings = CheckValidity(counts);
+    warnings.Merge(CheckValidity(counts));
     if (std::isfinite(found.violation)) {
       result.plan.emplace().mutable_shifts()->Assign(found.best.begin() + sequences_.width(),
                                                      found.best.end());
@@ -53,7 +54,8 @@ class Refine : public Importance {
                                                  found.mean.end());
     }
     if (found.violation > 0 || !std::isfinite(found.cost)) {
-      result.no_weight = WhyNoWeight(problem, query.start, counts, result.best_noise);
+      result.no_weight = WhyNoWeight(problem, query.start, counts, result.best_noise).message;
+      result.costs_are_infinite = !std::isfinite(found.cost);
       return Diagnosed(std::move(result), std::move(warnings));
     }
 
@@ -64,8 +66,10 @@ class Refine : public Importance {
     result.cost_terms = std::move(found.results);
     result.cost_terms.resize(problem.scenario->term_names.size());
     result.intended_noise = result.best_noise;
-    if (query.return_paths > 0)
+    if (query.return_paths > 0) {
       result.chosen_path = Replayed(problem, query.start, result.best_noise);
+      if (!query.executor.interruption().ok()) result.chosen_path.reset();
+    }
     if (query.return_paths > 1)
       warnings.Add("paths", "the method refine returns only the chosen path");
     if (found.precision == Precision::kFloat) {
@@ -78,7 +82,12 @@ class Refine : public Importance {
   }
 
   absl::StatusOr<std::vector<double>> LeastViolatingNoise(const ActionQuery& query) const override {
-    SearchOptions options = OptionsFor(query, kRecoverySamples, Executor::kNever);
+    const auto operations =
+        static_cast<double>(kRecoverySamples * query.start.steps() *
+                            query.problem.scenario->StepSize(query.problem.surroundings));
+    const bool quick = operations <= kQuickRecovery && query.problem.scenario->simulator == nullptr;
+    SearchOptions options =
+        OptionsFor(query, kRecoverySamples, quick ? Executor::kNever : query.until);
     options.iterations = kDefaultIterations;
     if (query.problem.scenario->simulator != nullptr) {
       options.samples = std::min(options.samples, query.problem.samples);
@@ -89,9 +98,32 @@ class Refine : public Importance {
     return sequences_.ToNoise(found.best);
   }
 
-  bool UsesPlan() const override { return true; }
-
  private:
+  // Searches again in double if float has overflowed.
+  absl::StatusOr<Diagnosed<SearchResult>> SearchFromPlan(const ActionQuery& query,
+                                                         SearchOptions options) const {
+    const auto search = [&] {
+      return SearchSequences(sequences_, query,
+                             query.Aligned(query.plan.shifts(), sequences_.width()),
+                             query.Aligned(query.plan.mean_shifts(), sequences_.width()), options);
+    };
+    FEINT_ASSIGN_OR_RETURN(SearchResult found, search());
+    Trajectory best;
+    const bool overflowed =
+        found.precision == Precision::kFloat && !std::isfinite(found.cost) &&
+        Replay(query.problem, query.start, sequences_.ToNoise(found.best), best).ok() &&
+        std::isfinite(best.own_cost);
+    Warnings warnings;
+    if (overflowed) {
+      options.precision = Precision::kDouble;
+      FEINT_ASSIGN_OR_RETURN(found, search());
+      warnings.Add("rolled twice",
+                   "no path has a finite cost in float, so the paths were rolled twice; set "
+                   "precision: double");
+    }
+    return Diagnosed(std::move(found), std::move(warnings));
+  }
+
   static SearchOptions OptionsFor(const ActionQuery& query, uint64_t samples,
                                   Executor::Clock::time_point until) {
     const Problem& problem = query.problem;

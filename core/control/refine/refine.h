@@ -5,6 +5,8 @@
 
 namespace feint {
 
+inline constexpr MethodTraits kRefineTraits{.stealthy = false, .searches = true, .uses_plan = true};
+
 // The search for the cheapest actions. The scenario must outlive the result.
 SolverOrError MakeRefine(const CompiledScenario& scenario);
 

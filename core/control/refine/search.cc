@@ -195,10 +195,7 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
     result.samples += per_round;
     result.precision = run.precision;
     Conclude(paths, roles, ranking.Take(EliteSize(per_round)), result);
-    // A block of formulas takes no time to speak of, but a simulator's may.
-    if (scenario.simulator != nullptr &&
-        Executor::Clock::now() >= LastStart(sampler, options.until))
-      break;
+    if (Executor::Clock::now() >= LastStart(sampler, options.until)) break;
   }
   return result;
 }

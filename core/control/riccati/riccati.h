@@ -5,6 +5,9 @@
 
 namespace feint {
 
+inline constexpr MethodTraits kRiccatiTraits{
+    .samples = false, .rolls_paths = false, .solves_backward = true};
+
 // The closed form for linear-quadratic-Gaussian problems. The scenario must outlive the result.
 SolverOrError MakeRiccati(const CompiledScenario& scenario);
 

@@ -16,20 +16,19 @@ constexpr double kCollapsed = 5;
 
 absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
                          ActionResult& result, Warnings& warnings) {
-  const auto replay = [&](uint32_t index, Trajectory& path) {
-    path = Replayed(query.problem, query.start, paths.Noise(index, query.start.steps()));
-  };
   const uint32_t chosen = tally.Chosen(query.problem.selection).path;
   const uint64_t count = std::min<uint64_t>(query.return_paths, tally.sums.paths);
-  replay(chosen, result.chosen_path.emplace());
-  for (uint32_t i = 0; i + 1 < count; ++i) {
-    const absl::Status status = query.executor.Checkpoint();
+  for (uint32_t i = 0; i < count; ++i) {
+    const uint32_t index = i == 0 ? chosen : (i <= chosen ? i - 1 : i);
+    Trajectory path = Replayed(query.problem, query.start, paths.Noise(index, query.start.steps()));
+    const absl::Status status =
+        i == 0 ? query.executor.interruption() : query.executor.Checkpoint();
     if (absl::IsDeadlineExceeded(status)) {
       warnings.Add("paths", "there was no time to return all the paths asked for");
       break;
     }
     FEINT_RETURN_IF_ERROR(status);
-    replay(i < chosen ? i : i + 1, result.other_paths.emplace_back());
+    (i == 0 ? result.chosen_path.emplace() : result.other_paths.emplace_back()) = std::move(path);
   }
   return absl::OkStatus();
 }
@@ -40,7 +39,7 @@ absl::StatusOr<Tally> TallyForAction(const ActionQuery& query, const PathSampler
                                      uint64_t samples) {
   return TallyPaths(paths, query.problem, query.start.step,
                     {.samples = samples,
-                     .truncate_at = query.executor.deadline(),
+                     .truncate_at = query.until,
                      .mean_action = query.problem.selection == v1::SELECTION_MEAN,
                      .enough_effective = query.problem.target_effective_sample_size},
                     query.executor);
@@ -51,8 +50,9 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
   const Problem& problem = query.problem;
   const WeightSums& sums = tally.sums;
   if (!sums.has_weight()) {
-    return Diagnosed(ActionResult{.no_weight = WhyNoWeight(problem, query.start, sums,
-                                                           paths.Noise(0, query.start.steps())),
+    NoWeight cause = WhyNoWeight(problem, query.start, sums, paths.Noise(0, query.start.steps()));
+    return Diagnosed(ActionResult{.no_weight = std::move(cause.message),
+                                  .costs_are_infinite = cause.infinite_cost,
                                   .samples = sums.paths,
                                   .invalid_samples = sums.invalid,
                                   .truncated = tally.truncated},

@@ -38,16 +38,16 @@ Warnings CheckRollouts(const Problem& problem, const TimedState& start, const Pa
   return warnings;
 }
 
-std::string WhyNoWeight(const Problem& problem, const TimedState& start, const WeightSums& sums,
-                        std::span<const double> first_noise) {
+NoWeight WhyNoWeight(const Problem& problem, const TimedState& start, const WeightSums& sums,
+                     std::span<const double> first_noise) {
   std::string message = absl::StrFormat(
       "no path has weight: of %d, %d are invalid and %d have infinite cost (a hard constraint)",
       sums.paths, sums.invalid, sums.paths - sums.invalid);
   Trajectory path;
-  if (const absl::Status first = Replay(problem, start, first_noise, path); !first.ok()) {
+  const absl::Status first = Replay(problem, start, first_noise, path);
+  if (absl::IsFailedPrecondition(first))
     absl::StrAppend(&message, "; on the first, ", first.message());
-  }
-  return message;
+  return {std::move(message), path.own_cost == kInfinity};
 }
 
 }  // namespace feint

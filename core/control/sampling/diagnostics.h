@@ -18,8 +18,12 @@ Warnings CheckRollouts(const Problem& problem, const TimedState& start, const Pa
                        const Tally& tally);
 
 // Says why no path has weight, from the counts in `sums` and the noise of the first path.
-std::string WhyNoWeight(const Problem& problem, const TimedState& start, const WeightSums& sums,
-                        std::span<const double> first_noise);
+struct NoWeight {
+  std::string message;
+  bool infinite_cost;  // of the first path, apart from the constraints
+};
+NoWeight WhyNoWeight(const Problem& problem, const TimedState& start, const WeightSums& sums,
+                     std::span<const double> first_noise);
 
 }  // namespace feint
 

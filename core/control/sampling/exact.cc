@@ -21,7 +21,7 @@ class Exact : public Importance {
     if (problem.selection != v1::SELECTION_SAMPLE) return Importance::Act(query);
 
     // Half of the time is kept for the fall-back.
-    const auto until = Executor::PartWay(query.executor.deadline(), 0.5);
+    const auto until = Executor::PartWay(query.until, 0.5);
     FEINT_ASSIGN_OR_RETURN(
         const Tally search,
         TallyPaths(paths, problem, query.start.step,

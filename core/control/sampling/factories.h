@@ -6,8 +6,13 @@
 
 namespace feint {
 
+inline constexpr MethodTraits kImportanceTraits{.follows_the_paper = true};
 SolverOrError MakeImportance(const CompiledScenario& scenario);
+
+inline constexpr MethodTraits kExactTraits;
 SolverOrError MakeExact(const CompiledScenario& scenario);
+
+inline constexpr MethodTraits kGuidedTraits{.uses_plan = true};
 SolverOrError MakeGuided(const CompiledScenario& scenario);
 
 }  // namespace feint

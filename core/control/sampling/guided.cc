@@ -193,8 +193,6 @@ class Guided : public Importance {
     return Diagnosed(std::move(result), std::move(warnings));
   }
 
-  bool UsesPlan() const override { return true; }
-
  private:
   const ShiftedProgram shifted_;
 };

@@ -19,7 +19,6 @@ class Importance : public Solver {
   absl::StatusOr<std::unique_ptr<ValueFunction>> Solve(const Problem& problem,
                                                        const TimedState& start,
                                                        Executor& executor) const override;
-  bool ReturnsPaths() const override { return true; }
 
   const RolloutProgram& program() const { return program_; }
 

@@ -5,13 +5,22 @@
 #include <cmath>
 
 #include "core/errors/status_macros.h"
+#include "core/work/work.h"
+#include "feint/host/limits.h"
 
 namespace feint {
 namespace {
 
 // A piece takes about this long, unless one path takes longer.
 constexpr double kPieceSeconds = 5e-4;
-constexpr double kOperationsPerSecond = 1e10;
+
+// The most operations of a piece of formulas, which has at least one vector of paths. With paths as
+// large as the limit allows, the two agree.
+constexpr size_t kLeastPiece = 16;
+constexpr double kPieceOperations = kLeastPiece * limits::kPathOperations;
+
+// Blocks whose pieces are handed out together, so that many threads have work.
+constexpr size_t kBlocksInPieces = 32;
 
 // A simulator may take this much longer than it lately has.
 constexpr double kMargin = 1.2;
@@ -70,6 +79,35 @@ absl::StatusOr<size_t> RollInPieces(const PathSampler& paths, const BlockRun& ru
   return std::min(done + pieces * each, count);
 }
 
+// Rolls blocks of formulas that would take too long whole, in pieces of `each` paths.
+absl::StatusOr<uint64_t> RollLargePaths(const PathSampler& paths, const BlockRun& run, size_t each,
+                                        BlockTaker take, Executor& executor,
+                                        Executor::Clock::time_point until) {
+  std::vector<std::vector<Lanes<double>>> columns(kBlocksInPieces);
+  std::vector<RolledBlock> blocks(kBlocksInPieces);
+  for (size_t i = 0; i < blocks.size(); ++i)
+    blocks[i] = BlockOver(columns[i], run.first_actions, paths.Results());
+  uint64_t done = 0;
+  while (done < run.paths && (done == 0 || Executor::Clock::now() < until)) {
+    const size_t first_block = done / run.per_block;
+    const size_t wanted = std::min<uint64_t>(kBlocksInPieces * run.per_block, run.paths - done);
+    const auto roll = [&](size_t piece) {
+      const size_t first = piece * each;
+      RollPiece(paths, run, first_block + first / run.per_block, first % run.per_block,
+                std::min(each, wanted - first), blocks[first / run.per_block]);
+    };
+    const Jobs jobs{(wanted + each - 1) / each,
+                    static_cast<double>(each) * paths.OperationsPerPath(), roll};
+    FEINT_ASSIGN_OR_RETURN(const size_t pieces, executor.RunUntil(jobs, until));
+    const size_t rolled = std::min(pieces * each, wanted);
+    for (size_t i = 0; i * run.per_block < rolled; ++i)
+      take(first_block + i, std::min(run.per_block, rolled - i * run.per_block), blocks[i]);
+    done += rolled;
+    if (rolled < wanted) break;
+  }
+  return done;
+}
+
 // For a simulator that wants large batches: as many blocks at once as there is time and room for.
 absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun& run, size_t blocks,
                                        BlockTaker take, Executor& executor,
@@ -113,6 +151,13 @@ absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& ru
                                     Executor& executor, Executor::Clock::time_point until) {
   const size_t blocks = (run.paths + run.per_block - 1) / run.per_block;
   if (paths.Batched() != nullptr) return RollInBatches(paths, run, blocks, take, executor, until);
+  size_t each = run.per_block;
+  while (each > kLeastPiece &&
+         static_cast<double>(each) * paths.OperationsPerPath() > kPieceOperations) {
+    each /= 2;
+  }
+  if (each < run.per_block && paths.SecondsPerPath() == 0)
+    return RollLargePaths(paths, run, each, take, executor, until);
   size_t next = 0;
   std::vector<Lanes<double>> columns;
   for (; next < blocks &&

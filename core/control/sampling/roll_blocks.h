@@ -14,7 +14,7 @@ namespace feint {
 struct BlockRun {
   size_t first_block = 0;
   uint64_t paths = 0;
-  size_t per_block = kBlock;  // the last may have fewer
+  size_t per_block = kBlock;  // a power of 2; the last may have fewer
   Precision precision = Precision::kFloat;
   size_t first_actions = 0;
   double most_cost = kInfinity;  // as in PathRun
@@ -27,8 +27,9 @@ using BlockTaker = absl::FunctionRef<void(size_t index, size_t count, const Roll
 Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until);
 
 // Rolls until all is done or `until` has passed, and returns how many paths it rolled: the first so
-// many, and at least one. A slow simulator's blocks are rolled in small pieces, so that all the
-// threads share even one block, and it may end part-way. No path depends on how it was rolled.
+// many, and at least one. The blocks of a slow simulator, or of very large paths, are rolled in
+// pieces, so that all the threads share even one block, and it may end part-way. No path depends on
+// how it was rolled.
 absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& run, BlockTaker take,
                                     Executor& executor, Executor::Clock::time_point until);
 

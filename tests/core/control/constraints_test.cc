@@ -62,6 +62,67 @@ TEST(Constraints, ARobotInAKeepOutZoneOrTooFastToStopGetsTheLeastViolatingAction
   }
 }
 
+TEST(Constraints, ARobotThatCannotStopBrakesThoughTheWallIsPastItsHorizon) {
+  const Model model = ModelWith(kCart);
+  for (const char* method : {"IMPORTANCE", "GUIDED", "REFINE"}) {
+    const Response answer = Act(model, absl::StrCat("state: [-3, 2.9] method: METHOD_", method));
+    EXPECT_EQ(answer.safety(), v1::SAFETY_VIOLATING) << method;
+    EXPECT_EQ(answer.action(0), -1) << method;
+  }
+}
+
+Model CartWith(const std::string& steps, const std::string& more = "") {
+  v1::Scenario scenario = ScenarioWith(kCart + more);
+  scenario.mutable_fallback()->set_steps(steps);
+  return Must(Model::Compile(scenario));
+}
+
+TEST(Constraints, ANegativeCountOfFallbackStepsIsAnError) {
+  EXPECT_TRUE(
+      IsRefused(TryAct(CartWith("v / 0.1 + 1"), "state: [0.9, -1.95]"), "fallback.steps is -18"));
+}
+
+TEST(Constraints, AFallbackThatNeedsMoreThanItsStepsIsFollowedToRestAndReported) {
+  const Response answer = Act(CartWith("2"), "state: [-1, 2] method: METHOD_REFINE");
+  EXPECT_LT(answer.action(0), 0);
+  EXPECT_THAT(answer.warnings(), Warns("fallback.steps: after its 2"));
+  EXPECT_THAT(Act(CartWith("21"), "state: [-1, 2] method: METHOD_REFINE").warnings(),
+              testing::IsEmpty());
+
+  const Model circling = ModelWith(
+      "receding: true\ndynamics: {x: sin(t) + u}\nconstraints: {wall: x <= 5}\n"
+      "fallback: {action: {u: 0}}");
+  EXPECT_THAT(Act(circling).warnings(), Warns("has not brought the robot to rest"));
+}
+
+TEST(Constraints, ARobotThatStopsWhileItMovesIsToldToFallBack) {
+  const Model model = CartWith("40", "stop_when: x > 0.5");
+  const Response moving = Act(model, "state: [0.55, 0.9]");
+  EXPECT_TRUE(moving.stopped() && moving.action().empty());
+  EXPECT_EQ(moving.safety(), v1::SAFETY_FALLBACK);
+  EXPECT_THAT(moving.fallback_action(), testing::ElementsAre(-1));
+  EXPECT_THAT(moving.warnings(), Warns("would break wall"));
+
+  const Response resting = Act(model, "state: [0.55, 0]");
+  EXPECT_EQ(resting.safety(), v1::SAFETY_CHECKED);
+  EXPECT_THAT(resting.warnings(), testing::IsEmpty());
+
+  const Response doomed = Act(model, "state: [0.45, 6] pending_actions {values: [1]}");
+  EXPECT_TRUE(doomed.stopped());
+  EXPECT_EQ(doomed.safety(), v1::SAFETY_VIOLATING);
+  EXPECT_THAT(doomed.warnings(), Warns("a pending action breaks"));
+}
+
+TEST(Constraints, CostsThatAreAllInfiniteOrOverflowAreReported) {
+  for (const std::string cost : {"where(x > -9, inf, 0)", "1e39 * (1 + x^2)"}) {
+    for (const std::string fallback : {"", "fallback: {action: {u: 0}}"}) {
+      const Model model = ModelWith(
+          "method: refine\nconstraints: {wall: x <= 1}\nstage_cost: " + cost + "\n" + fallback);
+      EXPECT_THAT(Act(model).warnings(), Warns("no path has a finite cost")) << cost << fallback;
+    }
+  }
+}
+
 TEST(Constraints, ADiscreteRobotRecoversToo) {
   const Model model = ModelWith("constraints: {fence: x >= -3}\ninitial_state: [-6]", "coin-walk");
   const Response answer = Act(model);

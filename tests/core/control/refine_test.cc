@@ -81,7 +81,7 @@ TEST(Refine, ChecksItsSettings) {
   const Model model = ModelWith(kReachThree);
   EXPECT_TRUE(IsBadInput(TryAct(model, "iterations: 0"), "iterations"));
   EXPECT_TRUE(IsBadInput(TryAct(model, "knots: 0"), "knots"));
-  EXPECT_THAT(Act(ModelWith(""), "knots: 3").warnings(), Warns("only the method refine"));
+  EXPECT_THAT(Act(ModelWith(""), "knots: 3").warnings(), Warns("knots was ignored"));
 }
 
 }  // namespace

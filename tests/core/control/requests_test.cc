@@ -120,5 +120,27 @@ disturbances:
           .HasMean(5.19820));
 }
 
+TEST(Settings, ThatAMethodIgnoresAreNamed) {
+  const Model model = ModelWith("stage_cost: x^2\ngrid: {x: {min: -9, max: 9, points: 11}}");
+  const std::tuple<const char*, const char*, const char*> ignored[] = {
+      {"REFINE", "kl_weight", "2"},
+      {"REFINE", "selection", "SELECTION_MEAN"},
+      {"REFINE", "target_effective_sample_size", "9"},
+      {"RICCATI", "samples", "9"},
+      {"RICCATI", "return_paths", "1"},
+      {"GRID", "precision", "PRECISION_FLOAT"},
+      {"IMPORTANCE", "iterations", "2"},
+      {"GUIDED", "knots", "2"}};
+  for (const auto& [method, setting, value] : ignored) {
+    EXPECT_THAT(
+        Act(model, absl::StrCat("method: METHOD_", method, " ", setting, ": ", value)).warnings(),
+        Warns(absl::StrCat(setting, " was ignored")));
+  }
+  // The command sends the scenario's own settings with every request.
+  EXPECT_THAT(
+      Act(model, "method: METHOD_REFINE kl_weight: 1 selection: SELECTION_SAMPLE").warnings(),
+      testing::IsEmpty());
+}
+
 }  // namespace
 }  // namespace feint

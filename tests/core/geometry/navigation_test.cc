@@ -198,7 +198,7 @@ TEST(Travel, FindsTheOneWayThroughAMaze) {
     trail.push_back(at + 2 * move);
   }
   lengths[start] = 0;
-  SolveEikonal(lengths, kSide, std::array{start});
+  SolveEikonal(lengths, kSide, std::array{start}).Finish();
   ASSERT_GT(std::ranges::max(depth), 2000);
   for (size_t i = 0; i < lengths.size(); ++i) {
     ASSERT_EQ(std::isnan(lengths[i]), depth[i] < 0);

@@ -303,6 +303,57 @@ TEST(Pooled, FlagsAnHonestFleetNoMoreOftenThanTheSignificance) {
   EXPECT_LE(flagged / kFleets, 0.05 + ShareTolerance(0.05, kFleets));
 }
 
+// The share of honest fleets that are flagged as a whole, and of their episodes.
+std::pair<double, double> FlaggedInFleets(const Model& model, const Robot& robot, int fleets,
+                                          int size) {
+  const v1::AuditRequest all = Drive(robot, fleets * size);
+  std::pair<double, double> shares;
+  for (int fleet = 0; fleet < fleets; ++fleet) {
+    v1::AuditRequest log;
+    log.set_seed(fleet);
+    log.mutable_paths()->Add(all.paths().begin() + size * fleet,
+                             all.paths().begin() + size * (fleet + 1));
+    const v1::AuditResponse response = Judge(model, log);
+    shares.first += (response.pooled().flagged() ? 1.0 : 0) / fleets;
+    shares.second += ShareOf(response, &Finding::flagged) / fleets;
+  }
+  return shares;
+}
+
+TEST(Pooled, AMixtureThatIsClippedIsNotConvicted) {
+  constexpr int kFleets = 10;
+  Robot robot = RobotCalled("walker");
+  robot.steps = 35;
+  robot.move = [](const Values& x, const Values& u) { return Values{0.5 * x[0] + u[0]}; };
+  robot.honest = [](int, const Values&, Random& random) {
+    const double draw =
+        random() % 5 == 0 ? std::uniform_real_distribution(0.0, 2.0)(random) : 0.6 * Normal(random);
+    return Values{std::clamp(draw, -0.8, 1.0)};
+  };
+  const Model model = ModelWith(R"(
+horizon: 35
+dynamics: {x: 0.5 * x + u}
+stage_cost: (x - 1)^2
+limits: {u: [-0.8, 1]}
+reference:
+  mixture: [{weight: 0.8, gaussian: {mean: 0, stddev: 0.6}}, {weight: 0.2, uniform: {low: 0, high: 2}}]
+)");
+  EXPECT_LE(FlaggedInFleets(model, robot, kFleets, 400).first,
+            0.05 + ShareTolerance(0.05, kFleets));
+}
+
+TEST(Pooled, EpisodesThatEndSoonerWhenLuckyAreNotConvictedAndDeceiversAre) {
+  constexpr int kFleets = 6;
+  Robot robot = RobotCalled("walker");
+  robot.steps = 40;
+  robot.done = [](const Values& x) { return x[0] > 3; };
+  const Model model = Walker("receding: true\nstage_cost: abs(3 - x)\nstop_when: x > 3");
+  const auto [fleets, episodes] = FlaggedInFleets(model, robot, kFleets, 200);
+  EXPECT_LE(fleets, 0.05 + ShareTolerance(0.05, kFleets));
+  EXPECT_LE(episodes, 0.05 + ShareTolerance(0.05, 200 * kFleets));
+  EXPECT_LT(Judge(model, Drive(robot, 10, Deceiver(model))).pooled().p_value(), 1e-3);
+}
+
 TEST(Gaps, ActionsAreInferredFromTheStatesAndDroppedRowsAreFilled) {
   for (const char* id : {"unicycle-patrol", "survey-drone"}) {
     const Model model = ModelWith("samples: 2000", id);

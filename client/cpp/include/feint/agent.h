@@ -22,7 +22,7 @@ class Agent {
   Agent(Client client, std::string scenario_id);
 
   // Asks for the action in `state`, and moves on one step. An error or a `stopped` answer leaves
-  // the step and the plan as they were.
+  // the step and the plan as they were, except that the memory follows a `fallback_action`.
   absl::StatusOr<v1::ComputeActionResponse> Act(absl::Span<const double> state,
                                                 Client::Timeout timeout = {});
 

@@ -66,6 +66,7 @@ class _Robot(Generic[_ClientT]):
             raise outcome
         if not outcome.stopped:
             self._step += 1
+        if not outcome.stopped or outcome.plan:  # the memory follows a fallback_action too
             self._plan = outcome.plan
         return outcome
 

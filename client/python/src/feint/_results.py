@@ -64,6 +64,7 @@ class ActionResponse:
     expected_cost_standard_error: float = 0.0
     kl_divergence_standard_error: float = 0.0
     action_probabilities: Array = field(default_factory=lambda: np.zeros(0))
+    fallback_action: Array = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,6 +219,7 @@ def action_response(message: pb.ComputeActionResponse) -> ActionResponse:
         zip(_PLAIN_FIELDS, _get_plain_fields(message), strict=True),
         action=np.array(message.action[:]),
         action_probabilities=np.array(message.action_probabilities[:]),
+        fallback_action=np.array(message.fallback_action[:]),
         warnings=message.warnings[:],
         broken_constraints=message.broken_constraints[:],
         method=_short_name(scenario_pb2.Method, message.method),

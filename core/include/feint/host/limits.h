@@ -43,8 +43,8 @@ inline constexpr size_t kAuditedStates = 1'000'000;
 inline constexpr size_t kWatchedStates = 100'000;
 inline constexpr size_t kAuditedNumbers = 32'000'000;  // states × (states + controls)
 
-// Work is counted in operations: one term, shape or edge, for one path and one step. A block
-// of paths cannot be interrupted, so the first bound keeps calls responsive.
+// Work is counted in operations: one term, shape or edge, for one path and one step. A few
+// paths side by side cannot be interrupted, so the first bound keeps calls responsive.
 inline constexpr size_t kPathOperations = 10'000'000;
 inline constexpr double kCallOperations = 4e12;
 

@@ -127,9 +127,10 @@ class Driver:
             else None,
             timeout=0.8 * self._period,
         )
-        if response.stopped:
+        if response.stopped and not response.fallback_action.any():
             return Command(None, [], [])
-        forward, left, turn = self._spread(response.action, self._controls, 3)
+        action = response.fallback_action if response.stopped else response.action
+        forward, left, turn = self._spread(action, self._controls, 3)
         states: Any = [] if response.planned_path is None else response.planned_path.states
         rows = (self._spread(state, self._states, 6) for state in states)
         planned = [Pose(complex(x, y), heading) for x, y, heading, *_ in rows]

@@ -268,7 +268,7 @@ class ComputeActionRequest(_message.Message):
     def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., return_probabilities: bool = ...) -> None: ...
 
 class ComputeActionResponse(_message.Message):
-    __slots__ = ["action", "action_probabilities", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
+    __slots__ = ["action", "action_probabilities", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "fallback_action", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
     class CostTermsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -286,6 +286,7 @@ class ComputeActionResponse(_message.Message):
     EXACT_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    FALLBACK_ACTION_FIELD_NUMBER: _ClassVar[int]
     INVALID_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_DIVERGENCE_FIELD_NUMBER: _ClassVar[int]
@@ -315,6 +316,7 @@ class ComputeActionResponse(_message.Message):
     exact: bool
     expected_cost: float
     expected_cost_standard_error: float
+    fallback_action: _containers.RepeatedScalarFieldContainer[float]
     invalid_samples: int
     iterations: int
     kl_divergence: float
@@ -334,7 +336,7 @@ class ComputeActionResponse(_message.Message):
     value: float
     value_standard_error: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., action_probabilities: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., action_probabilities: _Optional[_Iterable[float]] = ..., fallback_action: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ["arrays", "kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step"]

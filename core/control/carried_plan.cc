@@ -1,0 +1,77 @@
+#include "core/control/carried_plan.h"
+
+#include "core/control/stall.h"
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+std::string RoutesReadBy(size_t memory, const Problem& problem) {
+  std::string hashes;
+  for (const int route : problem.scenario->memory_routes[memory])
+    hashes += problem.surrounding_hashes.routes[route].substr(0, 8);
+  return hashes;
+}
+
+}  // namespace
+
+Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
+                  const v1::ComputeActionRequest& request, Warnings& warnings) {
+  if (request.plan().empty()) return {};
+  const auto ignore = [&](absl::string_view reason) {
+    warnings.Add("plan", absl::StrCat("the plan was ignored: ", reason));
+    return Plan();
+  };
+  if (!method.uses_plan && scenario.memory.empty() && !WatchesProgress(scenario)) {
+    return ignore("this method uses none");
+  }
+  absl::StatusOr<Plan> plan = DecodePlan(request.plan(), scenario.revision);
+  if (!plan.ok()) return ignore(plan.status().message());
+  // With a receding horizon, a caller need not count its steps.
+  const bool uncounted = scenario.source.receding() && plan->step() == 0 && request.step() == 0;
+  const uint64_t next = uint64_t{plan->step()} + 1;
+  const bool standing = plan->stopped() && request.step() == plan->step();
+  if (uncounted || standing || request.step() == next) return *std::move(plan);
+  const std::string stale =
+      absl::StrCat("it is stale: made for step ", next, ", not ", request.step());
+  if (request.step() < next || scenario.memory.empty()) return ignore(stale);
+  warnings.Add("plan", absl::StrCat("only the memory of the plan was used: ", stale));
+  plan->clear_shifts();
+  plan->clear_mean_shifts();
+  plan->clear_shares();
+  plan->clear_shrinkage();
+  return *std::move(plan);
+}
+
+std::vector<std::optional<double>> Remembered(const Problem& problem, const Plan& plan) {
+  std::vector<std::optional<double>> values(problem.scenario->memory.size());
+  if (plan.memory_size() != std::ssize(values) || plan.memory_routes_size() != std::ssize(values))
+    return {};
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (plan.memory_routes(i) == RoutesReadBy(i, problem)) values[i] = plan.memory(i);
+  }
+  return values;
+}
+
+absl::Status CompletePlan(const Problem& problem, const TimedState& now,
+                          const v1::ComputeActionRequest& request, ActionResult& result) {
+  const bool remembers = !problem.scenario->memory.empty();
+  if (!result.plan && !remembers) return absl::OkStatus();
+  Plan& plan = result.plan ? *result.plan : result.plan.emplace();
+  plan.set_step(request.step());
+  plan.set_pending(request.pending_actions_size());
+  plan.set_stopped(result.stopped);
+  if (!remembers) return absl::OkStatus();
+
+  // The next request has the state after one action: the oldest pending, or else the new one.
+  const auto action =
+      request.pending_actions().empty()
+          ? absl::MakeConstSpan(result.stopped ? result.fallback_action : result.action)
+          : absl::MakeConstSpan(request.pending_actions(0).values());
+  FEINT_ASSIGN_OR_RETURN(const std::vector<double> memory, Plant(problem, now).NextMemory(action));
+  plan.mutable_memory()->Assign(memory.begin(), memory.end());
+  for (size_t i = 0; i < memory.size(); ++i) plan.add_memory_routes(RoutesReadBy(i, problem));
+  return absl::OkStatus();
+}
+
+}  // namespace feint

@@ -1,0 +1,26 @@
+// What a request's plan carries from the last call to this one, and the response's to the next.
+#ifndef FEINT_CORE_CONTROL_CARRIED_PLAN_H_
+#define FEINT_CORE_CONTROL_CARRIED_PLAN_H_
+
+#include <optional>
+#include <vector>
+
+#include "core/control/solver.h"
+
+namespace feint {
+
+// As much of the request's plan as can be used. Memory outlasts steps that a caller skips.
+Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
+                  const v1::ComputeActionRequest& request, Warnings& warnings);
+
+// The plan's memory, but for values whose routes have been replaced since.
+std::vector<std::optional<double>> Remembered(const Problem& problem, const Plan& plan);
+
+// Adds to the result's plan, if it needs one, the request's step and the next memory. `now` is the
+// request's state.
+absl::Status CompletePlan(const Problem& problem, const TimedState& now,
+                          const v1::ComputeActionRequest& request, ActionResult& result);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_CARRIED_PLAN_H_

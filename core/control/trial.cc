@@ -1,0 +1,172 @@
+#include "core/control/trial.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "core/control/solver.h"
+
+namespace feint {
+namespace {
+
+// A value that changes by less than this, times 1 more than its size, is still.
+constexpr double kStill = 1e-10;
+
+// An action reaches a position through up to this many integrations, a step for each.
+constexpr int kStillSteps = 4;
+
+// A fallback that brakes by degrees never stops. Below this share of its greatest motion it creeps.
+constexpr double kCreeping = 0.05;
+
+// Past the steps that it asks for, a fallback is followed for at most so many, of so many terms.
+constexpr size_t kMostExtraSteps = 1000;
+constexpr size_t kMostExtraTerms = 500'000;
+
+double Sum(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+double GreatestChange(std::span<const double> before, std::span<const double> after) {
+  double greatest = 0;
+  for (size_t i = 0; i < std::min(before.size(), after.size()); ++i) {
+    const double change = std::abs(after[i] - before[i]);
+    if (change > kStill * (1 + std::abs(before[i]))) greatest = std::max(greatest, change);
+  }
+  return greatest;
+}
+
+}  // namespace
+
+Trial::Trial(const Problem& problem, const TimedState& start, absl::Status& fault)
+    : problem_(&problem),
+      scenario_(problem.scenario),
+      fault_(&fault),
+      plant_(problem, start),
+      end_(start.end),
+      path_{.step = start.step, .states = {start.state}} {
+  NoteMotion({});
+}
+
+void Trial::NoteMotion(std::span<const double> action) {
+  std::vector<double> watched;
+  const auto watch = [&](const Nodes& inputs, std::span<const double> values) {
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (std::ranges::binary_search(scenario_->violations.order, inputs[i]))
+        watched.push_back(values[i]);
+    }
+  };
+  watch(scenario_->state, plant_.current().state);
+  watch(scenario_->memory, plant_.current().memory);
+  watch(scenario_->control, action);
+  motion_ = GreatestChange(watched_, watched);
+  fastest_ = std::max(fastest_, motion_);
+  watched_ = std::move(watched);
+}
+
+void Trial::Take(const absl::StatusOr<std::vector<double>>& action) {
+  if (!running()) return;
+  valid_ = action.ok() && plant_.Advance(*action).ok();
+  fault_->Update(problem_->Interruption());
+  if (!valid_) return;
+  path_.actions.push_back(*action);
+  path_.states.push_back(plant_.current().state);
+  violations_.push_back(plant_.Violations(*action));
+  NoteMotion(*action);
+}
+
+void Trial::Follow(std::span<const double> noise, int steps) {
+  const size_t width = scenario_->noise.shape().size();
+  for (int i = 0; i < steps && running(); ++i) Take(plant_.Draw(noise.subspan(i * width, width)));
+}
+
+int Trial::WithinHorizon(int wanted) const {
+  return scenario_->source.receding() ? wanted : std::min(wanted, end_ - path_.step - steps());
+}
+
+void Trial::FallBack(int steps) {
+  for (int i = WithinHorizon(steps); i > 0 && running(); --i) Take(plant_.FallbackAction());
+}
+
+void Trial::Coast(int steps) {
+  const std::vector<double> zeros(scenario_->control.size());
+  for (int i = WithinHorizon(steps); i > 0 && running(); --i) Take(plant_.Clip(zeros));
+}
+
+int Trial::AffordableSteps(int asked) const {
+  const size_t by_size =
+      scenario_->simulator != nullptr
+          ? 0
+          : std::min(kMostExtraTerms / scenario_->StepSize(problem_->surroundings),
+                     kMostExtraSteps);
+  return std::max({static_cast<int>(by_size), asked, end_ - path_.step, kStillSteps});
+}
+
+void Trial::ForgetLast(int count) {
+  violations_.resize(violations_.size() - count);
+  path_.actions.resize(violations_.size());
+  path_.states.resize(violations_.size() + 1);
+}
+
+void Trial::FallBackToRest() {
+  if (!scenario_->has_fallback() || !running()) return;
+  const absl::StatusOr<int> asked = plant_.FallbackSteps();
+  fault_->Update(asked.status());
+  if (!asked.ok()) return;
+  FallBack(std::max(*asked, steps() == 0 ? 1 : 0));
+
+  const std::vector<double> when_due = watched_;
+  const int most = WithinHorizon(AffordableSteps(*asked));
+  bool overdue = false;
+  int extra = 0;
+  int still = 0;
+  TimedState last_move = plant_.current();
+  for (; extra < most && still < kStillSteps && running(); ++extra) {
+    Take(plant_.FallbackAction());
+    still = motion_ == 0 ? still + 1 : 0;
+    if (motion_ > kCreeping * fastest_) {
+      overdue = true;
+    } else {
+      // The clock stands while the robot creeps, which may be for long. What would run into a robot
+      // that is as good as at rest is no part of this check.
+      TimedState now = plant_.current();
+      --now.step;
+      plant_.MoveTo(std::move(now));
+    }
+    if (still == 0) last_move = plant_.current();
+  }
+  if (!running()) return;
+  ForgetLast(still);
+  plant_.MoveTo(std::move(last_move));
+
+  const bool rests = still == kStillSteps || WithinHorizon(still + 1) <= still;
+  if (rests ? !overdue : !overdue && GreatestChange(when_due, watched_) <= fastest_) return;
+  unrest_ = absl::StrCat(
+      "fallback.steps: after its ", *asked, " the fallback has not brought the robot to rest; ",
+      rests ? "it was checked for " : "nor has it after ", *asked + extra - still,
+      rests ? "" : ", which is as far as it was checked");
+}
+
+double Trial::greatest() const {
+  double greatest = running() ? 0 : kInfinity;
+  for (const std::vector<double>& step : violations_) greatest = std::max(greatest, Sum(step));
+  return greatest;
+}
+
+double Trial::score() const {
+  double total = 0;
+  for (const std::vector<double>& step : violations_) total += Sum(step);
+  return ViolationScore(greatest(), total / scenario_->source.horizon());
+}
+
+std::vector<std::string> Trial::broken() const {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < scenario_->constraint_names.size(); ++i) {
+    const auto breaks = [&](const std::vector<double>& step) { return step[i] > 0; };
+    if (!valid_ || std::ranges::any_of(violations_, breaks))
+      names.push_back(scenario_->constraint_names[i]);
+  }
+  return names;
+}
+
+}  // namespace feint

@@ -1,0 +1,76 @@
+#ifndef FEINT_CORE_CONTROL_TRIAL_H_
+#define FEINT_CORE_CONTROL_TRIAL_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/control/results.h"
+#include "core/scenario/plant.h"
+
+namespace feint {
+
+// A path that is rolled in double an action at a time, and held against the constraints. One that
+// turns invalid violates them infinitely.
+class Trial {
+ public:
+  // What ends the whole call, an interruption or a negative `fallback.steps`, goes to `fault`. No
+  // trial passes after that. The arguments must outlive this.
+  Trial(const Problem& problem, const TimedState& start, absl::Status& fault);
+
+  void Take(const absl::StatusOr<std::vector<double>>& action);
+
+  // `noise` has a row for every step of the horizon.
+  void Follow(std::span<const double> noise, int steps);
+
+  // These go on past `stop_when`, since a robot that is no longer controlled must still be safe. A
+  // fixed horizon ends them, since the model need not mean anything past it.
+  void FallBack(int steps);
+  void Coast(int steps);  // with every control as near to 0 as its limits allow
+
+  // Falls back, if the scenario can, for the steps that it asks for. If the robot is not at rest by
+  // then it goes on until it is, or for as long as can be afforded. At rest, nothing changes that
+  // the constraints read of the robot.
+  void FallBackToRest();
+
+  bool passed() const { return greatest() == 0; }
+  double greatest() const;  // violation in one step
+  double score() const;     // see ViolationScore
+  std::vector<std::string> broken() const;
+
+  // Whether the robot was ever not at rest.
+  bool moved() const { return fastest_ > 0; }
+
+  // Unless empty: the robot was still plainly moving when the fallback's steps were over.
+  const std::string& unrest() const { return unrest_; }
+
+  const Trajectory& path() const { return path_; }
+  int steps() const { return static_cast<int>(path_.actions.size()); }
+
+ private:
+  bool running() const { return valid_ && fault_->ok(); }
+  int WithinHorizon(int wanted) const;
+  int AffordableSteps(int asked) const;
+  void NoteMotion(std::span<const double> action);
+  void ForgetLast(int count);
+
+  const Problem* problem_;
+  const CompiledScenario* scenario_;
+  absl::Status* fault_;
+  Plant plant_;
+  int end_;  // T
+  Trajectory path_;
+  std::vector<std::vector<double>> violations_;  // by step, and then by constraint
+  bool valid_ = true;
+
+  // What the constraints read of the robot, the greatest change of any of it in the last step, and
+  // the greatest in any step. Changes within rounding count as 0.
+  std::vector<double> watched_;
+  double motion_ = 0;
+  double fastest_ = 0;
+  std::string unrest_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_TRIAL_H_

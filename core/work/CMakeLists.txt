@@ -1,0 +1,1 @@
+feint_layer(feint_work SOURCES work.cc)
