@@ -19,6 +19,7 @@ endfunction()
 add_subdirectory(core)
 add_subdirectory(core/files)
 add_subdirectory(core/plugin)
+add_subdirectory(generated)
 add_subdirectory(scenarios)
 
 add_subdirectory(server)
