@@ -7,9 +7,13 @@ feint_layer(feint_control
 feint_private_proto(feint_control plan.proto)
 
 feint_layer(feint_sampling FOLDER sampling
-  SOURCES answer.cc diagnostics.cc exact.cc guided.cc importance.cc reference_paths.cc
-          roll_blocks.cc tally.cc
+  SOURCES answer.cc diagnostics.cc exact.cc guided.cc guided_paths.cc importance.cc
+          reference_paths.cc roll_blocks.cc tally.cc
   USES feint_control)
+
+feint_layer(feint_particles FOLDER particles
+  SOURCES contest.cc particles.cc resampled_paths.cc
+  USES feint_sampling)
 
 feint_layer(feint_refine FOLDER refine
   SOURCES refine.cc search.cc sequence_paths.cc

@@ -128,17 +128,18 @@ absl::StatusOr<ActionResult> Decide(const Problem& problem, const Solvers& solve
   FEINT_RETURN_IF_ERROR(probabilities.status());
 
   const bool constrained = !scenario.constraints.empty();
+  const bool looks_at_plan = WatchesProgress(scenario) || request.return_paths() > 0;
   SafetyCheck check(problem, start, warnings);
   FEINT_ASSIGN_OR_RETURN(const auto until, check.ReserveTime(executor.deadline()));
-  const ActionQuery query{
-      .problem = problem,
-      .start = start,
-      .plan = plan,
-      .first_row = request.pending_actions_size() - int64_t{plan.pending()},
-      .return_paths = request.return_paths(),
-      .wants_noise = constrained || WatchesProgress(scenario) || request.return_paths() > 0,
-      .until = until,
-      .executor = executor};
+  const ActionQuery query{.problem = problem,
+                          .start = start,
+                          .plan = plan,
+                          .first_row = request.pending_actions_size() - int64_t{plan.pending()},
+                          .return_paths = request.return_paths(),
+                          .wants_noise = constrained || looks_at_plan,
+                          .wants_intended_noise = looks_at_plan,
+                          .until = until,
+                          .executor = executor};
   FEINT_ASSIGN_OR_RETURN(ActionResult result, warnings.Collect(solver->Act(query)));
   if (constrained) {
     FEINT_RETURN_IF_ERROR(check.MakeSafe(query, solvers, result));

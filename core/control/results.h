@@ -21,6 +21,13 @@ struct ValueEstimate {
   double kl_divergence = 0;
   double effective_sample_size = kInfinity;  // infinite if the figures were not sampled
   WeightSums::StandardErrors errors;
+
+  // Whether fewer than `enough` paths carry the weight, and that spoils the figures. On a long
+  // mission all resampled paths descend from a few, however well each step was sampled.
+  bool IsThinnerThan(double enough) const {
+    return effective_sample_size < enough && !well_resampled;
+  }
+  bool well_resampled = false;
 };
 
 // Consecutive states from `step`, with the action taken in each but the last.
@@ -63,6 +70,9 @@ struct ActionResult {
   // noise that give the best path, and the actions that the method means to take.
   std::vector<double> best_noise;
   std::vector<double> intended_noise;
+
+  // With constraints: the first rows of noise of further draws from the optimal policy.
+  std::vector<std::vector<double>> redraws;
 
   std::optional<Plan> plan;
   std::optional<Trajectory> planned_path;

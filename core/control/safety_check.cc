@@ -23,6 +23,7 @@ bool ConstraintsMove(const Problem& problem) {
          std::ranges::binary_search(scenario.violations.order, scenario.step);
 }
 
+// The best path stands for what the robot means to do after `action`.
 void AnswerWithBestPath(std::vector<double> action, ActionResult& result) {
   result.action = std::move(action);
   result.intended_noise = result.best_noise;
@@ -83,6 +84,15 @@ std::optional<Trial> SafetyCheck::EscapeAlong(std::span<const double> noise) {
 std::optional<Trial> SafetyCheck::TryTheMethod(ActionResult& result) {
   if (!result.no_weight.empty()) return std::nullopt;
   if (Trial own = Check(result.action); own.passed()) return own;
+  // The first draw that passes follows the optimal policy given safety, and so stays stealthy.
+  for (const std::vector<double>& row : result.redraws) {
+    absl::StatusOr<std::vector<double>> action = Plant(problem_, start_).Draw(row);
+    if (!action.ok() || *action == result.action) continue;
+    if (Trial redrawn = Check(action); redrawn.passed()) {
+      AnswerWithBestPath(*std::move(action), result);
+      return redrawn;
+    }
+  }
   absl::StatusOr<std::vector<double>> best = FirstAction(result.best_noise);
   if (!best.ok()) return std::nullopt;
   if (*best != result.action) {

@@ -21,11 +21,11 @@ class SafetyCheck {
   // When the method must be done, to leave time for the check before `deadline`.
   absl::StatusOr<Executor::Clock::time_point> ReserveTime(Executor::Clock::time_point deadline);
 
-  // Gives `result` the first of these that passes, and sets its `safety`: the method's action; the
-  // first action of the method's best path, since a mean of safe actions may not be safe; the
-  // fallback's. If none does, it is the action that violates least, and never more than the
-  // fallback. So the result has an action even if no path had weight. `query` is the one that
-  // `result` answers, and wanted its noise.
+  // Gives `result` the first of these that passes, and sets its `safety`: the method's action; a
+  // few more draws of it; the first action of the method's best path, since a mean of safe actions
+  // may not be safe; the fallback's. If none does, it is the action that violates least, and never
+  // more than the fallback. So the result has an action even if no path had weight. `query` is the
+  // one that `result` answers, and wanted its noise.
   absl::Status MakeSafe(const ActionQuery& query, const Solvers& solvers, ActionResult& result);
 
   // For a robot that has met `stop_when` and has a fallback: sets its `fallback_action`, and as its

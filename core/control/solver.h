@@ -41,7 +41,8 @@ struct ActionQuery {
   int64_t first_row;
 
   uint32_t return_paths;
-  bool wants_noise;  // see ActionResult::best_noise
+  bool wants_noise;           // see ActionResult::best_noise
+  bool wants_intended_noise;  // too
 
   // When to answer from the paths rolled so far. It leaves time for the safety check.
   Executor::Clock::time_point until;

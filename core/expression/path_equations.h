@@ -51,6 +51,9 @@ struct PathEquations {
   NodeId terminal_cost = kNoNode;
   NodeId stop = kNoNode;  // optional
 
+  // Optional, for resampling: a guess of the cost still to come from a state.
+  NodeId lookahead = kNoNode;
+
   // With constraints: whether those of the step that led to this state hold, and by how much they
   // fail. At the path's first step there is no such step, and they mean nothing.
   NodeId holds = kNoNode;

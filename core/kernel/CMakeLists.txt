@@ -1,8 +1,8 @@
 find_package(hwy CONFIG REQUIRED)
 
 # Highway compiles each of these once per instruction set, by having it include itself.
-set(vector_sources arrays.cc instructions.cc lattice.cc navigation.cc noise.cc regions.cc
-                   weights.cc)
+set(vector_sources arrays.cc instructions.cc lattice.cc navigation.cc noise.cc population.cc
+                   regions.cc weights.cc)
 set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 feint_layer(feint_kernel

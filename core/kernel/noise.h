@@ -22,7 +22,9 @@ enum class StreamPurpose : uint32_t {
   kAcceptance,
   kPlant,
   kEpisode,
-  kAudit
+  kAudit,
+  kResampling,
+  kRedraw
 };
 
 struct StreamKey {

@@ -57,14 +57,20 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
   Nodes results = {Guard(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
   results.insert(results.end(), path.results.begin(), path.results.end());
   if (path.log_ratio != kNoNode) results.push_back(path.log_ratio);
-  end = Program::Compile(graph, {.inputs = inputs, .outputs = results});
+  // Resampling needs the costs of the paths that have stopped, and then copies those paths.
+  const auto compile_end = [&](const Nodes& all) {
+    end = Program::Compile(graph, {all, results, stops() ? all.size() : 0});
+  };
+  compile_end(inputs);
   if (stops() && !end.timed_scalars.empty()) {
     end_times = end.timed_scalars;
     Nodes by_path(end_times.size());
     for (NodeId& input : by_path) input = graph.Input("time", kOnState);
     results = graph.Substitute(results, Pair(end_times, by_path));
-    end = Program::Compile(graph, {.inputs = Join({inputs, by_path}), .outputs = results});
+    compile_end(Join({inputs, by_path}));
   }
+  if (looks_ahead())
+    guess = Program::Compile(graph, {.inputs = inputs, .outputs = {path.lookahead}});
 
   advance.assign(step.outputs.begin(), step.outputs.begin() + carried());
   std::vector<bool> taken(step.registers);
@@ -79,7 +85,7 @@ double RolloutProgram::OperationCount(const Surroundings& surroundings) const {
   constexpr double kDraw = 4;
   constexpr double kSimulatorStep = 500;
   return step.OperationCount(surroundings) + kDraw * equations.noise.shape().size() +
-         (simulated() ? kSimulatorStep : 0);
+         guess.OperationCount(surroundings) + (simulated() ? kSimulatorStep : 0);
 }
 
 }  // namespace feint

@@ -9,15 +9,16 @@
 
 namespace feint {
 
-// The two programs that roll paths: one for a step, and one for their end.
+// The programs that roll paths: one for a step, one for their end, and perhaps one for a lookahead.
 //
 // A path *carries* its state, its auxiliary states and its cost so far, in that order. These are
-// the first inputs of both programs and the first outputs of `step`. An invalid path carries a cost
-// of NaN.
+// the first inputs of all the programs and the first outputs of `step`. An invalid path carries a
+// cost of NaN.
 struct RolloutProgram {
   RolloutProgram(Graph source, PathEquations path_equations);
 
   bool stops() const { return equations.stop != kNoNode; }
+  bool looks_ahead() const { return equations.lookahead != kNoNode; }
   bool simulated() const { return equations.next_state.empty(); }
   size_t carried() const { return equations.state.size() + equations.auxiliary.size() + 1; }
 
@@ -32,6 +33,9 @@ struct RolloutProgram {
 
   // (carried, end_times) -> (cost, results, log_ratio?)
   Program end;
+
+  // With a lookahead: (carried) -> (lookahead)
+  Program guess;
 
   // Paths that can stop end at different steps. These are the largest parts of their terminal cost
   // that depend on time alone, which are computed in double for each step: float cannot hold t.

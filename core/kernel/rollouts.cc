@@ -13,6 +13,9 @@ namespace feint {
 // One thread's working memory. Running paths fill the first `live_` lanes. When one stops, its
 // values go to the lane that the last running path vacates in the registers of the end program, and
 // that last path takes its place. So instructions never run for paths that have finished.
+//
+// In a population the paths that have stopped are resampled with the others, so their lanes may run
+// again. There a stream stays with its lane, and draws at every step.
 template <typename T>
 class Rollouts::Roller {
  public:
@@ -21,6 +24,7 @@ class Rollouts::Roller {
     for (int elapsed = 0; elapsed < rollouts.options_.steps && live_ > 0; ++elapsed) {
       Step(rollouts, elapsed);
       if (rollouts.program_.simulated()) rollouts.Simulate(elapsed, std::span(this, 1));
+      if (resamples_) Resample(rollouts, elapsed + 1);
     }
     End(rollouts.program_);
   }
@@ -38,7 +42,14 @@ class Rollouts::Roller {
     streams_.Start(rollouts.options_.key, first, count);
     live_ = count;
     if (reordered_) std::iota(paths_.begin(), paths_.end(), 0);
-    reordered_ = false;
+    resamples_ = rollouts.options_.resampling_weight.has_value();
+    reordered_ = resamples_;
+    if (resamples_) {
+      population_.Start(count, *rollouts.options_.resampling_weight, rollouts.options_.key, first);
+      if (program.looks_ahead())
+        guess_.Load(program.guess, rollouts.surroundings_, rollouts.guess_fixed_, count);
+      newly_stopped_ = false;
+    }
 
     Slot slot = 0;
     for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
@@ -58,7 +69,8 @@ class Rollouts::Roller {
     const size_t carried = program.carried();
     const size_t timed = program.step.timed_scalars.size();
     if (elapsed > 0) step_.Rename(program.advance);
-    streams_.Draw(program.equations.noise.shape(), live_, step_.slots() + carried);
+    streams_.Draw(program.equations.noise.shape(), resamples_ ? run_->count : live_,
+                  step_.slots() + carried);
     step_.SetTime(std::span(rollouts.step_timed_).subspan(elapsed * timed, timed));
     step_.Run(live_);
     if (elapsed == 0) {
@@ -74,6 +86,17 @@ class Rollouts::Roller {
         rollouts.options_.steps - elapsed > 2 * kStepsBetweenDrops) {
       DropCostly(program);
     }
+  }
+
+  // For a population, once `steps` whole steps have been rolled.
+  void Resample(const Rollouts& rollouts, int steps) {
+    if (live_ > 0 && steps < rollouts.options_.steps && population_.IsDue(steps)) {
+      FindPotentials(rollouts, steps);
+      if (population_.Weigh(steps, rollouts.program_.looks_ahead())) CopyParents(rollouts.program_);
+    }
+    if (run_->lineage == nullptr) return;
+    std::copy_n(paths_.begin(), run_->count, run_->lineage->emplace_back().begin());
+    std::iota(paths_.begin(), paths_.end(), 0);
   }
 
   // Adds a row for each path that can still have weight. Its state and action are finite, or its
@@ -111,8 +134,8 @@ class Rollouts::Roller {
 
   void End(const RolloutProgram& program) {
     RolledBlock& result = *run_->rolled;
-    for (size_t i = 0; i < program.carried(); ++i) std::copy_n(step_.output(i), live_, end_[i]);
-    end_.Run(run_->count);
+    RunEnd(program);
+    if (resamples_) DeliverAncestry(result);
     Deliver(end_.output(0), result.costs);
     for (size_t i = 0; i < result.results.size(); ++i)
       Deliver(end_.output(1 + i), result.results[i]);
@@ -122,6 +145,59 @@ class Rollouts::Roller {
   }
 
  private:
+  // As if the running paths ended now.
+  void RunEnd(const RolloutProgram& program) {
+    for (size_t i = 0; i < program.carried(); ++i) std::copy_n(step_.output(i), live_, end_[i]);
+    end_.Run(run_->count);
+  }
+
+  void FindPotentials(const Rollouts& rollouts, int steps) {
+    const RolloutProgram& program = rollouts.program_;
+    const size_t stopped = run_->count - live_;
+    std::copy_n(step_.output(program.carried() - 1), live_, population_.costs());
+    if (std::exchange(newly_stopped_, false)) {
+      RunEnd(program);
+      std::copy_n(end_.output(0) + live_, stopped, population_.costs() + live_);
+    }
+    if (!program.looks_ahead()) return;
+    const size_t timed = program.guess.timed_scalars.size();
+    for (size_t i = 0; i < program.carried(); ++i)
+      std::copy_n(step_.output(i), run_->count, guess_[i]);
+    guess_.SetTime(std::span(rollouts.guess_timed_).subspan(steps * timed, timed));
+    guess_.Run(live_);
+    std::fill_n(std::copy_n(guess_.output(0), live_, population_.guesses()), stopped, 0);
+  }
+
+  // Parents are in order, so the copies of running paths again fill the first lanes.
+  void CopyParents(const RolloutProgram& program) {
+    const size_t count = run_->count;
+    const size_t live = population_.ChildrenOfFirst(live_);
+    for (size_t i = 0; i < program.carried(); ++i) {
+      T* values = step_.output(i);
+      std::copy(end_[i] + live_, end_[i] + count, values + live_);
+      population_.Inherit(values);
+      std::copy(values + live, values + count, end_[i] + live);
+    }
+    if (live_ < count) {
+      population_.Inherit(population_.costs());
+      for (size_t i = 0; i < program.end_times.size(); ++i)
+        population_.Inherit(end_[program.carried() + i]);
+    }
+    population_.Inherit(paths_.data());
+    live_ = live;
+  }
+
+  void DeliverAncestry(RolledBlock& result) const {
+    for (size_t lane = 0; lane < run_->count; ++lane) {
+      result.log_ratios[lane] = population_.LogRatio(lane);
+      result.ancestry[lane] = population_.AncestryOf(lane, paths_[lane]);
+    }
+    for (Lanes<double>& actions : result.first_actions) {
+      const Lanes<double> by_origin = actions;
+      for (size_t lane = 0; lane < run_->count; ++lane) actions[lane] = by_origin[paths_[lane]];
+    }
+  }
+
   void RetireStopped(const Rollouts& rollouts, int elapsed) {
     const RolloutProgram& program = rollouts.program_;
     const size_t carried = program.carried();
@@ -131,6 +207,7 @@ class Rollouts::Roller {
     if (lanes.empty()) return;
 
     Vacate(program, lanes, step_.slots());
+    newly_stopped_ = true;
     const std::span<const double> times = rollouts.EndTimes(elapsed);
     for (size_t n = 0; n < lanes.size(); ++n) {
       if (std::isnan(stop[lanes[n]])) end_[carried - 1][live_ + n] = static_cast<T>(kNaN);
@@ -162,7 +239,7 @@ class Rollouts::Roller {
     }
     // From the highest lane down, so that a path moved from the end is one that goes on.
     for (size_t n = lanes.size(); n-- > 0;) {
-      streams_.Move(live_ + n, lanes[n]);
+      resamples_ ? population_.Swap(live_ + n, lanes[n]) : streams_.Move(live_ + n, lanes[n]);
       std::swap(paths_[live_ + n], paths_[lanes[n]]);
     }
     const size_t moved =
@@ -174,7 +251,8 @@ class Rollouts::Roller {
   }
 
   void Deliver(const T* values, Lanes<double>& by_path) const {
-    if (!reordered_) return static_cast<void>(std::copy_n(values, run_->count, by_path.data()));
+    if (!reordered_ || resamples_)
+      return static_cast<void>(std::copy_n(values, run_->count, by_path.data()));
     for (size_t lane = 0; lane < run_->count; ++lane) by_path[paths_[lane]] = values[lane];
   }
 
@@ -183,12 +261,17 @@ class Rollouts::Roller {
   Machine<T> end_;
   NoiseStreams streams_;
   size_t live_ = 0;
-  Lanes<uint16_t> paths_;  // the path in each lane
+  Lanes<uint16_t> paths_;  // the path in each lane or, in a population, where it began
   bool reordered_ = true;
   Lanes<uint16_t> dropped_paths_;
   size_t dropped_ = 0;
   Lanes<uint16_t> row_lanes_;  // of the rows that the simulator has
   size_t rows_ = 0;
+
+  bool resamples_ = false;
+  Population<T> population_;
+  Machine<T> guess_;
+  bool newly_stopped_ = false;  // since the population was last weighed
 };
 
 template <typename T>
@@ -225,6 +308,15 @@ Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options optio
     start.Set(equations.scheduled, options_.schedule.subspan(elapsed * equations.scheduled.size()));
     start.Run(program.step.tick);
     for (const NodeId id : program.step.timed_scalars) step_timed_.push_back(start[id]);
+  }
+  if (program.looks_ahead()) {
+    start.Run(program.guess.setup);
+    guess_fixed_ = start.Get(program.guess.fixed_scalars);
+    for (int elapsed = 0; elapsed < options_.steps; ++elapsed) {
+      set_clocks(elapsed);
+      start.Run(program.guess.tick);
+      for (const NodeId id : program.guess.timed_scalars) guess_timed_.push_back(start[id]);
+    }
   }
   if (!program.end_times.empty()) {
     const Nodes order = program.graph.Needed(program.end_times);
@@ -272,6 +364,8 @@ void Rollouts::RollTogether(std::span<const PathRun> runs) const {
   for (int elapsed = 0; elapsed < options_.steps; ++elapsed) {
     for (Roller<double>& roller : rollers) roller.Step(*this, elapsed);
     Simulate(elapsed, std::span(rollers));
+    if (!options_.resampling_weight) continue;
+    for (Roller<double>& roller : rollers) roller.Resample(*this, elapsed + 1);
   }
   for (Roller<double>& roller : rollers) roller.End(program_);
 }

@@ -3,12 +3,14 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "core/expression/evaluator.h"
 #include "core/kernel/block.h"
 #include "core/kernel/noise.h"
+#include "core/kernel/population.h"
 #include "core/kernel/rollout_program.h"
 
 namespace feint {
@@ -20,7 +22,8 @@ using ExternalStep = std::function<void(int elapsed, size_t count, std::span<dou
 // What became of the paths of one block, in the order of their indices.
 struct RolledBlock {
   Lanes<double> costs;       // NaN or -inf for an invalid path
-  Lanes<double> log_ratios;  // if the program has one
+  Lanes<double> log_ratios;  // if the program has one, or the paths are resampled
+  Lanes<Ancestry> ancestry;  // if they are resampled
 
   // Optional: one array for each of the equations' results.
   std::span<Lanes<double>> results;
@@ -37,6 +40,10 @@ struct PathRun {
   // A path that has paid more than this may be left unfinished. Its cost is then infinite, and its
   // results mean nothing.
   double most_cost = kInfinity;
+
+  // Optional, for resampled paths. For each step it receives, by the lane in which a path is after
+  // that step, the lane whose noise it took. The run's origins then mean nothing.
+  std::vector<Lanes<uint8_t>>* lineage = nullptr;
 };
 
 // All the paths from one state. Path i is the same whichever thread rolls it, and in whatever
@@ -56,6 +63,9 @@ class Rollouts {
     std::span<const double> schedule;  // `steps` rows of the scheduled inputs
     ExternalStep simulator;
     std::vector<Pattern> patterns;
+
+    // With this λ, each run is a Population. A path then depends on the run that it is in.
+    std::optional<double> resampling_weight;
   };
 
   // `start` is an evaluator of program.graph with the clocks and other shared inputs set. The
@@ -101,6 +111,8 @@ class Rollouts {
   // The scalars. `step_timed_` has one row per step.
   std::vector<double> step_fixed_;
   std::vector<double> step_timed_;
+  std::vector<double> guess_fixed_;
+  std::vector<double> guess_timed_;  // a row for each step too
   std::vector<double> end_fixed_;
   std::vector<double> end_timed_;
   std::vector<double> end_times_;  // a row for each step at which a path can end

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/control/grid/grid.h"
+#include "core/control/particles/particles.h"
 #include "core/control/refine/refine.h"
 #include "core/control/riccati/riccati.h"
 #include "core/control/sampling/factories.h"
@@ -29,6 +30,7 @@ constexpr ListedMethod kMethods[] = {
     {v1::METHOD_GRID, kGridTraits, MakeGrid},
     {v1::METHOD_RICCATI, kRiccatiTraits, WithoutTables<MakeRiccati>},
     {v1::METHOD_REFINE, kRefineTraits, WithoutTables<MakeRefine>},
+    {v1::METHOD_PARTICLES, kParticlesTraits, WithoutTables<MakeParticles>},
 };
 
 }  // namespace

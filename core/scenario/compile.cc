@@ -223,6 +223,10 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(CompileCost("terminal_cost", source_.terminal_cost(),
                                       source_.terminal_costs(), kAfterActing, out_.terminal_cost,
                                       out_.terminal_terms));
+    if (!source_.lookahead().empty()) {
+      FEINT_ASSIGN_OR_RETURN(out_.lookahead,
+                             builder_.Parse("lookahead", source_.lookahead(), kAfterActing));
+    }
     if (source_.stop_when().empty()) return absl::OkStatus();
     FEINT_ASSIGN_OR_RETURN(const NodeId stop,
                            builder_.Parse("stop_when", source_.stop_when(), kAfterActing));
@@ -387,10 +391,17 @@ class Compiler {
   }
 
   void MeasureStep() {
-    const Nodes terms = graph_.Needed(Join(
-        {out_.draw.roots, out_.clipped.roots, out_.disturbance_draws.roots, out_.next_state.roots,
-         out_.stage_cost.roots, out_.terminal_cost.roots, out_.stop.roots, out_.violations.roots,
-         out_.next_memory.roots, out_.fallback.roots}));
+    const Nodes terms = graph_.Needed(Join({out_.draw.roots,
+                                            out_.clipped.roots,
+                                            out_.disturbance_draws.roots,
+                                            out_.next_state.roots,
+                                            out_.stage_cost.roots,
+                                            out_.terminal_cost.roots,
+                                            out_.stop.roots,
+                                            out_.violations.roots,
+                                            out_.next_memory.roots,
+                                            out_.fallback.roots,
+                                            {out_.lookahead}}));
     out_.step_terms = terms.size();
     for (const NodeId id : terms) {
       const Node& node = graph_[id];

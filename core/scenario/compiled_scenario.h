@@ -66,8 +66,9 @@ struct CompiledScenario {
 
   // Adds to `copy` one step of a path that draws its controls from `noise_values`, in the order of
   // noise.all(), with every disturbance at its mean. Its results are the sums of the named cost
-  // terms. The constraints are in `holds` and `violation`, and not yet in the costs.
-  PathEquations NominalPath(Graph& copy, const Nodes& noise_values) const;
+  // terms. The constraints are in `holds` and `violation`, and not yet in the costs. `guess`, if
+  // given, is its lookahead.
+  PathEquations NominalPath(Graph& copy, const Nodes& noise_values, NodeId guess = kNoNode) const;
 
   // For a method that knows only the state: a FAILED_PRECONDITION that names what else is used.
   absl::Status RequireStateAlone(absl::string_view method) const;
@@ -111,6 +112,7 @@ struct CompiledScenario {
   Formulas stage_cost;  // both with their named terms
   Formulas terminal_cost;
   Formulas stop;  // empty without stop_when
+  NodeId lookahead = kNoNode;
 
   // A root for each name, which is 0 where the name has no term of that kind.
   std::vector<std::string> term_names;  // sorted

@@ -38,9 +38,10 @@ void AddTerms(const CompiledScenario& scenario, const Graph::Replacements& actin
 // Paths carry only the memory that they read, which leaves out any that only at_start() does.
 void AddMemory(const CompiledScenario& scenario, const Nodes& next, const Graph& graph,
                PathEquations& path) {
-  Nodes roots = Join({path.action,
-                      path.next_state,
-                      {path.stage_cost, path.terminal_cost, path.stop, path.violation}});
+  Nodes roots =
+      Join({path.action,
+            path.next_state,
+            {path.stage_cost, path.terminal_cost, path.stop, path.violation, path.lookahead}});
   std::vector<bool> carried(next.size());
   for (size_t known = 0; known < roots.size();) {
     known = roots.size();
@@ -56,8 +57,9 @@ void AddMemory(const CompiledScenario& scenario, const Nodes& next, const Graph&
 
 }  // namespace
 
-PathEquations CompiledScenario::NominalPath(Graph& copy, const Nodes& noise_values) const {
-  PathEquations path{.state = state, .noise = noise, .clocks = {step, elapsed}};
+PathEquations CompiledScenario::NominalPath(Graph& copy, const Nodes& noise_values,
+                                            NodeId guess) const {
+  PathEquations path{.state = state, .noise = noise, .clocks = {step, elapsed}, .lookahead = guess};
   // Where continuous noise is added, the last bit of a quotient cannot matter.
   const auto relaxed = [&](Nodes roots) {
     for (NodeId& root : roots) {

@@ -282,11 +282,11 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   response.set_summary(SummaryOf(response));
   errors.Warn(warnings);
   if (auditor.thinnest() < kEnoughPaths) {
-    warnings.Add(
-        "sample size",
-        absl::StrFormat("a value rests on an effective sample size of only %.1f, too thin to "
-                        "trust the likelihood ratios, though the p-values hold; raise samples",
-                        auditor.thinnest()));
+    warnings.Add("sample size",
+                 absl::StrFormat(
+                     "a value rests on an effective sample size of only %.1f, too thin to "
+                     "trust the likelihood ratios, though the p-values hold; raise samples, or %s",
+                     auditor.thinnest(), RemedyOfThinness(solvers.traits(problem.method))));
   }
   return Diagnosed(std::move(response), std::move(warnings));
 }

@@ -52,13 +52,13 @@ absl::StatusOr<Diagnosed<WeightSums>> RollCosts(const Problem& problem, const So
 
 absl::StatusOr<Diagnosed<CostSample>> CostSample::Roll(const Problem& problem,
                                                        const Solvers& solvers,
-                                                       const TimedState& start,
+                                                       const TimedState& start, bool needs_weight,
                                                        Executor& executor) {
   CostSample sample;
   Warnings warnings;
-  FEINT_ASSIGN_OR_RETURN(sample.sums_,
-                         warnings.Collect(RollCosts(problem, solvers, start, /*needs_weight=*/true,
-                                                    sample.costs_, executor)));
+  FEINT_ASSIGN_OR_RETURN(
+      sample.sums_,
+      warnings.Collect(RollCosts(problem, solvers, start, needs_weight, sample.costs_, executor)));
 
   const auto valid = static_cast<double>(sample.sums_.paths - sample.sums_.invalid);
   std::vector<double> shares(sample.chunks());
@@ -143,10 +143,15 @@ absl::StatusOr<CostSample::Reweighted> CostSample::Reweight(double kl_weight,
     }
   }
   for (Shares& shares : total.shares) {
+    if (!total.sums.has_weight()) break;
     shares = {std::min(shares.below / total.sums.sum, 1.0),
               std::min(shares.at_most / total.sums.sum, 1.0)};
   }
   return total;
+}
+
+const char* RemedyOfThinness(const MethodTraits& method) {
+  return method.resamples ? "give the scenario a close lookahead" : "set method: particles";
 }
 
 absl::StatusOr<double> SignificanceOf(bool given, double significance) {

@@ -36,9 +36,10 @@ class CostSample {
     std::vector<Shares> shares;  // by threshold
   };
 
-  // Fails if no path has weight.
+  // Fails as RollCosts does.
   static absl::StatusOr<Diagnosed<CostSample>> Roll(const Problem& problem, const Solvers& solvers,
-                                                    const TimedState& start, Executor& executor);
+                                                    const TimedState& start, bool needs_weight,
+                                                    Executor& executor);
 
   uint64_t size() const { return costs_.size(); }
 
@@ -67,6 +68,9 @@ class CostSample {
   WeightSums sums_;
   double mean_ = 0;
 };
+
+// What a warning of too few effective paths advises, besides more of them.
+const char* RemedyOfThinness(const MethodTraits& method);
 
 // The request's significance level, or the default.
 absl::StatusOr<double> SignificanceOf(bool given, double significance);

@@ -57,7 +57,8 @@ class Evaluation {
   // Rolls the reference, and places the best test's threshold for each significance level.
   absl::Status Sample() {
     FEINT_ASSIGN_OR_RETURN(
-        sample_, warnings_.Collect(CostSample::Roll(problem_, solvers_, start_, executor_)));
+        sample_, warnings_.Collect(CostSample::Roll(problem_, solvers_, start_,
+                                                    /*needs_weight=*/!Resamples(), executor_)));
     for (const double level : levels_) {
       FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
       thresholds_.push_back(sample_->Quantile(level));
@@ -78,7 +79,7 @@ class Evaluation {
   }
 
   absl::StatusOr<Diagnosed<ValueEstimate>> EstimateFor(double kl_weight) const {
-    if (!solvers_.traits(problem_.method).solves_backward) {
+    if (!solvers_.traits(problem_.method).has_own_values()) {
       FEINT_ASSIGN_OR_RETURN(const CostSample::Reweighted tilted,
                              sample_->Reweight(kl_weight, {}, executor_));
       return Diagnosed(EstimateOf(tilted.sums, kl_weight));
@@ -110,23 +111,41 @@ class Evaluation {
     point.set_error_bound(std::exp(-estimate.kl_divergence) / 2);
     if (!sample_) return AddDisturbedPower(kl_weight, point);
 
-    FEINT_ASSIGN_OR_RETURN(const CostSample::Reweighted agent,
+    FEINT_ASSIGN_OR_RETURN(CostSample::Reweighted agent,
                            sample_->Reweight(kl_weight, thresholds_, executor_));
-    point.set_zero_cost_probability(agent.shares.back().at_most - agent.shares.back().below);
-    point.set_effective_sample_size(agent.sums.EffectiveSampleSize());
+    const ValueEstimate whole = EstimateOf(agent.sums, kl_weight);
+    if (Resamples() && whole.IsThinnerThan(kEnoughForPower)) {
+      AddUnseenPaths(std::exp((estimate.value - whole.value) / kl_weight), agent);
+    } else {
+      point.set_zero_cost_probability(agent.shares.back().at_most - agent.shares.back().below);
+    }
+    const ValueEstimate& basis = Resamples() ? estimate : whole;
+    point.set_effective_sample_size(basis.effective_sample_size);
     point.set_audit_power(agent.shares[0].below);
     SetPowers([&](size_t level) { return Power(agent, level); }, point);
-    if (point.effective_sample_size() < kEnoughForPower) {
+    if (basis.IsThinnerThan(kEnoughForPower)) {
       warnings_.Add(
           context + "sample size",
           absl::StrFormat(
-              "%sthe effective sample size is only %.1f, too thin to trust; raise samples", context,
-              point.effective_sample_size()));
+              "%sthe effective sample size is only %.1f, too thin to trust; raise samples, or %s",
+              context, point.effective_sample_size(),
+              RemedyOfThinness(solvers_.traits(problem_.method))));
     }
     return absl::OkStatus();
   }
 
  private:
+  bool Resamples() const { return solvers_.traits(problem_.method).resamples; }
+
+  // The reference's paths have found only `seen` of the optimal policy's weight. They cover all
+  // that a test passes, so the rest is on paths that every test flags.
+  static void AddUnseenPaths(double seen, CostSample::Reweighted& agent) {
+    for (CostSample::Shares& shares : agent.shares) {
+      for (double* share : {&shares.below, &shares.at_most})
+        *share = std::max(1 - seen * (1 - *share), 0.0);
+    }
+  }
+
   void SetPowers(const auto& power_at, v1::EvaluateResponse::Point& point) const {
     point.set_detection_power(power_at(0));
     for (size_t i = 1; i < levels_.size(); ++i) {
@@ -207,11 +226,12 @@ absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
 
   std::vector<double> weights(request.kl_weights().begin(), request.kl_weights().end());
   if (request.has_kl_budget()) {
-    const auto spent = [&](double kl_weight) -> absl::StatusOr<double> {
+    const auto spent = [&](double kl_weight) -> absl::StatusOr<Divergence> {
       Warnings of_trial;  // those of the weight that is found are given with its point
       FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,
                              of_trial.Collect(evaluation.EstimateFor(kl_weight)));
-      return estimate.kl_divergence;
+      const bool own_paths = solvers.traits(problem.method).has_own_values();
+      return Divergence{estimate.kl_divergence, own_paths ? estimate.errors.kl_divergence : 0};
     };
     FEINT_ASSIGN_OR_RETURN(const BudgetMatch found,
                            FindKlWeight(request.kl_budget(), problem.kl_weight, spent));

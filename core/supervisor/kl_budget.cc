@@ -9,19 +9,23 @@
 namespace feint {
 
 absl::StatusOr<BudgetMatch> FindKlWeight(
-    double budget, double guess, absl::FunctionRef<absl::StatusOr<double>(double)> divergence) {
+    double budget, double guess, absl::FunctionRef<absl::StatusOr<Divergence>(double)> divergence) {
   constexpr double kFarthest = 64;  // from the guess, in log λ
   constexpr double kLargestLog = 700;
   constexpr double kTolerance = 1e-6;
+  constexpr double kShareOfError = 0.5;
   constexpr int kHalvings = 60;
   const auto weight = [&](double log) {
     return std::exp(std::clamp(log, -kLargestLog, kLargestLog));
   };
 
   absl::Status unsolved;
+  double error = 0;  // of the latest
   const auto spent_at = [&](double kl_weight) -> absl::StatusOr<double> {
-    absl::StatusOr<double> spent = divergence(kl_weight);
-    if (!absl::IsFailedPrecondition(spent.status())) return spent;
+    const absl::StatusOr<Divergence> spent = divergence(kl_weight);
+    error = spent.ok() ? spent->standard_error : 0;
+    if (spent.ok()) return spent->nats;
+    if (!absl::IsFailedPrecondition(spent.status())) return spent.status();
     unsolved.Update(spent.status());
     return std::numeric_limits<double>::infinity();
   };
@@ -48,13 +52,14 @@ absl::StatusOr<BudgetMatch> FindKlWeight(
     const double middle = (near + far) / 2;
     result.kl_weight = weight(middle);
     FEINT_ASSIGN_OR_RETURN(spent, spent_at(result.kl_weight));
-    if (std::abs(spent - budget) <= kTolerance * budget) return result;
+    if (std::abs(spent - budget) <= std::max(kTolerance * budget, kShareOfError * error))
+      return result;
     (crossed(spent) ? far : near) = middle;
   }
   // The divergence jumps past the budget, as where solutions end. The larger weight is within it.
   result.kl_weight = weight(std::max(near, far));
-  FEINT_ASSIGN_OR_RETURN(spent, divergence(result.kl_weight));
-  if (spent < 0.999 * budget) result.limit = spent;
+  FEINT_ASSIGN_OR_RETURN(const Divergence last, divergence(result.kl_weight));
+  if (last.nats + 3 * last.standard_error < 0.999 * budget) result.limit = last.nats;
   return result;
 }
 

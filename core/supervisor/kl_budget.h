@@ -16,10 +16,16 @@ struct BudgetMatch {
   std::optional<double> limit;
 };
 
-// Finds the λ at which `divergence`, which never rises with λ, is `budget`. Starts at `guess`.
-// A λ at which `divergence` is a FAILED_PRECONDITION is too small to have a solution.
+struct Divergence {
+  double nats;
+  double standard_error = 0;  // where each λ has paths of its own
+};
+
+// Finds the λ at which `divergence`, which never rises with λ but for its error, is `budget`.
+// Starts at `guess`. A λ at which `divergence` is a FAILED_PRECONDITION is too small to have a
+// solution.
 absl::StatusOr<BudgetMatch> FindKlWeight(
-    double budget, double guess, absl::FunctionRef<absl::StatusOr<double>(double)> divergence);
+    double budget, double guess, absl::FunctionRef<absl::StatusOr<Divergence>(double)> divergence);
 
 }  // namespace feint
 

@@ -96,12 +96,13 @@ absl::StatusOr<RankScores> MotiveTest::Rank(const LoggedPath& log, const Recover
 
 absl::StatusOr<double> MotiveTest::ValueAt(const TimedState& at, bool matters) {
   ValueEstimate estimate;
-  if (reference_ && reference_->start == at && !solvers_.traits(problem_.method).solves_backward) {
+  if (reference_ && reference_->start == at && !solvers_.traits(problem_.method).has_own_values()) {
     estimate = EstimateOf(reference_->sums, problem_.kl_weight);
   } else {
     FEINT_ASSIGN_OR_RETURN(estimate, values_.At(at));
   }
-  if (matters) thinnest_ = std::min(thinnest_, estimate.effective_sample_size);
+  if (matters && !estimate.well_resampled)
+    thinnest_ = std::min(thinnest_, estimate.effective_sample_size);
   return estimate.value;
 }
 

@@ -11,7 +11,7 @@ absl::StatusOr<ValueFunction*> PathValues::SolutionFor(const TimedState& at) {
   if (solution_ == nullptr || !solution_->Spans(at)) {
     solution_ = nullptr;
     const v1::Method name =
-        solvers_.traits(problem_.method).solves_backward ? problem_.method : v1::METHOD_IMPORTANCE;
+        solvers_.traits(problem_.method).has_own_values() ? problem_.method : v1::METHOD_IMPORTANCE;
     FEINT_ASSIGN_OR_RETURN(const Solver* method, solvers_.Get(name));
     FEINT_ASSIGN_OR_RETURN(solution_, method->Solve(problem_, at, executor_));
   }

@@ -11,8 +11,8 @@
 
 namespace feint {
 
-// The optimal value along logged paths, by the problem's method if that solves for it and otherwise
-// by sampling. The arguments must outlive this. For one thread at a time.
+// The optimal value along logged paths, by the problem's method if that has values of its own, and
+// otherwise from reference paths. The arguments must outlive this. For one thread at a time.
 class PathValues {
  public:
   PathValues(const Problem& problem, const Solvers& solvers, Executor& executor, Warnings& warnings)

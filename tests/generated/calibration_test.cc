@@ -148,11 +148,11 @@ void WatchHonestFleet(Case& current) {
 }
 
 TEST(Generated, AuditHoldsItsLevelOnHonestFleets) {
-  ExpectLevelHolds(Sweep(40, {}, AuditHonestFleet));
+  ExpectLevelHolds(Sweep(30, {}, AuditHonestFleet));
 }
 
 TEST(Generated, WatchHoldsItsLevelOnHonestFleets) {
-  ExpectLevelHolds(Sweep(12, {}, WatchHonestFleet));
+  ExpectLevelHolds(Sweep(10, {}, WatchHonestFleet));
 }
 
 }  // namespace

@@ -185,6 +185,10 @@ class Generator {
       cost = dice_.OneOf({cost, Abs(to_goal), Exceeds(0.5, Abs(x_.back())), reward});
     }
     non_negative_ = !hostile_ && cost.text() != reward.text();
+    // A lookahead may be of use, misleading, or not a number.
+    if (dice_.Chance(0.3))
+      Set("lookahead",
+          Yaml(dice_.OneOf({2 * cost, 0.3 * to_goal, Where(Exceeds(x_[0], 1), INFINITY, 0)})));
     const int kind = dice_.Whole(0, 3);
     if (kind == 0) return Set("terminal_cost", Yaml(3 * cost));
     if (kind == 1) return Set("stage_cost", Yaml(cost));
@@ -244,7 +248,7 @@ class Generator {
   }
 
   void ListMethods() {
-    std::vector<std::string>& methods = robot_.methods = {"importance", "refine"};
+    std::vector<std::string>& methods = robot_.methods = {"importance", "particles", "refine"};
     if (non_negative_) methods.emplace_back("exact");
     if (robot_.reference.gaussian) methods.emplace_back("guided");
     if (linear_) methods.emplace_back("riccati");

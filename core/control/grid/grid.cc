@@ -200,8 +200,9 @@ class Grid : public Solver {
     FEINT_ASSIGN_OR_RETURN(const Tally tally,
                            TallyForAction(query, candidates, query.problem.samples));
     Warnings warnings;
-    FEINT_ASSIGN_OR_RETURN(ActionResult result,
-                           warnings.Collect(SelectAction(query, candidates, tally)));
+    FEINT_ASSIGN_OR_RETURN(
+        ActionResult result,
+        warnings.Collect(SelectAction(query, candidates, tally, "raise samples or kl_weight")));
 
     const CostToGo ahead = CostToGoAt(backup, query.start);
     if (std::isfinite(ahead.value)) result.estimate = ToEstimate(ahead, query.problem.kl_weight);

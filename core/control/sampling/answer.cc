@@ -14,6 +14,21 @@ namespace {
 // With fewer effective paths the answer is one lucky path, not a draw from the optimal policy.
 constexpr double kCollapsed = 5;
 
+void AddNoise(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
+              ActionResult& result) {
+  const Problem& problem = query.problem;
+  result.best_noise = paths.Noise(tally.cheapest.path, query.start.steps());
+  for (const Tally::Pick& redrawn : tally.redrawn) {
+    if (redrawn.cost < kInfinity) result.redraws.push_back(paths.Noise(redrawn.path, 1));
+  }
+  if (!query.wants_intended_noise) return;
+  const bool mean = problem.selection == v1::SELECTION_MEAN && paths.Features() > 0;
+  result.intended_noise =
+      mean ? tally.mean_features
+           : paths.Noise(tally.Chosen(problem.selection).path, query.start.steps());
+  result.intended_noise.resize(result.best_noise.size());
+}
+
 absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
                          ActionResult& result, Warnings& warnings) {
   const uint32_t chosen = tally.Chosen(query.problem.selection).path;
@@ -35,18 +50,26 @@ absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, con
 
 }  // namespace
 
+TallyOptions OptionsForAction(const ActionQuery& query, uint64_t samples) {
+  const Problem& problem = query.problem;
+  const bool may_redraw =
+      problem.selection == v1::SELECTION_SAMPLE && !problem.scenario->constraints.empty();
+  return {.samples = samples,
+          .truncate_at = query.until,
+          .mean_action = problem.selection == v1::SELECTION_MEAN,
+          .enough_effective = problem.target_effective_sample_size,
+          .redraws = may_redraw ? Tally::kMostRedraws : 0};
+}
+
 absl::StatusOr<Tally> TallyForAction(const ActionQuery& query, const PathSampler& paths,
                                      uint64_t samples) {
-  return TallyPaths(paths, query.problem, query.start.step,
-                    {.samples = samples,
-                     .truncate_at = query.until,
-                     .mean_action = query.problem.selection == v1::SELECTION_MEAN,
-                     .enough_effective = query.problem.target_effective_sample_size},
+  return TallyPaths(paths, query.problem, query.start.step, OptionsForAction(query, samples),
                     query.executor);
 }
 
 absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
-                                                     const PathSampler& paths, const Tally& tally) {
+                                                     const PathSampler& paths, const Tally& tally,
+                                                     const char* remedy) {
   const Problem& problem = query.problem;
   const WeightSums& sums = tally.sums;
   if (!sums.has_weight()) {
@@ -61,7 +84,7 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
 
   const Tally::Pick& chosen = tally.Chosen(problem.selection);
   const auto count = static_cast<double>(sums.paths);
-  ActionResult result{.estimate = EstimateOf(sums, problem.kl_weight),
+  ActionResult result{.estimate = EstimateOf(tally, problem.kl_weight),
                       .samples = sums.paths,
                       .invalid_samples = sums.invalid,
                       .effective_sample_size = sums.EffectiveSampleSize(),
@@ -77,11 +100,11 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
                                             ? plant.Clip(tally.mean_action)
                                             : plant.Draw(paths.Noise(chosen.path, 1)));
   Warnings warnings;
-  if (!tally.accepted && sums.EffectiveSampleSize() < std::min(kCollapsed, count / 2)) {
+  if (!tally.accepted && result.estimate.IsThinnerThan(std::min(kCollapsed, count / 2))) {
     warnings.Add("sample size",
                  absl::StrFormat("the effective sample size collapsed to %.1f of %d paths, so the "
-                                 "action and figures are rough; raise samples or kl_weight",
-                                 sums.EffectiveSampleSize(), sums.paths));
+                                 "action and figures are rough; %s",
+                                 sums.EffectiveSampleSize(), sums.paths, remedy));
   }
   warnings.Merge(CheckValidity(sums));
   return Diagnosed(std::move(result), std::move(warnings));
@@ -89,17 +112,12 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
 
 absl::StatusOr<Diagnosed<ActionResult>> AnswerFromPaths(const ActionQuery& query,
                                                         const PathSampler& paths,
-                                                        const Tally& tally) {
+                                                        const Tally& tally, const char* remedy) {
   Warnings warnings;
-  FEINT_ASSIGN_OR_RETURN(ActionResult result, warnings.Collect(SelectAction(query, paths, tally)));
+  FEINT_ASSIGN_OR_RETURN(ActionResult result,
+                         warnings.Collect(SelectAction(query, paths, tally, remedy)));
   if (!result.no_weight.empty()) return Diagnosed(std::move(result), std::move(warnings));
-  if (query.wants_noise) {
-    result.best_noise = paths.Noise(tally.cheapest.path, query.start.steps());
-    const bool mean = query.problem.selection == v1::SELECTION_MEAN && paths.Features() > 0;
-    result.intended_noise =
-        mean ? tally.mean_features
-             : paths.Noise(tally.Chosen(query.problem.selection).path, query.start.steps());
-  }
+  if (query.wants_noise) AddNoise(query, paths, tally, result);
   warnings.Merge(CheckRollouts(query.problem, query.start, paths, tally));
   if (query.return_paths > 0) {
     FEINT_RETURN_IF_ERROR(ReturnPaths(query, paths, tally, result, warnings));

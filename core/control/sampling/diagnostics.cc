@@ -1,5 +1,7 @@
 #include "core/control/sampling/diagnostics.h"
 
+#include <cmath>
+
 #include "absl/strings/str_format.h"
 #include "core/control/replay.h"
 
@@ -9,6 +11,23 @@ ValueEstimate EstimateOf(const WeightSums& sums, double kl_weight) {
   if (!sums.has_weight()) return {kInfinity, kInfinity, 0, 0};
   return {sums.Value(kl_weight), sums.ExpectedCost(), sums.KlDivergence(kl_weight),
           sums.EffectiveSampleSize(), sums.Errors(kl_weight)};
+}
+
+ValueEstimate EstimateOf(const Tally& tally, double kl_weight) {
+  // The delta method's variance is too small by about this over the effective sample size, as a
+  // share. That matters for families, of which a long mission leaves only a few.
+  constexpr double kFewFamilies = 6;
+  // Enough paths at every step, and a value whose error is a small share of the divergence.
+  constexpr double kWideEnough = 100;
+  constexpr double kSmallError = 0.03;
+  ValueEstimate estimate = EstimateOf(tally.sums, kl_weight);
+  if (tally.strain == 0) return estimate;
+  auto& [of_value, of_cost, of_divergence] = estimate.errors;
+  const double widening = std::sqrt(1 + kFewFamilies / estimate.effective_sample_size);
+  for (double* error : {&of_value, &of_cost, &of_divergence}) *error *= widening;
+  estimate.well_resampled = tally.sums.sum * tally.sums.sum / tally.strain >= kWideEnough &&
+                            of_value <= kSmallError * kl_weight * estimate.kl_divergence;
+  return estimate;
 }
 
 Warnings CheckValidity(const WeightSums& sums) {

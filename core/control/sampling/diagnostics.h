@@ -10,6 +10,9 @@ namespace feint {
 
 ValueEstimate EstimateOf(const WeightSums& sums, double kl_weight);
 
+// The same, with what resampling shows besides.
+ValueEstimate EstimateOf(const Tally& tally, double kl_weight);
+
 // Warns of paths that were invalid.
 Warnings CheckValidity(const WeightSums& sums);
 

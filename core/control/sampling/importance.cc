@@ -12,17 +12,13 @@ namespace {
 // Estimates at one step share their random numbers, so the errors of nearby states nearly cancel.
 class SampledValueFunction : public ValueFunction {
  public:
-  SampledValueFunction(const RolloutProgram& program, const Problem& problem, Executor& executor)
-      : program_(program), problem_(problem), executor_(executor) {}
+  SampledValueFunction(const Importance& method, const Problem& problem, Executor& executor)
+      : method_(method), problem_(problem), executor_(executor) {}
 
   bool Spans(const TimedState& /*at*/) const override { return true; }
 
   absl::StatusOr<Diagnosed<ValueEstimate>> At(const TimedState& at) override {
-    const ReferencePaths paths(program_, problem_, at);
-    FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyPaths(paths, problem_, at.step,
-                                                         {.samples = problem_.samples}, executor_));
-    return Diagnosed(EstimateOf(tally.sums, problem_.kl_weight),
-                     CheckRollouts(problem_, at, paths, tally));
+    return method_.EstimateValue(problem_, at, executor_);
   }
 
   absl::StatusOr<Diagnosed<double>> ActionValue(const TimedState& at,
@@ -42,7 +38,7 @@ class SampledValueFunction : public ValueFunction {
   }
 
  private:
-  const RolloutProgram& program_;
+  const Importance& method_;
   const Problem& problem_;
   Executor& executor_;
 };
@@ -64,7 +60,16 @@ absl::StatusOr<Diagnosed<ActionResult>> Importance::Act(const ActionQuery& query
 absl::StatusOr<std::unique_ptr<ValueFunction>> Importance::Solve(const Problem& problem,
                                                                  const TimedState& /*start*/,
                                                                  Executor& executor) const {
-  return std::make_unique<SampledValueFunction>(program_, problem, executor);
+  return std::make_unique<SampledValueFunction>(*this, problem, executor);
+}
+
+absl::StatusOr<Diagnosed<ValueEstimate>> Importance::EstimateValue(const Problem& problem,
+                                                                   const TimedState& at,
+                                                                   Executor& executor) const {
+  const ReferencePaths paths(program_, problem, at);
+  FEINT_ASSIGN_OR_RETURN(const Tally tally, TallyPaths(paths, problem, at.step,
+                                                       {.samples = problem.samples}, executor));
+  return Diagnosed(EstimateOf(tally, problem.kl_weight), CheckRollouts(problem, at, paths, tally));
 }
 
 absl::StatusOr<const RolloutProgram*> ReferenceProgram(const Solvers& solvers) {

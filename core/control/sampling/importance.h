@@ -10,7 +10,8 @@
 namespace feint {
 
 // The paper's Algorithm 1: roll paths under the reference, weigh each by exp(-C/λ), draw one, and
-// return its first action. The other sampling methods differ from it only in how they act.
+// return its first action. The other sampling methods differ from it in how they act, or estimate a
+// value.
 class Importance : public Solver {
  public:
   explicit Importance(RolloutProgram program) : program_(std::move(program)) {}
@@ -19,6 +20,11 @@ class Importance : public Solver {
   absl::StatusOr<std::unique_ptr<ValueFunction>> Solve(const Problem& problem,
                                                        const TimedState& start,
                                                        Executor& executor) const override;
+
+  // What its ValueFunction gives at a state where the path has not stopped.
+  virtual absl::StatusOr<Diagnosed<ValueEstimate>> EstimateValue(const Problem& problem,
+                                                                 const TimedState& at,
+                                                                 Executor& executor) const;
 
   const RolloutProgram& program() const { return program_; }
 

@@ -2,6 +2,7 @@
 #define FEINT_CORE_CONTROL_SAMPLING_PATH_SAMPLER_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -25,6 +26,10 @@ class PathSampler {
 
   // For one that wants large batches: the rollouts, to be rolled together.
   virtual const Rollouts* Batched() const { return nullptr; }
+
+  // For paths that are resampled: the most that one population may have, a power of 2. Each run is
+  // then a population, and has log ratios and an ancestry.
+  virtual std::optional<size_t> PopulationSize() const { return std::nullopt; }
 
   // The standard noise that the reference was fed on a path's first steps, a row for each, from
   // which the path can be replayed in double.

@@ -46,10 +46,11 @@ absl::StatusOr<RolloutProgram> CompileReferencePaths(const CompiledScenario& sce
 ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& problem,
                                const TimedState& at, StreamPurpose purpose,
                                std::span<const double> schedule,
-                               std::vector<Rollouts::Pattern> patterns)
+                               std::vector<Rollouts::Pattern> patterns, bool resampled)
     : key_(StreamOf(problem, at.step, purpose)),
       shape_(program.equations.noise.shape()),
       steps_(at.steps()),
+      simulator_(problem.scenario->simulator.get()),
       problem_(problem),
       at_(at),
       rollouts_(program, problem.MakeEvaluator(program.graph, at),
@@ -58,10 +59,10 @@ ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& pro
                  .key = key_,
                  .schedule = schedule,
                  .simulator = SimulatorFrom(problem.scenario->simulator.get(), at.step),
-                 .patterns = std::move(patterns)}),
+                 .patterns = std::move(patterns),
+                 .resampling_weight = resampled ? std::optional(problem.kl_weight) : std::nullopt}),
       operations_(rollouts_.OperationsPerPath()),
-      results_(program.equations.results.size()),
-      simulator_(problem.scenario->simulator.get()) {}
+      results_(program.equations.results.size()) {}
 
 ReferencePaths::LeastCosts ReferencePaths::ProveLeastCosts() const {
   const CompiledScenario& scenario = *problem_.scenario;

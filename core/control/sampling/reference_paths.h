@@ -26,7 +26,7 @@ class ReferencePaths : public PathSampler {
   ReferencePaths(const RolloutProgram& program, const Problem& problem, const TimedState& at,
                  StreamPurpose purpose = StreamPurpose::kPaths,
                  std::span<const double> schedule = {},
-                 std::vector<Rollouts::Pattern> patterns = {});
+                 std::vector<Rollouts::Pattern> patterns = {}, bool resampled = false);
 
   double OperationsPerPath() const override { return operations_; }
   void Roll(const PathRun& run, Precision precision) const override {
@@ -59,6 +59,7 @@ class ReferencePaths : public PathSampler {
   const StreamKey key_;
   const NoiseShape shape_;
   const size_t steps_;
+  const SimulatorPool* const simulator_;
 
  private:
   const Problem& problem_;
@@ -66,7 +67,6 @@ class ReferencePaths : public PathSampler {
   const Rollouts rollouts_;
   const double operations_;
   const size_t results_;
-  const SimulatorPool* const simulator_;
 };
 
 // For a Gaussian reference. The features are the noise of every step.

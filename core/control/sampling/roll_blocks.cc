@@ -50,6 +50,10 @@ void RollPiece(const PathSampler& paths, const BlockRun& run, size_t index, size
   };
   place(part.costs, whole.costs);
   if (paths.HasLogRatios()) place(part.log_ratios, whole.log_ratios);
+  for (size_t i = 0; paths.PopulationSize() && i < size; ++i) {
+    whole.ancestry[first + i] = part.ancestry[i];
+    whole.ancestry[first + i].origin += first;
+  }
   for (size_t i = 0; i < whole.results.size(); ++i) place(part.results[i], whole.results[i]);
   for (size_t i = 0; i < whole.first_actions.size(); ++i)
     place(part.first_actions[i], whole.first_actions[i]);
@@ -79,10 +83,10 @@ absl::StatusOr<size_t> RollInPieces(const PathSampler& paths, const BlockRun& ru
   return std::min(done + pieces * each, count);
 }
 
-// Rolls blocks of formulas that would take too long whole, in pieces of `each` paths.
-absl::StatusOr<uint64_t> RollLargePaths(const PathSampler& paths, const BlockRun& run, size_t each,
-                                        BlockTaker take, Executor& executor,
-                                        Executor::Clock::time_point until) {
+// Rolls blocks that would take too long whole, in pieces of `each` paths.
+absl::StatusOr<uint64_t> RollInEqualPieces(const PathSampler& paths, const BlockRun& run,
+                                           size_t each, BlockTaker take, Executor& executor,
+                                           Executor::Clock::time_point until) {
   std::vector<std::vector<Lanes<double>>> columns(kBlocksInPieces);
   std::vector<RolledBlock> blocks(kBlocksInPieces);
   for (size_t i = 0; i < blocks.size(); ++i)
@@ -140,8 +144,19 @@ absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun&
 
 }  // namespace
 
-Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until) {
-  const double seconds = paths.SecondsPerPath();
+size_t PathsPerRun(const PathSampler& paths, size_t per_block) {
+  if (paths.Batched() != nullptr) return per_block;
+  size_t each = std::min(per_block, paths.PopulationSize().value_or(kBlock));
+  while (each > kLeastPiece &&
+         static_cast<double>(each) * paths.OperationsPerPath() > kPieceOperations) {
+    each /= 2;
+  }
+  return each;
+}
+
+Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until,
+                                      size_t count) {
+  const double seconds = paths.SecondsPerPath() * static_cast<double>(count);
   if (until == Executor::kNever || std::isinf(seconds)) return until;
   return until - std::chrono::duration_cast<Executor::Clock::duration>(
                      std::chrono::duration<double>(kMargin * seconds));
@@ -151,13 +166,11 @@ absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& ru
                                     Executor& executor, Executor::Clock::time_point until) {
   const size_t blocks = (run.paths + run.per_block - 1) / run.per_block;
   if (paths.Batched() != nullptr) return RollInBatches(paths, run, blocks, take, executor, until);
-  size_t each = run.per_block;
-  while (each > kLeastPiece &&
-         static_cast<double>(each) * paths.OperationsPerPath() > kPieceOperations) {
-    each /= 2;
-  }
+  const size_t each = PathsPerRun(paths, run.per_block);
+  if (paths.PopulationSize() && paths.SecondsPerPath() > 0)
+    return RollInEqualPieces(paths, run, each, take, executor, LastStart(paths, until, each));
   if (each < run.per_block && paths.SecondsPerPath() == 0)
-    return RollLargePaths(paths, run, each, take, executor, until);
+    return RollInEqualPieces(paths, run, each, take, executor, until);
   size_t next = 0;
   std::vector<Lanes<double>> columns;
   for (; next < blocks &&

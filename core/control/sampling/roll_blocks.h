@@ -23,8 +23,14 @@ struct BlockRun {
 // Takes the `count` paths of the run's block number `index`. Threads may call it at once.
 using BlockTaker = absl::FunctionRef<void(size_t index, size_t count, const RolledBlock& rolled)>;
 
-// A simulator's path that starts must finish, so to be done by `until` none starts later than this.
-Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until);
+// A simulator's run of `count` paths must finish once it starts, so to be done by `until` none
+// starts later than this.
+Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until,
+                                      size_t count = 1);
+
+// The paths that are rolled side by side, for a sampler whose pieces do not depend on timing: one
+// of formulas, or one that resamples. That is `per_block` unless they are very large.
+size_t PathsPerRun(const PathSampler& paths, size_t per_block = kBlock);
 
 // Rolls until all is done or `until` has passed, and returns how many paths it rolled: the first so
 // many, and at least one. The blocks of a slow simulator, or of very large paths, are rolled in

@@ -25,7 +25,9 @@ constexpr double kHopelessNats = 20;
 
 struct BlockSummary {
   WeightSums sums;
+  double narrowest = 0;  // for resampled paths, their least effective size on the way
   Tally::Pick drawn;
+  std::array<Tally::Pick, Tally::kMostRedraws> redrawn;
   Tally::Pick cheapest;
   std::optional<Tally::Pick> accepted;
 };
@@ -44,6 +46,31 @@ size_t FindByWeight(std::span<const double> weights, double target) {
   return at;
 }
 
+// Makes the sums of squares those of the families of resampled paths, and counts the invalid paths
+// that were replaced. Returns the block's least effective size on the way.
+double GroupByOrigin(const RolledBlock& rolled, std::span<const double> weights, WeightSums& sums) {
+  Lanes<double> family_weights = {};
+  Lanes<double> family_excesses = {};
+  double narrowest = 0;
+  size_t invalid = 0;
+  for (size_t lane = 0; lane < weights.size(); ++lane) {
+    const Ancestry& ancestry = rolled.ancestry[lane];
+    invalid += ancestry.replaced_invalid || !(rolled.costs[lane] > -kInfinity) ? 1 : 0;
+    if (weights[lane] == 0) continue;
+    family_weights[ancestry.origin] += weights[lane];
+    family_excesses[ancestry.origin] += weights[lane] * (rolled.costs[lane] - sums.least_cost);
+    narrowest += weights[lane] / sums.sum * ancestry.narrowest;
+  }
+  sums.invalid = std::min(invalid, weights.size() - 1);
+  narrowest = std::min(narrowest, sums.EffectiveSampleSize());
+  const std::span families(family_weights.data(), weights.size());
+  sums.sum_squares = WeightedSum(families, family_weights.data());
+  sums.squares_excess = WeightedSum(families, family_excesses.data());
+  sums.squares_excess_squared =
+      WeightedSum(std::span(family_excesses).first(weights.size()), family_excesses.data());
+  return narrowest;
+}
+
 class Tallier {
  public:
   Tallier(const PathSampler& paths, const Problem& problem, int step, const TallyOptions& options,
@@ -53,12 +80,15 @@ class Tallier {
         kl_weight_(problem.kl_weight),
         selection_key_(StreamOf(problem, step, StreamPurpose::kSelection)),
         acceptance_key_(StreamOf(problem, step, StreamPurpose::kAcceptance)),
+        redraw_key_(StreamOf(problem, step, StreamPurpose::kRedraw)),
         controls_(options.mean_action ? problem.scenario->control.size() : 0),
         columns_(controls_ + paths.Results()),
         drops_(options.samples > kPilotBlocks * kBlock && options.costs.empty() &&
                !options.until_accepted && paths.CostsOnlyRise()),
         totals_(columns_ + paths.Features()) {
     tally_.precision = precision;
+    if (const Tally* first = options.first_block; first != nullptr && first->precision == precision)
+      GoOnFrom(*first);
   }
 
   // Rolls more paths until there are enough, or `blocks` blocks in all, or `until` has passed. The
@@ -108,6 +138,17 @@ class Tallier {
   }
 
  private:
+  void GoOnFrom(const Tally& first) {
+    tally_ = first;
+    next_ = 1;
+    cut_block_ = first.sums.paths < kBlock;
+    auto total = totals_.begin();
+    for (const auto* means : {&first.mean_action, &first.mean_results, &first.mean_features}) {
+      for (const double mean : *means)
+        *total++ = first.sums.has_weight() ? mean * first.sums.sum : 0;
+    }
+  }
+
   bool Done() const { return tally_.accepted || tally_.enough || cut_block_; }
 
   // The pilot is a wave of its own, so that the threads cannot change what is dropped.
@@ -140,12 +181,18 @@ class Tallier {
     BlockSummary summary{.sums = Weigh(costs, ratios, kl_weight_, weights)};
     if (!summary.sums.has_weight()) return summary;
 
+    const bool resampled = paths_.PopulationSize().has_value();
+    if (resampled) summary.narrowest = GroupByOrigin(rolled, weights, summary.sums);
     const auto pick = [&](size_t lane) {
-      return Tally::Pick{static_cast<uint32_t>(first + lane), costs[lane],
-                         ratios.empty() ? 0 : ratios[lane]};
+      const size_t origin = resampled ? rolled.ancestry[lane].origin : lane;
+      return Tally::Pick{static_cast<uint32_t>(first + lane), static_cast<uint32_t>(first + origin),
+                         costs[lane], ratios.empty() ? 0 : ratios[lane]};
     };
     const double target = RandomFraction(selection_key_, 2 * block) * summary.sums.sum;
     summary.drawn = pick(FindByWeight(weights, target));
+    for (size_t i = 0; i < options_.redraws; ++i)
+      summary.redrawn[i] =
+          pick(FindByWeight(weights, RedrawFraction(2 * block, i) * summary.sums.sum));
     summary.cheapest = pick(std::ranges::find(costs, summary.sums.least_cost) - costs.begin());
     if (options_.until_accepted) {
       const double scale = std::exp(-summary.sums.least_cost / kl_weight_);
@@ -164,12 +211,24 @@ class Tallier {
     return summary;
   }
 
+  double RedrawFraction(size_t index, size_t redraw) const {
+    return RandomFraction(redraw_key_, index * Tally::kMostRedraws + redraw);
+  }
+
   // A block's draw replaces the one so far with the block's share of the weight so far, which
   // leaves every path with its share of the whole.
   void Fold(size_t block, const BlockSummary& summary, std::span<const double> moments) {
     const auto [old_scale, new_scale] = tally_.sums.Merge(summary.sums, kl_weight_);
     const double fraction = RandomFraction(selection_key_, 2 * block + 1);
     if (fraction * tally_.sums.sum < new_scale * summary.sums.sum) tally_.drawn = summary.drawn;
+    for (size_t i = 0; i < options_.redraws; ++i) {
+      if (RedrawFraction(2 * block + 1, i) * tally_.sums.sum < new_scale * summary.sums.sum)
+        tally_.redrawn[i] = summary.redrawn[i];
+    }
+    if (summary.narrowest > 0) {
+      tally_.strain = old_scale * old_scale * tally_.strain +
+                      std::pow(new_scale * summary.sums.sum, 2) / summary.narrowest;
+    }
     if (summary.cheapest.cost < tally_.cheapest.cost) tally_.cheapest = summary.cheapest;
     tally_.accepted = summary.accepted;
     if (const std::optional<double>& target = options_.enough_effective) {
@@ -186,6 +245,7 @@ class Tallier {
   const double kl_weight_;
   const StreamKey selection_key_;
   const StreamKey acceptance_key_;
+  const StreamKey redraw_key_;
   const size_t controls_;
   const size_t columns_;  // those, and the results
   const bool drops_;
@@ -243,7 +303,8 @@ absl::StatusOr<Tally> TallyPaths(const PathSampler& paths, const Problem& proble
                                  const TallyOptions& options, Executor& executor) {
   const double operations = static_cast<double>(options.samples) * paths.OperationsPerPath();
   FEINT_RETURN_IF_ERROR(executor.Expect(operations));
-  const bool precise = problem.precision == v1::PRECISION_DOUBLE || paths.NeedsDouble();
+  const bool precise = problem.precision == v1::PRECISION_DOUBLE || paths.NeedsDouble() ||
+                       (options.first_block != nullptr && options.first_block->rolled_twice);
   Tally tally;
   if (precise || options.until_accepted) {
     Tallier tallier(paths, problem, step, options,

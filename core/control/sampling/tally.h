@@ -2,6 +2,7 @@
 #ifndef FEINT_CORE_CONTROL_SAMPLING_TALLY_H_
 #define FEINT_CORE_CONTROL_SAMPLING_TALLY_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -14,6 +15,8 @@
 #include "core/scenario/problem.h"
 
 namespace feint {
+
+struct Tally;
 
 struct TallyOptions {
   uint64_t samples = 0;
@@ -32,11 +35,20 @@ struct TallyOptions {
 
   // Optional: receives the cost of every path.
   std::span<double> costs;
+
+  // How many more paths to draw, each independently of the others. At most kMostRedraws.
+  size_t redraws = 0;
+
+  // Optional: the tally of the first block of the same paths, which need not be rolled again.
+  const Tally* first_block = nullptr;
 };
 
 struct Tally {
+  static constexpr size_t kMostRedraws = 3;
+
   struct Pick {
     uint32_t path = 0;
+    uint32_t origin = 0;  // the path whose noise it began with: itself, unless it was resampled
     double cost = kInfinity;
     double log_ratio = 0;
   };
@@ -47,8 +59,17 @@ struct Tally {
     return selection == v1::SELECTION_SAMPLE ? drawn : cheapest;
   }
 
+  // Resampled copies of one path count as one, with the sum of their weights, in the sums of
+  // squares. So the effective sample size and the standard errors keep their meanings (Chan and
+  // Lai, 2013).
   WeightSums sums;
+
+  // For resampled paths: Σ (a block's weight)² / (its least effective size on the way), on the
+  // scale of `sums`. So (Σw)² / strain is the effective size of them all where it was least.
+  double strain = 0;
+
   Pick drawn;  // by weight
+  std::array<Pick, kMostRedraws> redrawn;
   Pick cheapest;
   std::optional<Pick> accepted;  // the first
   std::vector<double> mean_action;

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 class _Options(TypedDict, total=False):
     seed: int | None
     samples: int | None
-    method: Literal["importance", "exact", "guided", "grid", "riccati", "refine"] | None
+    method: (
+        Literal["importance", "exact", "guided", "grid", "riccati", "refine", "particles"] | None
+    )
     precision: Literal["float", "double"] | None
     revision: str | None
     parameters: Mapping[str, float] | None

@@ -27,11 +27,17 @@ struct MethodTraits {
   // Its value function is computed backward from T, with the disturbances, rather than sampled.
   bool solves_backward = false;
 
+  // It resamples paths on their way, so its values hold on a mission of any length.
+  bool resamples = false;
+
   // Each λ needs a table of its own, which takes seconds.
   bool tabulates = false;
 
   // Its `log_path_weight` is the quantity that the paper plots.
   bool follows_the_paper = false;
+
+  // Its values are better than those from whole reference paths, so the supervisor uses them.
+  bool has_own_values() const { return solves_backward || resamples; }
 
   // It has an effective sample size.
   bool weighs_samples() const { return stealthy && samples; }

@@ -1,0 +1,60 @@
+#include "core/control/particles/contest.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/errors/status_macros.h"
+
+namespace feint {
+namespace {
+
+// Two kinds have found the same if their values are within both of these.
+constexpr double kSameInErrors = 2;
+constexpr double kSameInNats = 1;
+
+// A kind that has missed what matters has too high a value. Otherwise the surer one is better.
+bool Beats(const WeightSums& a, const WeightSums& b, double kl_weight) {
+  if (!a.has_weight() || !b.has_weight()) return a.has_weight();
+  const double gain = (b.Value(kl_weight) - a.Value(kl_weight)) / kl_weight;
+  const double error = std::sqrt(1 / a.EffectiveSampleSize() + 1 / b.EffectiveSampleSize());
+  if (std::abs(gain) > std::min(kSameInErrors * error, kSameInNats)) return gain > 0;
+  return a.EffectiveSampleSize() > b.EffectiveSampleSize();
+}
+
+}  // namespace
+
+absl::Status Contest::TryKinds(size_t kinds, const TallyOptions& options, Executor& executor) {
+  for (size_t kind = 0; kind < kinds; ++kind) {
+    if (kind > 0 && options.truncate_at && Executor::Clock::now() >= *options.truncate_at) break;
+    const RolloutProgram* program = ProgramOf(kind);
+    const PathSampler& paths =
+        program == nullptr ? whole_ : resampled_.emplace_back(*program, problem_, start_);
+    FEINT_ASSIGN_OR_RETURN(Tally trial,
+                           TallyPaths(paths, problem_, start_.step, options, executor));
+    if (kind > 0 && trial.truncated) break;
+    entrants_.push_back({&paths, std::move(trial)});
+    if (Beats(entrants_[kind].tally.sums, tally().sums, problem_.kl_weight)) winner_ = kind;
+    if (entrants_[kind].tally.truncated) break;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Contest::Run(TallyOptions options, Executor& executor) {
+  const uint64_t samples = options.samples;
+  const size_t kinds = std::clamp<uint64_t>(samples / kBlock, 1, programs_.size() + 1);
+  if (kinds > 1) options.samples = kBlock;
+  FEINT_RETURN_IF_ERROR(TryKinds(kinds, options, executor));
+  Entrant& winner = entrants_[winner_];
+  if (entrants_.size() < kinds) {
+    winner.tally.truncated = true;
+  } else if (kinds > 1) {
+    options.samples = samples - set_aside();
+    options.first_block = &winner.tally;
+    FEINT_ASSIGN_OR_RETURN(winner.tally,
+                           TallyPaths(*winner.paths, problem_, start_.step, options, executor));
+  }
+  for (ResampledPaths& paths : resampled_) paths.RecallFrom(winner.tally);
+  return absl::OkStatus();
+}
+
+}  // namespace feint
