@@ -41,7 +41,8 @@ std::vector<v1::Path> HonestFleet(Case& current, int size) {
   const Robot& robot = current.robot;
   Dice& dice = current.dice;
   const Logger logger(current);
-  const int steps = robot.receding || dice.Chance(0.2) ? dice.Whole(2, 40) : robot.horizon;
+  const int steps =
+      robot.receding || dice.Chance(0.2) ? std::min(dice.Whole(2, 60), 40) : robot.horizon;
   const double scatter = dice.OneOf({0.0, 0.0, 0.1});
   current.Note(absl::StrFormat("%d honest episodes of up to %d steps; their starts scatter by %g",
                                size, steps, scatter));
@@ -89,7 +90,7 @@ void ExpectLevelHolds(const Figures& figures) {
 void AuditHonestFleet(Case& current) {
   using Verdict = v1::AuditResponse::Episode;
   current.ChooseSettings();
-  current.scenario.set_samples(current.dice.OneOf({100, 250, 250, 1000}));
+  current.scenario.set_samples(current.dice.OneOf({100, 1000, 1000}));
   const Model model = current.Compile();
   const std::vector<v1::Path> fleet = HonestFleet(current, kFleet);
   v1::AuditRequest request;

@@ -16,10 +16,11 @@ class Generator {
         constrained_(dice.Chance(odds.constraints)),
         hostile_(dice.Chance(odds.hostile_costs)),
         linear_(!constrained_ && !hostile_ && dice.Chance(0.12)),
+        seeks_goal_(!constrained_ && !hostile_ && !linear_ && dice.Chance(0.15)),
         axes_(dice.Whole(1, 2)),
         vectors_(axes_ > 1 && dice.Chance(0.5)),
-        inertia_(dice.Chance(constrained_ ? 0.7 : 0.35)),
-        period_(dice.OneOf({0.1, 0.25, inertia_ ? 0.5 : 1})) {}
+        inertia_(!seeks_goal_ && dice.Chance(constrained_ ? 0.7 : 0.35)),
+        period_(seeks_goal_ ? 1 : dice.OneOf({0.1, 0.25, inertia_ ? 0.5 : 1})) {}
 
   Robot Generate() && {
     AddVariables();
@@ -114,7 +115,7 @@ class Generator {
 
   void AddDynamics() {
     const FormulaList forces = Forces();
-    const double drag = dice_.OneOf({0.0, 0.0, 0.1, 0.5});
+    const double drag = seeks_goal_ ? 0 : dice_.OneOf({0.0, 0.0, 0.1, 0.5});
     const bool bumpy = !linear_ && !constrained_ && dice_.Chance(0.25);
     const bool by_rates = dice_.Chance(0.25);
     const bool moves_at_once = !by_rates && dice_.Chance(0.5);
@@ -137,11 +138,11 @@ class Generator {
   }
 
   void AddReference() {
-    const double gain = dice_.OneOf({0.0, 0.0, 0.2, 0.6});
+    const double gain = seeks_goal_ ? 0 : dice_.OneOf({0.0, 0.0, 0.2, 0.6});
     const bool timed = dice_.Chance(0.15);
     FormulaList center;
     for (int i = 0; i < axes_; ++i) {
-      Formula mean = dice_.Number(-0.3, 0.3);
+      Formula mean = seeks_goal_ ? 0 : dice_.Number(-0.3, 0.3);
       const Formula& position = remembers_ == Remembers::kMeanPosition ? m_[i] : x_[i];
       if (gain > 0) mean = mean - gain * (inertia_ ? position + 2 * v_[i] : position);
       center.push_back(timed ? mean + 0.3 * Sin(Formula::Time()) : mean);
@@ -171,7 +172,7 @@ class Generator {
   }
 
   void AddCosts() {
-    const double goal = dice_.Number(1, 3);
+    const double goal = goal_ = dice_.Number(1, 3);
     Set("arrays", "goal", absl::StrCat("[", goal, ", 0]"));
     const Formula to_goal = (x_[0] - goal).Called("to_goal");
     Set("let", "to_goal", "x_0 - goal[0]");
@@ -181,6 +182,8 @@ class Generator {
     if (hostile_) {
       cost = dice_.OneOf({-1000 * x_[0], -1e6 * Square(inertia_ ? v_[0] : x_[0]),
                           Where(Exceeds(x_[0], -0.2), INFINITY, 0), 1e39 * (1 + Square(to_goal))});
+    } else if (seeks_goal_) {
+      cost = Abs(to_goal);
     } else if (!linear_) {
       cost = dice_.OneOf({cost, Abs(to_goal), Exceeds(0.5, Abs(x_.back())), reward});
     }
@@ -198,14 +201,14 @@ class Generator {
   }
 
   void AddEnd() {
-    robot_.receding = dice_.Chance(constrained_ ? 0.75 : 0.45);
-    robot_.horizon = robot_.receding ? dice_.Whole(1, 10) : dice_.Whole(3, 35);
+    robot_.receding = seeks_goal_ || dice_.Chance(constrained_ ? 0.75 : 0.45);
+    robot_.horizon = robot_.receding ? dice_.Whole(1, seeks_goal_ ? 5 : 10) : dice_.Whole(3, 35);
     Set("horizon", robot_.horizon);
     Set("receding", robot_.receding ? "true" : "false");
     Set("kl_weight", dice_.OneOf({0.3, 1.0, 5.0}));
-    if (linear_ || dice_.Chance(0.6)) return;
-    const double line = dice_.Number(0.5, constrained_ ? 1.2 : 3);
-    robot_.stop = Exceeds(dice_.Chance(0.7) ? x_[0] : Abs(x_[0]), line);
+    if (!seeks_goal_ && (linear_ || dice_.Chance(0.6))) return;
+    const double line = seeks_goal_ ? goal_ : dice_.Number(0.5, constrained_ ? 1.2 : 3);
+    robot_.stop = Exceeds(seeks_goal_ || dice_.Chance(0.7) ? x_[0] : Abs(x_[0]), line);
     Set("stop_when", Yaml(*robot_.stop));
   }
 
@@ -260,7 +263,8 @@ class Generator {
   Dice& dice_;
   const bool constrained_;
   const bool hostile_;
-  const bool linear_;  // and quadratic and Gaussian
+  const bool linear_;      // and quadratic and Gaussian
+  const bool seeks_goal_;  // it recedes, and stops at a line that its cost draws it to
   const int axes_;
   const bool vectors_;
   const bool inertia_;
@@ -271,6 +275,7 @@ class Generator {
   FormulaList x_, v_, u_, m_;
   Formula dt_;
   Remembers remembers_ = Remembers::kNothing;
+  double goal_ = 0;
   double weakest_limit_ = 1;
   bool non_negative_ = false;
 };

@@ -12,13 +12,24 @@ namespace {
 constexpr double kSameInErrors = 2;
 constexpr double kSameInNats = 1;
 
+// With fewer effective paths an estimate may be one lucky path. Z is overestimated by k nats with a
+// probability under exp(-k), so such a kind must lead a far surer one by up to this many.
+constexpr double kLucky = 3;
+constexpr double kMostLuckInNats = 7;
+
+double LeadInNats(const WeightSums& a, const WeightSums& b, double kl_weight) {
+  if (!a.has_weight() || !b.has_weight()) return a.has_weight() ? kInfinity : -kInfinity;
+  return (b.Value(kl_weight) - a.Value(kl_weight)) / kl_weight;
+}
+
 // A kind that has missed what matters has too high a value. Otherwise the surer one is better.
 bool Beats(const WeightSums& a, const WeightSums& b, double kl_weight) {
-  if (!a.has_weight() || !b.has_weight()) return a.has_weight();
-  const double gain = (b.Value(kl_weight) - a.Value(kl_weight)) / kl_weight;
-  const double error = std::sqrt(1 / a.EffectiveSampleSize() + 1 / b.EffectiveSampleSize());
-  if (std::abs(gain) > std::min(kSameInErrors * error, kSameInNats)) return gain > 0;
-  return a.EffectiveSampleSize() > b.EffectiveSampleSize();
+  const double lead = LeadInNats(a, b, kl_weight);
+  if (std::isinf(lead)) return lead > 0;
+  const auto [thin, sure] = std::minmax({a.EffectiveSampleSize(), b.EffectiveSampleSize()});
+  double same = std::min(kSameInErrors * std::sqrt(1 / thin + 1 / sure), kSameInNats);
+  if (thin < kLucky) same = std::min(same + 2 * std::log(sure / thin), kMostLuckInNats);
+  return std::abs(lead) > same ? lead > 0 : a.EffectiveSampleSize() > b.EffectiveSampleSize();
 }
 
 }  // namespace
@@ -45,6 +56,10 @@ absl::Status Contest::Run(TallyOptions options, Executor& executor) {
   if (kinds > 1) options.samples = kBlock;
   FEINT_RETURN_IF_ERROR(TryKinds(kinds, options, executor));
   Entrant& winner = entrants_[winner_];
+  for (const Entrant& other : entrants_) {
+    if (&other != &winner)
+      lead_ = std::min(lead_, LeadInNats(winner.tally.sums, other.tally.sums, problem_.kl_weight));
+  }
   if (entrants_.size() < kinds) {
     winner.tally.truncated = true;
   } else if (kinds > 1) {

@@ -31,6 +31,9 @@ class Contest {
   // The program of the winner, or null if that is the whole paths.
   const RolloutProgram* program() const { return ProgramOf(winner_); }
 
+  // By how many nats its first block found more weight than any other.
+  double lead() const { return lead_; }
+
   // Null unless the whole paths were tried.
   const Tally* tally_of_whole() const {
     return entrants_.size() > kWhole ? &entrants_[kWhole].tally : nullptr;
@@ -56,6 +59,7 @@ class Contest {
   std::deque<ResampledPaths> resampled_;
   std::vector<Entrant> entrants_;
   size_t winner_ = 0;
+  double lead_ = kInfinity;
 };
 
 }  // namespace feint

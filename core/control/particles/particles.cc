@@ -18,7 +18,9 @@ constexpr char kRemedy[] =
     "give the scenario a close lookahead, a guess of the cost to come, or raise samples or "
     "kl_weight";
 
-// With fewer effective paths, the stand-in for a lookahead has often missed the cheapest ones.
+// Where the stand-in for a lookahead leads by this many nats, the terminal cost is what matters.
+// With fewer effective paths than the second, it has then often missed the cheapest ones.
+constexpr double kDecisiveLead = 5;
 constexpr double kEnoughForStandIn = 30;
 
 RolloutProgram ProgramWith(const CompiledScenario& scenario, Graph graph, NodeId lookahead,
@@ -78,10 +80,10 @@ class Particles : public Importance {
   Warnings CheckStandIn(const Problem& problem, const Contest& contest) const {
     const WeightSums& sums = contest.tally().sums;
     const bool stood_in = problem.scenario->lookahead == kNoNode && looking_ahead_ &&
-                          contest.program() == &*looking_ahead_;
+                          contest.program() == &*looking_ahead_ && contest.lead() > kDecisiveLead;
     Warnings warnings;
     if (stood_in && sums.has_weight() && sums.EffectiveSampleSize() < kEnoughForStandIn) {
-      warnings.Add("sample size",
+      warnings.Add("stand-in",
                    "few paths reach a low terminal cost, so the value may be too high by more than "
                    "its error; give the scenario a lookahead, a guess of the cost to come");
     }

@@ -62,6 +62,25 @@ TEST(Particles, ReachesAFarGoalWithALookaheadAndWarnsWithout) {
     EXPECT_THAT(answer.warnings(), Warns("lookahead"));
 }
 
+TEST(Particles, OneLuckyWholePathDoesNotOustAGoodLookahead) {
+  const std::string cart = R"(
+horizon: 240
+state: [x, v]
+initial_state: [2, 0]
+dynamics: {x: x + 0.1 * v, v: 0.95 * v + 0.1 * u}
+stage_cost: 0.2 * x^2 + 0.05 * v^2
+terminal_cost: x^2
+)";
+  const Model model = ParticlesWith(cart + "lookahead: 4.2 * x^2 + 6.6 * x * v + 4 * v^2");
+  for (const Response& answer : OverSeeds(model, RequestFor(model), 300))
+    ASSERT_GT(answer.effective_sample_size(), 30);
+
+  // Nor is a terminal cost that hardly matters blamed for want of one.
+  const Model blind = ParticlesWith(cart);
+  for (const Response& answer : OverSeeds(blind, RequestFor(blind), 100))
+    EXPECT_THAT(answer.warnings(), testing::Not(Warns("terminal cost")));
+}
+
 TEST(Particles, NoLookaheadChangesTheTarget) {
   const std::string problem = "horizon: 12\nstage_cost: 0.2 * (x - 2)^2\n";
   const double truth = Act(ModelWith(problem), "method: METHOD_RICCATI").value();
