@@ -28,7 +28,8 @@ Executor::Executor(const CallOptions& options)
     : options_(options),
       start_(Clock::now()),
       next_report_(start_ + kReportInterval),
-      polled_at_(WorkDone()) {}
+      polled_at_(WorkDone()),
+      grace_from_(polled_at_) {}
 
 absl::Status Executor::Expect(double operations) {
   if (operations > limits::kCallOperations) {
@@ -74,6 +75,7 @@ size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::ti
     take_jobs(member == 0);
     std::move(end_the_others).Cancel();
   });
+  grace_from_ = WorkDone();
   const size_t reached = std::min(next.load(), jobs.count);
   done_ += static_cast<double>(reached - first) * jobs.operations_each;
   return reached;
@@ -111,15 +113,12 @@ absl::Status Executor::Pace() {
   if (!interruption_.ok() || work - polled_at_ < kWorkBetweenPolls) return interruption_;
   polled_at_ = work;
   interruption_ = Yield();
-  if (const absl::Status late = CheckDeadline(); !late.ok()) {
-    if (!late_at_) late_at_ = work;
-    if (work - *late_at_ >= kGrace) interruption_.Update(late);
-  }
+  if (work - grace_from_ >= kGrace) interruption_.Update(CheckDeadline());
   return interruption_;
 }
 
 void Executor::RenewGrace() {
-  late_at_.reset();
+  grace_from_ = WorkDone();
   if (absl::IsDeadlineExceeded(interruption_)) interruption_ = absl::OkStatus();
 }
 

@@ -4,7 +4,6 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -47,9 +46,10 @@ class Executor {
   absl::Status Yield();
   absl::Status Checkpoint();
 
-  // For work that is usually short, and is worth finishing a little late. It polls only once enough
-  // work has been counted, so it can be called often. After the deadline it allows a grace of a few
-  // milliseconds' work, and then fails from there on, with `interruption`.
+  // For scalar work that is usually short, and is then worth finishing a little late. It polls only
+  // once enough work has been counted, so it can be called often. The deadline does not end the
+  // first few milliseconds' work of a call, or after some jobs. Once it fails it goes on failing,
+  // with `interruption`.
   absl::Status Pace();
   const absl::Status& interruption() const { return interruption_; }
 
@@ -84,9 +84,9 @@ class Executor {
   double expected_ = 0;
   double done_ = 0;
 
-  // For Pace, by WorkDone: its last poll, and the first that was after the deadline.
+  // For Pace, by WorkDone: its last poll, and the start of its grace.
   uint64_t polled_at_;
-  std::optional<uint64_t> late_at_;
+  uint64_t grace_from_;
   absl::Status interruption_;
 };
 

@@ -79,7 +79,7 @@ absl::Status CallAnything(Case& current, const Model& model, const Request& requ
   if (call == 0) return model.Evaluate(Like<v1::EvaluateRequest>(request, model), options).status();
   if (call == 1) return model.Audit(Like<v1::AuditRequest>(request, model), options).status();
   if (call == 2) return model.Watch(Like<v1::WatchRequest>(request, model), options).status();
-  const absl::Status status = model.ComputeAction(request, options).status();
+  absl::Status status = model.ComputeAction(request, options).status();
   if (absl::IsDeadlineExceeded(status) && model.scenario().has_fallback() &&
       request.pending_actions().empty())
     Case::Fail("the robot did not get its fallback");

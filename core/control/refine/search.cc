@@ -170,6 +170,7 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
   uint64_t per_round = options.samples / rounds;
   SearchResult result{std::move(best), std::move(mean)};
   while (result.iterations < rounds) {
+    const Executor::Clock::time_point started = Executor::Clock::now();
     const bool first = result.iterations == 0;
     const Roles roles(result.iterations);
     const SequencePaths paths(program, query.problem, query.start, result.best, result.mean,
@@ -195,7 +196,9 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
     result.samples += per_round;
     result.precision = run.precision;
     Conclude(paths, roles, ranking.Take(EliteSize(per_round)), result);
-    if (Executor::Clock::now() >= LastStart(sampler, options.until)) break;
+    // A round that is cut short is of no use, and its last block would end late.
+    const Executor::Clock::time_point now = Executor::Clock::now();
+    if (now + (now - started) >= options.until) break;
   }
   return result;
 }

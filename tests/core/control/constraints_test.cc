@@ -116,8 +116,8 @@ TEST(Constraints, ARobotThatStopsWhileItMovesIsToldToFallBack) {
 TEST(Constraints, CostsThatAreAllInfiniteOrOverflowAreReported) {
   for (const std::string cost : {"where(x > -9, inf, 0)", "1e39 * (1 + x^2)"}) {
     for (const std::string fallback : {"", "fallback: {action: {u: 0}}"}) {
-      const Model model = ModelWith(
-          "method: refine\nconstraints: {wall: x <= 1}\nstage_cost: " + cost + "\n" + fallback);
+      const Model model = ModelWith(absl::StrCat(
+          "method: refine\nconstraints: {wall: x <= 1}\nstage_cost: ", cost, "\n", fallback));
       EXPECT_THAT(Act(model).warnings(), Warns("no path has a finite cost")) << cost << fallback;
     }
   }

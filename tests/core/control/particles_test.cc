@@ -86,7 +86,7 @@ TEST(Particles, NoLookaheadChangesTheTarget) {
   const double truth = Act(ModelWith(problem), "method: METHOD_RICCATI").value();
   for (const std::string lookahead : {"0.3 * x", "where(x > 1, inf, 0)", "sqrt(x)"}) {
     // With one block, the paths that use it have no rival.
-    const Model model = ParticlesWith(problem + "lookahead: " + lookahead);
+    const Model model = ParticlesWith(absl::StrCat(problem, "lookahead: ", lookahead));
     Sample ratio;
     for (const Response& answer : OverSeeds(model, RequestFor(model, "samples: 256"), 600))
       ratio.Add(std::exp(truth - answer.value()));
