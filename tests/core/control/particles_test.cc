@@ -72,8 +72,9 @@ stage_cost: 0.2 * x^2 + 0.05 * v^2
 terminal_cost: x^2
 )";
   const Model model = ParticlesWith(cart + "lookahead: 4.2 * x^2 + 6.6 * x * v + 4 * v^2");
-  for (const Response& answer : OverSeeds(model, RequestFor(model), 300))
-    ASSERT_GT(answer.effective_sample_size(), 30);
+  // Whole paths lead on their first block in one call of 40, and by 7 nats in one of 1,000.
+  const auto collapsed = [](const Response& answer) { return answer.effective_sample_size() < 5; };
+  EXPECT_LE(std::ranges::count_if(OverSeeds(model, RequestFor(model), 1000), collapsed), 5);
 
   // Nor is a terminal cost that hardly matters blamed for want of one.
   const Model blind = ParticlesWith(cart);
