@@ -62,16 +62,18 @@ absl::StatusOr<Executor::Clock::time_point> SafetyCheck::ReserveTime(
                   Executor::PartWay(deadline, 0.5));
 }
 
+bool SafetyCheck::WouldBeRunInto() {
+  if (!problem_.scenario->has_fallback() || !ConstraintsMove(problem_)) return false;
+  Trial staying = NewTrial();
+  staying.FallBack(start_.steps());
+  return !staying.passed();
+}
+
 // Where the fallback does not keep the robot safe, as when something would run into it, the way out
 // may be the best path itself: some more of its steps, and only then the fallback.
 std::optional<Trial> SafetyCheck::EscapeAlong(std::span<const double> noise) {
   if (!problem_.scenario->has_fallback()) return std::nullopt;
-  if (Fallback().passed()) {
-    if (!ConstraintsMove(problem_)) return std::nullopt;
-    Trial staying = NewTrial();
-    staying.FallBack(start_.steps());
-    if (staying.passed()) return std::nullopt;
-  }
+  if (Fallback().passed() && !WouldBeRunInto()) return std::nullopt;
   for (int steps = start_.steps(); steps > 1; steps /= 2) {
     Trial escape = NewTrial();
     escape.Follow(noise, steps);
@@ -93,6 +95,10 @@ std::optional<Trial> SafetyCheck::TryTheMethod(ActionResult& result) {
       return redrawn;
     }
   }
+  return TryBestPath(result);
+}
+
+std::optional<Trial> SafetyCheck::TryBestPath(ActionResult& result) {
   absl::StatusOr<std::vector<double>> best = FirstAction(result.best_noise);
   if (!best.ok()) return std::nullopt;
   if (*best != result.action) {
@@ -104,6 +110,27 @@ std::optional<Trial> SafetyCheck::TryTheMethod(ActionResult& result) {
   std::optional<Trial> escape = EscapeAlong(result.best_noise);
   if (escape) AnswerWithBestPath(*std::move(best), result);
   return escape;
+}
+
+absl::Status SafetyCheck::SearchForBestPath(const ActionQuery& query, const Solvers& solvers,
+                                            ActionResult& result) {
+  if (!result.best_noise.empty()) return absl::OkStatus();
+  FEINT_ASSIGN_OR_RETURN(const Solver* search, solvers.Searcher());
+  FEINT_ASSIGN_OR_RETURN(result.best_noise, search->LeastViolatingNoise(query));
+  query.executor.RenewGrace();
+  return absl::OkStatus();
+}
+
+// A robot that waits until the fallback is no longer safe has waited too long to get out of the
+// way.
+absl::StatusOr<std::optional<Trial>> SafetyCheck::TryToDodge(const ActionQuery& query,
+                                                             const Solvers& solvers,
+                                                             ActionResult& result) {
+  if (result.no_weight.empty() || !WouldBeRunInto()) return std::nullopt;
+  FEINT_RETURN_IF_ERROR(SearchForBestPath(query, solvers, result));
+  Trial whole = NewTrial();
+  whole.Follow(result.best_noise, start_.steps());
+  return whole.passed() ? TryBestPath(result) : std::nullopt;
 }
 
 Trial SafetyCheck::AnswerWithFallback(const ActionQuery& query, ActionResult& result) {
@@ -152,11 +179,7 @@ bool SafetyCheck::BeatsFallback(std::span<const double> noise, bool has_weight) 
 // finds, unless the fallback does as well.
 absl::StatusOr<Trial> SafetyCheck::TryLeastViolating(const ActionQuery& query,
                                                      const Solvers& solvers, ActionResult& result) {
-  if (result.best_noise.empty()) {
-    FEINT_ASSIGN_OR_RETURN(const Solver* search, solvers.Searcher());
-    FEINT_ASSIGN_OR_RETURN(result.best_noise, search->LeastViolatingNoise(query));
-    query.executor.RenewGrace();
-  }
+  FEINT_RETURN_IF_ERROR(SearchForBestPath(query, solvers, result));
   const bool has_weight = result.no_weight.empty();
   if (problem_.scenario->has_fallback() && Fallback().steps() > 0 &&
       !BeatsFallback(result.best_noise, has_weight)) {
@@ -184,6 +207,10 @@ absl::Status SafetyCheck::MakeSafe(const ActionQuery& query, const Solvers& solv
   result.safety = v1::SAFETY_CHECKED;
   if (!result.no_weight.empty()) result.estimate = {kInfinity, kInfinity};
   std::optional<Trial> trial = TryTheMethod(result);
+  if (!trial) {
+    FEINT_ASSIGN_OR_RETURN(const std::optional<Trial> dodge, TryToDodge(query, solvers, result));
+    if (dodge) trial.emplace(*dodge);
+  }
   if (!trial && problem_.scenario->has_fallback() && Fallback().passed())
     trial.emplace(AnswerWithFallback(query, result));
   FEINT_RETURN_IF_ERROR(fault_);

@@ -23,7 +23,8 @@ class SafetyCheck {
 
   // Gives `result` the first of these that passes, and sets its `safety`: the method's action; a
   // few more draws of it; the first action of the method's best path, since a mean of safe actions
-  // may not be safe; the fallback's. If none does, it is the action that violates least, and never
+  // may not be safe; if no path had weight and something would run into the robot, that of a path
+  // found by search; the fallback's. If none does, it is the action that violates least, and never
   // more than the fallback. So the result has an action even if no path had weight. `query` is the
   // one that `result` answers, and wanted its noise.
   absl::Status MakeSafe(const ActionQuery& query, const Solvers& solvers, ActionResult& result);
@@ -40,10 +41,17 @@ class SafetyCheck {
 
   // Each returns the trial of the answer that it has put into `result`.
   std::optional<Trial> TryTheMethod(ActionResult& result);
+  std::optional<Trial> TryBestPath(ActionResult& result);
+  absl::StatusOr<std::optional<Trial>> TryToDodge(const ActionQuery& query, const Solvers& solvers,
+                                                  ActionResult& result);
   absl::StatusOr<Trial> TryLeastViolating(const ActionQuery& query, const Solvers& solvers,
                                           ActionResult& result);
   Trial AnswerWithFallback(const ActionQuery& query, ActionResult& result);
 
+  // Whether a robot that falls back breaks a moving constraint within the horizon.
+  bool WouldBeRunInto();
+  static absl::Status SearchForBestPath(const ActionQuery& query, const Solvers& solvers,
+                                        ActionResult& result);
   std::optional<Trial> EscapeAlong(std::span<const double> noise);
   bool BeatsFallback(std::span<const double> noise, bool has_weight);
   bool NoWorseThanFallback(Trial trial);

@@ -117,6 +117,23 @@ TEST(ReadyScenarios, DiffDriveCrossesTheOfficePastAPerson) {
   }
 }
 
+// Its reference drives straight at the person, so at times no sampled path gets past.
+TEST(ReadyScenarios, DiffDriveCrossesTheOfficeByStealthToo) {
+  constexpr int kCrossings = 12;
+  v1::Scenario scenario = Load("diff-drive").scenario();
+  scenario.set_method(v1::METHOD_PARTICLES);
+  scenario.set_selection(v1::SELECTION_SAMPLE);
+  double steps = 0;
+  double fallback_steps = 0;
+  for (const Episode& episode : Episodes(Model::Compile(scenario).value(), true, 400, kCrossings)) {
+    EXPECT_TRUE(episode.arrived) << "episode " << episode.path.episode();
+    EXPECT_THAT(episode.broken_constraints, testing::IsEmpty());
+    steps += episode.path.actions_size();
+    fallback_steps += static_cast<double>(episode.fallback_steps.size());
+  }
+  EXPECT_LT(fallback_steps / steps, 0.05);
+}
+
 TEST(ReadyScenarios, AckermannKeepsToTheRoadAndPassesTheVan) {
   const Model model = Load("ackermann");
   const auto& road = model.scenario().routes().at("road").points();

@@ -1,0 +1,62 @@
+# A courier is ordered across the office, by a controller that wanders a little. It would rather not
+# be filmed, so its wandering happens to take it round what two cameras can see. Metres, radians and
+# seconds.
+#
+#   feint simulate deploy/scenarios/courier.yaml --steps 500 --episodes 8 --report courier.html
+id: courier
+horizon: 50
+receding: true
+kl_weight: 10
+samples: 1024
+method: particles
+
+state: [x, y, heading]
+control: [linear, angular]
+initial_state: [3, 7.3, -1.57]
+parameters:
+  dt: 0.1
+  radius: 0.18
+  cruise_speed: 0.38
+  steering_gain: 1
+  steering_noise: 1
+  aim_ahead: 0.9
+
+maps:
+  office: {ros_map: maps/office.yaml}
+routes:
+  orders: [[3, 7.3], [2.8, 6.3], [1.6, 6], [1.6, 4.5], [2.2, 4], [10.2, 4], [10.8, 3.4], [10.8, 2], [9.5, 1]]
+regions:
+  filmed:
+    - polygon: [[4.4, 5], [3.7, 3.9], [5.1, 3.9]]
+    - polygon: [[8.8, 3], [8.1, 4.1], [9.5, 4.1]]
+
+let:
+  along: progress(orders, x, y)
+  gap: distance(office, x, y) - radius
+  # Near a wall the controller aims closer and wanders less.
+  room: clamp(gap / 0.5, 0.3, 1)
+  aim: along + aim_ahead * room
+  bearing: wrap(atan2(route_y(orders, aim) - y, route_x(orders, aim) - x) - heading)
+
+dynamics:
+  x: x + linear * cos(heading) * dt
+  y: y + linear * sin(heading) * dt
+  heading: heading + angular * dt
+
+reference:
+  gaussian:
+    mean: [cruise_speed, steering_gain * bearing / room]
+    stddev: [0.05, steering_noise * room]
+limits:
+  linear: [0, 0.6]
+  angular: [-4, 4]
+
+constraints:
+  walls: gap >= 0
+fallback:
+  action: {linear: 0, angular: 0}
+  steps: 1
+
+stage_costs:
+  on_camera: inside(filmed, x, y)
+stop_when: along > length(orders) - 0.1
