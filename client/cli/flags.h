@@ -32,6 +32,7 @@ struct Flags : Settings {
   // simulate, evaluate and audit. `paths` is simulate's output and audit's input.
   std::vector<double> kl_weights;
   std::optional<double> kl_budget;
+  uint32_t mission_episodes = 0;  // for evaluate; 0 leaves the number to the call
   bool return_roc = false;
   bool return_steps = false;
   bool follow_reference = false;

@@ -107,7 +107,15 @@ class CommandLine {
     AddCount("--delay", flags_.delay, 0, limits::kPendingActions, "Steps until an action acts");
     current_->add_flag("--no-pending-actions", flags_.no_pending_actions,
                        "Keep the delay from the controller");
-    current_->add_flag("--audit", flags_.audit, "Audit an agent that is not stealthy, too");
+    CLI::Option* audit =
+        current_->add_flag("--audit", flags_.audit, "Audit an agent that is not stealthy, too");
+    current_->add_flag("--no-audit", flags_.no_audit, "Leave out the audit, and so mean llr")
+        ->excludes(audit);
+    Add("--plant", "NAME=VALUE", "The true value of an uncertain parameter; repeatable",
+        [this](Text text) {
+          const auto [name, value] = ParseSetting(text);
+          flags_.plant[name] = value;
+        });
     AddFile("--paths", flags_.paths, "Write the episodes as CSV");
     AddReport();
     AddPlane();
@@ -124,6 +132,10 @@ class CommandLine {
     Add("--kl-budget", "NATS", "Find the weight that spends this divergence", [this](Text text) {
       flags_.kl_budget = ParseNumber(text);
     })->excludes(weights);
+    AddCount("--steps", flags_.steps, 1, limits::kMissionSteps,
+             "Evaluate a mission of at most so many steps, in closed loop");
+    AddCount("--episodes", flags_.mission_episodes, 2, limits::kEpisodes,
+             "Closed-loop episodes for each weight (default: 10 to 1000)");
     AddSignificance();
     current_->add_flag("--return-roc", flags_.return_roc, "With --json, add the ROC curves");
     AddReport();
@@ -345,6 +357,10 @@ class CommandLine {
         [this](Text text) { request_.set_seed(ParseCount(text, 0)); });
     Add("--samples", "N", "Paths to roll per call",
         [this](Text text) { request_.set_samples(ParseCount(text, 1, limits::kSamples)); });
+    Add("--draws", "N", "Outcomes of a random world that each path is rolled through",
+        [this](Text text) { request_.set_draws(ParseCount(text, 1, limits::kDraws)); });
+    Add("--cvar", "SHARE", "A path costs the mean of this share of its draws, the costliest",
+        [this](Text text) { request_.set_cvar(ParseNumber(text)); });
     AddEnum("--method", &v1::ComputeActionRequest::set_method, "How the policy is found");
     AddEnum("--precision", &v1::ComputeActionRequest::set_precision, "The rollouts' arithmetic");
   }

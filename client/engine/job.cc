@@ -85,7 +85,9 @@ class Job {
 
   // The summary, and a list of each episode's path, whether it arrived, and its error.
   nb::tuple Simulate(nb::handle step, nb::handle send, uint64_t episodes, int steps, int delay,
-                     bool reference) {
+                     bool reference, bool audit, std::map<std::string, double> plant) {
+    settings_.no_audit = !audit;
+    settings_.plant = std::move(plant);
     settings_.episodes = episodes;
     settings_.steps = steps;
     settings_.delay = delay;
@@ -209,7 +211,7 @@ void BindJob(nb::module_& module) {
   nb::class_<Job>(module, "Job")
       .def(nb::init<Model, const nb::bytes&, int, std::optional<double>>(), given, given, given,
            maybe)
-      .def("simulate", &Job::Simulate, maybe, maybe, given, given, given, given)
+      .def("simulate", &Job::Simulate, maybe, maybe, given, given, given, given, given, given)
       .def("simulation_report", &Job::SimulationReport, maybe, maybe)
       .def("evaluation_report", &Job::EvaluationReport, maybe, maybe, given)
       .def("audit_log", &Job::AuditLog, maybe, maybe, given, given, maybe, given, maybe)

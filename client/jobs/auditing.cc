@@ -6,6 +6,7 @@
 #include "client/jobs/output/progress.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/defaults.h"
 #include "feint/host/scenario_message.h"
 #include "feint/host/verdicts.h"
 
@@ -17,13 +18,17 @@ absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRe
   constexpr double kMostRolledSteps = 4e9;
   const v1::Scenario& scenario = backend.scenario();
   const bool rolls_each_step =
-      request.return_steps() || scenario.receding() || !scenario.disturbances().empty();
+      request.return_steps() || scenario.receding() || HasRandomWorld(scenario);
+  const double draws = !HasRandomWorld(scenario) || scenario.plan_on_nominal()
+                           ? 1
+                           : (request.has_draws() ? request.draws() : DefaultDraws(scenario));
   // The share of a call that a path takes up.
   const auto share = [&](const v1::Path& path) {
     const double states = path.states_size();
     return std::max(
         states * (StateNames(scenario).size() + ControlNames(scenario).size()) / kMostNumbers,
-        (rolls_each_step ? states : 2) * request.samples() * scenario.horizon() / kMostRolledSteps);
+        (rolls_each_step ? states : 2) * request.samples() * draws * scenario.horizon() /
+            kMostRolledSteps);
   };
 
   Progress progress("auditing");

@@ -36,6 +36,8 @@ class Backend {
     request.set_step(request_.step());
     request.set_seed(request_.seed());
     request.set_samples(request_.samples());
+    if (request_.has_draws()) request.set_draws(request_.draws());
+    if (request_.has_cvar()) request.set_cvar(request_.cvar());
     request.set_method(request_.method());
     request.set_precision(request_.precision());
     *request.mutable_parameters() = request_.parameters();

@@ -8,10 +8,21 @@ std::string PercentIf(bool known, double fraction) { return known ? Percent(frac
 }  // namespace
 
 Table DescribeEvaluation(const v1::EvaluateResponse& response) {
+  // Episodes are few enough for their errors to matter.
+  const auto mean = [&](double value, double error) {
+    return response.episodes() > 0 ? WithError(value, error) : Number(value);
+  };
+  const auto power = [&](const v1::EvaluateResponse::Point& point) {
+    return point.detection_power_standard_error() > 0
+               ? WithError(100 * point.detection_power(),
+                           100 * point.detection_power_standard_error(), "%")
+               : PercentIf(point.has_detection_power(), point.detection_power());
+  };
   Table table = {{"kl_weight", "value", "expected cost", "KL (nats)", "zero cost", "error bound",
                   "detected at " + Percent(response.significance()), "effective samples"}};
   if (response.has_reference_expected_cost()) {
-    const std::string cost = Number(response.reference_expected_cost());
+    const std::string cost =
+        mean(response.reference_expected_cost(), response.reference_expected_cost_standard_error());
     table.push_back({"reference", cost, cost, "0",
                      PercentIf(response.has_reference_zero_cost_probability(),
                                response.reference_zero_cost_probability()),
@@ -19,11 +30,11 @@ Table DescribeEvaluation(const v1::EvaluateResponse& response) {
   }
   for (const v1::EvaluateResponse::Point& point : response.points()) {
     table.push_back(
-        {Number(point.kl_weight()), Number(point.value()), Number(point.expected_cost()),
-         Number(point.kl_divergence()),
+        {Number(point.kl_weight()), mean(point.value(), point.value_standard_error()),
+         mean(point.expected_cost(), point.expected_cost_standard_error()),
+         mean(point.kl_divergence(), point.kl_divergence_standard_error()),
          PercentIf(point.has_zero_cost_probability(), point.zero_cost_probability()),
-         Number(point.error_bound()),
-         PercentIf(point.has_detection_power(), point.detection_power()),
+         Number(point.error_bound()), power(point),
          point.has_effective_sample_size() ? Number(point.effective_sample_size()) : "-"});
   }
   return table;

@@ -33,6 +33,8 @@ struct Settings {
   int agents = 0;
   bool no_pending_actions = false;
   bool audit = false;
+  bool no_audit = false;
+  std::map<std::string, double> plant;
 };
 
 }  // namespace feint::jobs

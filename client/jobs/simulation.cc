@@ -44,11 +44,13 @@ class Runner {
         backend_(backend),
         plant_(plant),
         actor_(actor),
-        audit_(actor.kl_weight && (settings.audit || IsStealthy(backend.request()))) {
+        audit_(actor.kl_weight && !settings.no_audit &&
+               (settings.audit || IsStealthy(backend.request()))) {
     options_ = {.request = backend.request(),
                 .steps = settings.steps,
                 .delay = settings.delay,
-                .send_pending_actions = !settings.no_pending_actions};
+                .send_pending_actions = !settings.no_pending_actions,
+                .plant = settings.plant};
     if (actor.kl_weight) options_.request.set_kl_weight(*actor.kl_weight);
   }
 

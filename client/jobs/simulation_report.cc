@@ -6,6 +6,7 @@
 #include "client/jobs/output/progress.h"
 #include "feint/host/limits.h"
 #include "feint/host/methods.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint::jobs {
 namespace {
@@ -98,7 +99,12 @@ Page SimulationReport(const Settings& settings, const Backend& backend, const Mo
   }
   page.figures = {PathsFigure(plant, backend.request(), settings.plane, groups),
                   TermsFigure(groups), RatioFigure(groups)};
-  if (!settings.audit && !IsStealthy(backend.request())) return page;
+  if (settings.no_audit || (!settings.audit && !IsStealthy(backend.request()))) return page;
+  // Unless a random world is solved, that figure takes many more episodes, which `evaluate` runs.
+  const v1::Scenario& scenario = plant.scenario();
+  const bool solved =
+      TraitsOf(backend.request().method()).solves_backward && scenario.uncertain().empty();
+  if (HasRandomWorld(scenario) && !solved) return page;
 
   auto request = backend.NewRequest<v1::EvaluateRequest>();
   *request.mutable_state() = backend.request().state();

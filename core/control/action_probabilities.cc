@@ -32,6 +32,7 @@ absl::StatusOr<Diagnosed<std::vector<double>>> ActionProbabilities(const Problem
   Warnings warnings;
   Plant plant(problem, at);
   std::vector<double> weights;  // first their logarithms
+  double probability_so_far = 0;
   for (const Law::Component& component : values) {
     std::vector<double> action =
         plant.Evaluate({scenario.graph, Join({component.center, {component.probability}})});
@@ -40,7 +41,12 @@ absl::StatusOr<Diagnosed<std::vector<double>>> ActionProbabilities(const Problem
     weights.push_back(-kInfinity);
     if (!(probability > 0)) continue;
     FEINT_ASSIGN_OR_RETURN(action, plant.Clip(action));
-    const absl::StatusOr<double> cost = warnings.Collect(value->ActionValue(at, action));
+    const std::vector<double> noise(scenario.noise.shape().size(),
+                                    probability_so_far + probability / 2);
+    probability_so_far += probability;
+    const absl::StatusOr<double> cost = warnings.Collect(
+        scenario.plans_over_draws() && noise.size() == 1 ? value->ValueOfDraw(at, action, noise)
+                                                         : value->ActionValue(at, action));
     // An action that leads to an invalid state has no weight, as its paths have none.
     if (absl::IsFailedPrecondition(cost.status())) continue;
     FEINT_RETURN_IF_ERROR(cost.status());

@@ -115,8 +115,8 @@ void AddExtras(const ActionQuery& query, ActionResult& result, Warnings& warning
 // Asks the solver, and checks its answer.
 absl::StatusOr<ActionResult> Decide(const Problem& problem, const Solvers& solvers,
                                     const v1::ComputeActionRequest& request,
-                                    const TimedState& start, const Plan& plan, Executor& executor,
-                                    Warnings& warnings) {
+                                    const TimedState& start, const Plan& plan, SafetyCheck& check,
+                                    Executor& executor, Warnings& warnings) {
   const CompiledScenario& scenario = *problem.scenario;
   FEINT_ASSIGN_OR_RETURN(const Solver* solver, solvers.Get(problem.method));
   WarnOfIgnoredSettings(problem, solvers.traits(problem.method), request, warnings);
@@ -129,7 +129,6 @@ absl::StatusOr<ActionResult> Decide(const Problem& problem, const Solvers& solve
 
   const bool constrained = !scenario.constraints.empty();
   const bool looks_at_plan = WatchesProgress(scenario) || request.return_paths() > 0;
-  SafetyCheck check(problem, start, warnings);
   FEINT_ASSIGN_OR_RETURN(const auto until, check.ReserveTime(executor.deadline()));
   const ActionQuery query{.problem = problem,
                           .start = start,
@@ -174,6 +173,7 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
   FEINT_ASSIGN_OR_RETURN(const std::optional<TimedState> stop,
                          RollPendingActions(problem, request, plant, warnings));
   const TimedState& start = plant.current();
+  SafetyCheck check(problem, now, request.pending_actions(), start, warnings);
   ActionResult result;
   if (stop) {
     FEINT_ASSIGN_OR_RETURN(result, StoppedAt(problem, *stop));
@@ -183,10 +183,10 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
   if (problem.preparation.hurried) {
     FEINT_RETURN_IF_ERROR(FallBackUnchecked(plant, plan, result, warnings));
   } else if (stop) {
-    FEINT_RETURN_IF_ERROR(SafetyCheck(problem, start, warnings).JudgeStop(result));
+    FEINT_RETURN_IF_ERROR(check.JudgeStop(result));
   } else {
-    FEINT_ASSIGN_OR_RETURN(result,
-                           Decide(problem, solvers, request, start, plan, executor, warnings));
+    FEINT_ASSIGN_OR_RETURN(
+        result, Decide(problem, solvers, request, start, plan, check, executor, warnings));
   }
   FEINT_RETURN_IF_ERROR(CompletePlan(problem, now, request, result));
   return Diagnosed(std::move(result), std::move(warnings));

@@ -31,7 +31,16 @@ void WarnOfIgnoredSettings(const Problem& problem, const MethodTraits& method,
     ignores(request.has_target_effective_sample_size(), "target_effective_sample_size",
             "weighs no paths");
   }
+  if (!problem.scenario->plans_over_draws()) {
+    const char* because =
+        problem.scenario->random_world()
+            ? " was ignored: the scenario has plan_on_nominal"
+            : " was ignored: the scenario has no disturbances, and nothing uncertain";
+    if (request.has_draws()) warnings.Add("draws", absl::StrCat("draws", because));
+    if (problem.cvar < 1) warnings.Add("cvar", absl::StrCat("cvar", because));
+  }
   if (method.rolls_paths) return;
+  ignores(request.has_draws(), "draws", "solves the disturbances");
   ignores(request.precision() == v1::PRECISION_FLOAT, "precision", "always works in double");
   ignores(request.return_paths() > 0, "return_paths", "rolls no whole paths");
   if (!problem.scenario->term_names.empty())

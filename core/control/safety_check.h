@@ -4,19 +4,25 @@
 #include <optional>
 
 #include "core/control/solvers.h"
-#include "core/control/trial.h"
+#include "core/control/trials.h"
 
 namespace feint {
 
 // Model predictive shielding, for one call in a scenario with constraints. An action passes if it,
 // and then the fallback until the robot is at rest, keep every constraint when rolled in double.
+// In a scenario that plans over draws they must do so in as many more, which the method has not
+// seen.
 //
 // Each function fails with the call's interruption, or if `fallback.steps` is negative.
 class SafetyCheck {
  public:
-  // `start` is where the action takes effect. The arguments must outlive this.
-  SafetyCheck(const Problem& problem, const TimedState& start, Warnings& warnings)
-      : problem_(problem), start_(start), warnings_(warnings) {}
+  using Actions = google::protobuf::RepeatedPtrField<v1::Vector>;
+
+  // The robot is at `now`, and the `pending` actions take it to `start`, where the new one takes
+  // effect, if the world is at its mean. The arguments must outlive this.
+  SafetyCheck(const Problem& problem, const TimedState& now, const Actions& pending,
+              const TimedState& start, Warnings& warnings)
+      : problem_(problem), now_(now), pending_(pending), start_(start), warnings_(warnings) {}
 
   // When the method must be done, to leave time for the check before `deadline`.
   absl::StatusOr<Executor::Clock::time_point> ReserveTime(Executor::Clock::time_point deadline);
@@ -34,34 +40,38 @@ class SafetyCheck {
   absl::Status JudgeStop(ActionResult& result);
 
  private:
-  Trial NewTrial() { return {problem_, start_, fault_}; }
-  const Trial& Fallback();
-  Trial Check(const absl::StatusOr<std::vector<double>>& action);
+  Plant StartIn(World world);
+  Trials NewTrials();
+  const Trials& Fallback();
+  Trials Check(const absl::StatusOr<std::vector<double>>& action);
   absl::StatusOr<std::vector<double>> FirstAction(std::span<const double> noise) const;
 
   // Each returns the trial of the answer that it has put into `result`.
-  std::optional<Trial> TryTheMethod(ActionResult& result);
-  std::optional<Trial> TryBestPath(ActionResult& result);
-  absl::StatusOr<std::optional<Trial>> TryToDodge(const ActionQuery& query, const Solvers& solvers,
-                                                  ActionResult& result);
-  absl::StatusOr<Trial> TryLeastViolating(const ActionQuery& query, const Solvers& solvers,
-                                          ActionResult& result);
-  Trial AnswerWithFallback(const ActionQuery& query, ActionResult& result);
+  std::optional<Trials> TryTheMethod(ActionResult& result);
+  std::optional<Trials> TryBestPath(ActionResult& result);
+  absl::StatusOr<std::optional<Trials>> TryToDodge(const ActionQuery& query, const Solvers& solvers,
+                                                   ActionResult& result);
+  absl::StatusOr<Trials> TryLeastViolating(const ActionQuery& query, const Solvers& solvers,
+                                           ActionResult& result);
+  Trials AnswerWithFallback(const ActionQuery& query, ActionResult& result);
 
   // Whether a robot that falls back breaks a moving constraint within the horizon.
   bool WouldBeRunInto();
   static absl::Status SearchForBestPath(const ActionQuery& query, const Solvers& solvers,
                                         ActionResult& result);
-  std::optional<Trial> EscapeAlong(std::span<const double> noise);
+  std::optional<Trials> EscapeAlong(std::span<const double> noise);
   bool BeatsFallback(std::span<const double> noise, bool has_weight);
-  bool NoWorseThanFallback(Trial trial);
-  void Report(const Trial& trial, ActionResult& result);
+  bool NoWorseThanFallback(Trials trial);
+  void Report(const Trials& trial, ActionResult& result);
 
   const Problem& problem_;
+  const TimedState& now_;
+  const Actions& pending_;
   const TimedState& start_;
   Warnings& warnings_;
   absl::Status fault_;
-  std::optional<Trial> fallback_;
+  std::vector<Plant> starts_;  // as Trials takes them
+  std::optional<Trials> fallback_;
 };
 
 }  // namespace feint

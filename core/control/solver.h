@@ -64,9 +64,18 @@ class ValueFunction {
   // J(x), at a state where the path has not stopped.
   virtual absl::StatusOr<Diagnosed<ValueEstimate>> At(const TimedState& at) = 0;
 
-  // ρ(x, u) = C(x, u) + E J(x′), at the same states. It is infinite where J(x′) may be.
+  // ρ(x, u) = C(x, u) + E J(x′), at the same states. It is infinite where J(x′) may be. Sampled
+  // values take this one step with the world at its mean, so with draws ask for ValueOfDraw.
   virtual absl::StatusOr<Diagnosed<double>> ActionValue(const TimedState& at,
                                                         std::span<const double> action) = 0;
+
+  // The same for an action that this row of the reference's noise gives. Where values are sampled,
+  // it then shares its paths with At, so that most of their errors cancel.
+  virtual absl::StatusOr<Diagnosed<double>> ValueOfDraw(const TimedState& at,
+                                                        std::span<const double> action,
+                                                        std::span<const double> /*noise*/) {
+    return ActionValue(at, action);
+  }
 };
 
 // One of the methods, prepared for one scenario. It is immutable, and threads may share it.

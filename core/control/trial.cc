@@ -38,13 +38,13 @@ double GreatestChange(std::span<const double> before, std::span<const double> af
 
 }  // namespace
 
-Trial::Trial(const Problem& problem, const TimedState& start, absl::Status& fault)
+Trial::Trial(const Problem& problem, Plant plant, absl::Status& fault)
     : problem_(&problem),
       scenario_(problem.scenario),
       fault_(&fault),
-      plant_(problem, start),
-      end_(start.end),
-      path_{.step = start.step, .states = {start.state}} {
+      plant_(std::move(plant)),
+      end_(plant_.current().end),
+      path_{.step = plant_.current().step, .states = {plant_.current().state}} {
   NoteMotion({});
 }
 
@@ -108,12 +108,30 @@ void Trial::ForgetLast(int count) {
   path_.states.resize(violations_.size() + 1);
 }
 
-void Trial::FallBackToRest() {
-  if (!scenario_->has_fallback() || !running()) return;
+// Returns the steps that the fallback asked for, unless there is none to follow.
+std::optional<int> Trial::FallBackAsAsked() {
+  if (!scenario_->has_fallback() || !running()) return std::nullopt;
   const absl::StatusOr<int> asked = plant_.FallbackSteps();
   fault_->Update(asked.status());
-  if (!asked.ok()) return;
+  if (!asked.ok()) return std::nullopt;
   FallBack(std::max(*asked, steps() == 0 ? 1 : 0));
+  return *asked;
+}
+
+void Trial::FallBackToCreep() {
+  const std::optional<int> asked = FallBackAsAsked();
+  if (!asked) return;
+  plant_.Calm();
+  const int most = WithinHorizon(std::max({*asked, end_ - path_.step, kStillSteps}));
+  for (int extra = 0, slow = 0; extra < most && slow < kStillSteps && running(); ++extra) {
+    Take(plant_.FallbackAction());
+    slow = motion_ <= kCreeping * fastest_ ? slow + 1 : 0;
+  }
+}
+
+void Trial::FallBackToRest() {
+  const std::optional<int> asked = FallBackAsAsked();
+  if (!asked) return;
 
   const std::vector<double> when_due = watched_;
   const int most = WithinHorizon(AffordableSteps(*asked));

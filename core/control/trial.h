@@ -1,6 +1,7 @@
 #ifndef FEINT_CORE_CONTROL_TRIAL_H_
 #define FEINT_CORE_CONTROL_TRIAL_H_
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -14,13 +15,14 @@ namespace feint {
 // turns invalid violates them infinitely.
 class Trial {
  public:
-  // What ends the whole call, an interruption or a negative `fallback.steps`, goes to `fault`. No
-  // trial passes after that. The arguments must outlive this.
-  Trial(const Problem& problem, const TimedState& start, absl::Status& fault);
+  // It starts where the plant is. What ends the whole call, an interruption or a negative
+  // `fallback.steps`, goes to `fault`. No trial passes after that. The references must outlive
+  // this.
+  Trial(const Problem& problem, Plant plant, absl::Status& fault);
 
   void Take(const absl::StatusOr<std::vector<double>>& action);
 
-  // `noise` has a row for every step of the horizon.
+  // `noise` has a row for each of the steps.
   void Follow(std::span<const double> noise, int steps);
 
   // These go on past `stop_when`, since a robot that is no longer controlled must still be safe. A
@@ -32,6 +34,10 @@ class Trial {
   // then it goes on until it is, or for as long as can be afforded. At rest, nothing changes that
   // the constraints read of the robot.
   void FallBackToRest();
+
+  // For a random world, in which a robot may never be at rest: falls back for the steps that it
+  // asks for, and then with no more disturbances until the robot only creeps.
+  void FallBackToCreep();
 
   bool passed() const { return greatest() == 0; }
   double greatest() const;  // violation in one step
@@ -49,6 +55,7 @@ class Trial {
 
  private:
   bool running() const { return valid_ && fault_->ok(); }
+  std::optional<int> FallBackAsAsked();
   int WithinHorizon(int wanted) const;
   int AffordableSteps(int asked) const;
   void NoteMotion(std::span<const double> action);

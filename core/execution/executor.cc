@@ -64,7 +64,8 @@ size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::ti
       const size_t job = next.fetch_add(1, std::memory_order_relaxed);
       if (job >= jobs.count) return;
       jobs.run(job);
-      if (reports) Report(done_ + static_cast<double>(job + 1 - first) * jobs.operations_each);
+      const double done = done_ + static_cast<double>(job + 1 - first) * jobs.operations_each;
+      if (reports) Report(done < expected_ ? done / expected_ : 1);
       if (Interrupted() || (until != kNever && Clock::now() >= until)) {
         ended.store(true, std::memory_order_relaxed);
       }
@@ -72,7 +73,7 @@ size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::ti
   };
   RunTeam(threads, [&](int member) {
     absl::Cleanup end_the_others = [&] { ended.store(true, std::memory_order_relaxed); };
-    take_jobs(member == 0);
+    take_jobs(member == 0 && jobs_report_);
     std::move(end_the_others).Cancel();
   });
   grace_from_ = WorkDone();
@@ -133,10 +134,15 @@ Executor::Clock::time_point Executor::PartWay(Clock::time_point until, double sh
   return now + std::chrono::duration_cast<Clock::duration>((until - now) * share);
 }
 
-void Executor::Report(double done) {
+void Executor::ReportProgress(double share) {
+  jobs_report_ = false;
+  Report(share);
+}
+
+void Executor::Report(double share) {
   if (!options_.progress || Clock::now() < next_report_) return;
   next_report_ = Clock::now() + kReportInterval;
-  options_.progress(done < expected_ ? done / expected_ : 1);
+  options_.progress(share);
 }
 
 double Executor::Seconds() const {

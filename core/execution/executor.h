@@ -35,6 +35,9 @@ class Executor {
   // Announces work to come, for the progress report. Refuses more than the limit for a call.
   absl::Status Expect(double operations);
 
+  // For a call that knows its progress better than its jobs tell: from now on only this reports it.
+  void ReportProgress(double share);
+
   // Runs jobs until all are done or `until` has passed, and returns how many ran: at least one.
   absl::StatusOr<size_t> RunUntil(const Jobs& jobs, Clock::time_point until);
 
@@ -74,7 +77,7 @@ class Executor {
   bool Interrupted() const {
     return options_.scheduler != nullptr && options_.scheduler->Interrupted();
   }
-  void Report(double done);
+  void Report(double share);
 
   const CallOptions& options_;
   Clock::time_point start_;
@@ -83,6 +86,7 @@ class Executor {
   int granted_ = 0;
   double expected_ = 0;
   double done_ = 0;
+  bool jobs_report_ = true;
 
   // For Pace, by WorkDone: its last poll, and the start of its grace.
   uint64_t polled_at_;

@@ -43,10 +43,12 @@ struct PathEquations {
   NoiseInputs noise;
   Nodes clocks;
   Nodes scheduled;
+  Nodes world;  // like those, with values for each draw of the world too
 
   Nodes draw;  // the action before its limits
   Nodes action;
-  Nodes next_state;  // empty if a simulator takes the step
+  Nodes next_state;        // empty if a simulator takes the step
+  Nodes simulator_inputs;  // what that gets after the action
   NodeId stage_cost = kNoNode;
   NodeId terminal_cost = kNoNode;
   NodeId stop = kNoNode;  // optional

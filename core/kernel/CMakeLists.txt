@@ -6,7 +6,8 @@ set(vector_sources arrays.cc instructions.cc lattice.cc navigation.cc noise.cc p
 set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 feint_layer(feint_kernel
-  SOURCES batch.cc program.cc rollout_program.cc rollouts.cc statements.cc ${vector_sources}
+  SOURCES batch.cc draw_average.cc program.cc rollout_program.cc rollouts.cc shared_values.cc
+          statements.cc ${vector_sources}
   USES feint_expression)
 target_link_libraries(feint_kernel PRIVATE hwy::hwy)
 

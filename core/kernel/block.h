@@ -2,9 +2,11 @@
 #ifndef FEINT_CORE_KERNEL_BLOCK_H_
 #define FEINT_CORE_KERNEL_BLOCK_H_
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 
 namespace feint {
@@ -22,6 +24,14 @@ inline constexpr size_t kVectorBytes = 64;
 // One value for each path of a block.
 template <typename T>
 struct alignas(kVectorBytes) Lanes : std::array<T, kBlock> {};
+
+// Gives each of the first `count` lanes the value that was in its lane of `sources`.
+template <typename T>
+void Gather(const Lanes<uint8_t>& sources, size_t count, T* values) {
+  Lanes<T> old;
+  std::copy_n(values, count, old.data());
+  for (size_t lane = 0; lane < count; ++lane) values[lane] = old[sources[lane]];
+}
 
 enum class Precision { kFloat, kDouble };
 

@@ -24,7 +24,9 @@ enum class StreamPurpose : uint32_t {
   kEpisode,
   kAudit,
   kResampling,
-  kRedraw
+  kRedraw,
+  kDraws,
+  kCheck
 };
 
 struct StreamKey {

@@ -194,11 +194,6 @@ void Population<T>::DrawParents(double total_weight, int steps) {
     parents_[lane] = parent = std::max(parent, marks[lane]);
 }
 
-template <typename T>
-size_t Population<T>::ChildrenOfFirst(size_t lanes) const {
-  return std::lower_bound(parents_.begin(), parents_.begin() + count_, lanes) - parents_.begin();
-}
-
 template class Population<float>;
 template class Population<double>;
 

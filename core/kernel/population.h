@@ -1,9 +1,7 @@
 #ifndef FEINT_CORE_KERNEL_POPULATION_H_
 #define FEINT_CORE_KERNEL_POPULATION_H_
 
-#include <algorithm>
 #include <cstdint>
-#include <utility>
 
 #include "core/kernel/block.h"
 #include "core/kernel/noise.h"
@@ -37,19 +35,12 @@ class Population {
   T* costs() { return costs_.data(); }
   T* guesses() { return guesses_.data(); }
 
-  // Returns whether it has resampled. The caller must then Inherit all that its paths carry.
+  // Returns whether it has resampled. The caller must then give each path all that its parent
+  // carried.
   bool Weigh(int steps, bool with_guesses);
 
-  // Gives each lane its parent's value. Parents are in order.
-  template <typename Value>
-  void Inherit(Value* values) const {
-    Lanes<Value> old;
-    std::copy_n(values, count_, old.data());
-    for (size_t lane = 0; lane < count_; ++lane) values[lane] = old[parents_[lane]];
-  }
-  size_t ChildrenOfFirst(size_t lanes) const;
-
-  void Swap(size_t a, size_t b) { std::swap(bases_[a], bases_[b]); }
+  // By lane: the path that it took at the last resampling.
+  const Lanes<uint8_t>& parents() const { return parents_; }
 
   // At the end: the log of the factor besides exp(-C / λ) in a path's weight.
   double LogRatio(size_t lane) const { return (bases_[lane] - offset_) / kl_weight_; }

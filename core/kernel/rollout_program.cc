@@ -46,13 +46,14 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
   }
   inputs.push_back(cost);
   outputs.push_back(Guard(graph, graph.Add(cost, path.stage_cost),
-                          Join({path.state, path.draw, path.action}), path.next_state));
+                          Join({path.state, path.draw, path.action, path.simulator_inputs}),
+                          path.next_state));
 
   // A path is found to have stopped only once the step has run, so it needs its old values back.
-  step = Program::Compile(
-      graph, {.inputs = Join({inputs, path.noise.all()}),
-              .outputs = Join({outputs, path.action, stops() ? Nodes{path.stop} : Nodes{}}),
-              .kept_inputs = stops() ? carried() : 0});
+  step = Program::Compile(graph, {.inputs = Join({inputs, path.noise.all()}),
+                                  .outputs = Join({outputs, path.action, path.simulator_inputs,
+                                                   stops() ? Nodes{path.stop} : Nodes{}}),
+                                  .kept_inputs = stops() ? carried() : 0});
 
   Nodes results = {Guard(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
   results.insert(results.end(), path.results.begin(), path.results.end());

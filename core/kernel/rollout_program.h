@@ -22,13 +22,18 @@ struct RolloutProgram {
   bool simulated() const { return equations.next_state.empty(); }
   size_t carried() const { return equations.state.size() + equations.auxiliary.size() + 1; }
 
-  // The work of one step of one path.
+  // Of a row of a simulator's actions.
+  size_t simulator_columns() const {
+    return equations.action.size() + equations.simulator_inputs.size();
+  }
+
+  // The work of one step of one path, in one draw.
   double OperationCount(const Surroundings& surroundings) const;
 
   Graph graph;
   PathEquations equations;
 
-  // (carried, noise) -> (carried, action, stop?)
+  // (carried, noise) -> (carried, action, simulator_inputs, stop?)
   Program step;
 
   // (carried, end_times) -> (cost, results, log_ratio?)

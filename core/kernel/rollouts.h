@@ -12,6 +12,7 @@
 #include "core/kernel/noise.h"
 #include "core/kernel/population.h"
 #include "core/kernel/rollout_program.h"
+#include "core/kernel/shared_values.h"
 
 namespace feint {
 
@@ -42,11 +43,15 @@ struct PathRun {
   double most_cost = kInfinity;
 
   // Optional, for resampled paths. For each step it receives, by the lane in which a path is after
-  // that step, the lane whose noise it took. The run's origins then mean nothing.
+  // that step, the lane whose noise it took.
   std::vector<Lanes<uint8_t>>* lineage = nullptr;
 };
 
-// All the paths from one state. Path i is the same whichever thread rolls it, and in whatever
+template <typename T>
+class Roller;
+
+// All the paths from one state. Each is rolled through the same draws of the world, with the same
+// noise in each; see DrawAverage. Path i is the same whichever thread rolls it, and in whatever
 // order. Once a thread has rolled a block, further ones allocate nothing.
 class Rollouts {
  public:
@@ -66,6 +71,15 @@ class Rollouts {
 
     // With this λ, each run is a Population. A path then depends on the run that it is in.
     std::optional<double> resampling_weight;
+
+    // The values of the equations' `world` in a draw, after 0 to `steps` steps. Only the
+    // constructor calls it.
+    std::function<std::span<const double>(size_t draw, int elapsed)> world;
+    size_t draws = 1;
+    double cvar = 1;
+
+    // Unless empty, every path takes this noise at its first step.
+    std::span<const double> first_noise;
   };
 
   // `start` is an evaluator of program.graph with the clocks and other shared inputs set. The
@@ -84,22 +98,21 @@ class Rollouts {
   const RolloutProgram& program() const { return program_; }
 
   double OperationsPerPath() const {
-    return options_.steps * program_.OperationCount(surroundings_) +
-           program_.end.OperationCount(surroundings_);
+    return static_cast<double>(draws()) * (options_.steps * program_.OperationCount(surroundings_) +
+                                           program_.end.OperationCount(surroundings_));
   }
+
+  size_t draws() const { return options_.draws; }
 
  private:
   template <typename T>
-  class Roller;
-
-  // Takes the step of the rollers' paths with the simulator.
+  friend class Roller;
   template <typename T>
-  void Simulate(int elapsed, std::span<Roller<T>> rollers) const;
+  class Run;
 
-  std::span<const double> EndTimes(int elapsed) const {
-    const size_t width = program_.end_times.size();
-    return std::span(end_times_).subspan(elapsed * width, width);
-  }
+  // Takes the step of the rollers' paths with the simulator, in one call.
+  template <typename T>
+  void Simulate(int elapsed, std::span<Roller<T>* const> rollers) const;
 
   const RolloutProgram& program_;
   const Surroundings& surroundings_;
@@ -108,14 +121,7 @@ class Rollouts {
   // By auxiliary state: where it starts, unless it has a pattern.
   std::vector<std::pair<double, const Lanes<double>*>> auxiliary_;
 
-  // The scalars. `step_timed_` has one row per step.
-  std::vector<double> step_fixed_;
-  std::vector<double> step_timed_;
-  std::vector<double> guess_fixed_;
-  std::vector<double> guess_timed_;  // a row for each step too
-  std::vector<double> end_fixed_;
-  std::vector<double> end_timed_;
-  std::vector<double> end_times_;  // a row for each step at which a path can end
+  std::vector<SharedValues> shared_;  // by draw
 };
 
 }  // namespace feint

@@ -24,6 +24,18 @@ class GridCache {
   GeometryCache geometry;
 };
 
+namespace {
+
+absl::Status CheckDrawsFor(const Problem& problem, const MethodTraits& method) {
+  if (method.rolls_paths) return problem.CheckSizeOfDraws();
+  if (problem.cvar == 1 || !problem.scenario->random_world()) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrCat(
+      "the method ", problem.MethodName(),
+      " minimises the mean cost, and cannot honour cvar; use a method that rolls paths"));
+}
+
+}  // namespace
+
 struct Model::Parts {
   Parts(std::unique_ptr<const CompiledScenario> compiled, GridTableCache& tables)
       : scenario(std::move(compiled)), solvers(MethodsFor(*scenario, tables)) {}
@@ -39,6 +51,7 @@ struct Model::Parts {
     Executor& executor = *preparation.executor;
     FEINT_ASSIGN_OR_RETURN(const Problem problem,
                            Problem::Resolve(*scenario, Overrides(request), preparation));
+    FEINT_RETURN_IF_ERROR(CheckDrawsFor(problem, solvers.traits(problem.method)));
     Warnings collected;
     absl::StatusOr<Result> result = collected.Collect(compute(problem, solvers, request, executor));
     Response response;

@@ -48,7 +48,7 @@ absl::StatusOr<std::unique_ptr<Simulator>> Create(const FeintPlugin& plugin,
     settings.push_back({key.c_str(), value.c_str()});
   }
   const Names state_names = StateNames(scenario);
-  const Names control_names = ControlNames(scenario);
+  const Names control_names = SimulatorColumns(scenario);
   const std::vector<const char*> states = CStrings(state_names);
   const std::vector<const char*> controls = CStrings(control_names);
   const FeintSimulatorSpec spec = {states.size(),   states.data(),   controls.size(),

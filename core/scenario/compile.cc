@@ -51,6 +51,8 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(CompileFallback());
     FEINT_RETURN_IF_ERROR(CompileMemory());
     FEINT_RETURN_IF_ERROR(CompileCallStart());
+    FEINT_RETURN_IF_ERROR(CompileUncertainty(out_));
+    out_.world = Join({out_.disturbance_noise.all(), out_.actual_parameters});
     FEINT_RETURN_IF_ERROR(CompileGrid());
     FEINT_RETURN_IF_ERROR(BuildSurroundings());
     FEINT_RETURN_IF_ERROR(CheckDefaults());
@@ -126,8 +128,6 @@ class Compiler {
     if (source_.has_simulator()) {
       if (!source_.dynamics().empty() || !source_.derivatives().empty() || source_.has_integrator())
         return FieldError("simulator", "replaces dynamics; give one");
-      if (out_.random_dynamics())
-        return FieldError("disturbances", "need dynamics, not a simulator");
       return absl::OkStatus();
     }
     FEINT_ASSIGN_OR_RETURN(const Nodes next, CompileNextState(out_, states_, builder_));
@@ -184,7 +184,8 @@ class Compiler {
                           "uniform or laplace, and mix them in dynamics");
       }
       for (const Law& law : laws) {
-        draws.push_back(law.Draw(graph_, out_.disturbance_noise)[0]);
+        // All the paths of a call meet the same noise, which changes with each step.
+        draws.push_back(law.Draw(graph_, out_.disturbance_noise, kOnNoise | kOnTime)[0]);
         means.push_back(law.MomentsOf(graph_).mean);
         out_.disturbance_laws.push_back(law);
       }

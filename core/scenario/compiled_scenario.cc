@@ -46,6 +46,12 @@ absl::Status CompiledScenario::RequireStateAlone(absl::string_view method) const
                        "; use a method that rolls paths, such as importance"));
     }
   }
+  if (!uncertain.empty() && !source.plan_on_nominal()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the method ", method,
+                     " cannot solve a scenario with uncertain parameters; use a method that rolls "
+                     "paths, or set plan_on_nominal: true to plan on their means"));
+  }
   return absl::OkStatus();
 }
 

@@ -18,6 +18,7 @@
 #include "core/scenario/law.h"
 #include "core/scenario/simulator_pool.h"
 #include "core/scenario/surroundings.h"
+#include "core/scenario/uncertainty.h"
 #include "feint/v1/scenario.pb.h"
 
 namespace feint {
@@ -49,7 +50,8 @@ struct CompiledScenario {
   static absl::StatusOr<std::unique_ptr<const CompiledScenario>> Compile(
       v1::Scenario source, const Simulators& simulators, std::shared_ptr<GeometryCache> cache);
 
-  bool random_dynamics() const { return !disturbances.empty(); }
+  bool random_world() const { return !disturbances.empty() || !uncertain.empty(); }
+  bool plans_over_draws() const { return random_world() && !source.plan_on_nominal(); }
   bool has_fallback() const { return !fallback.roots.empty(); }
 
   // The first requirement that fails, of those that depend on no more than `known`. `evaluator` has
@@ -65,10 +67,10 @@ struct CompiledScenario {
   Nodes Clip(Graph& copy, const Nodes& controls) const;
 
   // Adds to `copy` one step of a path that draws its controls from `noise_values`, in the order of
-  // noise.all(), with every disturbance at its mean. Its results are the sums of the named cost
-  // terms. The constraints are in `holds` and `violation`, and not yet in the costs. `guess`, if
-  // given, is its lookahead.
-  PathEquations NominalPath(Graph& copy, const Nodes& noise_values, NodeId guess = kNoNode) const;
+  // noise.all(). Unless the scenario plans over draws, the world is at its mean. Its results are
+  // the sums of the named cost terms. The constraints are in `holds` and `violation`, and not yet
+  // in the costs. `guess`, if given, is its lookahead.
+  PathEquations PathStep(Graph& copy, const Nodes& noise_values, NodeId guess = kNoNode) const;
 
   // For a method that knows only the state: a FAILED_PRECONDITION that names what else is used.
   absl::Status RequireStateAlone(absl::string_view method) const;
@@ -88,11 +90,17 @@ struct CompiledScenario {
   Nodes parameters;
   NoiseInputs noise;
   NoiseInputs disturbance_noise;
+  Nodes actual_parameters;  // by `uncertain`
+
+  // All that chance decides for a step besides the robot's own noise: `disturbance_noise`, and then
+  // `actual_parameters`.
+  Nodes world;
 
   Names state_names;  // by entry
   Names control_names;
   std::vector<std::string> parameter_names;  // sorted
   std::vector<double> parameter_defaults;
+  std::vector<UncertainParameter> uncertain;  // sorted by name
   SurroundingNames surrounding_names;
   ArrayLayout arrays;
   Surroundings surroundings;

@@ -54,12 +54,12 @@ bool Law::IsDiscrete() const {
       components, [](const Component& component) { return component.noise == NoiseKind::kNone; });
 }
 
-Nodes Law::Draw(Graph& graph, NoiseInputs& inputs) const {
+Nodes Law::Draw(Graph& graph, NoiseInputs& inputs, Dependence dependence) const {
   const auto add_input = [&](NoiseKind kind) {
     Nodes& list = kind == NoiseKind::kNormal
                       ? inputs.normal
                       : (kind == NoiseKind::kUniform ? inputs.uniform : inputs.laplace);
-    return list.emplace_back(graph.Input("noise", kOnNoise));
+    return list.emplace_back(graph.Input("noise", dependence));
   };
   // Only one component is used at a time, so they can share their noise.
   std::map<NoiseKind, Nodes> noise;

@@ -11,6 +11,12 @@ namespace feint {
 // The standard noises of NoiseShape.
 enum class NoiseKind { kNone, kNormal, kUniform, kLaplace };
 
+// Of one entry of a row of noise.
+inline NoiseKind KindOfNoise(const NoiseShape& shape, size_t entry) {
+  if (entry < shape.normal) return NoiseKind::kNormal;
+  return entry < shape.normal + shape.uniform ? NoiseKind::kUniform : NoiseKind::kLaplace;
+}
+
 // Every law, reduced to one form: choose a component, draw a vector z of independent
 // standard noises, and return center + factor × z. Sampling, quadrature and the audit's test of
 // what is possible all work on this form, so they know nothing of the families.
@@ -38,8 +44,8 @@ struct Law {
   }
   bool IsDiscrete() const;
 
-  // A draw, as a function of new inputs that are added to `inputs`.
-  Nodes Draw(Graph& graph, NoiseInputs& inputs) const;
+  // A draw, as a function of new inputs, of this `dependence`, that are added to `inputs`.
+  Nodes Draw(Graph& graph, NoiseInputs& inputs, Dependence dependence = kOnNoise) const;
 
   // The value of the component whose index is `choice`, and then that component's probability.
   Nodes Enumerate(Graph& graph, NodeId choice, const Nodes& noise) const;

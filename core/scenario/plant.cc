@@ -22,6 +22,14 @@ void Plant::MoveTo(TimedState at) {
   problem_.SetState(evaluator_, current_);
 }
 
+void Plant::Enter(World world) {
+  if (!scenario_.random_world()) return;
+  world_ = std::move(world);
+  steps_in_world_ = 0;
+  disturbed_ = true;
+  evaluator_.Set(scenario_.world, world_(0));
+}
+
 absl::Status Plant::Restart(absl::Span<const double> state) {
   TimedState at = current_;
   if (!state.empty()) at.state.assign(state.begin(), state.end());
@@ -128,29 +136,43 @@ absl::StatusOr<std::vector<double>> Plant::NextMemory(absl::Span<const double> a
   return memory;
 }
 
-absl::Status Plant::Advance(absl::Span<const double> action,
-                            absl::Span<const double> disturbance_noise) {
+absl::StatusOr<std::vector<double>> Plant::Simulate(absl::Span<const double> action,
+                                                    const std::vector<double>& disturbances) {
+  std::vector<double> row(action.begin(), action.end());
+  for (size_t i = 0; i < disturbances.size(); ++i) {
+    if (!std::isfinite(disturbances[i])) {
+      return Invalid("disturbances." + scenario_.graph.InputName(scenario_.disturbances[i]),
+                     disturbances[i], kNoNode);
+    }
+    row.push_back(disturbances[i]);
+  }
+  for (const NodeId parameter : scenario_.actual_parameters) row.push_back(evaluator_[parameter]);
+  std::vector<double> state = current_.state;
+  scenario_.simulator->Step(current_.step, 1, state, row);
+  CountWork(static_cast<size_t>(kOperationsPerSecond *
+                                std::min(scenario_.simulator->SecondsPerRow(), 1.0)));
+  FEINT_RETURN_IF_ERROR(
+      CheckFinite("the simulator's next ", state, scenario_.state_names, scenario_.next_state));
+  return state;
+}
+
+absl::Status Plant::Advance(absl::Span<const double> action) {
   FEINT_RETURN_IF_ERROR(problem_.preparation.Pace());
   TimedState next{
       .step = current_.step + 1, .end = current_.end, .start_values = current_.start_values};
   FEINT_ASSIGN_OR_RETURN(next.memory, NextMemory(action));
+  const std::vector<double> disturbances =
+      Evaluate(disturbed_ ? scenario_.disturbance_draws : scenario_.disturbance_means);
   if (scenario_.simulator != nullptr) {
-    next.state = current_.state;
-    scenario_.simulator->Step(current_.step, 1, next.state, action);
-    CountWork(static_cast<size_t>(kOperationsPerSecond *
-                                  std::min(scenario_.simulator->SecondsPerRow(), 1.0)));
-    FEINT_RETURN_IF_ERROR(CheckFinite("the simulator's next ", next.state, scenario_.state_names,
-                                      scenario_.next_state));
+    FEINT_ASSIGN_OR_RETURN(next.state, Simulate(action, disturbances));
   } else {
-    const bool nominal = disturbance_noise.empty();
-    if (!nominal) evaluator_.Set(scenario_.disturbance_noise.all(), disturbance_noise);
-    evaluator_.Set(scenario_.disturbances,
-                   Evaluate(nominal ? scenario_.disturbance_means : scenario_.disturbance_draws));
+    evaluator_.Set(scenario_.disturbances, disturbances);
     next.state = Evaluate(scenario_.next_state);
     FEINT_RETURN_IF_ERROR(
         CheckFinite("dynamics.", next.state, scenario_.state_names, scenario_.next_state));
   }
   MoveTo(std::move(next));
+  if (world_) evaluator_.Set(scenario_.world, world_(++steps_in_world_));
   return absl::OkStatus();
 }
 

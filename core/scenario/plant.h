@@ -1,6 +1,8 @@
 #ifndef FEINT_CORE_SCENARIO_PLANT_H_
 #define FEINT_CORE_SCENARIO_PLANT_H_
 
+#include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -11,6 +13,10 @@
 
 namespace feint {
 
+// One outcome of all that chance decides: the values of CompiledScenario::world, once a robot has
+// taken so many steps in it.
+using World = std::function<std::span<const double>(int steps)>;
+
 // One robot, stepped in scalar double. A value that would make a path invalid is a
 // FAILED_PRECONDITION that names the field and the step. For one thread at a time.
 class Plant {
@@ -20,6 +26,12 @@ class Plant {
 
   const TimedState& current() const { return current_; }
   void MoveTo(TimedState at);
+
+  // Until it is given a world, each disturbance and uncertain parameter is at its mean.
+  void Enter(World world);
+
+  // From now on the disturbances are at their means again. The parameters stay the world's.
+  void Calm() { disturbed_ = false; }
 
   // Makes the current state the start of a new call. `state`, if given, replaces the model's.
   absl::Status Restart(absl::Span<const double> state = {});
@@ -37,10 +49,9 @@ class Plant {
   // In haste, a value that cannot be computed stays as it is.
   absl::StatusOr<std::vector<double>> NextMemory(absl::Span<const double> action);
 
-  // Takes one step. With no `disturbance_noise`, each disturbance is at its mean. It also fails if
-  // the call is interrupted, so whoever takes an error for an invalid path must see to that later.
-  absl::Status Advance(absl::Span<const double> action,
-                       absl::Span<const double> disturbance_noise = {});
+  // Takes one step. It also fails if the call is interrupted, so whoever takes an error for an
+  // invalid path must see to that later.
+  absl::Status Advance(absl::Span<const double> action);
 
   // By constraint: how much it fails by, for an action that has just led to the current state. That
   // is 0 where it holds, and infinite where it is NaN.
@@ -63,11 +74,16 @@ class Plant {
   absl::Status CheckFinite(const char* field, absl::Span<const double> values, const Names& names,
                            const Formulas& formulas);
   absl::StatusOr<double> Cost(const char* field, const Formulas& formulas);
+  absl::StatusOr<std::vector<double>> Simulate(absl::Span<const double> action,
+                                               const std::vector<double>& disturbances);
 
   const Problem& problem_;
   const CompiledScenario& scenario_;
   TimedState current_;
   Evaluator evaluator_;
+  World world_;
+  int steps_in_world_ = 0;
+  bool disturbed_ = false;
 };
 
 }  // namespace feint

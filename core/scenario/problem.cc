@@ -49,6 +49,11 @@ absl::Status SetParameters(const Named<double>& values, Problem& problem) {
     FEINT_RETURN_IF_ERROR(CheckParameter(name, value));
     problem.parameters[found - names.begin()] = value;
   }
+  for (const UncertainParameter& uncertain : scenario.uncertain) {
+    if (!values.contains(uncertain.name)) continue;
+    FEINT_RETURN_IF_ERROR(
+        uncertain.Admit(Keyed("parameters", uncertain.name), values.at(uncertain.name)));
+  }
   return absl::OkStatus();
 }
 
@@ -122,6 +127,8 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       .parameters = scenario.parameter_defaults,
       .surroundings = scenario.surroundings,
       .surrounding_hashes = scenario.surrounding_hashes,
+      .draws = overrides.draws.value_or(DefaultDraws(source)),
+      .cvar = overrides.cvar.value_or(DefaultCvar(source)),
       .iterations = overrides.iterations ? overrides.iterations : IterationsOf(source),
       .knots = overrides.knots ? overrides.knots : KnotsOf(source),
       .target_effective_sample_size = overrides.target_effective_sample_size
@@ -132,6 +139,8 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
   };
   FEINT_RETURN_IF_ERROR(CheckSamples(problem.samples, limits::kSamples));
   FEINT_RETURN_IF_ERROR(CheckPositive("kl_weight", problem.kl_weight));
+  FEINT_RETURN_IF_ERROR(CheckDraws(problem.draws, problem.cvar));
+  if (!scenario.plans_over_draws()) problem.draws = 1;
   FEINT_RETURN_IF_ERROR(CheckSearch(problem.iterations, problem.knots));
   FEINT_RETURN_IF_ERROR(CheckPositive("target_effective_sample_size",
                                       problem.target_effective_sample_size.value_or(1)));
@@ -144,6 +153,15 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
   FEINT_RETURN_IF_ERROR(SetParameters(overrides.parameters, problem));
   FEINT_RETURN_IF_ERROR(CheckRequirements(overrides, problem));
   return problem;
+}
+
+absl::Status Problem::CheckSizeOfDraws() const {
+  if (draws == 1) return absl::OkStatus();
+  FEINT_RETURN_IF_ERROR(CheckLimit("draws", draws * scenario->graph.size(), limits::kDrawnTerms,
+                                   "terms in all the draws together"));
+  return CheckLimit(
+      "draws", size_t{draws} * scenario->source.horizon() * scenario->StepSize(surroundings),
+      limits::kPathOperations, "operations for one path (draws x steps x terms, shapes and edges)");
 }
 
 std::string Problem::MethodName() const {
@@ -216,6 +234,8 @@ absl::StatusOr<TimedState> Problem::Start(absl::Span<const double> state) const 
 Evaluator Problem::MakeEvaluator(const Graph& graph, const TimedState& at) const {
   Evaluator evaluator(graph, surroundings);
   evaluator.Set(scenario->parameters, parameters);
+  for (const UncertainParameter& uncertain : scenario->uncertain)
+    evaluator.Set(uncertain.actual, parameters[uncertain.index]);
   SetState(evaluator, at);
   return evaluator;
 }

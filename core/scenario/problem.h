@@ -51,6 +51,8 @@ struct Overrides {
         arrays(request.arrays()) {
     if (request.has_seed()) seed = request.seed();
     if (request.has_samples()) samples = request.samples();
+    if (request.has_draws()) draws = request.draws();
+    if (request.has_cvar()) cvar = request.cvar();
     if constexpr (requires { request.kl_weight(); }) {
       if (request.has_kl_weight()) kl_weight = request.kl_weight();
     }
@@ -65,6 +67,8 @@ struct Overrides {
   std::optional<uint64_t> seed;
   std::optional<uint64_t> samples;
   std::optional<double> kl_weight;
+  std::optional<uint32_t> draws;
+  std::optional<double> cvar;
   std::optional<uint32_t> iterations;
   std::optional<uint32_t> knots;
   std::optional<double> target_effective_sample_size;
@@ -101,6 +105,9 @@ struct Problem {
   // The same, at the request's step, with the scenario's initial_state in place of an empty state.
   absl::StatusOr<TimedState> Start(absl::Span<const double> state) const;
 
+  // For a method that rolls paths: refuses more draws than the scenario's size allows.
+  absl::Status CheckSizeOfDraws() const;
+
   // As files spell it.
   std::string MethodName() const;
 
@@ -123,6 +130,14 @@ struct Problem {
   std::vector<double> parameters;
   Surroundings surroundings;
   SurroundingHashes surrounding_hashes;
+
+  // The outcomes of the world that each path is rolled through, which is 1 unless the scenario
+  // plans over draws, and the share of them whose mean is its cost.
+  uint32_t draws = 1;
+  double cvar = 1;
+
+  // Unless empty, every path takes this noise at its first step.
+  std::vector<double> first_noise;
 
   // For `refine`. Empty: it chooses.
   std::optional<uint32_t> iterations;

@@ -9,6 +9,7 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/named.h"
+#include "feint/host/defaults.h"
 #include "feint/host/limits.h"
 #include "feint/host/scenario_message.h"
 
@@ -32,6 +33,7 @@ absl::Status CheckSizes(const v1::Scenario& scenario) {
       {"parameters", scenario.parameters().size(), limits::kDefinitions, "parameters"},
       {"let", scenario.let().size(), limits::kDefinitions, "definitions"},
       {"disturbances", scenario.disturbances().size(), limits::kDisturbances, "disturbances"},
+      {"uncertain", scenario.uncertain().size(), limits::kUncertain, "parameters"},
       {"constraints", scenario.constraints().size(), limits::kNamedParts, "constraints"},
       {"memory", scenario.memory().size(), limits::kNamedParts, "values"},
       {"stage_costs", scenario.stage_costs().size(), limits::kNamedParts, "terms"},
@@ -95,6 +97,13 @@ absl::Status CheckSearch(std::optional<uint32_t> iterations, std::optional<uint3
   return CheckLimit("knots", knots.value_or(1), limits::kHorizon, "knots");
 }
 
+absl::Status CheckDraws(uint32_t draws, double cvar) {
+  if (draws == 0) return FieldError("draws", "must be at least 1, not 0");
+  if (!(cvar > 0 && cvar <= 1))
+    return FieldError("cvar", "is a share of the draws, above 0 and at most 1, not ", cvar);
+  return CheckLimit("draws", draws, limits::kDraws, "draws");
+}
+
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
                          const Names& names) {
   if (values.size() != names.size()) {
@@ -143,6 +152,7 @@ absl::Status CheckOutline(const v1::Scenario& scenario) {
     FEINT_RETURN_IF_ERROR(CheckSamples(scenario.samples(), limits::kSamples));
   }
   FEINT_RETURN_IF_ERROR(CheckSearch(IterationsOf(scenario), KnotsOf(scenario)));
+  FEINT_RETURN_IF_ERROR(CheckDraws(DefaultDraws(scenario), DefaultCvar(scenario)));
   FEINT_RETURN_IF_ERROR(
       CheckPositive("target_effective_sample_size", TargetOf(scenario).value_or(1)));
   if (!scenario.initial_state().empty()) {

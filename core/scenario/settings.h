@@ -32,6 +32,9 @@ std::optional<double> TargetOf(const auto& message) {
              : std::nullopt;
 }
 
+// The settings of a random world.
+absl::Status CheckDraws(uint32_t draws, double cvar);
+
 // One finite value for each name.
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
                          const Names& names);

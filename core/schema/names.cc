@@ -7,8 +7,7 @@
 namespace feint {
 namespace {
 
-Names AllEntryNames(const v1::Scenario& scenario,
-                    const google::protobuf::RepeatedPtrField<std::string>& names) {
+Names AllEntryNames(const v1::Scenario& scenario, const auto& names) {
   Names all;
   for (const std::string& name : names) {
     const Names entries = EntryNames(scenario, name);
@@ -31,6 +30,17 @@ Names EntryNames(const v1::Scenario& scenario, const std::string& name) {
 Names StateNames(const v1::Scenario& scenario) { return AllEntryNames(scenario, scenario.state()); }
 Names ControlNames(const v1::Scenario& scenario) {
   return AllEntryNames(scenario, scenario.control());
+}
+
+Names SimulatorColumns(const v1::Scenario& scenario) {
+  Names names(scenario.control().begin(), scenario.control().end());
+  const auto add_in_order = [&](const auto& map) {
+    for (const auto& [name, unused] : map) names.push_back(name);
+    std::sort(names.end() - map.size(), names.end());
+  };
+  add_in_order(scenario.disturbances());
+  add_in_order(scenario.uncertain());
+  return AllEntryNames(scenario, names);
 }
 
 }  // namespace feint

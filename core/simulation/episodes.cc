@@ -1,9 +1,11 @@
 #include "feint/host/episodes.h"
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 
 #include "absl/strings/str_join.h"
+#include "core/control/draws.h"
 #include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
@@ -77,9 +79,7 @@ absl::Status Step(const Problem& problem, const std::vector<double>& action, Pla
   const int step = plant.current().step;
   FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(action));
   const std::vector<double> terms = plant.StageTerms(action);
-  const StreamKey key = StreamOf(problem, step, StreamPurpose::kPlant);
-  FEINT_RETURN_IF_ERROR(
-      plant.Advance(action, PathNoise(key, 1, scenario.disturbance_noise.shape(), 1)));
+  FEINT_RETURN_IF_ERROR(plant.Advance(action));
 
   episode.path.add_actions()->mutable_values()->Assign(action.begin(), action.end());
   const std::vector<double>& state = plant.current().state;
@@ -129,6 +129,31 @@ absl::Status Run(const Problem& problem, const Policy& policy, const EpisodeOpti
   return absl::OkStatus();
 }
 
+// The real world, but for the uncertain parameters whose true values are given.
+absl::StatusOr<World> WorldWith(const Problem& problem,
+                                const std::map<std::string, double>& given) {
+  const CompiledScenario& scenario = *problem.scenario;
+  Names names;
+  for (const UncertainParameter& uncertain : scenario.uncertain) names.push_back(uncertain.name);
+  std::vector<std::pair<size_t, double>> fixed;  // by column of the world
+  for (const auto& [name, value] : given) {
+    const size_t index = std::ranges::find(names, name) - names.begin();
+    if (index == names.size()) {
+      return FieldError("plant", Quote(name), " is not one of the scenario's uncertain parameters",
+                        Suggestion(name, names));
+    }
+    if (!std::isfinite(value))
+      return FieldError(Keyed("plant", name), "must be finite, not ", value);
+    fixed.emplace_back(scenario.disturbance_noise.shape().size() + index, value);
+  }
+  return [real = RealWorld(problem), fixed, row = std::vector<double>()](int steps) mutable {
+    const std::span<const double> drawn = real(steps);
+    row.assign(drawn.begin(), drawn.end());
+    for (const auto& [column, value] : fixed) row[column] = value;
+    return std::span<const double>(row);
+  };
+}
+
 }  // namespace
 
 absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
@@ -145,6 +170,8 @@ absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
   episode.path.set_step(start.step);
   episode.path.add_states()->mutable_values()->Assign(start.state.begin(), start.state.end());
   Plant plant(problem, start);
+  FEINT_ASSIGN_OR_RETURN(World world, WorldWith(problem, options.plant));
+  plant.Enter(std::move(world));
   if (const absl::Status status = Run(problem, policy, options, plant, episode); !status.ok()) {
     const TimedState& now = plant.current();
     episode.finished = episode.arrived = false;

@@ -51,8 +51,10 @@ absl::Status NoteGaps(const CompiledScenario& scenario, const LoggedPath& log,
                       std::vector<std::string>& notes) {
   const std::string unknown = ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, true);
   const auto known = std::ranges::count_if(log.steps, &LoggedPath::Step::AnyKnown);
-  if (known == 0)
-    return FieldError("actions", "the log has none, and the states do not tell ", unknown);
+  if (known == 0) {
+    return FieldError("actions", "the log has none, and the states do not tell ", unknown,
+                      scenario.uncertain.empty() ? "" : ", since parameters are uncertain");
+  }
   if (const std::string inferred =
           ControlsFrom(scenario, log, LoggedPath::Source::kInferred, false);
       !inferred.empty()) {
@@ -82,7 +84,7 @@ class Auditor {
   absl::Status AnnounceWork(const std::vector<LoggedPath>& logs) {
     if (solvers_.traits(problem_.method).solves_backward) {
       FEINT_RETURN_IF_ERROR(solvers_.Get(problem_.method).status());
-      if (problem_.scenario->random_dynamics()) return absl::OkStatus();
+      if (problem_.scenario->random_world()) return absl::OkStatus();
     }
     double steps = 0;
     const TimedState* start = nullptr;
@@ -94,7 +96,7 @@ class Auditor {
           std::max(motive_.StepsToRoll(log, return_steps_) - (shared ? start->steps() : 0), 0.0);
     }
     FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
-    return executor_.Expect(steps * static_cast<double>(problem_.samples) *
+    return executor_.Expect(steps * static_cast<double>(problem_.samples * problem_.draws) *
                             program->OperationCount(problem_.surroundings));
   }
 
@@ -131,7 +133,7 @@ class Auditor {
       return pooled;
     }
     const Finding finding = tested_ == 1 ? last_finding_ : pooled_noise_.Test(scenario_);
-    pooled.set_p_value(pooled_ranks_.PValue(static_cast<double>(problem_.samples)));
+    pooled.set_p_value(pooled_ranks_.PValue(motive_.shared_paths()));
     pooled.set_reference_p_value(finding.p_value());
     std::vector<std::string> notes;
     if (pooled.p_value() <= significance_ / 2) notes.emplace_back(kServesTheCost);
@@ -161,12 +163,12 @@ class Auditor {
 
   absl::Status Test(const LoggedPath& log, const RecoveredNoise& noise, RandomEngine& random,
                     Verdict& verdict, std::vector<std::string>& notes) {
-    FEINT_ASSIGN_OR_RETURN(const RankScores ranks, motive_.Rank(log, noise, random));
+    FEINT_ASSIGN_OR_RETURN(const RankScores ranks, motive_.Score(log, noise, random));
     FEINT_ASSIGN_OR_RETURN(const std::vector<double> ratios,
                            motive_.LogRatios(log, noise, log.steps.size(), return_steps_));
     verdict.set_llr(std::accumulate(ratios.begin(), ratios.end(), 0.0));
     if (return_steps_) verdict.mutable_step_llrs()->Assign(ratios.begin(), ratios.end());
-    verdict.set_p_value(ranks.PValue(static_cast<double>(problem_.samples)));
+    verdict.set_p_value(ranks.PValue(motive_.shared_paths()));
     last_finding_ = TestAgainstReference(scenario_, noise);
     verdict.set_reference_p_value(last_finding_.p_value());
     if (last_finding_.p_value() <= significance_) notes.push_back(last_finding_.text());

@@ -30,21 +30,7 @@ double SmallerTail(double x, int64_t degrees) {
 
 }  // namespace
 
-double NormalBelow(double x) { return std::erfc(-x / std::numbers::sqrt2) / 2; }
-
 double NormalBeyond(double x) { return 2 * NormalBelow(-std::abs(x)); }
-
-// Newton's method on the logarithm of the tail, which is concave, from a point beyond the root.
-double NormalQuantile(double p) {
-  if (p > 0.5) return -NormalQuantile(1 - p);
-  const double target = std::log(std::max(p, 1e-300));
-  double x = -std::sqrt(-2 * target);
-  for (double step = 1; std::abs(step) > 1e-8; x -= step) {
-    const double tail = NormalBelow(x);
-    step = (std::log(tail) - target) * tail * std::sqrt(2 * pi) * std::exp(x * x / 2);
-  }
-  return x;
-}
 
 double ChiSquareAbove(double x, int64_t degrees) {
   if (!(x > 0)) return 1;

@@ -5,12 +5,9 @@
 #include <cstdint>
 #include <random>
 
+#include "core/control/standard_laws.h"
+
 namespace feint {
-
-double NormalBelow(double x);
-
-// The inverse of that, for p in (0, 1).
-double NormalQuantile(double p);
 
 // Pr(|N| > |x|).
 double NormalBeyond(double x);

@@ -28,15 +28,17 @@ absl::StatusOr<DisturbedPaths> DisturbedPaths::Roll(const Problem& problem, cons
   PathValues values(problem, solvers, executor, ignored);
   RandomEngine random(RandomBits(StreamOf(problem, start.step, StreamPurpose::kAudit), 0));
   Plant plant(problem, start);
+  std::vector<double> gusts;
   for (int step = start.step; step < start.end; ++step) {
     for (Walk& walk : walks) {
       if (walk.ended) continue;
+      gusts = FreshNoise(scenario.disturbance_noise.shape(), random);
       plant.MoveTo(walk.at);
+      plant.Enter([&](int /*steps*/) { return std::span<const double>(gusts); });
       const absl::StatusOr<std::vector<double>> action =
           plant.Draw(FreshNoise(scenario.noise.shape(), random));
       walk.cost += action.ok() ? plant.StageCost(*action).value_or(kNaN) : kNaN;
-      if (std::isnan(walk.cost) ||
-          !plant.Advance(*action, FreshNoise(scenario.disturbance_noise.shape(), random)).ok()) {
+      if (std::isnan(walk.cost) || !plant.Advance(*action).ok()) {
         walk = {.log_ratio = -kInfinity, .cost = kNaN, .ended = true};
         continue;
       }

@@ -8,7 +8,8 @@
 namespace feint {
 
 // Episodes of the reference with their disturbances, and the ratio dQ/dR of each. Under
-// disturbances that ratio is a sum over the steps, and no longer a function of the cost.
+// disturbances that ratio is a sum over the steps, and no longer a function of the cost. It is for
+// a method that solves the disturbances, and a scenario with nothing uncertain.
 class DisturbedPaths {
  public:
   // They are stepped one by one, so there are at most this many.

@@ -13,6 +13,7 @@
 #include "core/supervisor/cost_sample.h"
 #include "core/supervisor/disturbed_paths.h"
 #include "core/supervisor/kl_budget.h"
+#include "core/supervisor/mission_figures.h"
 #include "feint/host/limits.h"
 
 namespace feint {
@@ -71,10 +72,6 @@ class Evaluation {
     response_.set_reference_expected_cost(sample_->mean());
     response_.set_reference_zero_cost_probability(free.at_most - free.below);
     WarnOfThreshold(sample_->size());
-    if (problem_.scenario->random_dynamics()) {
-      warnings_.Add("nominal",
-                    "these figures are for the model with every disturbance at its mean");
-    }
     return absl::OkStatus();
   }
 
@@ -219,32 +216,25 @@ absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
 
   std::vector<double> levels = request.return_roc() ? RocLevels() : std::vector<double>();
   levels.insert(levels.begin(), significance);
-  Evaluation evaluation(problem, solvers, start, std::move(levels), executor, response, warnings);
-  if (!solvers.traits(problem.method).solves_backward || !problem.scenario->random_dynamics()) {
-    FEINT_RETURN_IF_ERROR(evaluation.Sample());
+  const MethodTraits& method = solvers.traits(problem.method);
+  if (NeedsEpisodes(problem, method, request)) {
+    FEINT_RETURN_IF_ERROR(
+        EvaluateMission(problem, solvers, request, start, levels, executor, response, warnings));
+    return Diagnosed(std::move(response), std::move(warnings));
   }
 
-  std::vector<double> weights(request.kl_weights().begin(), request.kl_weights().end());
-  if (request.has_kl_budget()) {
-    const auto spent = [&](double kl_weight) -> absl::StatusOr<Divergence> {
-      Warnings of_trial;  // those of the weight that is found are given with its point
-      FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,
-                             of_trial.Collect(evaluation.EstimateFor(kl_weight)));
-      const bool own_paths = solvers.traits(problem.method).has_own_values();
-      return Divergence{estimate.kl_divergence, own_paths ? estimate.errors.kl_divergence : 0};
-    };
-    FEINT_ASSIGN_OR_RETURN(const BudgetMatch found,
-                           FindKlWeight(request.kl_budget(), problem.kl_weight, spent));
-    if (found.limit) {
-      warnings.Add(
-          "budget",
-          absl::StrFormat("no kl_weight spends %g nats: the %s that these paths allow is %.4g",
-                          request.kl_budget(),
-                          *found.limit < request.kl_budget() ? "most" : "least", *found.limit));
-    }
-    weights = {found.kl_weight};
-  }
-  if (weights.empty()) weights = {problem.kl_weight};
+  response.set_steps(start.steps());
+  Evaluation evaluation(problem, solvers, start, std::move(levels), executor, response, warnings);
+  if (!problem.scenario->random_world()) FEINT_RETURN_IF_ERROR(evaluation.Sample());
+  const auto spent = [&](double kl_weight) -> absl::StatusOr<Divergence> {
+    Warnings of_trial;  // those of the weight that is found are given with its point
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,
+                           of_trial.Collect(evaluation.EstimateFor(kl_weight)));
+    return Divergence{estimate.kl_divergence,
+                      method.has_own_values() ? estimate.errors.kl_divergence : 0};
+  };
+  FEINT_ASSIGN_OR_RETURN(const std::vector<double> weights,
+                         WeightsToEvaluate(request, problem.kl_weight, spent, warnings));
   for (const double weight : weights) FEINT_RETURN_IF_ERROR(evaluation.AddPoint(weight));
   return Diagnosed(std::move(response), std::move(warnings));
 }

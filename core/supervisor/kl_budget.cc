@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "absl/strings/str_format.h"
 #include "core/errors/status_macros.h"
 
 namespace feint {
@@ -15,6 +16,7 @@ absl::StatusOr<BudgetMatch> FindKlWeight(
   constexpr double kTolerance = 1e-6;
   constexpr double kShareOfError = 0.5;
   constexpr int kHalvings = 60;
+  constexpr double kFinestSampled = 0.005;
   const auto weight = [&](double log) {
     return std::exp(std::clamp(log, -kLargestLog, kLargestLog));
   };
@@ -48,7 +50,9 @@ absl::StatusOr<BudgetMatch> FindKlWeight(
     budget = spent * (1 + direction * 1e-3);
     if (crossed(at_guess)) return result;
   }
-  for (int i = 0; i < kHalvings; ++i) {
+  // Where the divergence is sampled, weights that are closer than this cannot be told apart.
+  const auto resolved = [&] { return error > 0 && std::abs(far - near) < kFinestSampled; };
+  for (int i = 0; i < kHalvings && !resolved(); ++i) {
     const double middle = (near + far) / 2;
     result.kl_weight = weight(middle);
     FEINT_ASSIGN_OR_RETURN(spent, spent_at(result.kl_weight));
@@ -61,6 +65,22 @@ absl::StatusOr<BudgetMatch> FindKlWeight(
   FEINT_ASSIGN_OR_RETURN(const Divergence last, divergence(result.kl_weight));
   if (last.nats + 3 * last.standard_error < 0.999 * budget) result.limit = last.nats;
   return result;
+}
+
+absl::StatusOr<std::vector<double>> WeightsToEvaluate(
+    const v1::EvaluateRequest& request, double otherwise,
+    absl::FunctionRef<absl::StatusOr<Divergence>(double)> divergence, Warnings& warnings) {
+  if (!request.kl_weights().empty())
+    return std::vector<double>(request.kl_weights().begin(), request.kl_weights().end());
+  if (!request.has_kl_budget()) return std::vector{otherwise};
+  const double budget = request.kl_budget();
+  FEINT_ASSIGN_OR_RETURN(const BudgetMatch found, FindKlWeight(budget, otherwise, divergence));
+  if (found.limit) {
+    warnings.Add("budget", absl::StrFormat(
+                               "no kl_weight spends %g nats: the %s that these paths allow is %.4g",
+                               budget, *found.limit < budget ? "most" : "least", *found.limit));
+  }
+  return std::vector{found.kl_weight};
 }
 
 }  // namespace feint

@@ -2,9 +2,12 @@
 #define FEINT_CORE_SUPERVISOR_KL_BUDGET_H_
 
 #include <optional>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "core/control/warnings.h"
+#include "feint/v1/controller.pb.h"
 
 namespace feint {
 
@@ -26,6 +29,11 @@ struct Divergence {
 // solution.
 absl::StatusOr<BudgetMatch> FindKlWeight(
     double budget, double guess, absl::FunctionRef<absl::StatusOr<Divergence>(double)> divergence);
+
+// The request's weights: those that it lists, the one that spends its budget, or else `otherwise`.
+absl::StatusOr<std::vector<double>> WeightsToEvaluate(
+    const v1::EvaluateRequest& request, double otherwise,
+    absl::FunctionRef<absl::StatusOr<Divergence>(double)> divergence, Warnings& warnings);
 
 }  // namespace feint
 

@@ -17,12 +17,6 @@ double StandardBelow(NoiseKind kind, double z) {
   return z < 0 ? std::exp(z) / 2 : 1 - std::exp(-z) / 2;
 }
 
-double StandardQuantile(NoiseKind kind, double p) {
-  if (kind == NoiseKind::kUniform) return p;
-  if (kind == NoiseKind::kNormal) return NormalQuantile(p);
-  return p < 0.5 ? std::log(2 * p) : -std::log(2 - 2 * p);
-}
-
 double NormalScore(NoiseKind kind, double z) {
   if (kind == NoiseKind::kNormal) return z;
   if (kind == NoiseKind::kUniform) return NormalQuantile(std::clamp(z, 1e-12, 1 - 1e-12));
@@ -218,12 +212,9 @@ double DrawComponent(const LocalLaw& law, const LocalLaw::Component& component,
 }  // namespace
 
 std::vector<double> FreshNoise(const NoiseShape& shape, RandomEngine& random) {
-  std::vector<double> row;
-  for (const auto& [kind, count] : {std::pair(NoiseKind::kNormal, shape.normal),
-                                    {NoiseKind::kUniform, shape.uniform},
-                                    {NoiseKind::kLaplace, shape.laplace}}) {
-    for (size_t i = 0; i < count; ++i) row.push_back(StandardQuantile(kind, OpenFraction(random)));
-  }
+  std::vector<double> row(shape.size());
+  for (size_t i = 0; i < row.size(); ++i)
+    row[i] = StandardQuantile(KindOfNoise(shape, i), OpenFraction(random));
   return row;
 }
 

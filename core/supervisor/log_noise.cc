@@ -6,9 +6,9 @@
 #include <set>
 #include <string_view>
 
+#include "core/control/draws.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/kernel/noise.h"
 #include "core/supervisor/step_model.h"
 
 namespace feint {
@@ -34,18 +34,51 @@ struct Sensitivity {
   std::vector<double> disturbance_variance;
   std::vector<double> largest_disturbance;
   std::vector<double> variance_error;  // the standard error of disturbance_variance
+  std::vector<double> largest_bias;  // that uncertain parameters cause, which need not average out
 };
+
+// Adds what a random world does to one step, which counts as `share` of them all.
+void ProbeWorld(const Problem& problem, const TimedState& at, std::span<const double> action,
+                size_t probe, double share, Sensitivity& found) {
+  constexpr size_t kDraws = 64;
+  StepModel model(problem, at);
+  const std::vector<double> next = model.Next(at, action).value_or(at.state);
+  const auto draws =
+      std::make_shared<Draws>(problem, kDraws, Draws::kUnpaired,
+                              StreamKey{.seed = probe, .purpose = StreamPurpose::kAudit});
+  Plant plant(problem, at);
+  const auto push_in = [&](size_t draw, bool disturbed) {
+    plant.MoveTo(at);
+    plant.Enter(WorldOf(draws, draw));
+    if (!disturbed) plant.Calm();
+    return model.Error(plant.Advance(action).ok() ? plant.current().state : next, next);
+  };
+  std::vector<double> variance(next.size());
+  for (size_t draw = 0; draw < kDraws; ++draw) {
+    const std::vector<double> push = push_in(draw, true);
+    const std::vector<double> bias = push_in(draw, false);
+    for (size_t i = 0; i < next.size(); ++i) {
+      variance[i] += push[i] * push[i] / kDraws;
+      found.largest_disturbance[i] = std::max(found.largest_disturbance[i], std::abs(push[i]));
+      found.largest_bias[i] = std::max(found.largest_bias[i], std::abs(bias[i]));
+    }
+  }
+  for (size_t i = 0; i < next.size(); ++i) {
+    found.disturbance_variance[i] += share * variance[i];
+    found.variance_error[i] += share * variance[i] * variance[i];
+  }
+}
 
 // The `worst` steps count only towards the greatest slopes: a stiff contact may be rare, and still
 // be where rounding shows most.
 absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& steps,
                                   const LoggedSteps& worst, Executor& executor) {
   constexpr size_t kProbes = 64;
-  constexpr int kDisturbances = 64;
   const CompiledScenario& scenario = *problem.scenario;
   const size_t states = scenario.state.size();
   const size_t inputs = states + scenario.control.size();
   Sensitivity found{{states, std::vector<Sensitivity::Slope>(inputs)},
+                    std::vector<double>(states),
                     std::vector<double>(states),
                     std::vector<double>(states),
                     std::vector<double>(states)};
@@ -73,22 +106,8 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
                 std::max(sums.greatest, std::abs(slope))};
       }
     }
-    std::vector<double> variance(states);
-    for (int draw = 0; scenario.random_dynamics() && share > 0 && draw < kDisturbances; ++draw) {
-      const std::vector<double> noise =
-          PathNoise({.purpose = StreamPurpose::kAudit}, probe * kDisturbances + draw,
-                    scenario.disturbance_noise.shape(), 1);
-      const std::vector<double> push =
-          model.Error(model.Next(at, step.action, noise).value_or(next), next);
-      for (size_t i = 0; i < states; ++i) {
-        variance[i] += push[i] * push[i] / kDisturbances;
-        found.largest_disturbance[i] = std::max(found.largest_disturbance[i], std::abs(push[i]));
-      }
-    }
-    for (size_t i = 0; i < states; ++i) {
-      found.disturbance_variance[i] += share * variance[i];
-      found.variance_error[i] += share * variance[i] * variance[i];
-    }
+    if (scenario.random_world() && share > 0)
+      ProbeWorld(problem, at, step.action, probe, share, found);
   }
   for (size_t i = 0; count > 0 && i < states; ++i) {
     const double scatter = found.variance_error[i] - std::pow(found.disturbance_variance[i], 2);
@@ -281,7 +300,7 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
     scale.disturbance = std::sqrt(model.disturbance_variance[i]);
     scale.largest_disturbance = model.largest_disturbance[i];
     // A disturbance at its mean need not give the mean next state.
-    scale.floor = noise.states[i].rounding + scale.disturbance / 4;
+    scale.floor = noise.states[i].rounding + scale.disturbance / 4 + model.largest_bias[i];
     scale.expected = std::hypot(noise.states[i].stddev, scale.disturbance);
     from_states[i] = std::hypot(scale.expected, noise.states[i].rounding / std::sqrt(12));
     for (size_t k = 0; k < states + controls; ++k) {

@@ -8,37 +8,14 @@
 namespace feint {
 namespace {
 
-constexpr int kRivalActions = 199;
-
 // Rounding must not turn a tie into evidence, so costs within these shares of each other are equal.
 constexpr double kRoundingInFloat = 1e-5;
 constexpr double kRoundingInDouble = 1e-9;
 
-// The logged value counts among its rivals, which keeps the p-value valid for any number of them.
-// An invalid one counts as infinite.
-PieceRank RankAmong(double value, std::span<const double> rivals, double rounding,
-                    RandomEngine& random) {
-  if (!(value > -kInfinity)) value = kInfinity;
-  const double slack = std::isfinite(value) ? rounding * std::abs(value) : 0;
-  size_t below = 0;
-  size_t at_most = 1;
-  for (double rival : rivals) {
-    if (!(rival > -kInfinity)) rival = kInfinity;
-    below += rival < value - slack ? 1 : 0;
-    at_most += rival <= value + slack ? 1 : 0;
-  }
-  const auto all = static_cast<double>(rivals.size() + 1);
-  PieceRank result{static_cast<double>(at_most) / all};
-  if (at_most - below <= rivals.size()) {
-    result.score = -NormalQuantile(std::lerp(below, at_most, OpenFraction(random)) / all);
-  }
-  return result;
-}
-
 }  // namespace
 
 bool MotiveTest::Telescopes() const {
-  return !problem_.scenario->random_dynamics() && !problem_.scenario->source.receding();
+  return !problem_.scenario->random_world() && !problem_.scenario->source.receding();
 }
 
 absl::Status MotiveTest::RollReference(const TimedState& start) {
@@ -52,16 +29,9 @@ absl::Status MotiveTest::RollReference(const TimedState& start) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<PieceRank> MotiveTest::RankAction(const TimedState& at, const StepNoise& noise,
-                                                 RandomEngine& random) {
-  FEINT_ASSIGN_OR_RETURN(const std::vector<double> values,
-                         values_.OfNoiseAndRivals(at, noise.row, kRivalActions, random));
-  return RankAmong(values[0], std::span(values).subspan(1), kRoundingInDouble, random);
-}
-
-absl::StatusOr<PieceRank> MotiveTest::RankReplay(const TimedState& start,
-                                                 std::span<const StepNoise> noise,
-                                                 RandomEngine& random) {
+absl::StatusOr<Rank> MotiveTest::RankReplay(const TimedState& start,
+                                            std::span<const StepNoise> noise,
+                                            RandomEngine& random) {
   std::vector<double> rows;
   for (int t = 0; t < start.steps(); ++t) {
     const std::vector<double> row =
@@ -74,24 +44,13 @@ absl::StatusOr<PieceRank> MotiveTest::RankReplay(const TimedState& start,
                    in_float ? kRoundingInFloat : kRoundingInDouble, random);
 }
 
-absl::StatusOr<RankScores> MotiveTest::Rank(const LoggedPath& log, const RecoveredNoise& noise,
-                                            RandomEngine& random) {
-  const bool by_step = solvers_.traits(problem_.method).solves_backward && !Telescopes();
-  std::vector<PieceRank> pieces;
-  for (size_t first = 0; first < log.steps.size();
-       first += by_step ? 1 : log.steps[first].at.steps()) {
-    FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Restart(log.steps[first].at));
-    if (Plant(problem_, start).Stopped().value_or(true)) continue;
-    if (by_step && !log.steps[first].AnyKnown()) continue;
-    FEINT_ASSIGN_OR_RETURN(pieces.emplace_back(),
-                           by_step
-                               ? RankAction(start, noise.steps[first], random)
-                               : RankReplay(start, std::span(noise.steps).subspan(first), random));
-  }
-  const CompiledScenario& scenario = *problem_.scenario;
-  const bool can_stop = !scenario.stop.roots.empty() && (by_step || scenario.source.receding());
-  const size_t in_first_horizon = by_step ? log.steps[0].at.steps() : 1;
-  return RankScores(pieces, can_stop ? in_first_horizon : pieces.size(), can_stop, random);
+absl::StatusOr<RankScores> MotiveTest::Score(const LoggedPath& log, const RecoveredNoise& noise,
+                                             RandomEngine& random) {
+  if (!Telescopes()) return step_ranks_.Of(log, noise, random);
+  FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Restart(log.steps[0].at));
+  if (Plant(problem_, start).Stopped().value_or(true)) return RankScores(Rank(), random);
+  FEINT_ASSIGN_OR_RETURN(const Rank rank, RankReplay(start, noise.steps, random));
+  return RankScores(rank, random);
 }
 
 absl::StatusOr<double> MotiveTest::ValueAt(const TimedState& at, bool matters) {
@@ -116,7 +75,8 @@ absl::StatusOr<std::vector<double>> MotiveTest::LogRatios(const LoggedPath& log,
     if (!step.AllKnown()) continue;
     FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(step.at));
     FEINT_ASSIGN_OR_RETURN(const double value, ValueAt(at, true));
-    FEINT_ASSIGN_OR_RETURN(const double action_value, values_.OfAction(at, step.action));
+    FEINT_ASSIGN_OR_RETURN(const double action_value,
+                           values_.OfDraw(at, step.action, noise.steps[i].row));
     ratios[i] = values_.LogRatio(value, action_value);
   }
   return ratios;
@@ -163,7 +123,7 @@ double MotiveTest::StepsToRoll(const LoggedPath& log, bool each) const {
   if (solvers_.traits(problem_.method).solves_backward) return Telescopes() ? first : 0;
   double total = 0;
   for (const LoggedPath::Step& step : log.steps) total += step.at.steps();
-  if (!Telescopes()) return 2 * total + first + static_cast<double>(log.steps.size());
+  if (!Telescopes()) return 3 * total + first;
   return each ? total : 2 * first - static_cast<double>(log.steps.size());
 }
 

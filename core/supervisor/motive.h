@@ -8,8 +8,7 @@
 
 #include "core/kernel/weights.h"
 #include "core/supervisor/path_values.h"
-#include "core/supervisor/rank_scores.h"
-#include "core/supervisor/recovered_noise.h"
+#include "core/supervisor/step_ranks.h"
 
 namespace feint {
 
@@ -17,8 +16,8 @@ namespace feint {
 // of reference paths. The ratio dQ/dR of a whole path falls with its cost, so on a clean log this
 // is the most powerful test, and on any other it is still exact.
 //
-// A receding horizon is replayed one horizon at a time, each from its logged state. Where a solved
-// policy reacts to disturbances or recedes, each step's action is ranked by its value instead.
+// In a random world, or with a receding horizon, that ratio is no longer a function of the cost.
+// Each step's action is then ranked instead; see StepRanks.
 class MotiveTest {
  public:
   // The arguments must outlive this.
@@ -27,11 +26,12 @@ class MotiveTest {
         solvers_(solvers),
         executor_(executor),
         warnings_(warnings),
-        values_(problem, solvers, executor, warnings) {}
+        values_(problem, solvers, executor, warnings),
+        step_ranks_(problem, solvers, values_, executor) {}
 
   // The log has at least one step.
-  absl::StatusOr<RankScores> Rank(const LoggedPath& log, const RecoveredNoise& noise,
-                                  RandomEngine& random);
+  absl::StatusOr<RankScores> Score(const LoggedPath& log, const RecoveredNoise& noise,
+                                   RandomEngine& random);
 
   // The shares of log dQ/dR of the first `count` steps. Unless `each` is wanted, only their sum is
   // right. With a deterministic model and a fixed horizon they are those of the replay.
@@ -40,6 +40,11 @@ class MotiveTest {
 
   // At most how many steps each of `samples` paths takes for both of those.
   double StepsToRoll(const LoggedPath& log, bool each) const;
+
+  // For RankScores::PValue.
+  double shared_paths() const {
+    return Telescopes() ? static_cast<double>(problem_.samples) : kInfinity;
+  }
 
   // The least effective sample size of a value that a sum of ratios rests on.
   double thinnest() const { return thinnest_; }
@@ -52,10 +57,8 @@ class MotiveTest {
   };
 
   bool Telescopes() const;
-  absl::StatusOr<PieceRank> RankAction(const TimedState& at, const StepNoise& noise,
-                                       RandomEngine& random);
-  absl::StatusOr<PieceRank> RankReplay(const TimedState& start, std::span<const StepNoise> noise,
-                                       RandomEngine& random);
+  absl::StatusOr<Rank> RankReplay(const TimedState& start, std::span<const StepNoise> noise,
+                                  RandomEngine& random);
   absl::Status RollReference(const TimedState& start);
   absl::StatusOr<double> ValueAt(const TimedState& at, bool matters);
   absl::StatusOr<std::vector<double>> ReplayedRatios(const LoggedPath& log,
@@ -67,6 +70,7 @@ class MotiveTest {
   Executor& executor_;
   Warnings& warnings_;
   PathValues values_;
+  StepRanks step_ranks_;
   std::optional<Reference> reference_;  // the latest, since episodes often share their start
   double thinnest_ = kInfinity;
 };

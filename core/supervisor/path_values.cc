@@ -1,7 +1,12 @@
 #include "core/supervisor/path_values.h"
 
+#include <algorithm>
+#include <numeric>
+#include <optional>
+
 #include "absl/strings/str_cat.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/action_tilt.h"
 #include "core/supervisor/law_inversion.h"
 
 namespace feint {
@@ -39,18 +44,50 @@ absl::StatusOr<double> PathValues::OfAction(const TimedState& at, std::span<cons
   return std::isnan(value) ? kInfinity : value;
 }
 
-absl::StatusOr<std::vector<double>> PathValues::OfNoiseAndRivals(const TimedState& at,
-                                                                 std::span<const double> noise,
-                                                                 int rivals, RandomEngine& random) {
+absl::StatusOr<double> PathValues::OfDraw(const TimedState& at, std::span<const double> action,
+                                          std::span<const double> noise) {
+  if (solved()) return OfAction(at, action);
+  FEINT_ASSIGN_OR_RETURN(ValueFunction * solution, SolutionFor(at));
+  return warnings_.Collect(solution->ValueOfDraw(at, action, noise));
+}
+
+absl::StatusOr<PathValues::Candidates> PathValues::WithRivals(const TimedState& at,
+                                                              std::span<const double> noise,
+                                                              RandomEngine& random) {
+  // A rank among this many loses 2% of what the action tells.
+  constexpr size_t kCandidates = 64;
+  FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
+  std::optional<ActionTilt> tilt;
+  if (!solved()) {
+    FEINT_ASSIGN_OR_RETURN(tilt, ActionTilt::Fit(problem_, solvers_, at, executor_));
+  }
   const NoiseShape shape = problem_.scenario->noise.shape();
   Plant plant(problem_, at);
-  std::vector<double> values;
-  while (std::ssize(values) <= rivals) {
+  Candidates found;
+  for (size_t i = 0; i < kCandidates; ++i) {
     const absl::StatusOr<std::vector<double>> action =
-        values.empty() ? plant.Draw(noise) : plant.Draw(FreshNoise(shape, random));
-    FEINT_ASSIGN_OR_RETURN(values.emplace_back(), action.ok() ? OfAction(at, *action) : kInfinity);
+        i == 0 ? plant.Draw(noise) : plant.Draw(FreshNoise(shape, random));
+    double log_ratio = -kInfinity;
+    if (action.ok() && tilt) {
+      log_ratio = tilt->LogRatio(*action);
+    } else if (action.ok()) {
+      FEINT_ASSIGN_OR_RETURN(const double value, OfAction(at, *action));
+      log_ratio = -value / problem_.kl_weight;
+    }
+    found.actions.push_back(action.value_or(std::vector<double>()));
+    found.log_ratios.push_back(std::isnan(log_ratio) ? -kInfinity : log_ratio);
   }
-  return values;
+  return found;
+}
+
+std::vector<double> PathValues::Candidates::Weights() const {
+  const double greatest = std::ranges::max(log_ratios);
+  std::vector<double> weights(log_ratios.size(), 1);
+  for (size_t i = 0; std::isfinite(greatest) && i < weights.size(); ++i)
+    weights[i] = std::exp(log_ratios[i] - greatest);
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight /= total;
+  return weights;
 }
 
 }  // namespace feint

@@ -24,11 +24,22 @@ class PathValues {
   // ρ(x, u) = C(x, u) + E J(x′). It is infinite for an action that makes the path invalid.
   absl::StatusOr<double> OfAction(const TimedState& at, std::span<const double> action);
 
-  // ρ of the action that a row of noise gives, and then of `rivals` fresh draws of the reference.
+  // The same for an action that this row of noise gives, which is surer where values are sampled.
+  absl::StatusOr<double> OfDraw(const TimedState& at, std::span<const double> action,
+                                std::span<const double> noise);
+
+  // The actions of a row of noise and of fresh draws of the reference, and how much the optimal
+  // policy prefers each: log dQ/dR, but for a constant. An invalid action is empty, and has -inf.
   // For standard noise all are exchangeable, however rough the values are.
-  absl::StatusOr<std::vector<double>> OfNoiseAndRivals(const TimedState& at,
-                                                       std::span<const double> noise, int rivals,
-                                                       RandomEngine& random);
+  struct Candidates {
+    // The optimal policy's chance of each, if it had to choose among them.
+    std::vector<double> Weights() const;
+
+    std::vector<std::vector<double>> actions;
+    std::vector<double> log_ratios;
+  };
+  absl::StatusOr<Candidates> WithRivals(const TimedState& at, std::span<const double> noise,
+                                        RandomEngine& random);
 
   // log dQ/dR of a step from a state of this value. Where the optimal policy has no way on, a step
   // is no evidence either way.
@@ -37,6 +48,7 @@ class PathValues {
   }
 
  private:
+  bool solved() const { return solvers_.traits(problem_.method).solves_backward; }
   absl::StatusOr<ValueFunction*> SolutionFor(const TimedState& at);
 
   const Problem& problem_;

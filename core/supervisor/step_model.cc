@@ -30,10 +30,9 @@ StepModel::StepModel(const Problem& problem, const TimedState& start)
     : scenario_(*problem.scenario), plant_(problem, start), is_angle_(FindAngles(scenario_)) {}
 
 std::optional<std::vector<double>> StepModel::Next(const TimedState& at,
-                                                   std::span<const double> action,
-                                                   std::span<const double> disturbance_noise) {
+                                                   std::span<const double> action) {
   plant_.MoveTo(at);
-  if (!plant_.Advance(action, disturbance_noise).ok()) return std::nullopt;
+  if (!plant_.Advance(action).ok()) return std::nullopt;
   return plant_.current().state;
 }
 

@@ -15,9 +15,8 @@ class StepModel {
   // The problem must outlive this. `start` is any state of it.
   StepModel(const Problem& problem, const TimedState& start);
 
-  // Empty where the model is not a number. With no noise, each disturbance is at its mean.
-  std::optional<std::vector<double>> Next(const TimedState& at, std::span<const double> action,
-                                          std::span<const double> disturbance_noise = {});
+  // Empty where the model is not a number. The world is at its mean.
+  std::optional<std::vector<double>> Next(const TimedState& at, std::span<const double> action);
 
   // logged - predicted. Loggers wrap angles where models do not, so a whole turn of a state that
   // the scenario takes the sine, cosine or wrap of is no error.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/str_join.h"
 #include "core/control/plan.h"
 #include "core/control/sampling/importance.h"
 #include "core/control/streams.h"
@@ -20,21 +21,13 @@ namespace {
 constexpr int kRecentRows = 32;
 constexpr int kLongestGap = 8;  // after which they are forgotten
 
-// The reference's draws that each action is held against, where values are sampled and solved.
-constexpr int kSampledRivals = 31;
-constexpr int kSolvedRivals = 127;
-
 // An estimate of dQ/dR: the action's weight over the mean weight of it and its rivals. Since those
 // are exchangeable, its mean is exactly 1 for an honest robot. A little is never staked, so that a
 // weight which the sample missed does not end the bet.
-double PolicyRatio(std::span<const double> values, double kl_weight) {
+double PolicyRatio(const PathValues::Candidates& candidates) {
   constexpr double kKept = 0.01;
-  const double least = *std::ranges::min_element(values);
-  if (!std::isfinite(least)) return 1;
-  double mean = 0;
-  for (const double value : values)
-    mean += std::exp((least - value) / kl_weight) / static_cast<double>(values.size());
-  return kKept + (1 - kKept) * std::exp((least - values[0]) / kl_weight) / mean;
+  const std::vector<double> weights = candidates.Weights();
+  return kKept + (1 - kKept) * weights[0] * static_cast<double>(weights.size());
 }
 
 // Whether a path that goes back to steps already judged gives them as they were, and so is the same
@@ -97,6 +90,18 @@ void KeepRecent(v1::Path path, const LoggedPath& log, Evidence& evidence) {
   }
 }
 
+// For a path of which no state is whole.
+std::string WhatStatesLack(const CompiledScenario& scenario, const v1::Path& path) {
+  Names blank;
+  for (int i = 0; i < std::ssize(scenario.state); ++i) {
+    const auto has = [&](const v1::Vector& row) {
+      return !row.values().empty() && !std::isnan(row.values(i));
+    };
+    if (std::ranges::none_of(path.states(), has)) blank.push_back(scenario.state_names[i]);
+  }
+  return blank.empty() ? "no row has every state" : "no row has " + absl::StrJoin(blank, ", ");
+}
+
 class Watcher {
  public:
   Watcher(const Problem& problem, const Solvers& solvers, double significance, Evidence& evidence,
@@ -107,10 +112,7 @@ class Watcher {
         evidence_(evidence),
         executor_(executor),
         warnings_(warnings),
-        solved_(solvers.traits(problem.method).solves_backward),
-        bets_(*problem.scenario, evidence) {
-    problem_.samples = std::max<uint64_t>(problem.samples / (kSampledRivals + 1), 1);
-  }
+        bets_(*problem.scenario, evidence) {}
 
   // Returns how many steps it judged.
   absl::StatusOr<int> Judge(const LoggedPath& log, const LogNoise& noise) {
@@ -132,12 +134,9 @@ class Watcher {
       if (!steps[i].AnyKnown()) continue;
       ++judged;
       FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(steps[i].at));
-      FEINT_ASSIGN_OR_RETURN(
-          const std::vector<double> rivals,
-          values.OfNoiseAndRivals(at, recovered.steps[i].row,
-                                  solved_ ? kSolvedRivals : kSampledRivals, random));
-      bets_.Settle(PolicyRatio(rivals, problem_.kl_weight), recovered.steps[i].scores,
-                   recovered.doubt);
+      FEINT_ASSIGN_OR_RETURN(const PathValues::Candidates candidates,
+                             values.WithRivals(at, recovered.steps[i].row, random));
+      bets_.Settle(PolicyRatio(candidates), recovered.steps[i].scores, recovered.doubt);
       if (recovered.impossible == i) evidence_.set_greatest_log_wealth(kInfinity);
       if (evidence_.note().empty() && std::exp(-evidence_.greatest_log_wealth()) <= significance_) {
         evidence_.set_note(recovered.impossible == i
@@ -150,21 +149,21 @@ class Watcher {
 
  private:
   absl::Status AnnounceWork(std::span<const LoggedPath::Step> steps) {
-    if (solved_) return solvers_.Get(problem_.method).status();
+    if (solvers_.traits(problem_.method).solves_backward)
+      return solvers_.Get(problem_.method).status();
     FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
     double rolled = 0;
     for (const LoggedPath::Step& step : steps) rolled += step.at.steps();
-    return executor_.Expect(rolled * (kSampledRivals + 1) * static_cast<double>(problem_.samples) *
+    return executor_.Expect(rolled * static_cast<double>(problem_.samples * problem_.draws) *
                             program->OperationCount(problem_.surroundings));
   }
 
-  Problem problem_;  // with the samples of one action's value
+  const Problem& problem_;
   const Solvers& solvers_;
   const double significance_;
   Evidence& evidence_;
   Executor& executor_;
   Warnings& warnings_;
-  const bool solved_;
   Bets bets_;
 };
 
@@ -207,6 +206,8 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
   FEINT_ASSIGN_OR_RETURN(
       const int judged,
       Watcher(problem, solvers, significance, evidence, executor, warnings).Judge(log, noise));
+  if (request.path().states_size() > 1 && std::ranges::none_of(request.path().states(), IsWhole))
+    warnings.Add("no state", "nothing was judged: " + WhatStatesLack(scenario, request.path()));
   KeepRecent(std::move(path), log, evidence);
 
   v1::WatchResponse response;

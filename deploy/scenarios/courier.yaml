@@ -7,7 +7,8 @@ id: courier
 horizon: 50
 receding: true
 kl_weight: 10
-samples: 1024
+samples: 768
+draws: 4
 method: particles
 
 state: [x, y, heading]
@@ -16,6 +17,8 @@ initial_state: [3, 7.3, -1.57]
 parameters:
   dt: 0.1
   radius: 0.18
+  track: 0.3  # between the wheels
+  slip: 0.1
   cruise_speed: 0.38
   steering_gain: 1
   steering_noise: 1
@@ -37,11 +40,18 @@ let:
   room: clamp(gap / 0.5, 0.3, 1)
   aim: along + aim_ahead * room
   bearing: wrap(atan2(route_y(orders, aim) - y, route_x(orders, aim) - x) - heading)
+  left: (linear - angular * track / 2) * (1 - left_slip)
+  right: (linear + angular * track / 2) * (1 - right_slip)
+
+# Each wheel slips by a share of its own speed.
+disturbances:
+  left_slip: {gaussian: {mean: 0, stddev: slip}}
+  right_slip: {gaussian: {mean: 0, stddev: slip}}
 
 dynamics:
-  x: x + linear * cos(heading) * dt
-  y: y + linear * sin(heading) * dt
-  heading: heading + angular * dt
+  x: x + (left + right) / 2 * cos(heading) * dt
+  y: y + (left + right) / 2 * sin(heading) * dt
+  heading: heading + (right - left) / track * dt
 
 reference:
   gaussian:

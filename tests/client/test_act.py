@@ -27,8 +27,8 @@ def test_check_describes_the_scenario_and_tries_it(cli, ask):
 
 
 def test_check_fails_when_the_method_cannot_answer(cli, variant):
-    error = cli("check", variant("windy-walk", method="importance"), status=2).stderr
-    assert "no answer" in error and "plan_on_nominal" in error
+    error = cli("check", variant("windy-walk", grid=None), status=2).stderr
+    assert "no answer" in error and "grid" in error
 
 
 def test_check_points_at_the_line(cli, tmp_path):

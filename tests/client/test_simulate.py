@@ -62,7 +62,8 @@ def test_one_episode_has_no_standard_error(cli, ask):
 
 
 def test_a_failed_audit_costs_only_the_ratio(cli, ask, variant):
-    command = ["simulate", variant("windy-walk", method=None), "--policy", "reference"]
+    unsolvable = variant("windy-walk", method="riccati", stage_cost="abs(x)")
+    command = ["simulate", unsolvable, "--policy", "reference"]
     run = ask(*command, "--episodes", 5)
     assert run["mean_llr"] is None and run["mean_cost"] > 0
     assert "mean_llr is left out" in cli(*command).stderr

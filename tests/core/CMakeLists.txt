@@ -15,7 +15,7 @@ target_link_libraries(feint_test_models PUBLIC feint_simulation GTest::gmock)
 feint_test(model_test
   SOURCES scenario/arrays_test.cc scenario/compile_test.cc scenario/integrators_test.cc
           scenario/laws_test.cc
-          control/constraints_test.cc control/deadlines_test.cc
+          control/constraints_test.cc control/deadlines_test.cc control/draws_test.cc
           control/memory_and_terms_test.cc control/refine_test.cc
           control/dropping_test.cc control/errors_test.cc control/slow_simulator_test.cc
           control/guided_test.cc control/known_answers_test.cc control/numerical_rules_test.cc
@@ -27,5 +27,5 @@ feint_test(allocation_test SOURCES control/allocation_test.cc LIBRARIES feint_te
 
 feint_test(supervisor_test
   SOURCES supervisor/audit_test.cc supervisor/distributions_test.cc supervisor/evaluate_test.cc
-          supervisor/loggers.cc supervisor/real_logs_test.cc supervisor/watch_test.cc
+          supervisor/loggers.cc supervisor/missions_test.cc supervisor/real_logs_test.cc supervisor/watch_test.cc
   LIBRARIES feint_test_models)

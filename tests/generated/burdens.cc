@@ -44,6 +44,8 @@ void ManyPaths(Case& current, Request& request) {
   request.set_samples(current.dice.OneOf({128'000, 1'000'000}));
 }
 
+void ManyDraws(Case& current, Request& /*request*/) { current.scenario.set_draws(limits::kDraws); }
+
 void ManyRounds(Case& current, Request& request) {
   request.set_method(v1::METHOD_REFINE);
   request.set_iterations(UpTo(limits::kIterations, current.dice));
@@ -143,6 +145,7 @@ struct Burden {
 
 void AddBurdens(Case& current, Request& request) {
   const std::vector<Burden> burdens = {{"a long horizon", LongHorizon},
+                                       {"many draws", ManyDraws},
                                        {"many paths", ManyPaths},
                                        {"many rounds", ManyRounds},
                                        {"many terms", ManyTerms},

@@ -50,7 +50,7 @@ std::vector<v1::Path> HonestFleet(Case& current, int size) {
   for (v1::Path& path : fleet) {
     Values start = robot.initial_state;
     for (double& value : start) value += scatter * (2 * dice.Fraction() - 1);
-    Moment at = robot.StartingAt(start);
+    Moment at = robot.StartingAt(start, &dice);
     logger.Write(at.state, *path.add_states());
     while (at.step < steps && !robot.Stopped(at)) {
       at = robot.After(at, robot.HonestAction(at, dice), &dice);

@@ -18,6 +18,7 @@ struct Moment {
   Values memory;
   Values action;
   Values disturbance;
+  Values gain = {1};  // the true value of the one uncertain parameter
 };
 
 class Formula {

@@ -17,6 +17,8 @@ class Generator {
         hostile_(dice.Chance(odds.hostile_costs)),
         linear_(!constrained_ && !hostile_ && dice.Chance(0.12)),
         seeks_goal_(!constrained_ && !hostile_ && !linear_ && dice.Chance(0.15)),
+        random_world_(dice.Chance(odds.random_world)),
+        draws_(dice.Chance(odds.draws)),
         axes_(dice.Whole(1, 2)),
         vectors_(axes_ > 1 && dice.Chance(0.5)),
         inertia_(!seeks_goal_ && dice.Chance(constrained_ ? 0.7 : 0.35)),
@@ -99,17 +101,41 @@ class Generator {
     }
   }
 
-  // What the controls do along each axis, with any disturbance: a push, or a slip of the motor.
+  // What the controls do along each axis: a motor may have an uncertain gain, and slip or be
+  // pushed.
   FormulaList Forces() {
-    if (dice_.Chance(0.7)) return u_;
+    if (!random_world_) return u_;
+    const int kind = dice_.Whole(0, 3);
+    const FormulaList forces = kind < 2 ? WithUncertainGain(u_) : u_;
+    if (draws_) {
+      Set("draws", dice_.OneOf({1, 2, 5}));
+      const bool averse = dice_.Chance(0.3);
+      if (averse) Set("cvar", dice_.OneOf({0.1, 0.5}));
+      solvable_ = !averse && robot_.gain_stddev == 0;
+    } else {
+      Set("plan_on_nominal", "true");
+    }
+    return kind > 0 ? Disturbed(forces) : forces;
+  }
+
+  FormulaList WithUncertainGain(FormulaList forces) {
+    robot_.gain_stddev = dice_.Number(0.05, 0.3);
+    robot_.gain_drift = dice_.OneOf({0.0, 0.0, 0.02});
+    Set("parameters", "gain", "1");
+    Set("uncertain", "gain",
+        absl::StrCat("{stddev: ", robot_.gain_stddev, ", min: ", Robot::kLeastGain,
+                     ", max: ", Robot::kGreatestGain, ", drift: ", robot_.gain_drift, "}"));
+    for (Formula& force : forces) force = Formula::Variable("gain", &Moment::gain, 0) * force;
+    return forces;
+  }
+
+  FormulaList Disturbed(FormulaList forces) {
     const bool slips = !linear_ && dice_.Chance(0.4);
     const RandomLaw law = CenteredLaw(dice_.Number(0.05, 0.3), dice_);
     robot_.disturbances.push_back(law);
     Set("disturbances", "w", "{" + law.yaml + "}");
-    Set("plan_on_nominal", "true");
     const Formula w = Formula::Variable("w", &Moment::disturbance, 0);
-    FormulaList forces;
-    for (const Formula& u : u_) forces.push_back(slips ? u * (1 + w) : u + w);
+    for (Formula& force : forces) force = slips ? force * (1 + w) : force + w;
     return forces;
   }
 
@@ -254,6 +280,7 @@ class Generator {
     std::vector<std::string>& methods = robot_.methods = {"importance", "particles", "refine"};
     if (non_negative_) methods.emplace_back("exact");
     if (robot_.reference.gaussian) methods.emplace_back("guided");
+    if (!solvable_) return;
     if (linear_) methods.emplace_back("riccati");
     if (constrained_ || hostile_ || !m_.empty() || axes_ > 1 || inertia_) return;
     methods.emplace_back("grid");
@@ -265,6 +292,8 @@ class Generator {
   const bool hostile_;
   const bool linear_;      // and quadratic and Gaussian
   const bool seeks_goal_;  // it recedes, and stops at a line that its cost draws it to
+  const bool random_world_;
+  const bool draws_;
   const int axes_;
   const bool vectors_;
   const bool inertia_;
@@ -278,6 +307,7 @@ class Generator {
   double goal_ = 0;
   double weakest_limit_ = 1;
   bool non_negative_ = false;
+  bool solvable_ = true;  // by the methods that roll no paths, as far as its world goes
 };
 
 }  // namespace

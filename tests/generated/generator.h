@@ -12,6 +12,10 @@ struct Odds {
 
   // Costs that pay the robot to crash, or that are infinite or overflow.
   double hostile_costs = 0;
+
+  // Disturbances or an uncertain gain, and that a scenario with either plans over draws.
+  double random_world = 0.4;
+  double draws = 0.6;
 };
 
 // A point on a line or in a plane, with or without inertia.

@@ -93,7 +93,7 @@ double WorkOfPaths(const Model& model, const Request& request) {
   if (!problem.ok()) return 0;
   // A method's own terms, such as those of its noise, come on top of the scenario's.
   const double step = 2.0 * static_cast<double>(scenario.StepSize(problem->surroundings)) + 100;
-  return std::min(256 * step * (scenario.source.horizon() + 1), 2 * kMostForPaths);
+  return std::min(256 * step * problem->draws * (scenario.source.horizon() + 1), 2 * kMostForPaths);
 }
 
 void Interrupt(Case& current) {

@@ -6,8 +6,12 @@
 
 namespace feint::generated {
 
-Moment Robot::StartingAt(Values state) const {
+Moment Robot::StartingAt(Values state, Dice* dice) const {
   Moment at{.state = std::move(state)};
+  while (dice != nullptr && gain_stddev > 0) {
+    at.gain = {1 + gain_stddev * dice->Normal()};
+    if (at.gain[0] >= kLeastGain && at.gain[0] <= kGreatestGain) break;
+  }
   at.memory = ValuesOf(initial_memory, at);
   return at;
 }
@@ -31,7 +35,12 @@ Moment Robot::After(Moment at, const Values& action, Dice* dice) const {
   at.disturbance.clear();
   for (const RandomLaw& law : disturbances)
     at.disturbance.push_back(dice == nullptr ? 0 : law.draw(at, *dice)[0]);
-  return {at.step + 1, ValuesOf(next_state, at), ValuesOf(next_memory, at), action};
+  const double drift = dice != nullptr && gain_drift > 0 ? gain_drift * dice->Normal() : 0;
+  return {.step = at.step + 1,
+          .state = ValuesOf(next_state, at),
+          .memory = ValuesOf(next_memory, at),
+          .action = action,
+          .gain = {std::clamp(at.gain[0] + drift, kLeastGain, kGreatestGain)}};
 }
 
 double Robot::Violation(const Moment& at) const {

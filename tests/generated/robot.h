@@ -12,7 +12,8 @@ namespace feint::generated {
 // A generated scenario, and a robot that is exactly as it says. It uses none of Feint's code.
 struct Robot {
   // At step 0, with the initial memory.
-  Moment StartingAt(Values state) const;
+  // With dice, an uncertain gain is drawn.
+  Moment StartingAt(Values state, Dice* dice = nullptr) const;
 
   bool Stopped(const Moment& at) const;
   bool PastTheEnd(const Moment& at) const { return !receding && at.step >= horizon; }
@@ -21,7 +22,8 @@ struct Robot {
   Values HonestAction(const Moment& at, Dice& dice) const;
   Values FallbackAction(const Moment& at) const;
 
-  // The moment after an action, which it holds too. Without dice, each disturbance is at its mean.
+  // The moment after an action, which it holds too. Without dice, each disturbance is at its mean,
+  // and the gain does not drift.
   Moment After(Moment at, const Values& action, Dice* dice = nullptr) const;
 
   // By how much the constraints fail together, at a moment that After has given.
@@ -43,6 +45,10 @@ struct Robot {
   FormulaList next_memory;
   RandomLaw reference;
   std::vector<RandomLaw> disturbances;
+  double gain_stddev = 0;  // about 1, within the bounds below
+  double gain_drift = 0;
+  static constexpr double kLeastGain = 0.6;
+  static constexpr double kGreatestGain = 1.5;
   FormulaList low_limits;  // both empty if there are none
   FormulaList high_limits;
   std::optional<Formula> stop;

@@ -150,13 +150,14 @@ class ClosedLoop {
 TEST(Generated, NoAnswerIsLessSafeThanTheFallbackOrThanItSays) {
   constexpr int kScenarios = 300;
   constexpr int kSteps = 50;
-  Figures figures = Sweep(kScenarios, {.constraints = 1, .hostile_costs = 0.5}, [](Case& current) {
-    current.ChooseSettings();
-    ClosedLoop loop(current);
-    for (int step = 0; step < kSteps; ++step) {
-      if (!loop.Step()) break;
-    }
-  });
+  Figures figures =
+      Sweep(kScenarios, {.constraints = 1, .hostile_costs = 0.5, .draws = 0}, [](Case& current) {
+        current.ChooseSettings();
+        ClosedLoop loop(current);
+        for (int step = 0; step < kSteps; ++step) {
+          if (!loop.Step()) break;
+        }
+      });
   if (!HadEnough(figures, kScenarios)) return;
   for (const char* verdict : {"SAFETY_CHECKED", "SAFETY_FALLBACK", "SAFETY_VIOLATING"})
     EXPECT_GT(figures[verdict].size(), kScenarios) << "too few answers were " << verdict;

@@ -178,6 +178,44 @@ TEST(ReadyScenarios, QuadrotorFliesRoundTheMastAndHovers) {
   }
 }
 
+// Each camera sees a triangle that widens by 0.7 m to either side over 1.1 m.
+TEST(ReadyScenarios, CourierKeepsOffCameraOnSlippingWheels) {
+  const Model model = Load("courier");
+  const v1::Map& office = model.scenario().maps().at("office");
+  const auto steps_filmed = [&](bool with_feint, int count) {
+    double filmed = 0;
+    for (const Episode& episode : Episodes(model, with_feint, 520, count)) {
+      EXPECT_TRUE(episode.arrived);
+      EXPECT_GT(episode.path.actions_size(), 400);
+      EXPECT_TRUE(!with_feint || Least(episode.path, [&](int, auto& s) {
+                                   return ToWalls(s[0], s[1], office);
+                                 }) > 0.18);
+      for (const v1::Vector& state : episode.path.states()) {
+        const auto sees = [&](double x, double depth) {
+          return depth <= 1.1 && std::abs(state.values(0) - x) <= depth * 0.7 / 1.1;
+        };
+        filmed += sees(4.4, 5 - state.values(1)) || sees(8.8, state.values(1) - 3) ? 1 : 0;
+      }
+    }
+    return filmed / count;
+  };
+  EXPECT_LT(steps_filmed(true, 6), 0.75 * steps_filmed(false, 30));
+}
+
+TEST(ReadyScenarios, GustyDroneEdgesTowardsTheYardAndKeepsItsHeight) {
+  constexpr int kFlights = 30;
+  const Model model = Load("gusty-drone");
+  const auto offset_by_the_yard = [&](bool with_feint) {
+    double offset = 0;
+    for (const Episode& episode : Episodes(model, with_feint, 0, kFlights)) {
+      EXPECT_GT(Least(episode.path, [](int, auto& s) { return -std::abs(s[2] - 10); }), -3);
+      offset += episode.path.states(22).values(1) / kFlights;
+    }
+    return offset;
+  };
+  EXPECT_GT(offset_by_the_yard(true), offset_by_the_yard(false) + 0.6);
+}
+
 TEST(ReadyScenarios, SurveyDroneSparesItsBatteryAndStillSurveys) {
   constexpr int kFlights = 60;
   const Model model = Load("survey-drone");

@@ -102,6 +102,7 @@ Table DescribeScenario(const v1::Scenario& scenario, const CheckSummary& summary
   AddNames(table, "parameters", scenario.parameters());
   AddNames(table, "arrays", scenario.arrays());
   AddNames(table, "disturbances", scenario.disturbances());
+  AddNames(table, "uncertain", scenario.uncertain());
   AddNames(table, "constraints", scenario.constraints());
   AddNames(table, "memory", scenario.memory());
   AddNames(table, "regions", scenario.regions());

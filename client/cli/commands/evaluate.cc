@@ -8,6 +8,28 @@
 #include "core/errors/status_macros.h"
 
 namespace feint::cli {
+namespace {
+
+// What the figures rest on, and what they cover.
+void PrintBasis(const v1::Scenario& scenario, const v1::EvaluateRequest& request,
+                const v1::EvaluateResponse& response) {
+  if (response.episodes() > 0) {
+    std::cout << '\n'
+              << Count(response.episodes(), "episode") << " of at most "
+              << Count(response.steps(), "step") << ", ± one standard error (seed "
+              << response.seed() << ")\n";
+  } else if (response.samples() > 0) {
+    std::cout << '\n'
+              << Count(response.samples(), "reference path") << " (seed " << response.seed()
+              << ")\n";
+  }
+  if (scenario.receding() && !request.has_steps()) {
+    std::cout << "These figures cover one horizon of " << Count(scenario.horizon(), "step")
+              << ". For a whole mission, give --steps.\n";
+  }
+}
+
+}  // namespace
 
 absl::Status Evaluate(const Flags& flags) {
   FEINT_RETURN_IF_ERROR(CheckOutput(flags.report, {flags.scenario}));
@@ -17,21 +39,22 @@ absl::Status Evaluate(const Flags& flags) {
   *request.mutable_state() = backend->request().state();
   request.mutable_kl_weights()->Assign(flags.kl_weights.begin(), flags.kl_weights.end());
   if (flags.kl_budget) request.set_kl_budget(*flags.kl_budget);
+  if (flags.steps > 0) request.set_steps(flags.steps);
+  if (flags.mission_episodes > 0) request.set_episodes(flags.mission_episodes);
   if (flags.significance) request.set_significance(*flags.significance);
   request.set_return_roc(flags.return_roc || !flags.report.empty());
   FEINT_ASSIGN_OR_RETURN(const v1::EvaluateResponse response,
                          backend->Evaluate(request, Progress("evaluating").Options()));
+  // An earlier release ignores the fields that it does not know.
+  if ((request.has_steps() || request.has_episodes()) && response.episodes() == 0)
+    return absl::UnimplementedError("this server is too old for --steps and --episodes");
 
   Warn(response.warnings());
   if (flags.json) {
     PrintJson(response);
   } else {
     Print(DescribeEvaluation(response));
-    if (response.samples() > 0) {
-      std::cout << '\n'
-                << Count(response.samples(), "reference path") << " (seed " << response.seed()
-                << ")\n";
-    }
+    PrintBasis(backend->scenario(), request, response);
   }
   if (flags.report.empty()) return absl::OkStatus();
   return EvaluationReport(*backend, request, response).Write(flags.report);

@@ -32,17 +32,27 @@ class Watchlist {
     return absl::OkStatus();
   }
 
-  void Finish() const {
+  // A robot of which no step was judged has not been acquitted.
+  absl::Status Finish() const {
     size_t flagged = 0;
+    size_t unjudged = 0;
     uint64_t steps = 0;
     for (const auto& [label, robot] : robots_) {
+      unjudged += robot.verdict.steps() == 0 ? 1 : 0;
       flagged += robot.verdict.flagged() ? 1 : 0;
       steps += robot.verdict.steps();
       if (json_ && !robot.verdict.flagged()) PrintJsonLine(robot.verdict);
     }
-    if (!json_)
-      std::cout << flagged << " of " << Count(robots_.size(), "robot") << " flagged, in "
+    constexpr char kWhy[] = "a step needs every state, and an action or the next state";
+    if (steps == 0 && unjudged > 0) return FieldError("the log", "nothing was judged: ", kWhy);
+    if (unjudged > 0)
+      Warn(
+          std::array{absl::StrCat("no step of ", Count(unjudged, "robot"), " was judged: ", kWhy)});
+    if (!json_) {
+      std::cout << flagged << " of " << Count(robots_.size() - unjudged, "robot") << " flagged, in "
                 << Count(steps, "step") << '\n';
+    }
+    return absl::OkStatus();
   }
 
  private:
@@ -123,8 +133,7 @@ absl::Status Watch(const Flags& flags) {
     FEINT_ASSIGN_OR_RETURN(PathsLog log, follower->Feed(piece.bytes, piece.last));
     FEINT_RETURN_IF_ERROR(watchlist.Take(std::move(log)));
   }
-  watchlist.Finish();
-  return absl::OkStatus();
+  return watchlist.Finish();
 }
 
 }  // namespace feint::cli

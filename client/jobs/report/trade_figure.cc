@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "client/jobs/output/progress.h"
 #include "client/jobs/report/figures.h"
 #include "feint/host/methods.h"
+#include "feint/host/scenario_message.h"
 
 namespace feint::jobs {
 namespace {
@@ -14,33 +16,48 @@ constexpr Pen kGuide = {.color = "#999999", .width = 1.2};
 
 Pen Marker(const char* color) { return {.color = "#ffffff", .width = 1, .fill = color}; }
 
-// Expected cost against divergence, over weights around the response's, in order of divergence.
-Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
-                  const v1::EvaluateResponse& response) {
-  Points curve;
-  AxisRange weights;
-  if (response.has_reference_expected_cost())
-    curve.push_back({0, response.reference_expected_cost()});
-  for (const Point& point : response.points()) {
-    curve.push_back({point.kl_divergence(), point.expected_cost()});
-    weights.Add(std::log(point.kl_weight()));
+// A request for weights around the response's, or none if that would take too long.
+std::optional<v1::EvaluateRequest> SweepAround(const v1::Scenario& scenario,
+                                               v1::EvaluateRequest request,
+                                               const v1::EvaluateResponse& response) {
+  // One set of paths serves many weights. A grid is solved for each, and episodes are run for each.
+  constexpr int kManyWeights = 48;
+  constexpr int kFewWeights = 8;
+  constexpr uint32_t kFewestEpisodes = 50;
+  const MethodTraits& method = TraitsOf(request.method());
+  const int count = method.tabulates || response.episodes() > 0 ? kFewWeights : kManyWeights;
+  if (response.episodes() > 0) {
+    request.set_episodes(2 * response.episodes() / count);
+    if (request.episodes() < kFewestEpisodes) return std::nullopt;
+  } else if (method.solves_backward && HasRandomWorld(scenario)) {
+    request.set_samples(1);  // a solved curve needs no paths
   }
-  // Sampling shares its paths among the weights, but a grid is solved for each.
-  const int count = TraitsOf(request.method()).tabulates ? 8 : 48;
+  AxisRange weights;
+  for (const Point& point : response.points()) weights.Add(std::log(point.kl_weight()));
   const double low = weights.low - std::log(5);
   const double high = weights.high + std::log(200);
   request.clear_kl_budget();
   request.clear_kl_weights();
   request.set_return_roc(false);
-  // A solved curve needs no paths.
-  const bool solved = TraitsOf(request.method()).solves_backward;
-  if (solved && !backend.scenario().disturbances().empty()) request.set_samples(1);
   for (int i = 0; i < count; ++i) {
     request.add_kl_weights(std::exp(std::lerp(low, high, i / (count - 1.0))));
   }
-  Progress progress("evaluating more weights");
-  if (const auto sweep = backend.Evaluate(request, progress.Options()); sweep.ok()) {
-    for (const Point& point : sweep->points()) {
+  return request;
+}
+
+// Expected cost against divergence, in order of divergence.
+Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
+                  const v1::EvaluateResponse& response) {
+  Points curve;
+  if (response.has_reference_expected_cost())
+    curve.push_back({0, response.reference_expected_cost()});
+  for (const Point& point : response.points())
+    curve.push_back({point.kl_divergence(), point.expected_cost()});
+  if (const auto more = SweepAround(backend.scenario(), std::move(request), response)) {
+    Progress progress("evaluating more weights");
+    const v1::EvaluateResponse sweep =
+        backend.Evaluate(*more, progress.Options()).value_or(v1::EvaluateResponse());
+    for (const Point& point : sweep.points()) {
       if (!point.has_effective_sample_size() || point.effective_sample_size() >= 30) {
         curve.push_back({point.kl_divergence(), point.expected_cost()});
       }
@@ -108,8 +125,11 @@ Figure TradeFigure(const Backend& backend, v1::EvaluateRequest request,
                    const v1::EvaluateResponse& response) {
   Figure figure = {.title = "What stealth costs"};
   figure.caption =
-      "Left: the least expected cost for each divergence from the reference, over one horizon from "
-      "the start. Right: no test of a policy can pass above the dashed line of its colour, the "
+      "Left: the least expected cost for each divergence from the reference, over " +
+      (response.episodes() > 0 ? "a mission of at most " + Count(response.steps(), "step")
+                               : "one horizon") +
+      " from the start. Right: no test of a policy can pass above the dashed line of its colour, "
+      "the "
       "Bretagnolle–Huber bound.";
   if (!response.points().empty() && !response.points(0).roc().empty()) {
     figure.caption += " The curves are the best test's ROC, with dots at a significance of " +

@@ -25,7 +25,7 @@ constexpr double kEnoughForStandIn = 30;
 
 RolloutProgram ProgramWith(const CompiledScenario& scenario, Graph graph, NodeId lookahead,
                            NodeId clock = kNoNode) {
-  PathEquations path = scenario.NominalPath(graph, scenario.noise.all(), lookahead);
+  PathEquations path = scenario.PathStep(graph, scenario.noise.all(), lookahead);
   if (clock != kNoNode) path.clocks.push_back(clock);
   ForbidViolations(graph, path);
   return {std::move(graph), std::move(path)};
@@ -117,8 +117,7 @@ class Particles : public Importance {
 }  // namespace
 
 SolverOrError MakeParticles(const CompiledScenario& scenario) {
-  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
-  return std::make_unique<Particles>(std::move(program), scenario);
+  return std::make_unique<Particles>(CompileReferencePaths(scenario), scenario);
 }
 
 }  // namespace feint

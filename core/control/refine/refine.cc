@@ -83,7 +83,7 @@ class Refine : public Importance {
 
   absl::StatusOr<std::vector<double>> LeastViolatingNoise(const ActionQuery& query) const override {
     const auto operations =
-        static_cast<double>(kRecoverySamples * query.start.steps() *
+        static_cast<double>(kRecoverySamples * query.problem.draws * query.start.steps() *
                             query.problem.scenario->StepSize(query.problem.surroundings));
     const bool quick = operations <= kQuickRecovery && query.problem.scenario->simulator == nullptr;
     SearchOptions options =
@@ -117,6 +117,8 @@ class Refine : public Importance {
     if (overflowed) {
       options.precision = Precision::kDouble;
       FEINT_ASSIGN_OR_RETURN(found, search());
+    }
+    if (overflowed && std::isfinite(found.cost)) {
       warnings.Add("rolled twice",
                    "no path has a finite cost in float, so the paths were rolled twice; set "
                    "precision: double");
@@ -139,8 +141,7 @@ class Refine : public Importance {
 }  // namespace
 
 SolverOrError MakeRefine(const CompiledScenario& scenario) {
-  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
-  return std::make_unique<Refine>(std::move(program), scenario);
+  return std::make_unique<Refine>(CompileReferencePaths(scenario), scenario);
 }
 
 }  // namespace feint

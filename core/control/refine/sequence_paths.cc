@@ -125,7 +125,7 @@ SequenceProgram::SequenceProgram(const CompiledScenario& scenario)
     noise.push_back(graph.Add(graph.Mul(z, graph.Constant(scale)), graph.Constant(offset)));
   }
   bounds_ = {graph, bounds};
-  PathEquations path = scenario.NominalPath(graph, noise);
+  PathEquations path = scenario.PathStep(graph, noise);
   path.noise = {.normal = fresh};
   path.scheduled = Join({{anew, share}, first, second});
   path.auxiliary.insert(path.auxiliary.end(), carried.begin(), carried.end());

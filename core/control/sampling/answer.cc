@@ -91,7 +91,7 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
                       .log_path_weight = chosen.log_ratio -
                                          (chosen.cost - sums.least_cost) / problem.kl_weight -
                                          sums.log_scale - std::log(sums.sum / count),
-                      .exact = tally.accepted.has_value(),
+                      .exact = tally.accepted && !problem.scenario->plans_over_draws(),
                       .truncated = tally.truncated,
                       .cost_terms = tally.mean_results};
   // The action is computed again from its noise, so that it is a draw of the reference in double.

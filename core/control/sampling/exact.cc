@@ -62,8 +62,7 @@ class Exact : public Importance {
 }  // namespace
 
 SolverOrError MakeExact(const CompiledScenario& scenario) {
-  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
-  return std::make_unique<Exact>(std::move(program));
+  return std::make_unique<Exact>(CompileReferencePaths(scenario));
 }
 
 }  // namespace feint

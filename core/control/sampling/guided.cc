@@ -34,8 +34,7 @@ SolverOrError MakeGuided(const CompiledScenario& scenario) {
   if (!scenario.reference.IsGaussian()) {
     return absl::FailedPreconditionError("the method guided needs a gaussian reference");
   }
-  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
-  return std::make_unique<Guided>(std::move(program), scenario);
+  return std::make_unique<Guided>(CompileReferencePaths(scenario), scenario);
 }
 
 }  // namespace feint

@@ -58,7 +58,7 @@ ShiftedProgram::ShiftedProgram(const CompiledScenario& scenario) {
     density = graph.Add(density, graph.Mul(graph.Apply(Op::kExp, graph.Sub(exponent, top)), share));
   }
 
-  PathEquations path = scenario.NominalPath(graph, noise);
+  PathEquations path = scenario.PathStep(graph, noise);
   path.scheduled = scheduled;
   path.auxiliary.insert(path.auxiliary.end(), {dot, square, {lane_scale, lane_scale}});
   path.log_ratio = graph.Apply(Op::kNeg, graph.Add(top, graph.Apply(Op::kLog, density)));

@@ -37,6 +37,17 @@ class SampledValueFunction : public ValueFunction {
     return Diagnosed(cost + next.value, std::move(warnings));
   }
 
+  absl::StatusOr<Diagnosed<double>> ValueOfDraw(const TimedState& at,
+                                                std::span<const double> /*action*/,
+                                                std::span<const double> noise) override {
+    Problem pinned = problem_;
+    pinned.first_noise.assign(noise.begin(), noise.end());
+    Warnings warnings;
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,
+                           warnings.Collect(method_.EstimateValue(pinned, at, executor_)));
+    return Diagnosed(estimate.value, std::move(warnings));
+  }
+
  private:
   const Importance& method_;
   const Problem& problem_;
@@ -78,8 +89,7 @@ absl::StatusOr<const RolloutProgram*> ReferenceProgram(const Solvers& solvers) {
 }
 
 SolverOrError MakeImportance(const CompiledScenario& scenario) {
-  FEINT_ASSIGN_OR_RETURN(RolloutProgram program, CompileReferencePaths(scenario));
-  return std::make_unique<Importance>(std::move(program));
+  return std::make_unique<Importance>(CompileReferencePaths(scenario));
 }
 
 }  // namespace feint

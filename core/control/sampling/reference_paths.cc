@@ -1,7 +1,7 @@
 #include "core/control/sampling/reference_paths.h"
 
+#include "core/control/draws.h"
 #include "core/control/streams.h"
-#include "core/errors/status_macros.h"
 #include "core/expression/ranges.h"
 
 namespace feint {
@@ -14,16 +14,14 @@ ExternalStep SimulatorFrom(SimulatorPool* pool, int step) {
   };
 }
 
-}  // namespace
-
-absl::Status RequireNominalDynamics(const CompiledScenario& scenario) {
-  if (scenario.random_dynamics() && !scenario.source.plan_on_nominal()) {
-    return absl::FailedPreconditionError(
-        "the scenario has disturbances, and sampling them would let the agent choose its luck; "
-        "use the method grid or riccati, or set plan_on_nominal: true to plan on their means");
-  }
-  return absl::OkStatus();
+// All the paths of a call meet the same draws, whatever their kind or round.
+auto DrawsFrom(const Problem& problem, int step) {
+  const StreamKey key = StreamOf(problem, step, StreamPurpose::kDraws);
+  return [draws = Draws(problem, problem.draws, Draws::kMirrored, key)](
+             size_t draw, int elapsed) mutable { return draws.Row(draw, elapsed); };
 }
+
+}  // namespace
 
 void ForbidViolations(Graph& graph, PathEquations& path) {
   if (path.holds == kNoNode) return;
@@ -35,12 +33,11 @@ void ForbidViolations(Graph& graph, PathEquations& path) {
   path.terminal_cost = unless(path.holds, path.terminal_cost);
 }
 
-absl::StatusOr<RolloutProgram> CompileReferencePaths(const CompiledScenario& scenario) {
-  FEINT_RETURN_IF_ERROR(RequireNominalDynamics(scenario));
+RolloutProgram CompileReferencePaths(const CompiledScenario& scenario) {
   Graph graph = scenario.graph;
-  PathEquations path = scenario.NominalPath(graph, scenario.noise.all());
+  PathEquations path = scenario.PathStep(graph, scenario.noise.all());
   ForbidViolations(graph, path);
-  return RolloutProgram(std::move(graph), std::move(path));
+  return {std::move(graph), std::move(path)};
 }
 
 ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& problem,
@@ -60,9 +57,24 @@ ReferencePaths::ReferencePaths(const RolloutProgram& program, const Problem& pro
                  .schedule = schedule,
                  .simulator = SimulatorFrom(problem.scenario->simulator.get(), at.step),
                  .patterns = std::move(patterns),
-                 .resampling_weight = resampled ? std::optional(problem.kl_weight) : std::nullopt}),
+                 .resampling_weight = resampled ? std::optional(problem.kl_weight) : std::nullopt,
+                 .world = DrawsFrom(problem, at.step),
+                 .draws = problem.draws,
+                 .cvar = problem.cvar,
+                 .first_noise = problem.first_noise}),
       operations_(rollouts_.OperationsPerPath()),
       results_(program.equations.results.size()) {}
+
+double ReferencePaths::SecondsPerPath() const {
+  if (simulator_ == nullptr) return 0;
+  return static_cast<double>(steps_ * rollouts_.draws()) * simulator_->SecondsPerRow();
+}
+
+std::vector<double> ReferencePaths::Noise(uint32_t path, int steps) const {
+  std::vector<double> noise = PathNoise(key_, path, shape_, steps);
+  std::ranges::copy(problem_.first_noise, noise.begin());
+  return noise;
+}
 
 ReferencePaths::LeastCosts ReferencePaths::ProveLeastCosts() const {
   const CompiledScenario& scenario = *problem_.scenario;
@@ -71,6 +83,11 @@ ReferencePaths::LeastCosts ReferencePaths::ProveLeastCosts() const {
   std::vector<Interval> ranges(program.graph.size());
   for (size_t i = 0; i < scenario.parameters.size(); ++i)
     ranges[scenario.parameters[i]] = {problem_.parameters[i], problem_.parameters[i]};
+  for (const UncertainParameter& uncertain : scenario.uncertain) {
+    ranges[uncertain.actual] = scenario.plans_over_draws()
+                                   ? Interval{uncertain.min, uncertain.max}
+                                   : ranges[scenario.parameters[uncertain.index]];
+  }
   const double end = at_.end;
   ranges[scenario.step] = {static_cast<double>(at_.step), end};
   ranges[scenario.end] = {end, end};

@@ -4,21 +4,17 @@
 #include <span>
 #include <vector>
 
-#include "absl/status/statusor.h"
 #include "core/control/sampling/path_sampler.h"
 #include "core/kernel/rollouts.h"
 #include "core/scenario/problem.h"
 
 namespace feint {
 
-// Refuses random dynamics, unless the scenario asks to plan on their mean.
-absl::Status RequireNominalDynamics(const CompiledScenario& scenario);
-
 // Makes the cost of a path infinite if it breaks a constraint.
 void ForbidViolations(Graph& graph, PathEquations& path);
 
-// The program that rolls a scenario's reference, with both of those.
-absl::StatusOr<RolloutProgram> CompileReferencePaths(const CompiledScenario& scenario);
+// The program that rolls a scenario's reference in that way.
+RolloutProgram CompileReferencePaths(const CompiledScenario& scenario);
 
 // The kernel's rollouts from one state. The arguments must outlive this.
 class ReferencePaths : public PathSampler {
@@ -32,15 +28,11 @@ class ReferencePaths : public PathSampler {
   void Roll(const PathRun& run, Precision precision) const override {
     rollouts_.Roll(run, precision);
   }
-  double SecondsPerPath() const override {
-    return simulator_ == nullptr ? 0 : static_cast<double>(steps_) * simulator_->SecondsPerRow();
-  }
+  double SecondsPerPath() const override;
   const Rollouts* Batched() const override {
     return simulator_ != nullptr && simulator_->wants_large_batches() ? &rollouts_ : nullptr;
   }
-  std::vector<double> Noise(uint32_t path, int steps) const override {
-    return PathNoise(key_, path, shape_, steps);
-  }
+  std::vector<double> Noise(uint32_t path, int steps) const override;
   size_t Results() const override { return results_; }
   bool CostsOnlyRise() const override;
 

@@ -116,11 +116,13 @@ absl::StatusOr<uint64_t> RollInEqualPieces(const PathSampler& paths, const Block
 absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun& run, size_t blocks,
                                        BlockTaker take, Executor& executor,
                                        Executor::Clock::time_point until) {
+  // A block counts once for each draw.
   constexpr size_t kMostBlocks = 256;
+  const size_t most = std::max<size_t>(kMostBlocks / paths.Batched()->draws(), 1);
   size_t next = 0;
   while (next < blocks) {
     FEINT_RETURN_IF_ERROR(executor.Yield());
-    size_t size = std::min(blocks - next, kMostBlocks);
+    size_t size = std::min(blocks - next, most);
     if (until != Executor::kNever) {
       const double left = std::chrono::duration<double>(until - Executor::Clock::now()).count();
       const double fitting =

@@ -26,6 +26,7 @@ typedef struct FeintSetting {
 typedef struct FeintSimulatorSpec {
   size_t state_count;
   const char* const* state_names;
+  /* The controls, and then any disturbances and uncertain parameters, which arrive as controls. */
   size_t control_count;
   const char* const* control_names;
   size_t setting_count;

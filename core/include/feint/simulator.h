@@ -23,7 +23,9 @@ class Simulator {
 
   // Moves `count` independent robots from `step` to `step + 1`, in place. `states` has `count` rows
   // of one entry per state, and `actions` has `count` rows of one entry per control, all finite. A
-  // vector of the scenario's `sizes` has all its entries there.
+  // vector of the scenario's `sizes` has all its entries there. If the scenario has `disturbances`
+  // or `uncertain` parameters, their values follow the controls in each row: first the disturbances
+  // and then the parameters, each in the byte order of their names.
   //
   // A row's result must depend on that row and `step` alone, since rows change places between
   // calls. Write NaN to a row that cannot be stepped: its path becomes invalid. An exception fails

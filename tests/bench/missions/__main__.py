@@ -124,8 +124,6 @@ def at_equal_time() -> None:
     print("the value of particles less that of the better of importance and guided, at equal time")
     for file in sorted(READY.glob("*.yaml")):
         robot = Robot(file.stem, threads=1)
-        if robot.scenario.disturbances and not robot.scenario.plan_on_nominal:
-            continue
         run = robot.engine.simulate(file.stem, steps=40, seed=1, samples=512, selection="best")
         states = run.paths[0].states[:-1]
         follow(robot, "particles", PATHS, states[:1], 0)

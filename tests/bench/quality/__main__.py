@@ -23,7 +23,9 @@ from tasks import Array, Policy, Task
 
 ROOT = Path(__file__).resolve().parents[3]
 sys.path.insert(0, str(ROOT / "client/python/src"))
+sys.path.append(str(ROOT / "tests/bench"))
 import feint  # noqa: E402
+import gusts  # noqa: E402
 
 
 @dataclasses.dataclass
@@ -164,6 +166,8 @@ PARTS: dict[str, Callable[[feint.Client], None]] = {
     "hopper": lambda client: compare(client, tasks.HOPPER, (32, 16)),
     "reacher": lambda client: compare(client, tasks.REACHER, (64, 32, 16)),
     "patrol": patrol,
+    "gusts": lambda _: gusts.against_the_mean(),
+    "cvar": lambda _: gusts.worst_tenth(),
 }
 
 

@@ -105,9 +105,7 @@ TEST(Requests, ADrawnSeedReplaysTheAnswer) {
   EXPECT_EQ(Fingerprint(Must(model.ComputeAction(request))), Fingerprint(first));
 }
 
-TEST(Requests, SamplingRefusesDisturbancesUnlessAskedToPlanOnTheirMean) {
-  EXPECT_TRUE(
-      IsRefused(TryAct(Bundled("windy-walk"), "method: METHOD_IMPORTANCE"), "plan_on_nominal"));
+TEST(Requests, PlanOnNominalTakesEachDisturbanceAtItsMean) {
   const Model nominal = ModelWith(R"(
 plan_on_nominal: true
 method: importance

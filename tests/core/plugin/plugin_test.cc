@@ -102,6 +102,20 @@ TEST(Plugin, GivesTheAnswerOfTheEqualFormulas) {
   ExpectAnswerOfFormulas(Compile(kWalker, Loaded()));
 }
 
+TEST(Plugin, TakesADisturbanceAsOneMoreControl) {
+  const auto value = [](const std::string& dynamics) {
+    v1::Scenario scenario = Parse(kWalk + dynamics + R"(
+disturbances: {v: {gaussian: {mean: 0.3, stddev: 1}}}
+draws: 2
+)");
+    scenario.mutable_control()->RemoveLast();
+    scenario.mutable_reference()->mutable_gaussian()->mutable_mean()->RemoveLast();
+    scenario.mutable_reference()->mutable_gaussian()->mutable_stddev()->RemoveLast();
+    return Act(Model::Compile(scenario, {.simulators = Loaded()})).value();
+  };
+  EXPECT_NEAR(value(kWalker), value(kFormulas), 1e-12);
+}
+
 TEST(Plugin, SaysWhatIsWrongWithTheConfig) {
   EXPECT_THAT(Compile("simulator: {plugin: walker}", Loaded()),
               IsRefused("give the gain of u on x"));

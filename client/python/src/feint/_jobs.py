@@ -95,6 +95,8 @@ def simulate(
     steps: int | None,
     delay: int,
     policy: str,
+    audit: bool,
+    plant: Mapping[str, float],
 ) -> Simulation:
     if policy not in ("optimal", "reference"):
         raise ValueError(f"policy: expected 'optimal' or 'reference', got {policy!r}")
@@ -107,7 +109,10 @@ def simulate(
     )
     _seed(request)
     job = site.job(request)
-    summary, outcomes = job.simulate(site.step, site.send, *counts, policy == "reference")
+    truth = {name: float(value) for name, value in plant.items()}
+    summary, outcomes = job.simulate(
+        site.step, site.send, *counts, policy == "reference", bool(audit), truth
+    )
     messages, arrived, errors = zip(*outcomes, strict=True)
     paths = [path_result(pb.Path.FromString(message)) for message in messages]
     return Simulation(

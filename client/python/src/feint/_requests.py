@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 class _Options(TypedDict, total=False):
     seed: int | None
     samples: int | None
+    draws: int | None
+    cvar: float | None
     method: (
         Literal["importance", "exact", "guided", "grid", "riccati", "refine", "particles"] | None
     )
@@ -58,6 +60,8 @@ class EvaluateOptions(_Options, total=False):
     kl_budget: float | None
     significance: float | None
     return_roc: bool | None
+    steps: int | None
+    episodes: int | None
 
 
 class AuditOptions(_Options, total=False):
@@ -120,6 +124,10 @@ _CONVERTERS: dict[str, _Converter] = {
     "step": unsigned(32),
     "seed": unsigned(64),
     "samples": unsigned(64),
+    "draws": unsigned(32),
+    "cvar": _number,
+    "steps": unsigned(32),
+    "episodes": unsigned(32),
     "return_paths": unsigned(32),
     "iterations": unsigned(32),
     "knots": unsigned(32),

@@ -84,6 +84,7 @@ class EvaluatePoint:
     value_standard_error: float = 0.0
     expected_cost_standard_error: float = 0.0
     kl_divergence_standard_error: float = 0.0
+    detection_power_standard_error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,9 @@ class EvaluateResponse(Reported):
     seed: int
     revision: str
     compute_seconds: float
+    steps: int = 0
+    episodes: int = 0
+    reference_expected_cost_standard_error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

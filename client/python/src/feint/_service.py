@@ -80,18 +80,22 @@ class Service(abc.ABC):
         steps: int | None = None,
         delay: int = 0,
         policy: Literal["optimal", "reference"] = "optimal",
+        audit: bool = True,
+        plant: Mapping[str, float] | None = None,
         timeout: float | None = None,
         **options: Unpack[ActionOptions],
     ) -> _jobs.Simulation:
         """Closed-loop episodes on the scenario's own model, as `feint simulate` runs them.
 
         They start from `state` or else `initial_state`, and take at most `steps` or else `horizon`
-        steps. Actions take effect `delay` steps late. The timeout is that of each action.
+        steps. Actions take effect `delay` steps late. `plant` has the true values of uncertain
+        parameters, which are otherwise drawn for each episode. Without `audit`, `mean_llr` is NaN.
+        The timeout is that of each action.
         """
         arguments = self._in_order(scenario_id, {"state": state, **options}, timeout)
         request = _requests.action_request(scenario_id, **arguments)
         site = self._site(scenario_id, request.revision, timeout)
-        return _jobs.simulate(site, request, episodes, steps, delay, policy)
+        return _jobs.simulate(site, request, episodes, steps, delay, policy, audit, plant or {})
 
     def evaluate(
         self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]

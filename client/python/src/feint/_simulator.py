@@ -8,7 +8,10 @@ from feint._arrays import Array, mask_of
 from feint._labels import Entries, Rows
 
 Simulator = Callable[[Array, Array, int], Rows]
-"""step(states, actions, t) gives the next states. Each has a row for every path."""
+"""step(states, actions, t) gives the next states. Each has a row for every path.
+
+After the controls, `actions` has any disturbances and then any uncertain parameters, by name.
+"""
 
 NativeStep = Callable[[bytearray, bytearray, int, int], bytes]
 """Only bytes cross, so that C++ never releases an object whose destructor could run Python."""

@@ -16,6 +16,14 @@ inline double DefaultKlWeight(const v1::Scenario& scenario) {
   return scenario.has_kl_weight() ? scenario.kl_weight() : 1;
 }
 
+inline uint32_t DefaultDraws(const v1::Scenario& scenario) {
+  return scenario.has_draws() ? scenario.draws() : 16;
+}
+
+inline double DefaultCvar(const v1::Scenario& scenario) {
+  return scenario.has_cvar() ? scenario.cvar() : 1;
+}
+
 // The first that is not the enum's "unspecified".
 template <typename Enum>
 Enum FirstSpecified(Enum requested, Enum of_scenario, Enum otherwise) {

@@ -35,6 +35,9 @@ struct EpisodeOptions {
 
   // Whether calls tell the controller of delayed commands, in `pending_actions`.
   bool send_pending_actions = true;
+
+  // The true values of some uncertain parameters. The others are drawn for each episode.
+  std::map<std::string, double> plant;
 };
 
 struct Episode {

@@ -19,6 +19,15 @@ Names EntryNames(const v1::Scenario& scenario, const std::string& name);
 Names StateNames(const v1::Scenario& scenario);
 Names ControlNames(const v1::Scenario& scenario);
 
+// The columns of a simulator's `actions`: the controls, the disturbances and the uncertain
+// parameters. The last two are each in the byte order of their names.
+Names SimulatorColumns(const v1::Scenario& scenario);
+
+// Whether it has disturbances or uncertain parameters.
+inline bool HasRandomWorld(const v1::Scenario& scenario) {
+  return !scenario.disturbances().empty() || !scenario.uncertain().empty();
+}
+
 // Names a scenario's content by 16 hexadecimal digits. They do not depend on the build, the version
 // of Protocol Buffers, the order of map entries, or fields that the scenario leaves unset.
 std::string RevisionOf(const v1::Scenario& scenario);

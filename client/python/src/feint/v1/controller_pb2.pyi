@@ -13,7 +13,7 @@ SAFETY_UNSPECIFIED: Safety
 SAFETY_VIOLATING: Safety
 
 class AuditRequest(_message.Message):
-    __slots__ = ["arrays", "kl_weight", "maps", "method", "noise", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    __slots__ = ["arrays", "cvar", "draws", "kl_weight", "maps", "method", "noise", "parameters", "paths", "precision", "regions", "return_steps", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -57,6 +57,8 @@ class AuditRequest(_message.Message):
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
     ARRAYS_FIELD_NUMBER: _ClassVar[int]
+    CVAR_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -74,6 +76,8 @@ class AuditRequest(_message.Message):
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     arrays: _containers.MessageMap[str, _scenario_pb2.Array]
+    cvar: float
+    draws: int
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
     method: _scenario_pb2.Method
@@ -90,7 +94,7 @@ class AuditRequest(_message.Message):
     seed: int
     significance: float
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., return_steps: bool = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
 
 class AuditResponse(_message.Message):
     __slots__ = ["compute_seconds", "episodes", "pooled", "revision", "seed", "significance", "summary", "warnings"]
@@ -185,7 +189,7 @@ class BatchComputeActionsResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[BatchComputeActionsResponse.Result, _Mapping]]] = ...) -> None: ...
 
 class ComputeActionRequest(_message.Message):
-    __slots__ = ["arrays", "iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "return_probabilities", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
+    __slots__ = ["arrays", "cvar", "draws", "iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "return_probabilities", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -222,6 +226,8 @@ class ComputeActionRequest(_message.Message):
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
     ARRAYS_FIELD_NUMBER: _ClassVar[int]
+    CVAR_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     KNOTS_FIELD_NUMBER: _ClassVar[int]
@@ -244,6 +250,8 @@ class ComputeActionRequest(_message.Message):
     STEP_FIELD_NUMBER: _ClassVar[int]
     TARGET_EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     arrays: _containers.MessageMap[str, _scenario_pb2.Array]
+    cvar: float
+    draws: int
     iterations: int
     kl_weight: float
     knots: int
@@ -265,7 +273,7 @@ class ComputeActionRequest(_message.Message):
     state: _containers.RepeatedScalarFieldContainer[float]
     step: int
     target_effective_sample_size: float
-    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., return_probabilities: bool = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., return_probabilities: bool = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
 
 class ComputeActionResponse(_message.Message):
     __slots__ = ["action", "action_probabilities", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "fallback_action", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
@@ -339,7 +347,7 @@ class ComputeActionResponse(_message.Message):
     def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., action_probabilities: _Optional[_Iterable[float]] = ..., fallback_action: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
-    __slots__ = ["arrays", "kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step"]
+    __slots__ = ["arrays", "cvar", "draws", "episodes", "kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step", "steps"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -376,6 +384,9 @@ class EvaluateRequest(_message.Message):
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
     ARRAYS_FIELD_NUMBER: _ClassVar[int]
+    CVAR_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
+    EPISODES_FIELD_NUMBER: _ClassVar[int]
     KL_BUDGET_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
@@ -391,8 +402,12 @@ class EvaluateRequest(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     arrays: _containers.MessageMap[str, _scenario_pb2.Array]
+    cvar: float
+    draws: int
+    episodes: int
     kl_budget: float
     kl_weights: _containers.RepeatedScalarFieldContainer[float]
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
@@ -409,14 +424,16 @@ class EvaluateRequest(_message.Message):
     significance: float
     state: _containers.RepeatedScalarFieldContainer[float]
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weights: _Optional[_Iterable[float]] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., kl_budget: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., return_roc: bool = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ...) -> None: ...
+    steps: int
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weights: _Optional[_Iterable[float]] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., kl_budget: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., return_roc: bool = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., steps: _Optional[int] = ..., episodes: _Optional[int] = ...) -> None: ...
 
 class EvaluateResponse(_message.Message):
-    __slots__ = ["compute_seconds", "invalid_samples", "points", "reference_expected_cost", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "warnings"]
+    __slots__ = ["compute_seconds", "episodes", "invalid_samples", "points", "reference_expected_cost", "reference_expected_cost_standard_error", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "steps", "warnings"]
     class Point(_message.Message):
-        __slots__ = ["audit_power", "detection_power", "effective_sample_size", "error_bound", "expected_cost", "expected_cost_standard_error", "kl_divergence", "kl_divergence_standard_error", "kl_weight", "roc", "value", "value_standard_error", "zero_cost_probability"]
+        __slots__ = ["audit_power", "detection_power", "detection_power_standard_error", "effective_sample_size", "error_bound", "expected_cost", "expected_cost_standard_error", "kl_divergence", "kl_divergence_standard_error", "kl_weight", "roc", "value", "value_standard_error", "zero_cost_probability"]
         AUDIT_POWER_FIELD_NUMBER: _ClassVar[int]
         DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
+        DETECTION_POWER_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
         EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
         ERROR_BOUND_FIELD_NUMBER: _ClassVar[int]
         EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
@@ -430,6 +447,7 @@ class EvaluateResponse(_message.Message):
         ZERO_COST_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
         audit_power: float
         detection_power: float
+        detection_power_standard_error: float
         effective_sample_size: float
         error_bound: float
         expected_cost: float
@@ -441,7 +459,7 @@ class EvaluateResponse(_message.Message):
         value: float
         value_standard_error: float
         zero_cost_probability: float
-        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ...) -> None: ...
+        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., detection_power_standard_error: _Optional[float] = ...) -> None: ...
     class RocPoint(_message.Message):
         __slots__ = ["detection_power", "significance"]
         DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
@@ -450,26 +468,32 @@ class EvaluateResponse(_message.Message):
         significance: float
         def __init__(self, significance: _Optional[float] = ..., detection_power: _Optional[float] = ...) -> None: ...
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    EPISODES_FIELD_NUMBER: _ClassVar[int]
     INVALID_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     POINTS_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_ZERO_COST_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     compute_seconds: float
+    episodes: int
     invalid_samples: int
     points: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.Point]
     reference_expected_cost: float
+    reference_expected_cost_standard_error: float
     reference_zero_cost_probability: float
     revision: str
     samples: int
     seed: int
     significance: float
+    steps: int
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, points: _Optional[_Iterable[_Union[EvaluateResponse.Point, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., samples: _Optional[int] = ..., invalid_samples: _Optional[int] = ..., significance: _Optional[float] = ..., reference_expected_cost: _Optional[float] = ..., reference_zero_cost_probability: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, points: _Optional[_Iterable[_Union[EvaluateResponse.Point, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., samples: _Optional[int] = ..., invalid_samples: _Optional[int] = ..., significance: _Optional[float] = ..., reference_expected_cost: _Optional[float] = ..., reference_zero_cost_probability: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., steps: _Optional[int] = ..., episodes: _Optional[int] = ..., reference_expected_cost_standard_error: _Optional[float] = ...) -> None: ...
 
 class Path(_message.Message):
     __slots__ = ["actions", "cost", "episode", "states", "step"]
@@ -492,7 +516,7 @@ class Vector(_message.Message):
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
-    __slots__ = ["arrays", "evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    __slots__ = ["arrays", "cvar", "draws", "evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -536,6 +560,8 @@ class WatchRequest(_message.Message):
         value: _scenario_pb2.Route
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Route, _Mapping]] = ...) -> None: ...
     ARRAYS_FIELD_NUMBER: _ClassVar[int]
+    CVAR_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
     EVIDENCE_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
@@ -553,6 +579,8 @@ class WatchRequest(_message.Message):
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     arrays: _containers.MessageMap[str, _scenario_pb2.Array]
+    cvar: float
+    draws: int
     evidence: bytes
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
@@ -569,7 +597,7 @@ class WatchRequest(_message.Message):
     seed: int
     significance: float
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
 
 class WatchResponse(_message.Message):
     __slots__ = ["compute_seconds", "evidence", "flagged", "newly_flagged", "note", "p_value", "revision", "seed", "significance", "steps", "warnings"]

@@ -223,7 +223,7 @@ class Route(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ["arrays", "constraints", "control", "derivatives", "description", "disturbances", "dynamics", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "lookahead", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs"]
+    __slots__ = ["arrays", "constraints", "control", "cvar", "derivatives", "description", "disturbances", "draws", "dynamics", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "lookahead", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs", "uncertain"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -343,12 +343,21 @@ class Scenario(_message.Message):
         key: str
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class UncertainEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Uncertainty
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Uncertainty, _Mapping]] = ...) -> None: ...
     ARRAYS_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     CONTROL_FIELD_NUMBER: _ClassVar[int]
+    CVAR_FIELD_NUMBER: _ClassVar[int]
     DERIVATIVES_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     DISTURBANCES_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
     DYNAMICS_FIELD_NUMBER: _ClassVar[int]
     FALLBACK_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
@@ -385,12 +394,15 @@ class Scenario(_message.Message):
     TARGET_EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COSTS_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_COST_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAIN_FIELD_NUMBER: _ClassVar[int]
     arrays: _containers.MessageMap[str, Array]
     constraints: _containers.ScalarMap[str, str]
     control: _containers.RepeatedScalarFieldContainer[str]
+    cvar: float
     derivatives: _containers.ScalarMap[str, str]
     description: str
     disturbances: _containers.MessageMap[str, Law]
+    draws: int
     dynamics: _containers.ScalarMap[str, str]
     fallback: Fallback
     format: int
@@ -427,7 +439,8 @@ class Scenario(_message.Message):
     target_effective_sample_size: float
     terminal_cost: str
     terminal_costs: _containers.ScalarMap[str, str]
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ..., lookahead: _Optional[str] = ...) -> None: ...
+    uncertain: _containers.MessageMap[str, Uncertainty]
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ..., lookahead: _Optional[str] = ..., uncertain: _Optional[_Mapping[str, Uncertainty]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ["box", "circle", "polygon", "velocity"]
@@ -455,6 +468,18 @@ class SimulatorConfig(_message.Message):
     config: _containers.ScalarMap[str, str]
     plugin: str
     def __init__(self, plugin: _Optional[str] = ..., config: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class Uncertainty(_message.Message):
+    __slots__ = ["drift", "max", "min", "stddev"]
+    DRIFT_FIELD_NUMBER: _ClassVar[int]
+    MAX_FIELD_NUMBER: _ClassVar[int]
+    MIN_FIELD_NUMBER: _ClassVar[int]
+    STDDEV_FIELD_NUMBER: _ClassVar[int]
+    drift: float
+    max: float
+    min: float
+    stddev: float
+    def __init__(self, stddev: _Optional[float] = ..., min: _Optional[float] = ..., max: _Optional[float] = ..., drift: _Optional[float] = ...) -> None: ...
 
 class Uniform(_message.Message):
     __slots__ = ["high", "low"]

@@ -1,4 +1,4 @@
-// CompiledScenario::NominalPath.
+// CompiledScenario::PathStep.
 #include <algorithm>
 
 #include "core/scenario/compiled_scenario.h"
@@ -41,6 +41,7 @@ void AddMemory(const CompiledScenario& scenario, const Nodes& next, const Graph&
   Nodes roots =
       Join({path.action,
             path.next_state,
+            path.simulator_inputs,
             {path.stage_cost, path.terminal_cost, path.stop, path.violation, path.lookahead}});
   std::vector<bool> carried(next.size());
   for (size_t known = 0; known < roots.size();) {
@@ -57,8 +58,8 @@ void AddMemory(const CompiledScenario& scenario, const Nodes& next, const Graph&
 
 }  // namespace
 
-PathEquations CompiledScenario::NominalPath(Graph& copy, const Nodes& noise_values,
-                                            NodeId guess) const {
+PathEquations CompiledScenario::PathStep(Graph& copy, const Nodes& noise_values,
+                                         NodeId guess) const {
   PathEquations path{.state = state, .noise = noise, .clocks = {step, elapsed}, .lookahead = guess};
   // Where continuous noise is added, the last bit of a quotient cannot matter.
   const auto relaxed = [&](Nodes roots) {
@@ -71,9 +72,12 @@ PathEquations CompiledScenario::NominalPath(Graph& copy, const Nodes& noise_valu
   path.draw = copy.Substitute(relaxed(draw.roots), Pair(noise.all(), noise_values));
   path.action = Clip(copy, path.draw);
   const Graph::Replacements acting = Pair(control, path.action);
-  const Nodes nominal =
-      copy.Substitute(relaxed(next_state.roots), Pair(disturbances, disturbance_means.roots));
-  path.next_state = copy.Substitute(nominal, acting);
+  const Nodes& pushes = (plans_over_draws() ? disturbance_draws : disturbance_means).roots;
+  path.next_state = copy.Substitute(
+      copy.Substitute(relaxed(next_state.roots), Pair(disturbances, pushes)), acting);
+  if (plans_over_draws()) path.world = world;
+  if (simulator != nullptr)
+    path.simulator_inputs = Join({copy.Substitute(pushes, acting), actual_parameters});
   path.stage_cost = copy.Substitute(stage_cost.roots[0], acting);
   path.terminal_cost = terminal_cost.roots[0];
   if (!stop.roots.empty()) path.stop = stop.roots[0];

@@ -1,0 +1,19 @@
+// The standard noises, in scalar double.
+#ifndef FEINT_CORE_CONTROL_STANDARD_LAWS_H_
+#define FEINT_CORE_CONTROL_STANDARD_LAWS_H_
+
+#include "core/scenario/law.h"
+
+namespace feint {
+
+double NormalBelow(double x);
+
+// The inverse of that, for p in (0, 1).
+double NormalQuantile(double p);
+
+// The same for a noise of any kind.
+double StandardQuantile(NoiseKind kind, double p);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_CONTROL_STANDARD_LAWS_H_

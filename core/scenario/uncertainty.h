@@ -1,0 +1,34 @@
+// Parameters that are known only so well.
+#ifndef FEINT_CORE_SCENARIO_UNCERTAINTY_H_
+#define FEINT_CORE_SCENARIO_UNCERTAINTY_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "core/expression/graph.h"
+
+namespace feint {
+
+struct CompiledScenario;
+
+// See v1::Uncertainty.
+struct UncertainParameter {
+  // Whether `value` may be the centre of its law, or its true value.
+  absl::Status Admit(const std::string& field, double value) const;
+
+  std::string name;
+  size_t index;   // among the parameters
+  NodeId actual;  // the input of its true value
+  double stddev;
+  double min;
+  double max;
+  double drift;
+};
+
+// Checks `uncertain`, and has the dynamics, the costs and the constraints read the true values.
+// `scenario` has all its expressions.
+absl::Status CompileUncertainty(CompiledScenario& scenario);
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SCENARIO_UNCERTAINTY_H_

@@ -1,0 +1,209 @@
+#include "core/supervisor/mission.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "absl/strings/str_format.h"
+#include "core/control/compute_action.h"
+#include "core/control/draws.h"
+#include "core/control/sampling/importance.h"
+#include "core/control/streams.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+#include "core/supervisor/law_inversion.h"
+#include "core/supervisor/path_values.h"
+
+namespace feint {
+namespace {
+
+// One for the action, and two for its ratio.
+constexpr double kSetsOfPathsPerStep = 3;
+
+// What a set of paths, or a solved value, takes besides its rollouts.
+constexpr double kOperationsPerCall = 2e5;
+
+// Warnings of fewer than this share of the actions are not passed on.
+constexpr double kRare = 0.01;
+
+}  // namespace
+
+// The robot at one λ, with what its actions tell a supervisor.
+class Mission::Agent {
+ public:
+  Agent(const Mission& mission, double kl_weight)
+      : solvers_(mission.solvers_),
+        executor_(mission.executor_),
+        acting_(mission.problem_),
+        judging_(mission.problem_),
+        values_(judging_, solvers_, executor_, of_values_),
+        laws_(mission.problem_, mission.start_) {
+    acting_.kl_weight = judging_.kl_weight = kl_weight;
+  }
+
+  void StartEpisode(uint64_t seed) {
+    acting_.seed = seed;
+    judging_.seed = RandomBits({.seed = seed, .purpose = StreamPurpose::kAudit}, 0);
+    random_.seed(seed);
+    request_.clear_plan();
+    log_ratio_ = 0;
+  }
+
+  absl::StatusOr<std::vector<double>> Act(const TimedState& at) {
+    request_.set_step(at.step);
+    request_.mutable_state()->Assign(at.state.begin(), at.state.end());
+    Warnings warnings;
+    FEINT_ASSIGN_OR_RETURN(const ActionResult result,
+                           warnings.Collect(ComputeAction(acting_, solvers_, request_, executor_)));
+    request_.set_plan(result.plan ? Seal(*result.plan, acting_.scenario->revision) : "");
+    ++actions_;
+    effective_samples_ += result.effective_sample_size;
+    for (const auto& [topic, text] : warnings.list())
+      ++warned_.try_emplace(topic, 0, text).first->second.first;
+    if (!result.no_weight.empty() || result.safety == v1::SAFETY_FALLBACK ||
+        result.safety == v1::SAFETY_VIOLATING) {
+      ++overridden_;
+    } else {
+      FEINT_RETURN_IF_ERROR(AddLogRatio(at, result.action));
+    }
+    return result.action;
+  }
+
+  const Problem& problem() const { return acting_; }
+  double log_ratio() const { return log_ratio_; }
+  double effective_sample_size() const { return effective_samples_ / actions_; }
+
+  Warnings warnings() const {
+    Warnings all = of_values_;
+    const auto of_actions = [&](double count) {
+      return absl::StrFormat("%.2g%% of the actions", 100 * count / actions_);
+    };
+    for (const auto& [topic, seen] : warned_) {
+      if (seen.first >= kRare * actions_)
+        all.Add(topic,
+                absl::StrCat(of_actions(seen.first), " had a warning such as: ", seen.second));
+    }
+    if (overridden_ > 0) {
+      all.Add("overridden",
+              of_actions(overridden_) +
+                  " were the safety check's, and not the policy's; the divergence and "
+                  "the detection leave them out, and so are too low");
+    }
+    return all;
+  }
+
+ private:
+  absl::Status AddLogRatio(const TimedState& at, const std::vector<double>& action) {
+    std::vector<Reading> readings;
+    readings.reserve(action.size());
+    for (const double value : action) readings.push_back({value, 0, 1e-9 * (1 + std::abs(value))});
+    const StepNoise noise =
+        InvertLaw(laws_.At(at), judging_.scenario->noise.shape(), readings, random_);
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values_.At(at));
+    FEINT_ASSIGN_OR_RETURN(const double action_value, values_.OfDraw(at, action, noise.row));
+    // The robot's own paths found a way on from this action, so it is no evidence that these did
+    // not.
+    log_ratio_ += std::isfinite(action_value) ? values_.LogRatio(here.value, action_value) : 0;
+    return absl::OkStatus();
+  }
+
+  const Solvers& solvers_;
+  Executor& executor_;
+  Problem acting_;
+  Problem judging_;  // with other seeds
+  Warnings of_values_;
+  PathValues values_;
+  LawReader laws_;
+
+  // Of the episode.
+  RandomEngine random_;
+  v1::ComputeActionRequest request_;
+  double log_ratio_ = 0;
+
+  // Of all the episodes.
+  double actions_ = 0;
+  double overridden_ = 0;
+  double effective_samples_ = 0;
+  std::map<std::string, std::pair<double, std::string>> warned_;  // by topic: a count and the first
+};
+
+uint64_t Mission::SeedOf(uint32_t episode) const {
+  return RandomBits({.seed = problem_.seed, .purpose = StreamPurpose::kEpisode}, episode);
+}
+
+absl::StatusOr<double> Mission::OperationsPerEpisode() const {
+  double rollouts = 0;
+  if (solvers_.traits(problem_.method).rolls_paths) {
+    FEINT_ASSIGN_OR_RETURN(const RolloutProgram* program, ReferenceProgram(solvers_));
+    const double ahead =
+        start_.steps() - (problem_.scenario->source.receding() ? 0 : (steps_ - 1) / 2.0);
+    rollouts = ahead * static_cast<double>(problem_.samples * problem_.draws) *
+               program->OperationCount(problem_.surroundings);
+  }
+  return steps_ * kSetsOfPathsPerStep * (rollouts + kOperationsPerCall);
+}
+
+template <typename Act>
+absl::StatusOr<double> Mission::RunEpisode(const Problem& problem, uint32_t index, Act act) {
+  Plant plant(problem, start_);
+  plant.Enter(RealWorld(problem));
+  const auto run = [&]() -> absl::StatusOr<double> {
+    double cost = 0;
+    for (int step = 0;; ++step) {
+      FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
+      FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
+      if (stopped) break;
+      if (step == steps_) return cost;
+      FEINT_ASSIGN_OR_RETURN(const std::vector<double> action, act(plant));
+      FEINT_ASSIGN_OR_RETURN(const double paid, plant.StageCost(action));
+      cost += paid;
+      FEINT_RETURN_IF_ERROR(plant.Advance(action));
+      FEINT_RETURN_IF_ERROR(plant.Restart());
+    }
+    FEINT_ASSIGN_OR_RETURN(const double terminal, plant.TerminalCost());
+    return cost + terminal;
+  };
+  absl::StatusOr<double> cost = run();
+  if (!absl::IsFailedPrecondition(cost.status()) && !absl::IsInvalidArgument(cost.status()))
+    return cost;
+  return WithContext(absl::StrCat("episode ", index, ", step ", plant.current().step),
+                     cost.status());
+}
+
+absl::StatusOr<Diagnosed<MissionSample>> Mission::RunOptimal(double kl_weight, uint32_t episodes) {
+  Agent agent(*this, kl_weight);
+  MissionSample sample;
+  for (uint32_t index = 0; index < episodes; ++index, ++finished_episodes_) {
+    agent.StartEpisode(SeedOf(index));
+    const auto act = [&](const Plant& plant) {
+      const double part = static_cast<double>(plant.current().step - start_.step) / steps_;
+      executor_.ReportProgress(std::min((finished_episodes_ + part) / expected_episodes_, 1.0));
+      return agent.Act(plant.current());
+    };
+    FEINT_ASSIGN_OR_RETURN(sample.costs.emplace_back(), RunEpisode(agent.problem(), index, act));
+    sample.log_ratios.push_back(agent.log_ratio());
+  }
+  FEINT_RETURN_IF_ERROR(executor_.CheckDeadline());  // or the last action may have been cut short
+  sample.effective_sample_size = agent.effective_sample_size();
+  return Diagnosed(std::move(sample), agent.warnings());
+}
+
+// An episode that turns invalid is left out, as an invalid path is.
+absl::StatusOr<MissionSample> Mission::RunReference(uint32_t episodes) {
+  Problem problem = problem_;
+  MissionSample sample;
+  for (uint32_t index = 0; index < episodes; ++index) {
+    problem.seed = SeedOf(index);
+    RandomEngine random(problem.seed);
+    const auto act = [&](Plant& plant) {
+      return plant.Draw(FreshNoise(problem.scenario->noise.shape(), random));
+    };
+    const absl::StatusOr<double> cost = RunEpisode(problem, index, act);
+    if (absl::IsFailedPrecondition(cost.status())) continue;
+    FEINT_RETURN_IF_ERROR(cost.status());
+    sample.costs.push_back(*cost);
+  }
+  return sample;
+}
+
+}  // namespace feint
