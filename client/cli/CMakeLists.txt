@@ -3,8 +3,8 @@ find_package(nlohmann_json CONFIG REQUIRED)
 
 add_executable(feint_cli
   connection.cc growing_file.cc json.cc load_generator.cc main.cc values.cc
-  commands/act.cc commands/audit.cc commands/evaluate.cc commands/load.cc commands/scenario.cc
-  commands/simulate.cc commands/watch.cc)
+  commands/act.cc commands/audit.cc commands/evaluate.cc commands/fit.cc commands/load.cc
+  commands/scenario.cc commands/simulate.cc commands/watch.cc)
 feint_target(feint_cli)
 feint_declare_layer(feint_cli USES feint_client feint_jobs)
 set_target_properties(feint_cli PROPERTIES OUTPUT_NAME feint)

@@ -111,11 +111,12 @@ class CommandLine {
         current_->add_flag("--audit", flags_.audit, "Audit an agent that is not stealthy, too");
     current_->add_flag("--no-audit", flags_.no_audit, "Leave out the audit, and so mean llr")
         ->excludes(audit);
-    Add("--plant", "NAME=VALUE", "The true value of an uncertain parameter; repeatable",
-        [this](Text text) {
+    Add("--plant", "NAME=VALUE",
+        "A parameter of the plant that the controller is not told; repeatable", [this](Text text) {
           const auto [name, value] = ParseSetting(text);
           flags_.plant[name] = value;
         });
+    current_->add_flag("--noisy", flags_.noisy, "Add the estimator's sensor and process noise");
     AddFile("--paths", flags_.paths, "Write the episodes as CSV");
     AddReport();
     AddPlane();
@@ -123,6 +124,12 @@ class CommandLine {
     AddWeights();
     AddSettings();
     AddActionSettings();
+
+    Begin(app_, "fit", FitToLog, "Estimate the uncertain parameters from a log");
+    AddScenario();
+    AddLog("LOG", "The log, as CSV");
+    AddParameters();
+    AddReport();
   }
 
   void AddSupervisorCommands() {
@@ -145,6 +152,7 @@ class CommandLine {
     Begin(app_, "audit", Audit, "Test logged paths for deception");
     AddScenario();
     AddLog("PATHS", "The log, as CSV");
+    AddTestSettings();
     current_->add_flag("--return-steps", flags_.return_steps, "Give the ratio step by step");
     AddReport();
     AddPlane();
@@ -152,12 +160,12 @@ class CommandLine {
     Begin(app_, "watch", Watch, "Follow a growing log, and say when a robot is flagged");
     AddScenario();
     AddLog("FILE", "The log, as CSV, or - for standard input");
+    AddTestSettings();
     current_->add_flag("--once", flags_.once, "Stop at the end of the file");
   }
 
   void AddLog(Text name, Text help) {
     AddFile(name, flags_.paths, help)->required();
-    AddSignificance();
     Add("--noise", "NAME=STDDEV", "The sensor noise of a state or control; repeatable",
         [this](Text text) {
           const auto [column, stddev] = ParseSetting(text);
@@ -171,6 +179,10 @@ class CommandLine {
         });
     Add("--period", "SECONDS", "How long a step takes, for a log with times (default: dt)",
         [this](Text text) { flags_.log.period = ParsePositive(text, kMostSeconds); });
+  }
+
+  void AddTestSettings() {
+    AddSignificance();
     AddStep("The step at which moving shapes are where the scenario has them (default 0)");
     AddWeight();
     AddSettings();
@@ -339,7 +351,7 @@ class CommandLine {
         });
   }
 
-  void AddSettings() {
+  void AddParameters() {
     Add("--set", "NAME=VALUE", "Override a parameter; repeatable", [this](Text text) {
       const auto [name, value] = ParseSetting(text);
       (*request_.mutable_parameters())[name] = value;
@@ -353,6 +365,10 @@ class CommandLine {
           Warn(warnings);
           (*request_.mutable_arrays())[name] = *std::move(array);
         });
+  }
+
+  void AddSettings() {
+    AddParameters();
     Add("--seed", "N", "Repeat a run (default: a new seed)",
         [this](Text text) { request_.set_seed(ParseCount(text, 0)); });
     Add("--samples", "N", "Paths to roll per call",

@@ -10,6 +10,7 @@
 #include "client/jobs/audit_report.h"
 #include "client/jobs/auditing.h"
 #include "client/jobs/evaluation_report.h"
+#include "client/jobs/fitting.h"
 #include "client/jobs/simulation_report.h"
 #include "core/errors/status_macros.h"
 
@@ -70,8 +71,8 @@ class ClientBackend : public jobs::Backend {
   PythonCall& call_;
 };
 
-// One simulation, evaluation or audit, with what its report needs. Each method takes the model's
-// simulator, and the function that calls a server; either may be None.
+// One simulation, evaluation, audit or fit, with what its report needs. Each method takes the
+// model's simulator, and the function that calls a server; either may be None.
 class Job {
  public:
   Job(Model model, const nb::bytes& request, int threads, std::optional<double> timeout)
@@ -83,9 +84,11 @@ class Job {
           std::chrono::round<std::chrono::nanoseconds>(std::chrono::duration<double>(*timeout));
   }
 
-  // The summary, and a list of each episode's path, whether it arrived, and its error.
+  // The summary, and a list of each episode's path, its log, whether it arrived, its error, and
+  // its estimates.
   nb::tuple Simulate(nb::handle step, nb::handle send, uint64_t episodes, int steps, int delay,
-                     bool reference, bool audit, std::map<std::string, double> plant) {
+                     bool reference, bool audit, std::map<std::string, double> plant, bool noisy) {
+    settings_.noisy = noisy;
     settings_.no_audit = !audit;
     settings_.plant = std::move(plant);
     settings_.episodes = episodes;
@@ -101,9 +104,15 @@ class Job {
       return absl::OkStatus();
     });
     nb::list outcomes;
-    for (const Episode& episode : kept)
-      outcomes.append(
-          nb::make_tuple(Encode(episode.path), episode.arrived, ToText(episode.failure.message())));
+    for (const Episode& episode : kept) {
+      std::map<std::string, std::vector<std::vector<double>>> estimates;
+      for (const auto& [name, steps] : episode.estimates) {
+        for (const auto& [mean, stddev, truth] : steps)
+          estimates[name].push_back({mean, stddev, truth});
+      }
+      outcomes.append(nb::make_tuple(Encode(episode.path), Encode(episode.log()), episode.arrived,
+                                     ToText(episode.failure.message()), estimates));
+    }
     return nb::make_tuple(Fields(run_.summary), outcomes);
   }
 
@@ -123,22 +132,54 @@ class Job {
     });
   }
 
-  // Reads the file `name` or, if it is given, `text`.
-  nb::bytes AuditLog(nb::handle step, nb::handle send, const nb::bytes& request_bytes,
-                     const nb::bytes& name, const std::optional<std::string>& text,
-                     std::map<std::string, std::string> columns, std::optional<double> period) {
-    auto request = Decode<v1::AuditRequest>(request_bytes);
+  // Reads the file `name` or, if it is given, `text`, for one of the next two.
+  void ReadLog(const nb::bytes& name, const std::optional<std::string>& text,
+               std::map<std::string, std::string> columns, std::optional<double> period) {
     const std::string file(name.c_str(), name.size());
     const PathsOptions options{std::move(columns), period};
-    Run(step, send, [&](const jobs::Backend& backend) -> absl::Status {
+    Run(nb::none(), nb::none(), [&](const jobs::Backend& backend) -> absl::Status {
       const v1::Scenario scenario = backend.ScenarioAsRun();
       FEINT_ASSIGN_OR_RETURN(log_, text ? ParsePaths(*text, file, scenario, options)
                                         : ReadPaths(file, scenario, options));
+      return absl::OkStatus();
+    });
+  }
+
+  nb::bytes AuditLog(nb::handle step, nb::handle send, const nb::bytes& request_bytes) {
+    auto request = Decode<v1::AuditRequest>(request_bytes);
+    Run(step, send, [&](const jobs::Backend& backend) -> absl::Status {
       request.set_samples(backend.request().samples());
       FEINT_ASSIGN_OR_RETURN(verdicts_, jobs::AuditLog(backend, request, log_));
       return absl::OkStatus();
     });
     return Encode(verdicts_);
+  }
+
+  // To the request's paths and the log's. Returns each parameter's mean and standard deviation,
+  // each state's errors, the steps, the jumps and the warnings.
+  nb::tuple FitLog(nb::handle step, const nb::bytes& request_bytes) {
+    const auto request = Decode<v1::AuditRequest>(request_bytes);
+    PythonCall call(step);
+    call.Run([&]() -> absl::Status {
+      FEINT_ASSIGN_OR_RETURN(
+          fit_, jobs::FitLog(*jobs::MakeLocalBackend(settings_, model_, {}), request, log_, &call));
+      return absl::OkStatus();
+    });
+    nb::dict estimates;
+    for (const Fit::Parameter& parameter : fit_.parameters)
+      estimates[parameter.name.c_str()] = nb::make_tuple(parameter.mean, parameter.stddev);
+    nb::dict errors;
+    for (const Fit::State& state : fit_.states)
+      errors[state.name.c_str()] =
+          nb::make_tuple(state.error_before, state.error, state.expected_error);
+    nb::list warnings;
+    for (const std::string& warning : fit_.warnings) warnings.append(ToText(warning));
+    return nb::make_tuple(estimates, errors, fit_.steps, fit_.jumps, warnings);
+  }
+
+  nb::object FitReport() {
+    return Report(nb::none(), nb::none(),
+                  [&](const jobs::Backend& backend) { return jobs::FitReport(backend, fit_); });
   }
 
   // For an audit that was made without this job.
@@ -188,6 +229,7 @@ class Job {
     fields["mean_cost_standard_error"] = summary.mean_cost_standard_error();
     fields["mean_llr"] = summary.mean_llr();
     fields["fallback_steps"] = summary.fallback_steps();
+    fields["off_model_steps"] = summary.off_model_steps();
     fields["broken_constraints"] = std::map<std::string, uint64_t>(
         summary.broken_constraints().begin(), summary.broken_constraints().end());
     fields["warnings"] =
@@ -201,6 +243,7 @@ class Job {
   jobs::Run run_;
   PathsLog log_;
   v1::AuditResponse verdicts_;
+  Fit fit_;
 };
 
 }  // namespace
@@ -211,10 +254,14 @@ void BindJob(nb::module_& module) {
   nb::class_<Job>(module, "Job")
       .def(nb::init<Model, const nb::bytes&, int, std::optional<double>>(), given, given, given,
            maybe)
-      .def("simulate", &Job::Simulate, maybe, maybe, given, given, given, given, given, given)
+      .def("simulate", &Job::Simulate, maybe, maybe, given, given, given, given, given, given,
+           given)
       .def("simulation_report", &Job::SimulationReport, maybe, maybe)
       .def("evaluation_report", &Job::EvaluationReport, maybe, maybe, given)
-      .def("audit_log", &Job::AuditLog, maybe, maybe, given, given, maybe, given, maybe)
+      .def("read_log", &Job::ReadLog, given, maybe, given, maybe)
+      .def("audit_log", &Job::AuditLog, maybe, maybe, given)
+      .def("fit_log", &Job::FitLog, maybe, given)
+      .def("fit_report", &Job::FitReport)
       .def("set_audit", &Job::SetAudit)
       .def("audit_report", &Job::AuditReport, maybe, maybe);
 }

@@ -34,8 +34,7 @@ ScenarioSource ParseSource(const std::string& text, const nb::bytes& message) {
   if (text.empty()) return source;
   PythonCall(nb::none()).Run([&]() -> absl::Status {
     const v1::Scenario added = std::move(source.scenario);
-    FEINT_ASSIGN_OR_RETURN(source, ParseScenarioSource(text, "scenario"));
-    FEINT_RETURN_IF_ERROR(source.InlineFiles(""));
+    FEINT_ASSIGN_OR_RETURN(source, ReadScenarioText(text, "scenario"));
     source.scenario.MergeFrom(added);
     return absl::OkStatus();
   });
@@ -93,6 +92,14 @@ NB_MODULE(_native, module) {
       .def_static("read", ReadSource)
       .def_static("parse", ParseSource)
       .def("scenario", [](const ScenarioSource& source) { return Encode(source.scenario); })
+      .def("id", [](const ScenarioSource& source) { return ToText(source.scenario.id()); })
+      .def("bases",
+           [](const ScenarioSource& source) {
+             nb::list bases;
+             for (const std::filesystem::path& base : source.bases)
+               bases.append(nb::bytes(base.c_str()));
+             return bases;
+           })
       .def("locate",
            [](const ScenarioSource& source, const std::string& error) {
              return ToText(source.Locate(absl::InvalidArgumentError(error)).message());

@@ -35,6 +35,7 @@ struct Settings {
   bool audit = false;
   bool no_audit = false;
   std::map<std::string, double> plant;
+  bool noisy = false;
 };
 
 }  // namespace feint::jobs

@@ -50,7 +50,8 @@ class Runner {
                 .steps = settings.steps,
                 .delay = settings.delay,
                 .send_pending_actions = !settings.no_pending_actions,
-                .plant = settings.plant};
+                .plant = settings.plant,
+                .noisy = settings.noisy};
     if (actor.kl_weight) options_.request.set_kl_weight(*actor.kl_weight);
   }
 
@@ -62,9 +63,10 @@ class Runner {
         const std::string label = absl::StrCat(actor_.prefix, index++);
         FEINT_RETURN_IF_ERROR(WithContext("episode " + label, outcome.status));
         outcome.episode.path.set_episode(label);
+        if (outcome.episode.measured) outcome.episode.measured->set_episode(label);
         Record(outcome);
         if (keep) keep(outcome.episode);
-        if (outcome.episode.failure.ok()) paths.push_back(std::move(outcome.episode.path));
+        if (outcome.episode.failure.ok()) paths.push_back(outcome.episode.log());
       }
       if (!audit_ || paths.empty()) continue;
       if (const absl::Status status = Audit(paths, first == 0); !status.ok()) {
@@ -137,6 +139,7 @@ class Runner {
     finished_.Add(episode.finished ? 1 : 0);
     summary.set_arrivals(summary.arrivals() + (episode.arrived ? 1 : 0));
     summary.set_fallback_steps(summary.fallback_steps() + episode.fallback_steps.size());
+    summary.set_off_model_steps(summary.off_model_steps() + episode.off_model_steps.size());
     for (const auto& [name, steps] : episode.broken_constraints) {
       (*summary.mutable_broken_constraints())[name] += steps;
     }
@@ -158,8 +161,8 @@ class Runner {
 
     if (settings_.draws && run_.drawn.paths.size() < kDrawnPaths) {
       run_.drawn.paths.push_back(episode.path);
-      run_.drawn.events.push_back(
-          {episode.fallback_steps, episode.violating_steps, episode.stage_terms});
+      run_.drawn.events.push_back({episode.fallback_steps, episode.violating_steps,
+                                   episode.stage_terms, episode.estimates});
       if (!actor_.reference && TraitsOf(options_.request.method()).follows_the_paper) {
         run_.drawn.log_path_weights.push_back(outcome.log_path_weights);
       }
@@ -176,17 +179,18 @@ class Runner {
     FEINT_ASSIGN_OR_RETURN(const v1::AuditResponse whole, AuditPaths(backend_, request, paths));
     for (const auto& verdict : whole.episodes()) llr_.Add(verdict.llr());
     MergeWarnings(whole.warnings(), audit_warnings_);
-    if (draw) KeepStepRatios(std::move(request), whole);
+    if (draw) KeepStepRatios(std::move(request), paths.first(run_.drawn.paths.size()), whole);
     return absl::OkStatus();
   }
 
   // If this fails, the report only lacks a figure.
-  void KeepStepRatios(v1::AuditRequest request, const v1::AuditResponse& whole) {
+  void KeepStepRatios(v1::AuditRequest request, std::span<const v1::Path> drawn,
+                      const v1::AuditResponse& whole) {
     absl::StatusOr<v1::AuditResponse> steps = whole;
     if (!request.return_steps()) {
       request.set_return_steps(true);
       request.set_samples(std::min(request.samples(), kPictureSamples));
-      steps = AuditPaths(backend_, request, run_.drawn.paths);
+      steps = AuditPaths(backend_, request, drawn);
     }
     for (size_t i = 0; steps.ok() && i < run_.drawn.paths.size(); ++i) {
       const v1::AuditResponse::Episode& verdict = steps->episodes(i);

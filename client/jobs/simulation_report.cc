@@ -32,8 +32,8 @@ std::string DescribeBroken(const Simulation& run) {
 
 Table DescribeRuns(const v1::Scenario& scenario, std::span<const Run> runs) {
   Table table = {{"", "mean cost", "zero cost", "mean llr", "path weight sum", "finished",
-                  "arrived", "failed", "broken constraints", "fallback steps", "mean steps",
-                  "effective samples", "time per action"}};
+                  "arrived", "failed", "broken constraints", "fallback steps", "off-model steps",
+                  "mean steps", "effective samples", "time per action"}};
   const auto when = [](bool applies, const std::string& text) { return applies ? text : "-"; };
   for (const auto& [run, drawn] : runs) {
     const bool computed = !IsReference(run);
@@ -50,6 +50,7 @@ Table DescribeRuns(const v1::Scenario& scenario, std::span<const Run> runs) {
          when(run.failed_episodes() > 0, absl::StrCat(run.failed_episodes())),
          when(!scenario.constraints().empty(), DescribeBroken(run)),
          when(computed && scenario.has_fallback(), absl::StrCat(run.fallback_steps())),
+         when(run.off_model_steps() > 0, absl::StrCat(run.off_model_steps())),
          Number(run.mean_steps()), when(weighted, Number(run.mean_effective_sample_size())),
          when(computed, Duration(run.mean_compute_seconds()))});
   }
@@ -98,7 +99,7 @@ Page SimulationReport(const Settings& settings, const Backend& backend, const Mo
     groups.push_back(std::move(group));
   }
   page.figures = {PathsFigure(plant, backend.request(), settings.plane, groups),
-                  TermsFigure(groups), RatioFigure(groups)};
+                  EstimatesFigure(groups), TermsFigure(groups), RatioFigure(groups)};
   if (settings.no_audit || (!settings.audit && !IsStealthy(backend.request()))) return page;
   // Unless a random world is solved, that figure takes many more episodes, which `evaluate` runs.
   const v1::Scenario& scenario = plant.scenario();

@@ -1,6 +1,7 @@
 #include "core/control/carried_plan.h"
 
 #include "core/control/stall.h"
+#include "core/control/tracking.h"
 #include "core/errors/status_macros.h"
 
 namespace feint {
@@ -22,11 +23,12 @@ Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
     warnings.Add("plan", absl::StrCat("the plan was ignored: ", reason));
     return Plan();
   };
-  if (!method.uses_plan && scenario.memory.empty() && !WatchesProgress(scenario)) {
+  const bool remembers = !scenario.memory.empty() || scenario.has_estimator();
+  if (!method.uses_plan && !remembers && !scenario.watches_model() && !WatchesProgress(scenario))
     return ignore("this method uses none");
-  }
   absl::StatusOr<Plan> plan = DecodePlan(request.plan(), scenario.revision);
   if (!plan.ok()) return ignore(plan.status().message());
+  if (!FitsScenario(plan->track(), scenario)) return ignore("it is damaged");
   // With a receding horizon, a caller need not count its steps.
   const bool uncounted = scenario.source.receding() && plan->step() == 0 && request.step() == 0;
   const uint64_t next = uint64_t{plan->step()} + 1;
@@ -34,8 +36,10 @@ Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
   if (uncounted || standing || request.step() == next) return *std::move(plan);
   const std::string stale =
       absl::StrCat("it is stale: made for step ", next, ", not ", request.step());
-  if (request.step() < next || scenario.memory.empty()) return ignore(stale);
+  if (request.step() < next || !remembers) return ignore(stale);
   warnings.Add("plan", absl::StrCat("only the memory of the plan was used: ", stale));
+  plan->mutable_track()->clear_state();
+  plan->mutable_track()->clear_memory();
   plan->clear_shifts();
   plan->clear_mean_shifts();
   plan->clear_shares();
@@ -61,14 +65,20 @@ absl::Status CompletePlan(const Problem& problem, const TimedState& now,
   plan.set_step(request.step());
   plan.set_pending(request.pending_actions_size());
   plan.set_stopped(result.stopped);
-  if (!remembers) return absl::OkStatus();
+  if (!remembers && !problem.scenario->watches_model()) return absl::OkStatus();
 
   // The next request has the state after one action: the oldest pending, or else the new one.
   const auto action =
       request.pending_actions().empty()
           ? absl::MakeConstSpan(result.stopped ? result.fallback_action : result.action)
           : absl::MakeConstSpan(request.pending_actions(0).values());
-  FEINT_ASSIGN_OR_RETURN(const std::vector<double> memory, Plant(problem, now).NextMemory(action));
+  Plan::Track& track = *plan.mutable_track();
+  track.mutable_state()->Assign(now.state.begin(), now.state.end());
+  track.mutable_memory()->Assign(now.memory.begin(), now.memory.end());
+  track.mutable_action()->Assign(action.begin(), action.end());
+  if (!remembers) return absl::OkStatus();
+  FEINT_ASSIGN_OR_RETURN(const std::vector<double> memory,
+                         action.empty() ? now.memory : Plant(problem, now).NextMemory(action));
   plan.mutable_memory()->Assign(memory.begin(), memory.end());
   for (size_t i = 0; i < memory.size(); ++i) plan.add_memory_routes(RoutesReadBy(i, problem));
   return absl::OkStatus();

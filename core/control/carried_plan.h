@@ -9,15 +9,16 @@
 
 namespace feint {
 
-// As much of the request's plan as can be used. Memory outlasts steps that a caller skips.
+// As much of the request's plan as can be used. Memory and estimates outlast steps that a caller
+// skips.
 Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
                   const v1::ComputeActionRequest& request, Warnings& warnings);
 
 // The plan's memory, but for values whose routes have been replaced since.
 std::vector<std::optional<double>> Remembered(const Problem& problem, const Plan& plan);
 
-// Adds to the result's plan, if it needs one, the request's step and the next memory. `now` is the
-// request's state.
+// Adds to the result's plan, if it needs one, the step that the robot is about to take from
+// `now`, and the memory after it.
 absl::Status CompletePlan(const Problem& problem, const TimedState& now,
                           const v1::ComputeActionRequest& request, ActionResult& result);
 

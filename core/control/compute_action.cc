@@ -6,6 +6,7 @@
 #include "core/control/request_warnings.h"
 #include "core/control/safety_check.h"
 #include "core/control/stall.h"
+#include "core/control/tracking.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/plant.h"
@@ -154,18 +155,19 @@ absl::StatusOr<ActionResult> Decide(const Problem& problem, const Solvers& solve
 
 }  // namespace
 
-absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
-                                                      const Solvers& solvers,
+absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& given, const Solvers& solvers,
                                                       const v1::ComputeActionRequest& request,
                                                       Executor& executor) {
-  const CompiledScenario& scenario = *problem.scenario;
-  const MethodTraits& method = solvers.traits(problem.method);
+  const CompiledScenario& scenario = *given.scenario;
+  const MethodTraits& method = solvers.traits(given.method);
   FEINT_RETURN_IF_ERROR(CheckVector("state", request.state(), scenario.state_names));
-  FEINT_RETURN_IF_ERROR(solvers.Get(problem.method).status());
+  FEINT_RETURN_IF_ERROR(solvers.Get(given.method).status());
   Warnings warnings;
   const Plan plan = PreviousPlan(scenario, method, request, warnings);
-  FEINT_ASSIGN_OR_RETURN(const TimedState now, problem.Locate(request.step(), request.state(),
-                                                              Remembered(problem, plan)));
+  FEINT_ASSIGN_OR_RETURN(const Tracking tracking, Track(given, plan, request, warnings));
+  const Problem& problem = tracking.problem;
+  FEINT_ASSIGN_OR_RETURN(const TimedState now,
+                         problem.Locate(request.step(), tracking.state, tracking.remembered));
   FEINT_RETURN_IF_ERROR(CheckRequest(problem, method, now, request));
   if (problem.preparation.hurried) executor.RenewGrace();
 
@@ -177,10 +179,11 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
   ActionResult result;
   if (stop) {
     FEINT_ASSIGN_OR_RETURN(result, StoppedAt(problem, *stop));
-    if (!scenario.has_fallback() || start.steps() <= 0)
-      return Diagnosed(std::move(result), std::move(warnings));
   }
-  if (problem.preparation.hurried) {
+  if (stop && (!scenario.has_fallback() || start.steps() <= 0)) {
+    // Only estimates are worth a plan now.
+    if (!scenario.has_estimator()) return Diagnosed(std::move(result), std::move(warnings));
+  } else if (problem.preparation.hurried) {
     FEINT_RETURN_IF_ERROR(FallBackUnchecked(plant, plan, result, warnings));
   } else if (stop) {
     FEINT_RETURN_IF_ERROR(check.JudgeStop(result));
@@ -188,6 +191,7 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
     FEINT_ASSIGN_OR_RETURN(
         result, Decide(problem, solvers, request, start, plan, check, executor, warnings));
   }
+  tracking.Report(result);
   FEINT_RETURN_IF_ERROR(CompletePlan(problem, now, request, result));
   return Diagnosed(std::move(result), std::move(warnings));
 }

@@ -14,11 +14,11 @@ constexpr double kLeastFraction = 0x1p-53;
 
 double Inside(double fraction) { return std::clamp(fraction, kLeastFraction, 1 - kLeastFraction); }
 
-double QuantileOf(const UncertainParameter& law, double centre, double fraction) {
-  if (law.stddev == 0) return centre;
-  const double low = NormalBelow((law.min - centre) / law.stddev);
-  const double high = NormalBelow((law.max - centre) / law.stddev);
-  return centre + law.stddev * NormalQuantile(Inside(std::lerp(low, high, fraction)));
+double QuantileOf(const UncertainParameter& law, double centre, double stddev, double fraction) {
+  if (stddev == 0) return centre;
+  const double low = NormalBelow((law.min - centre) / stddev);
+  const double high = NormalBelow((law.max - centre) / stddev);
+  return centre + stddev * NormalQuantile(Inside(std::lerp(low, high, fraction)));
 }
 
 }  // namespace
@@ -71,10 +71,11 @@ void Draws::AddStep() {
   }
   for (; column < width_; ++column) {
     const UncertainParameter& law = scenario.uncertain[column - shape.size()];
+    const double stddev = problem_.parameter_stddevs[column - shape.size()];
     if (!steps_.empty() && law.drift == 0) continue;
     fill_column([&](double fraction, double before) {
       const double value = steps_.empty()
-                               ? QuantileOf(law, problem_.parameters[law.index], fraction)
+                               ? QuantileOf(law, problem_.parameters[law.index], stddev, fraction)
                                : before + law.drift * NormalQuantile(fraction);
       return std::clamp(value, law.min, law.max);
     });

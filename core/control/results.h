@@ -66,6 +66,14 @@ struct ActionResult {
   std::vector<std::string> broken_constraints;
   bool stalled = false;
 
+  struct Estimate {
+    double mean;
+    double stddev;
+  };
+  std::vector<double> estimated_state;
+  std::vector<Estimate> estimates;  // by CompiledScenario::uncertain
+  std::vector<std::string> off_model;
+
   // From a method that rolls whole paths, if the query wants them: rows of the reference's standard
   // noise that give the best path, and the actions that the method means to take.
   std::vector<double> best_noise;

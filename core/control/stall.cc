@@ -110,7 +110,9 @@ void Judge(const ActionQuery& query, const ActionResult& result, Plan::Progress&
     window.plans_to_move = Reach(planned, pose) > kPlansNothing * window.reach;
     window.plans_to_arrive = std::ssize(planned.actions) < start.steps();
   }
-  const bool goes_round = GoesRound(window, problem.parameters, *progress.mutable_stay());
+  std::vector<double> settings = problem.parameters;
+  for (const UncertainParameter& learned : problem.scenario->uncertain) settings[learned.index] = 0;
+  const bool goes_round = GoesRound(window, settings, *progress.mutable_stay());
   progress.set_stalled(Stands(window, progress) || goes_round);
 }
 

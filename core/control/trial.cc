@@ -13,6 +13,9 @@ namespace {
 // A value that changes by less than this, times 1 more than its size, is still.
 constexpr double kStill = 1e-10;
 
+// With an estimator, so is a state that changes by less than this share of its sensor's noise.
+constexpr double kStillShareOfNoise = 0.05;
+
 // An action reaches a position through up to this many integrations, a step for each.
 constexpr int kStillSteps = 4;
 
@@ -27,10 +30,13 @@ double Sum(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
-double GreatestChange(std::span<const double> before, std::span<const double> after) {
+// `ignored` has the change that counts as none, for the first so many values.
+double GreatestChange(std::span<const double> before, std::span<const double> after,
+                      std::span<const double> ignored) {
   double greatest = 0;
   for (size_t i = 0; i < std::min(before.size(), after.size()); ++i) {
     const double change = std::abs(after[i] - before[i]);
+    if (i < ignored.size() && change <= ignored[i]) continue;
     if (change > kStill * (1 + std::abs(before[i]))) greatest = std::max(greatest, change);
   }
   return greatest;
@@ -45,6 +51,13 @@ Trial::Trial(const Problem& problem, Plant plant, absl::Status& fault)
       plant_(std::move(plant)),
       end_(plant_.current().end),
       path_{.step = plant_.current().step, .states = {plant_.current().state}} {
+  if (scenario_->has_estimator()) {
+    const std::vector<double> noise = plant_.Evaluate(scenario_->estimator.sensor_noise);
+    for (size_t i = 0; i < noise.size(); ++i) {
+      if (std::ranges::binary_search(scenario_->violations.order, scenario_->state[i]))
+        unmeasurable_.push_back(std::isinf(noise[i]) ? 0 : kStillShareOfNoise * noise[i]);
+    }
+  }
   NoteMotion({});
 }
 
@@ -59,7 +72,7 @@ void Trial::NoteMotion(std::span<const double> action) {
   watch(scenario_->state, plant_.current().state);
   watch(scenario_->memory, plant_.current().memory);
   watch(scenario_->control, action);
-  motion_ = GreatestChange(watched_, watched);
+  motion_ = GreatestChange(watched_, watched, unmeasurable_);
   fastest_ = std::max(fastest_, motion_);
   watched_ = std::move(watched);
 }
@@ -158,7 +171,8 @@ void Trial::FallBackToRest() {
   plant_.MoveTo(std::move(last_move));
 
   const bool rests = still == kStillSteps || WithinHorizon(still + 1) <= still;
-  if (rests ? !overdue : !overdue && GreatestChange(when_due, watched_) <= fastest_) return;
+  if (rests ? !overdue : !overdue && GreatestChange(when_due, watched_, unmeasurable_) <= fastest_)
+    return;
   unrest_ = absl::StrCat(
       "fallback.steps: after its ", *asked, " the fallback has not brought the robot to rest; ",
       rests ? "it was checked for " : "nor has it after ", *asked + extra - still,

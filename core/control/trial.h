@@ -73,6 +73,7 @@ class Trial {
   // What the constraints read of the robot, the greatest change of any of it in the last step, and
   // the greatest in any step. Changes within rounding count as 0.
   std::vector<double> watched_;
+  std::vector<double> unmeasurable_;  // a change of each watched state, with an estimator
   double motion_ = 0;
   double fastest_ = 0;
   std::string unrest_;

@@ -20,6 +20,7 @@ struct Form {
   Op op;
   absl::string_view usage;
   size_t optional = 0;
+  enum { kPlain, kOfMovingShapes, kHeading } variant = kPlain;
 };
 
 constexpr char kTravelUsage[] = "map or region or both, x, y, goal_x, goal_y, margin[, reach]";
@@ -37,6 +38,9 @@ constexpr Form kForms[] = {
     {"clearance", "mrnnn", Op::kMapClearance, kClearanceUsage},
     {"clearance", "rnn", Op::kRegionClearance, "map or region, x, y"},
     {"clearance", "mnn", Op::kMapClearance, "map or region, x, y"},
+    {"moving_clearance", "rrnnn", Op::kRegionClearance, "region, body, x, y, heading", 0,
+     Form::kOfMovingShapes},
+    {"moving_clearance", "rnn", Op::kRegionClearance, "region, x, y", 0, Form::kOfMovingShapes},
     {"advance", "wnnnn", Op::kAdvance, "route, s, x, y[, tolerance]", 1},
     {"length", "w", Op::kRouteLength, "route"},
     {"route_x", "wn", Op::kRouteX, "route, s"},
@@ -45,6 +49,9 @@ constexpr Form kForms[] = {
     {"travel", "mnnnnnn", Op::kTravel, kTravelUsage, 1},
     {"travel", "rnnnnnn", Op::kTravel, kTravelUsage, 1},
     {"travel", "mrnnnnnn", Op::kTravel, kTravelUsage, 1},
+    {"travel_heading", "mnnnnnn", Op::kTravel, kTravelUsage, 1, Form::kHeading},
+    {"travel_heading", "rnnnnnn", Op::kTravel, kTravelUsage, 1, Form::kHeading},
+    {"travel_heading", "mrnnnnnn", Op::kTravel, kTravelUsage, 1, Form::kHeading},
     {"rejoin", "wmnnn", Op::kRejoin, kRejoinUsage},
     {"rejoin", "wrnnn", Op::kRejoin, kRejoinUsage},
     {"rejoin", "wmrnnn", Op::kRejoin, kRejoinUsage},
@@ -109,6 +116,31 @@ absl::StatusOr<NodeId> Travel(OtherSubjects obstacles, Nodes numbers, Scope& sco
   return graph.Query(Op::kTravel, index, {numbers[0], numbers[1]});
 }
 
+// The direction in which travel() falls, by differences over about one of its cells. Near the goal,
+// where those are poor, and where there is no way, it is that of the straight line.
+absl::StatusOr<NodeId> TravelHeading(OtherSubjects obstacles, const Nodes& numbers, Scope& scope,
+                                     Graph& graph) {
+  constexpr double kCellsInMargin = 5;
+  constexpr double kShortestStep = 0.01;
+  FEINT_ASSIGN_OR_RETURN(const NodeId here, Travel(obstacles, numbers, scope, graph));
+  const int field = graph[here].index;
+  const NodeId x = numbers[0];
+  const NodeId y = numbers[1];
+  const NodeId cells = graph.Constant(kCellsInMargin);
+  const NodeId step =
+      graph.Apply(Op::kMax, graph.Div(numbers[4], cells), graph.Constant(kShortestStep));
+  const NodeId east = graph.Sub(here, graph.Query(Op::kTravel, field, {graph.Add(x, step), y}));
+  const NodeId north = graph.Sub(here, graph.Query(Op::kTravel, field, {x, graph.Add(y, step)}));
+  const NodeId infinity = graph.Constant(kInfinity);
+  const NodeId has_slope = graph.Fold(
+      Op::kAnd, Nodes{graph.Apply(Op::kLess, here, infinity),
+                      graph.Apply(Op::kLess, graph.Mul(step, cells), here),
+                      graph.Apply(Op::kLess, graph.Constant(-kInfinity), graph.Add(east, north))});
+  return graph.Apply(Op::kAtan2,
+                     graph.Apply(Op::kWhere, has_slope, north, graph.Sub(numbers[3], y)),
+                     graph.Apply(Op::kWhere, has_slope, east, graph.Sub(numbers[2], x)));
+}
+
 }  // namespace
 
 const std::vector<std::string>& QueryNames() {
@@ -144,6 +176,7 @@ absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argume
     }
   }
   if (form->op == Op::kInput) return Hold(name, numbers[0], scope, graph);
+  if (form->variant == Form::kHeading) return TravelHeading(others, numbers, scope, graph);
   if (form->op == Op::kTravel) return Travel(others, std::move(numbers), scope, graph);
 
   const Operation& operation = Describe(form->op);
@@ -154,7 +187,9 @@ absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argume
   if (moves) numbers.push_back(scope.elapsed);
   Operands operands = {};
   std::ranges::copy(numbers, operands.begin());
-  const NodeId query = graph.Query(form->op, arguments[0].meaning.index, operands, others);
+  const int subject =
+      arguments[0].meaning.index + (form->variant == Form::kOfMovingShapes ? scope.regions : 0);
+  const NodeId query = graph.Query(form->op, subject, operands, others);
   return form->op == Op::kRejoin ? Hold(name, query, scope, graph) : query;
 }
 

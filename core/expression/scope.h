@@ -32,6 +32,9 @@ struct Scope {
   // The steps for which regions have moved. Needed if there are regions.
   NodeId elapsed = kNoNode;
 
+  // How many regions there are. The index `regions` + i is of the shapes of region i that move.
+  int regions = 0;
+
   // Parsing adds to this.
   CallStart call_start;
 };

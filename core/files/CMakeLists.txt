@@ -5,8 +5,8 @@ find_package(yaml-cpp CONFIG REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
 
 feint_layer(feint_files
-  SOURCES array_csv.cc array_file.cc array_header.cc array_npy.cc csv.cc image.cc image_bmp.cc
-          image_png.cc image_pnm.cc inline_array.cc inline_cells.cc message_reader.cc
+  SOURCES array_csv.cc array_file.cc array_header.cc array_npy.cc csv.cc extends.cc image.cc
+          image_bmp.cc image_png.cc image_pnm.cc inline_array.cc inline_cells.cc message_reader.cc
           paths_follower.cc paths_header.cc paths_reader.cc paths_rows.cc paths_writer.cc ros_map.cc
           scenario_reader.cc scenario_writer.cc step_clock.cc text_file.cc yaml_hints.cc
           yaml_input.cc yaml_parser.cc yaml_tree.cc

@@ -11,6 +11,7 @@ inline constexpr size_t kYamlValues = 4'000'000;        // and as many punctuati
 inline constexpr size_t kYamlLookahead = 250'000;       // punctuation marks; see yaml_input.h
 inline constexpr size_t kYamlEntries = 100'000;  // of one list or mapping, but for a map's cells
 inline constexpr size_t kYamlDepth = 32;
+inline constexpr size_t kBaseFiles = 32;  // that one scenario extends, directly or not
 inline constexpr size_t kRosMapBytes = size_t{1} << 20;
 inline constexpr size_t kImageBytes = size_t{256} << 20;
 inline constexpr size_t kArrayFileBytes = size_t{128} << 20;

@@ -21,8 +21,10 @@ using google::protobuf::Descriptor;
 // Where a value stands. Its path is that of the shorthand, whichever form the file has.
 struct Place {
   std::string path;
-  int line = 0;
+  FileLine at;
 };
+
+FileLine LineOf(const YamlNode& node) { return {node.file, node.line}; }
 
 std::string KeyPath(const std::string& parent, const std::string& key) {
   const bool bare = !key.empty() && key.size() <= limits::kNameBytes &&
@@ -148,7 +150,8 @@ class MessageReader {
     if (&type == v1::Array::descriptor()) {
       if (node.kind != YamlNode::kList)
         return At(place, node.Expected("a list of numbers or of rows, or {file: NAME}"));
-      return ReadInlineArray(node, source_.name, place.path, static_cast<v1::Array&>(message));
+      return ReadInlineArray(node, source_.NameOf(node.file), place.path,
+                             static_cast<v1::Array&>(message));
     }
     if (shorthand == Shorthand::kList) return ReadField(node, place, message, *type.field(0));
     if (shorthand == Shorthand::kNone) return At(place, node.Expected("keys and values"));
@@ -170,20 +173,24 @@ class MessageReader {
     std::optional<Place> cells;
     for (size_t i = 0; i < node.keys.size(); ++i) {
       const YamlNode& key = node.keys[i];
-      const Place as_written = {KeyPath(place.path, key.text), key.line};
+      const Place as_written = {KeyPath(place.path, key.text), LineOf(key)};
       const absl::StatusOr<const Field*> found = FindField(*message.GetDescriptor(), key.text);
       if (!found.ok()) return At(as_written, found.status());
       const Field& field = **found;
 
       const void* oneof = field.real_containing_oneof();
       if (const auto [other, first] = given.emplace(oneof ? oneof : &field, &key); !first) {
-        return Error(as_written, "cannot be given with ", Quote(other->second->text), " of line ",
-                     other->second->line);
+        const YamlNode& earlier = *other->second;
+        return Error(
+            as_written, "cannot be given with ", Quote(earlier.text), " of line ", earlier.line,
+            earlier.file == key.file
+                ? ""
+                : absl::StrCat(" of ", source_.NameOf(earlier.file), "; remove that with null"));
       }
       std::string path = KeyPath(place.path, field.name());
       if (shorthand == Shorthand::kList) path = place.path;
       if (shorthand == Shorthand::kPair) path = absl::StrCat(place.path, "[", field.index(), "]");
-      const Place inner = Enter(place, std::move(path), key.line);
+      const Place inner = Enter(place, std::move(path), LineOf(key));
       if (IsField<v1::Map>(field, "cells")) {
         cells = inner;
       } else {
@@ -192,7 +199,7 @@ class MessageReader {
     }
     // Cells come last, since their rows must agree with the width and height.
     if (!cells) return absl::OkStatus();
-    return ReadInlineCells(*node.Find("cells"), source_.name, cells->path,
+    return ReadInlineCells(*node.Find("cells"), source_.NameOf(cells->at.file), cells->path,
                            static_cast<v1::Map&>(message));
   }
 
@@ -222,7 +229,7 @@ class MessageReader {
     FEINT_RETURN_IF_ERROR(CheckKeys(node, place));
     for (size_t i = 0; i < node.keys.size(); ++i) {
       const YamlNode& key = node.keys[i];
-      const Place inner = Enter(place, KeyPath(place.path, key.text), key.line);
+      const Place inner = Enter(place, KeyPath(place.path, key.text), LineOf(key));
       Message& entry = *message.GetReflection()->AddMessage(&message, &field);
       const Descriptor& type = *entry.GetDescriptor();
       entry.GetReflection()->SetString(&entry, type.map_key(), key.text);
@@ -247,10 +254,11 @@ class MessageReader {
     FEINT_RETURN_IF_ERROR(At(place, CheckNotSplit(node)));
     std::map<absl::string_view, int> lines;
     for (const YamlNode& key : node.keys) {
-      if (key.kind != YamlNode::kScalar) return At({place.path, key.line}, key.Expected("a key"));
-      FEINT_RETURN_IF_ERROR(At({place.path, key.line}, key.AsText().status()));
+      if (key.kind != YamlNode::kScalar)
+        return At({place.path, LineOf(key)}, key.Expected("a key"));
+      FEINT_RETURN_IF_ERROR(At({place.path, LineOf(key)}, key.AsText().status()));
       if (const auto [other, first] = lines.emplace(key.text, key.line); !first) {
-        return Error({KeyPath(place.path, key.text), key.line},
+        return Error({KeyPath(place.path, key.text), LineOf(key)},
                      "repeated key, first given on line ", other->second);
       }
     }
@@ -258,19 +266,19 @@ class MessageReader {
   }
 
   // Locate falls back on a value's parent, so only a change of line needs recording.
-  Place Enter(const Place& parent, std::string path, int line) {
-    if (line != parent.line || parent.path.empty()) source_.lines.emplace(path, line);
+  Place Enter(const Place& parent, std::string path, FileLine line) {
+    if (line != parent.at || parent.path.empty()) source_.lines.emplace(path, line);
     return {std::move(path), line};
   }
 
   Place Item(const YamlNode& list, const Place& place, size_t index) {
-    return Enter(place, absl::StrCat(place.path, "[", index, "]"), list.items[index].line);
+    return Enter(place, absl::StrCat(place.path, "[", index, "]"), LineOf(list.items[index]));
   }
 
   template <typename... Parts>
   absl::Status Error(const Place& place, const Parts&... parts) const {
-    return LineError(source_.name, place.line, place.path, place.path.empty() ? "" : ": ",
-                     parts...);
+    return LineError(source_.NameOf(place.at.file), place.at.line, place.path,
+                     place.path.empty() ? "" : ": ", parts...);
   }
 
   absl::Status At(const Place& place, const absl::Status& status) const {
@@ -284,7 +292,7 @@ class MessageReader {
 
 absl::Status ReadScenarioMessage(const YamlNode& root, ScenarioSource& source) {
   v1::Scenario scenario;
-  FEINT_RETURN_IF_ERROR(MessageReader(source).ReadMessage(root, {"", root.line}, scenario));
+  FEINT_RETURN_IF_ERROR(MessageReader(source).ReadMessage(root, {"", LineOf(root)}, scenario));
   source.scenario = scenario;  // a copy, without the lists that reflection keeps beside each map
   return absl::OkStatus();
 }

@@ -8,7 +8,7 @@
 namespace feint {
 
 // Fills `source.scenario` and `source.lines` from a document, field for field. Errors start with
-// `source.name`, the line and the field's path.
+// the file's name, the line and the field's path.
 absl::Status ReadScenarioMessage(const YamlNode& root, ScenarioSource& source);
 
 }  // namespace feint

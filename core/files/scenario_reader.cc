@@ -1,6 +1,8 @@
+#include <optional>
 #include <set>
 
 #include "core/errors/status_macros.h"
+#include "core/files/extends.h"
 #include "core/files/limits.h"
 #include "core/files/message_reader.h"
 #include "core/files/ros_map.h"
@@ -18,12 +20,30 @@ namespace {
 constexpr uint64_t kFormat = 1;
 
 // A later format may have keys that this one lacks, so its number is the error to report.
-absl::Status CheckFormat(const YamlNode& root, absl::string_view name) {
+absl::Status CheckFormat(const YamlNode& root, const ScenarioSource& source) {
   const YamlNode* node = root.Find("format");
   const uint64_t format = node == nullptr ? kFormat : node->AsWholeNumber(UINT64_MAX).value_or(0);
   if (format <= kFormat) return absl::OkStatus();
-  return LineError(name, node->line, "format: ", format, " is newer than format ", kFormat,
-                   ", which this release of Feint reads");
+  return LineError(source.NameOf(node->file), node->line, "format: ", format,
+                   " is newer than format ", kFormat, ", which this release of Feint reads");
+}
+
+// Of the longest part of a field's path that the files have.
+std::optional<FileLine> FindLine(const FieldLines& lines, absl::string_view path) {
+  while (true) {
+    if (const auto found = lines.find(std::string(path)); found != lines.end())
+      return found->second;
+    const size_t end = path.find_last_of(".[");
+    if (end == path.npos) return std::nullopt;
+    path = path.substr(0, end);
+  }
+}
+
+// A name is relative to the file in which it stands. `folder` is that of the scenario's own.
+std::filesystem::path FolderOf(const std::string& field, const std::filesystem::path& folder,
+                               const ScenarioSource& source) {
+  const int file = FindLine(source.lines, field).value_or(FileLine()).file;
+  return file == 0 ? folder : source.bases[file - 1].parent_path();
 }
 
 absl::Status InlineRosMaps(const std::filesystem::path& folder, ScenarioSource& source,
@@ -42,7 +62,8 @@ absl::Status InlineRosMaps(const std::filesystem::path& folder, ScenarioSource& 
       return FieldError(field, "the ROS map sets width, height, resolution, origin and cells; ",
                         "give only 'unknown' beside it");
     }
-    absl::StatusOr<v1::Map> read = ReadRosMap(folder / map.ros_map(), files, source.warnings);
+    absl::StatusOr<v1::Map> read =
+        ReadRosMap(FolderOf(field, folder, source) / map.ros_map(), files, source.warnings);
     // The scenario file exists, so a missing map is bad input rather than NOT_FOUND.
     if (!read.ok()) return FieldError(field, read.status().message());
     read->set_unknown(map.unknown());
@@ -69,7 +90,7 @@ absl::Status InlineArrayFiles(const std::filesystem::path& folder, ScenarioSourc
     if (!array.values().empty())
       return FieldError(field,
                         "the file sets the values; give only key, columns and shape beside it");
-    const std::filesystem::path file = folder / array.file();
+    const std::filesystem::path file = FolderOf(field, folder, source) / array.file();
     if (std::ranges::count(files, file) == 0) files.push_back(file);
     absl::StatusOr<v1::Array> read =
         ReadArray(file, {array.key(), name, {array.columns().begin(), array.columns().end()}},
@@ -83,48 +104,57 @@ absl::Status InlineArrayFiles(const std::filesystem::path& folder, ScenarioSourc
   return absl::OkStatus();
 }
 
+// With no `folder`, it opens no file.
+absl::Status ReadInto(absl::string_view bytes, const std::optional<std::filesystem::path>& folder,
+                      size_t most_values, ScenarioSource& source) {
+  FEINT_ASSIGN_OR_RETURN(YamlNode root, ParseYaml(bytes, source.name, most_values));
+  if (root.kind == YamlNode::kNull) return FieldError(source.name, "the file is empty");
+  FEINT_RETURN_IF_ERROR(CheckFormat(root, source));
+  if (const YamlNode* base = root.Find("extends"); base != nullptr && !folder) {
+    return LineError(source.name, base->line,
+                     "extends: text that is sent to a server cannot name files; register the file "
+                     "with the feint command, or from Python with feint-engine installed");
+  }
+  absl::StatusOr<YamlNode> whole = ResolveExtends(std::move(root), folder.value_or(""), source);
+  source.files.insert(source.files.end(), source.bases.begin(), source.bases.end());
+  FEINT_RETURN_IF_ERROR(whole.status());
+  FEINT_RETURN_IF_ERROR(CheckFormat(*whole, source));
+  if (const absl::Status status = ReadScenarioMessage(*whole, source); !status.ok())
+    return FindStrayText(*DecodeText(bytes, source.name), source.name).value_or(status);
+  if (!folder) return absl::OkStatus();
+  FEINT_RETURN_IF_ERROR(source.Locate(InlineRosMaps(*folder, source, source.files)));
+  return source.Locate(InlineArrayFiles(*folder, source, source.files));
+}
+
 }  // namespace
 
 absl::Status ScenarioSource::Locate(const absl::Status& status) const {
-  absl::string_view path = status.message().substr(0, status.message().find(": "));
-  while (true) {
-    if (const auto found = lines.find(std::string(path)); found != lines.end()) {
-      return WithContext(absl::StrCat(name, ":", found->second), status);
-    }
-    const size_t end = path.find_last_of(".[");
-    if (end == path.npos) return WithContext(name, status);
-    path = path.substr(0, end);
-  }
-}
-
-absl::Status ScenarioSource::InlineFiles(const std::filesystem::path& folder) {
-  FEINT_RETURN_IF_ERROR(Locate(InlineRosMaps(folder, *this, files)));
-  return Locate(InlineArrayFiles(folder, *this, files));
+  const std::optional<FileLine> found =
+      FindLine(lines, status.message().substr(0, status.message().find(": ")));
+  return WithContext(found ? absl::StrCat(NameOf(found->file), ":", found->line) : name, status);
 }
 
 absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name,
                                                    size_t most_values) {
-  FEINT_ASSIGN_OR_RETURN(const YamlNode root, ParseYaml(bytes, name, most_values));
-  if (root.kind == YamlNode::kNull) return FieldError(name, "the file is empty");
-  FEINT_RETURN_IF_ERROR(CheckFormat(root, name));
   ScenarioSource source = {.name = std::move(name)};
-  if (const absl::Status status = ReadScenarioMessage(root, source); !status.ok()) {
-    return FindStrayText(*DecodeText(bytes, source.name), source.name).value_or(status);
-  }
+  FEINT_RETURN_IF_ERROR(ReadInto(bytes, std::nullopt, most_values, source));
+  return source;
+}
+
+absl::StatusOr<ScenarioSource> ReadScenarioText(absl::string_view bytes, std::string name) {
+  ScenarioSource source = {.name = std::move(name)};
+  FEINT_RETURN_IF_ERROR(ReadInto(bytes, "", 0, source));
   return source;
 }
 
 absl::StatusOr<ScenarioSource> ReadScenarioSource(const std::filesystem::path& file,
                                                   std::vector<std::filesystem::path>* files_tried) {
-  std::vector<std::filesystem::path> own_list;
-  std::vector<std::filesystem::path>& files = files_tried != nullptr ? *files_tried : own_list;
-  files = {file};
-  FEINT_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(file, limits::kYamlBytes));
-  FEINT_ASSIGN_OR_RETURN(ScenarioSource source, ParseScenarioSource(bytes, file.string()));
-  source.files = files;
-  const absl::Status inlined = source.InlineFiles(file.parent_path());
-  files = source.files;
-  FEINT_RETURN_IF_ERROR(inlined);
+  ScenarioSource source = {.name = file.string(), .files = {file}};
+  const absl::StatusOr<std::string> bytes = ReadFile(file, limits::kYamlBytes);
+  const absl::Status status =
+      bytes.ok() ? ReadInto(*bytes, file.parent_path(), 0, source) : bytes.status();
+  if (files_tried != nullptr) *files_tried = source.files;
+  FEINT_RETURN_IF_ERROR(status);
   return source;
 }
 

@@ -76,7 +76,9 @@ class TreeBuilder : public YAML::EventHandler {
   void OnDocumentEnd() override {}
 
   void OnNull(const Mark& mark, anchor_t anchor) override {
-    Add(mark, {.line = mark.line + 1}, anchor);
+    const absl::string_view rest = absl::ClippedSubstr(text_, mark.pos);
+    const absl::string_view word = rest.substr(0, rest.find_first_of(" \t\r\n,]}"));
+    Add(mark, {.plain = !word.empty() && IsYamlNull(word), .line = mark.line + 1}, anchor);
   }
   void OnScalar(const Mark& mark, const std::string& tag, anchor_t anchor,
                 const std::string& value) override {

@@ -16,8 +16,9 @@ struct YamlNode {
   enum Kind : uint8_t { kNull, kScalar, kList, kMapping };
 
   Kind kind = kNull;
-  bool plain = false;  // a scalar without quotes
+  bool plain = false;  // a scalar without quotes, or a null that is written out
   bool flow = false;   // a list or mapping in brackets
+  uint8_t file = 0;    // see ScenarioSource::NameOf
   int line = 0;        // from 1
   std::string text;
   std::vector<YamlNode> keys;   // of a mapping, in the file's order; they may repeat

@@ -151,6 +151,14 @@ Region Region::StillShapes() const {
   return still;
 }
 
+Region Region::MovingShapes() const {
+  Region moving;
+  ForEachShape([&](const auto& shape) {
+    if (!IsStill(shape)) moving.Add(shape);
+  });
+  return moving;
+}
+
 Region Region::WithoutCircles() const {
   Region rest;
   ForEachShape([&](const auto& shape) {

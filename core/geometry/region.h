@@ -49,6 +49,7 @@ class Region {
 
   // Copies with only some of the shapes.
   Region StillShapes() const;
+  Region MovingShapes() const;
   Region WithoutCircles() const;
 
   // Numbers that are the same for two regions only if their shapes that do not move are.

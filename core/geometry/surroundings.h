@@ -18,9 +18,11 @@ namespace feint {
 // some of them works on a copy, which shares the rest.
 struct Surroundings {
   bool moving() const {
-    return std::ranges::any_of(regions, [](const auto& region) { return region->moving(); });
+    return std::ranges::any_of(
+        regions, [](const auto& region) { return region != nullptr && region->moving(); });
   }
 
+  // A scenario's regions are followed by the moving shapes of each, or null if nothing reads those.
   std::vector<std::shared_ptr<const Region>> regions;
   std::vector<std::shared_ptr<const Route>> routes;
   std::vector<std::shared_ptr<const OccupancyMap>> maps;

@@ -41,6 +41,14 @@ v1::ComputeActionResponse ToResponse(const ActionResult& result, const CompiledS
   response.mutable_broken_constraints()->Assign(result.broken_constraints.begin(),
                                                 result.broken_constraints.end());
   response.set_stalled(result.stalled);
+  response.mutable_estimated_state()->Assign(result.estimated_state.begin(),
+                                             result.estimated_state.end());
+  for (size_t i = 0; i < result.estimates.size(); ++i) {
+    v1::Estimate& estimate = (*response.mutable_estimates())[scenario.uncertain[i].name];
+    estimate.set_mean(result.estimates[i].mean);
+    estimate.set_stddev(result.estimates[i].stddev);
+  }
+  response.mutable_off_model()->Assign(result.off_model.begin(), result.off_model.end());
   for (size_t i = 0; i < result.cost_terms.size(); ++i) {
     (*response.mutable_cost_terms())[scenario.term_names[i]] = result.cost_terms[i];
   }

@@ -1,5 +1,6 @@
 feint_layer(feint_scenario
-  SOURCES arrays.cc compile.cc compiled_scenario.cc covariance.cc dynamics.cc formula_builder.cc
+  SOURCES arrays.cc compile.cc compiled_scenario.cc covariance.cc dynamics.cc
+          estimator_formulas.cc formula_builder.cc
           geometry_cache.cc law.cc law_families.cc path_step.cc plant.cc problem.cc settings.cc
           simulator_pool.cc surrounding_uses.cc surroundings.cc uncertainty.cc variables.cc
   HEADERS simulator.h

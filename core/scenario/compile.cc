@@ -7,6 +7,7 @@
 #include "core/errors/status_macros.h"
 #include "core/scenario/compiled_scenario.h"
 #include "core/scenario/dynamics.h"
+#include "core/scenario/estimator_formulas.h"
 #include "core/scenario/law_families.h"
 #include "core/scenario/settings.h"
 #include "core/scenario/surrounding_uses.h"
@@ -42,6 +43,8 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(DeclareValues());
     FEINT_RETURN_IF_ERROR(DeclareSurroundings());
     FEINT_RETURN_IF_ERROR(DeclareArrays());
+    if (!source_.let().contains("off_model") && !source_.functions().contains("off_model"))
+      builder_.Predeclare("off_model", out_.off_model);
     FEINT_RETURN_IF_ERROR(builder_.Define(source_.functions(), source_.let()));
     FEINT_RETURN_IF_ERROR(CompileDynamics());
     FEINT_RETURN_IF_ERROR(CompileReference());
@@ -50,9 +53,11 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(CompileConstraints());
     FEINT_RETURN_IF_ERROR(CompileFallback());
     FEINT_RETURN_IF_ERROR(CompileMemory());
+    FEINT_RETURN_IF_ERROR(CompileEstimatorNoise(states_, builder_, out_));
     FEINT_RETURN_IF_ERROR(CompileCallStart());
     FEINT_RETURN_IF_ERROR(CompileUncertainty(out_));
     out_.world = Join({out_.disturbance_noise.all(), out_.actual_parameters});
+    PreparePrediction(out_);
     FEINT_RETURN_IF_ERROR(CompileGrid());
     FEINT_RETURN_IF_ERROR(BuildSurroundings());
     FEINT_RETURN_IF_ERROR(CheckDefaults());
@@ -435,6 +440,7 @@ absl::StatusOr<std::unique_ptr<const CompiledScenario>> CompiledScenario::Compil
   scenario->step = scenario->graph.Input("t", kOnTime);
   scenario->end = scenario->graph.Input("T", kOnTime);
   scenario->elapsed = scenario->graph.Input("elapsed", kOnTime);
+  scenario->off_model = scenario->graph.Input("off_model", kOnCall);
   FEINT_RETURN_IF_ERROR(Compiler(*scenario).Run(simulators));
   scenario->revision = RevisionOf(scenario->source);
   return scenario;

@@ -45,6 +45,26 @@ struct PoseStates {
   int body = -1;     // the index of that region
 };
 
+// What it takes to predict a step, with its error.
+struct EstimatorFormulas {
+  // Standard deviations, by state.
+  Formulas sensor_noise;
+  Formulas process_noise;
+
+  // By disturbance: its standard deviation, and that of a normal law which has its rare extremes.
+  Formulas disturbance_spreads;
+  Formulas disturbance_tails;
+
+  // The entries of memory that a step reads. Those of them that depend on an uncertain parameter
+  // are hidden states, and are estimated.
+  std::vector<size_t> read_memory;
+  std::vector<size_t> hidden_memory;
+  Formulas next_read_memory;
+  Formulas next_hidden_memory;
+
+  bool reads_call_start = false;
+};
+
 // A checked scenario, with all its expressions in one graph. Immutable once compiled.
 struct CompiledScenario {
   static absl::StatusOr<std::unique_ptr<const CompiledScenario>> Compile(
@@ -52,6 +72,13 @@ struct CompiledScenario {
 
   bool random_world() const { return !disturbances.empty() || !uncertain.empty(); }
   bool plans_over_draws() const { return random_world() && !source.plan_on_nominal(); }
+  bool has_estimator() const { return source.has_estimator(); }
+  // A robot that learns its parameters, and plans on their means, is judged as one that has learned
+  // those that a request gives.
+  bool parameters_count_as_known() const {
+    return uncertain.empty() || (has_estimator() && source.plan_on_nominal());
+  }
+  bool watches_model() const { return has_estimator() || !constraints.empty(); }
   bool has_fallback() const { return !fallback.roots.empty(); }
 
   // The first requirement that fails, of those that depend on no more than `known`. `evaluator` has
@@ -83,6 +110,7 @@ struct CompiledScenario {
   NodeId step = kNoNode;     // t
   NodeId end = kNoNode;      // T
   NodeId elapsed = kNoNode;  // steps since the shapes were where they are given
+  NodeId off_model = kNoNode;
   Nodes state;
   Nodes memory;
   Nodes control;
@@ -139,6 +167,8 @@ struct CompiledScenario {
   Formulas initial_memory;
   Formulas next_memory;
   std::vector<std::vector<int>> memory_routes;  // by memory: the routes that it reads
+
+  EstimatorFormulas estimator;
 
   // What a call computes when it starts, and for each entry the nodes to evaluate for it.
   CallStart call_start;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "absl/strings/ascii.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/expression/tokens.h"
@@ -61,7 +62,7 @@ FormulaBuilder::FormulaBuilder(Graph& graph, std::vector<Requirement>& requireme
       scope_{.elapsed = elapsed} {}
 
 void FormulaBuilder::Predeclare(const std::string& name, NodeId value) {
-  scope_.names[name] = {value};
+  scope_.names.emplace(name, Scope::Meaning{value});
 }
 
 absl::Status FormulaBuilder::CheckNewName(const std::string& field, const std::string& name) {
@@ -79,6 +80,8 @@ absl::Status FormulaBuilder::CheckNewName(const std::string& field, const std::s
 absl::Status FormulaBuilder::Declare(const std::string& field, const std::string& name,
                                      Scope::Meaning meaning) {
   FEINT_RETURN_IF_ERROR(CheckNewName(field, name));
+  if (meaning.subject == Subject::kRegion)
+    scope_.regions = std::max(scope_.regions, meaning.index + 1);
   scope_.names[name] = std::move(meaning);
   return absl::OkStatus();
 }
@@ -124,6 +127,17 @@ absl::Status FormulaBuilder::DeclareFunction(const std::string& name,
   return absl::OkStatus();
 }
 
+// An entry of `let` that only names a region, a route or a map is another name for it.
+absl::Status FormulaBuilder::DefineValue(const std::string& name, const std::string& text) {
+  const auto named = scope_.names.find(std::string(absl::StripAsciiWhitespace(text)));
+  if (named != scope_.names.end() && named->second.subject != Subject::kNone) {
+    scope_.names[name] = named->second;
+  } else {
+    FEINT_ASSIGN_OR_RETURN(scope_.names[name].value, ParseUnexpanded("let." + name, text));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status FormulaBuilder::Define(const Named<v1::Function>& functions,
                                     const Named<std::string>& definitions) {
   Uses waiting;
@@ -144,10 +158,7 @@ absl::Status FormulaBuilder::Define(const Named<v1::Function>& functions,
         std::ranges::find_if(waiting, [](const auto& entry) { return entry.second.empty(); });
     if (ready == waiting.end()) return CycleError(waiting, functions);
     const std::string name = ready->first;
-    if (definitions.contains(name)) {
-      FEINT_ASSIGN_OR_RETURN(scope_.names[name].value,
-                             ParseUnexpanded("let." + name, definitions.at(name)));
-    }
+    if (definitions.contains(name)) FEINT_RETURN_IF_ERROR(DefineValue(name, definitions.at(name)));
     waiting.erase(ready);
     for (auto& [other, uses] : waiting) uses.erase(name);
   }

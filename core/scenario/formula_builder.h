@@ -41,7 +41,7 @@ class FormulaBuilder {
       const Variables& variables, Dependence dependence,
       absl::FunctionRef<std::string(size_t, const std::string&)> field_of);
 
-  // Declares a name that the language itself defines.
+  // Declares a name that the language itself defines, unless the scenario has already taken it.
   void Predeclare(const std::string& name, NodeId value);
 
   // Declares `functions`, and declares and parses the entries of `let`. They may use each other in
@@ -72,6 +72,7 @@ class FormulaBuilder {
  private:
   absl::Status CheckNewName(const std::string& field, const std::string& name);
   absl::Status DeclareFunction(const std::string& name, const v1::Function& function);
+  absl::Status DefineValue(const std::string& name, const std::string& text);
   absl::StatusOr<Tensor> ParseUnexpanded(const std::string& field, const std::string& text);
   absl::Status CheckAllowed(const std::string& field, NodeId root, Dependence forbidden) const;
 

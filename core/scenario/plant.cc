@@ -193,6 +193,11 @@ std::vector<double> Plant::StageTerms(absl::Span<const double> action) {
   return Evaluate(scenario_.stage_terms);
 }
 
+std::vector<double> Plant::ProcessNoise(absl::Span<const double> action) {
+  evaluator_.Set(scenario_.control, action);
+  return Evaluate(scenario_.estimator.process_noise);
+}
+
 absl::StatusOr<std::vector<double>> Plant::FallbackAction() {
   const std::vector<double> action = Evaluate(scenario_.fallback);
   FEINT_RETURN_IF_ERROR(

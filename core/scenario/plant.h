@@ -61,6 +61,9 @@ class Plant {
   // By name: the stage cost's named terms.
   std::vector<double> StageTerms(absl::Span<const double> action);
 
+  // By state: the standard deviation that the estimator expects a step with this action to add.
+  std::vector<double> ProcessNoise(absl::Span<const double> action);
+
   // For a scenario with a fallback: its action, within the limits, and the steps that it needs.
   absl::StatusOr<std::vector<double>> FallbackAction();
   absl::StatusOr<int> FallbackSteps();

@@ -37,26 +37,6 @@ uint64_t DrawSeed() {
   return generator() >> 11;
 }
 
-absl::Status SetParameters(const Named<double>& values, Problem& problem) {
-  const CompiledScenario& scenario = *problem.scenario;
-  const std::vector<std::string>& names = scenario.parameter_names;
-  for (const auto& [name, value] : values) {
-    const auto found = std::ranges::lower_bound(names, name);
-    if (found == names.end() || *found != name) {
-      return FieldError("parameters", "the scenario has no parameter ", Quote(name),
-                        Suggestion(name, names));
-    }
-    FEINT_RETURN_IF_ERROR(CheckParameter(name, value));
-    problem.parameters[found - names.begin()] = value;
-  }
-  for (const UncertainParameter& uncertain : scenario.uncertain) {
-    if (!values.contains(uncertain.name)) continue;
-    FEINT_RETURN_IF_ERROR(
-        uncertain.Admit(Keyed("parameters", uncertain.name), values.at(uncertain.name)));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status CheckRequirements(const Overrides& overrides, const Problem& problem) {
   const CompiledScenario& scenario = *problem.scenario;
   if ((overrides.parameters.empty() && overrides.arrays.empty()) || scenario.requirements.empty())
@@ -150,9 +130,29 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       *scenario.geometry_cache, preparation, problem.surroundings, problem.surrounding_hashes));
   FEINT_RETURN_IF_ERROR(PlaceArrays(overrides.arrays, scenario.arrays, limits::kRequestArrayEntries,
                                     problem.surroundings));
-  FEINT_RETURN_IF_ERROR(SetParameters(overrides.parameters, problem));
+  FEINT_RETURN_IF_ERROR(problem.SetParameters("parameters", overrides.parameters));
+  for (const UncertainParameter& uncertain : scenario.uncertain)
+    problem.parameter_stddevs.push_back(uncertain.stddev);
   FEINT_RETURN_IF_ERROR(CheckRequirements(overrides, problem));
   return problem;
+}
+
+absl::Status Problem::SetParameters(const char* field, const Named<double>& values) {
+  const std::vector<std::string>& names = scenario->parameter_names;
+  for (const auto& [name, value] : values) {
+    const auto found = std::ranges::lower_bound(names, name);
+    if (found == names.end() || *found != name) {
+      return FieldError(field, "the scenario has no parameter ", Quote(name),
+                        Suggestion(name, names));
+    }
+    if (std::isnan(value)) return FieldError(Keyed(field, name), "must be a number, not nan");
+    parameters[found - names.begin()] = value;
+  }
+  for (const UncertainParameter& uncertain : scenario->uncertain) {
+    if (!values.contains(uncertain.name)) continue;
+    FEINT_RETURN_IF_ERROR(uncertain.Admit(Keyed(field, uncertain.name), values.at(uncertain.name)));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Problem::CheckSizeOfDraws() const {
@@ -236,6 +236,7 @@ Evaluator Problem::MakeEvaluator(const Graph& graph, const TimedState& at) const
   evaluator.Set(scenario->parameters, parameters);
   for (const UncertainParameter& uncertain : scenario->uncertain)
     evaluator.Set(uncertain.actual, parameters[uncertain.index]);
+  evaluator.Set(scenario->off_model, off_model ? 1 : 0);
   SetState(evaluator, at);
   return evaluator;
 }

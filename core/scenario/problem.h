@@ -105,6 +105,9 @@ struct Problem {
   // The same, at the request's step, with the scenario's initial_state in place of an empty state.
   absl::StatusOr<TimedState> Start(absl::Span<const double> state) const;
 
+  // Replaces some parameters. Errors start with `field`.
+  absl::Status SetParameters(const char* field, const Named<double>& values);
+
   // For a method that rolls paths: refuses more draws than the scenario's size allows.
   absl::Status CheckSizeOfDraws() const;
 
@@ -128,6 +131,8 @@ struct Problem {
   v1::Precision precision = v1::PRECISION_FLOAT;
   int origin = 0;  // the request's step, at which shapes are where they are given
   std::vector<double> parameters;
+  std::vector<double> parameter_stddevs;  // by CompiledScenario::uncertain
+  bool off_model = false;                 // what expressions read by that name
   Surroundings surroundings;
   SurroundingHashes surrounding_hashes;
 

@@ -70,6 +70,8 @@ void FindSurroundingUses(CompiledScenario& scenario) {
     if (node.op == Op::kOccupancy) names.map_uses[node.index].occupancy = true;
     if (node.op == Op::kMapDistance) names.map_uses[node.index].distance = true;
     if (node.op == Op::kMapClearance) names.map_uses[node.index].clearance = true;
+    if (node.op == Op::kRegionClearance && node.index >= std::ssize(names.regions))
+      names.region_uses[node.index - names.regions.size()].moving_shapes = true;
     if (node.op == Op::kRejoin) {
       MarkObstacles(node.others, /*hashed=*/false, names);
     } else if (node.others.region >= 0) {

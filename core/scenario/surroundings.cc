@@ -150,7 +150,7 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
   size_t cells = 0;
   for (const auto& [name, map] : messages.maps) cells += map.cells().size();
   FEINT_RETURN_IF_ERROR(CheckLimit("maps", cells, max_cells, "cells"));
-  surroundings.regions.resize(names.regions.size());
+  surroundings.regions.resize(2 * names.regions.size());
   surroundings.bodies.resize(names.regions.size());
   surroundings.routes.resize(names.routes.size());
   surroundings.maps.resize(names.maps.size());
@@ -171,6 +171,10 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
       FEINT_ASSIGN_OR_RETURN(
           surroundings.bodies[i],
           cache.Prepare<Body>("body " + ContentHash(message), cover, preparation));
+    }
+    if (names.region_uses[i].moving_shapes) {
+      surroundings.regions[names.regions.size() + i] =
+          std::make_shared<const Region>(region.MovingShapes());
     }
     surroundings.regions[i] = std::make_shared<const Region>(std::move(region));
     return absl::OkStatus();

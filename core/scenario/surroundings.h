@@ -21,11 +21,12 @@ struct SurroundingNames {
 
   // What the expressions do with each, which decides how it is prepared.
   struct Uses {
-    bool occupancy = false;  // of a map
-    bool distance = false;   // of a map
-    bool clearance = false;  // of a map
-    bool body = false;       // of a region
-    bool hashed = false;     // of a region: a travel field depends on its content
+    bool occupancy = false;      // of a map
+    bool distance = false;       // of a map
+    bool clearance = false;      // of a map
+    bool body = false;           // of a region
+    bool moving_shapes = false;  // of a region: they are read apart
+    bool hashed = false;         // of a region: a travel field depends on its content
   };
   std::vector<Uses> region_uses;
   std::vector<Uses> map_uses;

@@ -26,10 +26,11 @@ absl::StatusOr<UncertainParameter> Declare(const std::string& name, CompiledScen
   if (!law.has_stddev()) return FieldError(field, "needs a stddev");
   FEINT_RETURN_IF_ERROR(CheckSpread(field + ".stddev", law.stddev()));
   FEINT_RETURN_IF_ERROR(CheckSpread(field + ".drift", law.drift()));
+  const bool changes = law.drift() > 0 && !scenario.source.plan_on_nominal();
   UncertainParameter parameter{
       .name = name,
       .index = index,
-      .actual = scenario.graph.Input(name, law.drift() > 0 ? kOnCall | kOnTime : kOnCall),
+      .actual = scenario.graph.Input(name, changes ? kOnCall | kOnTime : kOnCall),
       .stddev = law.stddev(),
       .min = law.has_min() ? law.min() : -kInfinity,
       .max = law.has_max() ? law.max() : kInfinity,
@@ -63,9 +64,9 @@ absl::Status CompileUncertainty(CompiledScenario& scenario) {
   scenario.constraints = graph.Substitute(scenario.constraints, to_actual);
   Nodes roots;
   for (Formulas* formulas :
-       {&scenario.next_state, &scenario.disturbance_draws, &scenario.disturbance_means,
-        &scenario.stage_cost, &scenario.terminal_cost, &scenario.stage_terms,
-        &scenario.terminal_terms, &scenario.violations}) {
+       {&scenario.next_state, &scenario.next_memory, &scenario.disturbance_draws,
+        &scenario.disturbance_means, &scenario.stage_cost, &scenario.terminal_cost,
+        &scenario.stage_terms, &scenario.terminal_terms, &scenario.violations}) {
     *formulas = {graph, graph.Substitute(formulas->roots, to_actual)};
     roots = Join({roots, formulas->roots});
   }
@@ -73,9 +74,10 @@ absl::Status CompileUncertainty(CompiledScenario& scenario) {
   for (const UncertainParameter& parameter : scenario.uncertain) {
     if (scenario.source.has_simulator() || std::ranges::binary_search(read, parameter.actual))
       continue;
-    return FieldError(Keyed("uncertain", parameter.name),
-                      "would have no effect: only the dynamics, the costs and the constraints read "
-                      "the true value, outside at_start(), and none of them reads this one");
+    return FieldError(
+        Keyed("uncertain", parameter.name),
+        "would have no effect: only the dynamics, the memory, the costs and the constraints read "
+        "the true value, outside at_start(), and none of them reads this one");
   }
   return absl::OkStatus();
 }

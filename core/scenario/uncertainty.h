@@ -25,8 +25,8 @@ struct UncertainParameter {
   double drift;
 };
 
-// Checks `uncertain`, and has the dynamics, the costs and the constraints read the true values.
-// `scenario` has all its expressions.
+// Checks `uncertain`, and has the dynamics, the memory, the costs and the constraints read the true
+// values. `scenario` has all its expressions.
 absl::Status CompileUncertainty(CompiledScenario& scenario);
 
 }  // namespace feint

@@ -52,8 +52,9 @@ absl::Status NoteGaps(const CompiledScenario& scenario, const LoggedPath& log,
   const std::string unknown = ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, true);
   const auto known = std::ranges::count_if(log.steps, &LoggedPath::Step::AnyKnown);
   if (known == 0) {
-    return FieldError("actions", "the log has none, and the states do not tell ", unknown,
-                      scenario.uncertain.empty() ? "" : ", since parameters are uncertain");
+    return FieldError(
+        "actions", "the log has none, and the states do not tell ", unknown,
+        scenario.parameters_count_as_known() ? "" : ", since parameters are uncertain");
   }
   if (const std::string inferred =
           ControlsFrom(scenario, log, LoggedPath::Source::kInferred, false);
@@ -283,6 +284,7 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   *response.mutable_pooled() = auditor.Pool();
   response.set_summary(SummaryOf(response));
   errors.Warn(warnings);
+  if (response.pooled().flagged()) WarnOfLearnedParameters(*problem.scenario, warnings);
   if (auditor.thinnest() < kEnoughPaths) {
     warnings.Add("sample size",
                  absl::StrFormat(

@@ -225,7 +225,7 @@ absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
 
   response.set_steps(start.steps());
   Evaluation evaluation(problem, solvers, start, std::move(levels), executor, response, warnings);
-  if (!problem.scenario->random_world()) FEINT_RETURN_IF_ERROR(evaluation.Sample());
+  if (problem.scenario->disturbances.empty()) FEINT_RETURN_IF_ERROR(evaluation.Sample());
   const auto spent = [&](double kl_weight) -> absl::StatusOr<Divergence> {
     Warnings of_trial;  // those of the weight that is found are given with its point
     FEINT_ASSIGN_OR_RETURN(const ValueEstimate estimate,

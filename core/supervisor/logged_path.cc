@@ -40,7 +40,7 @@ void FindAction(const CompiledScenario& scenario, absl::Span<const double> row,
   const std::vector<double> typical = plant.Draw(middle).value_or(std::vector<double>(controls));
   for (size_t j = 0; j < controls; ++j) step.action[j] = unknown[j] ? typical[j] : step.action[j];
   // An uncertain parameter would bias every inferred action alike, and convict an honest robot.
-  const std::vector<bool> told = next.empty() || !scenario.uncertain.empty()
+  const std::vector<bool> told = next.empty() || !scenario.parameters_count_as_known()
                                      ? std::vector<bool>(controls)
                                      : model.Infer(plant.current(), next, unknown, step.action);
   for (size_t j = 0; j < controls; ++j) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 
 #include "absl/strings/str_format.h"
 #include "core/control/compute_action.h"
@@ -35,10 +36,10 @@ class Mission::Agent {
       : solvers_(mission.solvers_),
         executor_(mission.executor_),
         acting_(mission.problem_),
-        judging_(mission.problem_),
-        values_(judging_, solvers_, executor_, of_values_),
-        laws_(mission.problem_, mission.start_) {
+        judging_(mission.problem_) {
     acting_.kl_weight = judging_.kl_weight = kl_weight;
+    values_.emplace(judging_, solvers_, executor_, of_values_);
+    laws_.emplace(judging_, mission.start_);
   }
 
   void StartEpisode(uint64_t seed) {
@@ -49,13 +50,18 @@ class Mission::Agent {
     log_ratio_ = 0;
   }
 
-  absl::StatusOr<std::vector<double>> Act(const TimedState& at) {
+  // Empty if the robot believes that it has arrived.
+  absl::StatusOr<std::vector<double>> Act(TimedState at) {
     request_.set_step(at.step);
     request_.mutable_state()->Assign(at.state.begin(), at.state.end());
     Warnings warnings;
     FEINT_ASSIGN_OR_RETURN(const ActionResult result,
                            warnings.Collect(ComputeAction(acting_, solvers_, request_, executor_)));
     request_.set_plan(result.plan ? Seal(*result.plan, acting_.scenario->revision) : "");
+    if (result.stopped) return result.action;
+    if (acting_.scenario->has_estimator()) {
+      FEINT_ASSIGN_OR_RETURN(at, JudgeAsEstimated(result, std::move(at)));
+    }
     ++actions_;
     effective_samples_ += result.effective_sample_size;
     for (const auto& [topic, text] : warnings.list())
@@ -93,17 +99,32 @@ class Mission::Agent {
   }
 
  private:
+  // The robot's policy and its reference are those of its own estimates.
+  absl::StatusOr<TimedState> JudgeAsEstimated(const ActionResult& result, TimedState at) {
+    for (size_t i = 0; i < result.estimates.size(); ++i) {
+      judging_.parameters[judging_.scenario->uncertain[i].index] = result.estimates[i].mean;
+      judging_.parameter_stddevs[i] = result.estimates[i].stddev;
+    }
+    judging_.off_model = !result.off_model.empty();
+    at.state = result.estimated_state;
+    at.memory.assign(result.plan->track().memory().begin(), result.plan->track().memory().end());
+    FEINT_ASSIGN_OR_RETURN(at, judging_.Restart(std::move(at)));
+    values_.emplace(judging_, solvers_, executor_, of_values_);
+    laws_.emplace(judging_, at);
+    return at;
+  }
+
   absl::Status AddLogRatio(const TimedState& at, const std::vector<double>& action) {
     std::vector<Reading> readings;
     readings.reserve(action.size());
     for (const double value : action) readings.push_back({value, 0, 1e-9 * (1 + std::abs(value))});
     const StepNoise noise =
-        InvertLaw(laws_.At(at), judging_.scenario->noise.shape(), readings, random_);
-    FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values_.At(at));
-    FEINT_ASSIGN_OR_RETURN(const double action_value, values_.OfDraw(at, action, noise.row));
+        InvertLaw(laws_->At(at), judging_.scenario->noise.shape(), readings, random_);
+    FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values_->At(at));
+    FEINT_ASSIGN_OR_RETURN(const double action_value, values_->OfDraw(at, action, noise.row));
     // The robot's own paths found a way on from this action, so it is no evidence that these did
     // not.
-    log_ratio_ += std::isfinite(action_value) ? values_.LogRatio(here.value, action_value) : 0;
+    log_ratio_ += std::isfinite(action_value) ? values_->LogRatio(here.value, action_value) : 0;
     return absl::OkStatus();
   }
 
@@ -112,8 +133,8 @@ class Mission::Agent {
   Problem acting_;
   Problem judging_;  // with other seeds
   Warnings of_values_;
-  PathValues values_;
-  LawReader laws_;
+  std::optional<PathValues> values_;
+  std::optional<LawReader> laws_;
 
   // Of the episode.
   RandomEngine random_;
@@ -155,6 +176,7 @@ absl::StatusOr<double> Mission::RunEpisode(const Problem& problem, uint32_t inde
       if (stopped) break;
       if (step == steps_) return cost;
       FEINT_ASSIGN_OR_RETURN(const std::vector<double> action, act(plant));
+      if (action.empty()) break;
       FEINT_ASSIGN_OR_RETURN(const double paid, plant.StageCost(action));
       cost += paid;
       FEINT_RETURN_IF_ERROR(plant.Advance(action));

@@ -151,8 +151,8 @@ absl::Status AddReference(Mission& mission, v1::EvaluateResponse& response) {
 bool NeedsEpisodes(const Problem& problem, const MethodTraits& method,
                    const v1::EvaluateRequest& request) {
   const CompiledScenario& scenario = *problem.scenario;
-  return request.has_steps() || request.has_episodes() || !scenario.uncertain.empty() ||
-         (scenario.random_world() && !method.solves_backward);
+  return request.has_steps() || request.has_episodes() || !scenario.parameters_count_as_known() ||
+         (!scenario.disturbances.empty() && !method.solves_backward);
 }
 
 absl::Status EvaluateMission(const Problem& problem, const Solvers& solvers,

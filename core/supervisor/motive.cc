@@ -15,7 +15,8 @@ constexpr double kRoundingInDouble = 1e-9;
 }  // namespace
 
 bool MotiveTest::Telescopes() const {
-  return !problem_.scenario->random_world() && !problem_.scenario->source.receding();
+  const CompiledScenario& scenario = *problem_.scenario;
+  return !scenario.random_world() && !scenario.source.receding();
 }
 
 absl::Status MotiveTest::RollReference(const TimedState& start) {

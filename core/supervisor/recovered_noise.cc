@@ -1,5 +1,7 @@
 #include "core/supervisor/recovered_noise.h"
 
+#include <algorithm>
+
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_join.h"
 #include "core/errors/status_macros.h"
@@ -203,6 +205,22 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
 
 std::string NameOfScore(const CompiledScenario& scenario, size_t index) {
   return index < scenario.control.size() ? scenario.control_names[index] : "the choice of action";
+}
+
+void WarnOfLearnedParameters(const CompiledScenario& scenario, Warnings& warnings) {
+  if (!scenario.has_estimator()) return;
+  const Nodes read = scenario.graph.Needed(Join({scenario.draw.roots, scenario.clipped.roots}));
+  Names learned;
+  for (const UncertainParameter& uncertain : scenario.uncertain) {
+    if (std::ranges::binary_search(read, scenario.parameters[uncertain.index]))
+      learned.push_back(uncertain.name);
+  }
+  if (learned.empty()) return;
+  warnings.Add(
+      "learned",
+      absl::StrCat("the reference reads ", absl::StrJoin(learned, ", "),
+                   ", which the estimator learns; they were taken as given here, so if the "
+                   "robot followed its own estimates, give those as parameters"));
 }
 
 }  // namespace feint

@@ -34,6 +34,9 @@ struct RecoveredNoise {
 // What a score is of, for people to read.
 std::string NameOfScore(const CompiledScenario& scenario, size_t index);
 
+// For a verdict of guilt: says if the robot's own estimates may have given it another reference.
+void WarnOfLearnedParameters(const CompiledScenario& scenario, Warnings& warnings);
+
 }  // namespace feint
 
 #endif  // FEINT_CORE_SUPERVISOR_RECOVERED_NOISE_H_

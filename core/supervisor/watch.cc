@@ -209,6 +209,7 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
   if (request.path().states_size() > 1 && std::ranges::none_of(request.path().states(), IsWhole))
     warnings.Add("no state", "nothing was judged: " + WhatStatesLack(scenario, request.path()));
   KeepRecent(std::move(path), log, evidence);
+  if (!evidence.note().empty()) WarnOfLearnedParameters(scenario, warnings);
 
   v1::WatchResponse response;
   response.set_evidence(Seal(evidence, scenario.revision));

@@ -34,6 +34,13 @@ groups:
         annotations:
           summary: "A robot of {{ $labels.scenario }} had no action that keeps its constraints."
 
+      # One jump of a robot's localisation counts for up to 80 actions, and is no cause for an alert.
+      - alert: FeintRobotOffModel
+        expr: sum by (scenario, state) (increase(feint_off_model_total[3m])) > 200
+        labels: {severity: warning}
+        annotations:
+          summary: "The model of {{ $labels.scenario }} keeps failing to predict a robot's {{ $labels.state }}."
+
       - alert: FeintRobotFlagged
         expr: sum by (scenario) (increase(feint_watch_flags_total[15m])) > 0
         labels: {severity: warning}

@@ -99,6 +99,17 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'feint_off_model_total{scenario="bad", state="speed"}', values: 0+600x10}
+      - {series: 'feint_off_model_total{scenario="good", state="x"}', values: 0x3 80x7}
+    alert_rule_test:
+      - alertname: FeintRobotOffModel
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {scenario: bad, state: speed, severity: warning}
+            exp_annotations: {summary: "The model of bad keeps failing to predict a robot's speed."}
+
+  - interval: 1m
+    input_series:
       - {series: 'feint_watch_flags_total{scenario="bad"}', values: 0x3 1x25}
       - {series: 'feint_watch_flags_total{scenario="good"}', values: 2x28}
     alert_rule_test:

@@ -1,91 +1,149 @@
 # A car, as a kinematic bicycle, drives a winding road and passes a van parked on it. It reverses
 # where the road doubles back. The position is that of the rear axle. Metres, radians and seconds.
+# docs/robots.md explains it.
+extends: [parts/navigator.yaml, parts/motors.yaml]
 id: ackermann
 horizon: 30
-receding: true
 samples: 1024
-method: refine
-# `refine` ignores these two. They are for a request that chooses another method, and `kl_weight`
-# also for `evaluate` and `audit`. To tune the robot, change its parameters and its costs.
 kl_weight: 3
-selection: mean
 
 state: [x, y, heading, speed, steer]
 control: [accel, steer_rate]
+sizes: {sent: 2, sent_before: 2, output: 2}
 initial_state: [0, 0, 0, 0, 0]
 parameters:
-  dt: 0.1  # the time between calls
   wheelbase: 2.6
   half_width: 0.9
-  margin: 0.1  # that the constraint keeps besides
-  max_steer: 0.55
-  cruise: 6
-  max_reverse: 1.5
+  radius: null
+  margin: 0.1
+  people_margin: 0.5
   road_half_width: 4.5
   goal_x: 80
   goal_y: 24
-  goal_heading: .inf  # any
   goal_tolerance: 2  # to the side, since a car cannot slide
+  heading_tolerance: 0.15
+  corner_tolerance: 0.1  # at a cusp, and at the end
+  rest_speed: 0.03
 
+  max_steer: 0.55
+  max_steer_rate: 0.7
+  cruise: 6
+  max_reverse: 1.5
+  max_accel: 2
+  max_braking: 4
+
+  wall_room: 0.5
+  wall_weight: 20
+  obstacle_room: 0.5
+  obstacle_weight: 20
+  people_room: 1
+  progress_weight: 8
+  pace_weight: 30
+  steering_weight: 3
+  route_weight: 8
+  parking_weight: 100
+  goal_heading_weight: 10
+  cornering_weight: 0.05
+  accel_weight: 0.02
+  steer_rate_weight: 0.2
+
+  speed_feedback: 4
+  steering_gain: 5
+  gentle_braking: 1.2
+  preview_time: 0.25
+  accel_spread: 2
+  steer_rate_spread: 0.6
+
+  clear_ahead: 13
+  rejoin_after: 3
+  max_detour: 52
+  max_jump: 2
+  aim_ahead: null
+  max_offset: null
+  no_way_length: null
+  dead_band: null
+  turn_dead_band: null
+
+  speed_noise: 0.02
+  steer_noise: 0.01
+  speed_drift: 0.05  # in a second
+  steer_drift: 0.01
+  side_slip: 0.02    # as a share of the speed
+uncertain: {dead_band: null, turn_dead_band: null}
+
+# Its route is called `road`, and its obstacles `parked`.
 routes:
+  route: null
   road: [[0, 0], [36, 0], [42, 1.5], [46, 6], [50, 18], [54, 22.5], [60, 24], [100, 24]]
 regions:
+  obstacles: null
   parked:
     - box: {min: [20, -2.2], max: [25, -0.2]}
 
 memory:
-  along:
-    initial: >-
-      where(hypot(route_x(road, 0) - x, route_y(road, 0) - y) < distance(road, x, y) + 0.2,
-            0, progress(road, x, y))
-    next: reached
+  output: {initial: 0, next: next_output}  # the acceleration and the steering's rate
+
+functions:
+  # Four discs, from axle to axle, stand for the car. `body` adds to them.
+  gap_to:
+    arguments: [things]
+    value: >-
+      min(clearance(things, body, x, y, heading), clearance(things, rear + axles / 3),
+          clearance(things, rear + axles * 2 / 3), clearance(things, rear + axles)) - half_width
 
 let:
-  # Four discs, from axle to axle, stand for the body.
-  front_x: x + wheelbase * cos(heading)
-  front_y: y + wheelbase * sin(heading)
-  gap: >-
-    min(distance(parked, x, y), distance(parked, (2 * x + front_x) / 3, (2 * y + front_y) / 3),
-        distance(parked, (x + 2 * front_x) / 3, (y + 2 * front_y) / 3),
-        distance(parked, front_x, front_y)) - half_width
-  offset: distance(road, front_x, front_y)
+  route: road
+  obstacles: parked
+  radius: half_width
+  rear: [x, y]
+  axles: wheelbase * [cos(heading), sin(heading)]
+  wall_gap: gap_to(map)
+  obstacle_gap: gap_to(parked)
+  people_gap: gap_to(people)
+  walker_gap: people_gap
+
+  squared_speed: speed^2
+  command: [accel, steer_rate]
+  first_command: 0
+  gains: [speed_gain, turn_gain]
+  dead_share: 0
+  dead_band_doubt: null
   yaw_rate: speed * tan(steer) / wheelbase
 
-  # The road ends where it is nearest to the goal, and a lap does not end at its start.
-  past_goal: hypot(route_x(road, length(road)) - goal_x, route_y(road, length(road)) - goal_y)
-  finish: >-
-    at_start(where(past_goal < distance(road, goal_x, goal_y) + 0.2,
-                   length(road), progress(road, goal_x, goal_y)))
-
   # A car must cut a corner, and must not cut a cusp.
-  lag: hypot(route_x(road, along) - x, route_y(road, along) - y)
-  at_cusp: cos(route_heading(road, along + 2 * lag + 0.1) - route_heading(road, along)) < -0.5
-  reached: advance(road, along, x, y, where(at_cusp, 0.1, inf))
+  at_cusp: >-
+    cos(route_heading(road, along + 2 * off_route(along, x, y) + corner_tolerance)
+        - route_heading(road, along)) < -0.5
+  reached: advance(road, along, x, y, where(at_cusp, corner_tolerance, inf))
   course: route_heading(road, reached)
   gear: where(cos(course - heading) < 0, -1, 1)
-  left: max(finish - reached, 0)
   aside: (y - route_y(road, reached)) * cos(course) - (x - route_x(road, reached)) * sin(course)
+  aim: null
+  aim_heading: null
+  remaining: null
+  offset: null
 
   # How far the road goes on in this direction, of the stretch that it takes to stop.
-  sight: min(left, speed^2 / 2 + wheelbase / 2)
+  sight: min(route_left, speed^2 / 2 + wheelbase / 2 + abs(speed) * response_time)
   onward: >-
     (sight + (route_x(road, reached + sight) - route_x(road, reached)) * cos(course)
      + (route_y(road, reached + sight) - route_y(road, reached)) * sin(course)) / 2
-  pace: min(where(gear > 0, cruise, min(cruise, max_reverse)), sqrt(2.4 * onward + 0.1), 2 * left)
+  top_speed: caution * cruise
+  pace: >-
+    min(where(gear > 0, top_speed, min(top_speed, max_reverse)), 2 * route_left,
+        sqrt(2 * gentle_braking * onward + 0.1))
 
   # With the road blocked ahead, the car takes the shortest way to where it is clear again.
-  room: half_width + 5 * margin
-  clear_at: rejoin(road, parked, reached, 5 * wheelbase, room)
-  detour: at_start(min(clear_at, finish) > reached)
-  target: at_start(min(finish, floor(clear_at + wheelbase) + 1))
-  reach: at_start(where(detour, 20 * wheelbase, 0))
-  way: travel(parked, x, y, route_x(road, target), route_y(road, target), room, reach)
-  way_east: travel(parked, x + 0.2, y, route_x(road, target), route_y(road, target), room, reach)
-  way_north: travel(parked, x, y + 0.2, route_x(road, target), route_y(road, target), room, reach)
-  goes_round: detour and reached < clear_at and way + way_east + way_north < inf
+  nearest: at_start(reached)
+  past_the_route: null
+  detour: at_start(blocked)
+  target: at_start(min(finish, ceil(clear_at + rejoin_after)))
+  reach: at_start(where(detour, max_detour, 0))
+  way_margin: half_width + obstacle_room
+  goes_round: detour and reached < clear_at and way < inf
 
   # The turn to make within `preview`. The last stretch lines up with a goal heading.
-  preview: 0.5 * wheelbase / tan(max_steer) + 0.25 * abs(speed)
+  preview: 0.5 * wheelbase / tan(max_steer) + (preview_time + response_time) * abs(speed)
   ahead: min(reached + 2 * preview, length(road))
   turns_back: cos(route_heading(road, ahead) - course) < -0.3
   bend: >-
@@ -93,47 +151,64 @@ let:
           wrap(atan2(route_y(road, ahead) - route_y(road, reached),
                      route_x(road, ahead) - route_x(road, reached)) - course))
   askew: at_start(goal_heading < inf and abs(sin(goal_heading - route_heading(road, finish))) > 0.1)
-  lines_up: askew and left < 5 * wheelbase
+  lines_up: askew and route_left < 5 * wheelbase
   line: where(lines_up, goal_heading + (gear < 0) * pi, course)
   off_line: where(lines_up, (y - goal_y) * cos(line) - (x - goal_x) * sin(line), aside)
   bearing: >-
-    where(goes_round, wrap(2 * (atan2(way - way_north, way - way_east) - heading)) / 2,
+    where(goes_round, wrap(2 * (way_heading - heading)) / 2,
           wrap(2 * (line - heading)) / 2 - atan(off_line / (2 * preview)) + where(lines_up, 0, bend))
   wheel: clamp(atan(gear * wheelbase * bearing / preview), -max_steer, max_steer)
-  to_turn: abs(wrap(where(goal_heading < inf, goal_heading - heading, 0)))
+
+  # The speed and the steering that its motors will reach, if they are told nothing more.
+  coming: output * lag + gains * sent * delay + [speed, steer]
 
 dynamics:
   x: x + speed * cos(heading) * dt
   y: y + speed * sin(heading) * dt
   heading: heading + yaw_rate * dt
-  speed: speed + accel * dt
-  steer: clamp(steer + steer_rate * dt, -max_steer, max_steer)
+  speed: speed + mean_output[0] * dt
+  steer: clamp(steer + mean_output[1] * dt, -max_steer, max_steer)
+
+estimator:
+  sensor_noise: {speed: speed_noise, steer: steer_noise}
+  process_noise:
+    x: pose_drift * sqrt(dt) + side_slip * abs(speed) * dt
+    y: pose_drift * sqrt(dt) + side_slip * abs(speed) * dt
+    heading: pose_drift * sqrt(dt)
+    speed: speed_drift * sqrt(dt)
+    steer: steer_drift * sqrt(dt)
 
 # Left alone, the car steers for that, and takes no care.
 reference:
   gaussian:
-    mean: [4 * (gear * pace - speed), 5 * (wheel - steer)]
-    stddev: [2, 0.6]
+    mean:
+      - speed_feedback * (gear * pace - coming[0]) / speed_gain
+      - steering_gain * (wheel - coming[1]) / turn_gain
+    stddev: [accel_spread, steer_rate_spread]
 limits:
-  accel: [-4, "clamp((cruise - speed) / dt, -4, 2)"]
-  steer_rate: [-0.7, 0.7]
+  accel:
+    - where(lost, clamp(-coming[0] / speed_gain / dt, -max_braking, max_accel), -max_braking)
+    - clamp((top_speed - coming[0]) / speed_gain / dt, -max_braking, max_accel)
+  steer_rate: [-max_steer_rate, max_steer_rate]
 
 constraints:
-  parked: gap >= margin
-  road: max(offset, distance(road, x, y)) <= road_half_width - half_width
+  obstacles: null
+  parked: obstacle_gap >= margin
+  road: max(distance(road, rear + axles), distance(road, rear)) <= road_half_width - half_width
 fallback:
-  action: {accel: -speed / dt, steer_rate: 0}
-  steps: 2 + max(speed / 4, -speed / 2) / dt
+  action:
+    accel: -coming[0] / speed_gain / (dt + delay)
+    steer_rate: 0
+  steps: 2 + (max(coming[0] / max_braking, -coming[0] / max_accel) / speed_gain + settling_time + 3 * delay) / dt
 
 stage_costs:
-  time: 1
-  progress: 8 * left / max(cruise, 1)
-  pace: 30 * max(abs(speed) - pace, 0)^2
-  road: 3 * (steer - wheel)^2 + where(goes_round, 0, 8 * (off_line / wheelbase)^2)
-  heading: 10 * (left < wheelbase / 2) * where(goal_heading < inf, to_turn, sin(course - heading))^2
-  cornering: 0.05 * (speed * yaw_rate)^2
-  room: 20 * max(0, 5 * margin - gap)^2
-  smoothness: 0.02 * accel^2 + 0.2 * steer_rate^2
+  progress: progress_weight * route_left / max(cruise, 1)
+  pace: pace_weight * max(abs(speed) - pace, 0)^2
+  road: steering_weight * (steer - wheel)^2 + where(goes_round, 0, route_weight * (off_line / wheelbase)^2)
+  heading: >-
+    goal_heading_weight * (route_left < wheelbase / 2) * where(goal_heading < inf, to_turn, sin(course - heading))^2
+  cornering: cornering_weight * (speed * yaw_rate)^2
+  smoothness: accel_weight * accel^2 + steer_rate_weight * steer_rate^2
 stop_when: >-
-  left < 0.1 and hypot(goal_x - x, goal_y - y) < goal_tolerance and to_turn < 0.15
-  and abs(speed) < 0.03
+  route_left < corner_tolerance and to_goal < goal_tolerance and abs(to_turn) < heading_tolerance
+  and abs(speed) < rest_speed

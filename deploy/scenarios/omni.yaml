@@ -1,31 +1,50 @@
 # An omnidirectional base slides round a pallet and docks at a pose, turning as it goes. Velocities
-# are in the robot's frame: forward and to its left. Metres, radians and seconds.
+# are in the robot's frame: forward and to its left. Metres, radians and seconds. It follows a
+# `route` if it is sent one. docs/robots.md explains it.
+extends: [parts/navigator.yaml, parts/motors.yaml]
 id: omni
 horizon: 30
-receding: true
 samples: 1024
-method: refine
-# `refine` ignores these two. They are for a request that chooses another method, and `kl_weight`
-# also for `evaluate` and `audit`. To tune the robot, change its parameters and its costs.
 kl_weight: 4
-selection: mean
 
 state: [x, y, heading, vx, vy, turn_rate]
 control: [forward, left, angular]
+sizes: {sent: 3, sent_before: 3}
 initial_state: [0, 0, 0, 0, 0, 0]
 parameters:
-  dt: 0.1  # the time between calls
   radius: 0.3
-  margin: 0.02  # that the constraint keeps besides
+  goal_x: 4
+  goal_y: 1
+  goal_heading: 1.5708  # .inf for any
+  goal_tolerance: 0.08
+  heading_tolerance: 0.08
+  rest_speed: 0.03
+  rest_turn_rate: 0.1
+
   max_speed: 1  # in any direction
   max_turn_rate: 1.5
   max_accel: 1.5  # along each axis
   max_turn_accel: 3
   max_slip: 0.25  # how far a measured speed may lag its command, as in a dead band
-  goal_x: 4
-  goal_y: 1
-  goal_heading: 1.5708  # .inf for any
-  goal_tolerance: 0.08
+
+  progress_weight: 2
+  goal_heading_weight: 1
+  route_weight: 10
+  wall_weight: 30
+  obstacle_room: 0.15
+  obstacle_weight: 30
+  accel_weight: 0.01
+  turn_accel_weight: 0.002
+
+  steering_gain: 3
+  cruise_share: 0.9    # of the top speed, in the reference
+  braking_share: 0.75  # of the greatest deceleration
+  speed_spread: 0.25   # of the reference, as shares of the limits
+  turn_spread: 0.3
+
+  speed_noise: 0.02
+  turn_rate_noise: 0.02
+  speed_drift: 0.03  # in a second
 
 regions:
   obstacles:
@@ -36,75 +55,88 @@ memory:
   last_forward: {initial: vx, next: forward}
   last_left: {initial: vy, next: left}
   last_angular: {initial: turn_rate, next: angular}
-  allowed_speed:  # when `max_speed` drops, this comes down nearly as fast as the base can brake
+  allowed_speed:  # when the top speed drops, this comes down nearly as fast as the base can brake
     initial: max_speed
-    next: max(max_speed, hypot(base_forward, base_left) - 0.9 * max_accel * dt)
+    next: max(top_speed, hypot(base[0], base[1]) - 0.9 * max_accel * dt)
 
 let:
-  gap: distance(obstacles, x, y) - radius
-  to_goal: hypot(goal_x - x, goal_y - y)
-  turn: wrap(where(goal_heading < inf, goal_heading - heading, 0))
-  to_turn: abs(turn)
+  squared_speed: vx^2 + vy^2
+  command: [forward, left, angular]
+  output: [vx, vy, turn_rate]
+  first_command: output
+  gains: [speed_gain, speed_gain, turn_gain]
+  dead_bands: [dead_band, dead_band, turn_dead_band]
+  mean_heading: heading + mean_output[2] * dt / 2
 
-  # The shortest way round the obstacles, and the direction in which it falls.
-  way: min(travel(obstacles, x, y, goal_x, goal_y, radius + 2 * margin), 100 + to_goal)
-  way_east: >-
-    min(travel(obstacles, x + 0.05, y, goal_x, goal_y, radius + 2 * margin),
-        100 + hypot(goal_x - x - 0.05, goal_y - y))
-  way_north: >-
-    min(travel(obstacles, x, y + 0.05, goal_x, goal_y, radius + 2 * margin),
-        100 + hypot(goal_x - x, goal_y - y - 0.05))
-  near: way < 0.3
-  remaining: where(near, to_goal, way)
-  course: >-
-    atan2(where(near, goal_y - y, way - way_north), where(near, goal_x - x, way - way_east)) - heading
-  pace: min(0.9 * max_speed, sqrt(1.5 * max_accel * max(remaining - 0.4 * goal_tolerance, 0)))
+  # It steers by where its motors will have taken it, if they are told nothing more.
+  turn_left: to_turn - turn_rate * response_time
+  way_left: max(remaining - 0.4 * goal_tolerance - hypot(vx, vy) * response_time, 0)
+  top_speed: caution * max_speed
+  top_turn_rate: where(lost, 0, max_turn_rate)
+  pace: >-
+    where(shut_in, 0, min(cruise_share * top_speed, sqrt(2 * braking_share * max_accel * way_left / speed_gain)))
+  direction: course - heading - turn_rate * response_time
 
   # Acceleration counts from the last command, or from less if the base is much slower than that. A
   # base that is faster than it was told does not raise it, or it could never be told to brake.
-  base_forward: clamp(last_forward, min(vx - max_slip, 0), max(vx + max_slip, 0))
-  base_left: clamp(last_left, min(vy - max_slip, 0), max(vy + max_slip, 0))
-  base_angular: clamp(last_angular, min(turn_rate - 4 * max_slip, 0), max(turn_rate + 4 * max_slip, 0))
+  last_command: [last_forward, last_left, last_angular]
+  slip: max_slip * [1, 1, 4]
+  base: clamp(last_command, min(output - slip, 0), max(output + slip, 0))
+  slowest: base - [max_accel, max_accel, max_turn_accel] * dt
+  fastest: base + [max_accel, max_accel, max_turn_accel] * dt
 
 dynamics:
-  x: x + (forward * cos(heading + angular * dt / 2) - left * sin(heading + angular * dt / 2)) * dt
-  y: y + (forward * sin(heading + angular * dt / 2) + left * cos(heading + angular * dt / 2)) * dt
-  heading: heading + angular * dt
-  vx: forward
-  vy: left
-  turn_rate: angular
+  x: x + (mean_output[0] * cos(mean_heading) - mean_output[1] * sin(mean_heading)) * dt
+  y: y + (mean_output[0] * sin(mean_heading) + mean_output[1] * cos(mean_heading)) * dt
+  heading: heading + mean_output[2] * dt
+  vx: next_output[0]
+  vy: next_output[1]
+  turn_rate: next_output[2]
 
-# Left alone, the base follows that way, and takes no care.
+estimator:
+  sensor_noise: {vx: speed_noise, vy: speed_noise, turn_rate: turn_rate_noise}
+  process_noise:
+    x: pose_drift * sqrt(dt) + norm(dead_band_doubt[:2]) * (1 - left_within) * dt
+    y: pose_drift * sqrt(dt) + norm(dead_band_doubt[:2]) * (1 - left_within) * dt
+    heading: pose_drift * sqrt(dt) + dead_band_doubt[2] * (1 - left_within) * dt
+    vx: speed_drift * sqrt(dt) + dead_band_doubt[0] * (1 - left_after)
+    vy: speed_drift * sqrt(dt) + dead_band_doubt[1] * (1 - left_after)
+    turn_rate: speed_drift * sqrt(dt) + dead_band_doubt[2] * (1 - left_after)
+
+# Left alone, the base follows the navigator's course, and takes no care.
 reference:
   gaussian:
     mean:
-      - pace * cos(course)
-      - pace * sin(course)
-      - sign(turn) * min(3 * to_turn, sqrt(1.5 * max_turn_accel * to_turn), max_turn_rate)
-    stddev: [0.25 * max_speed, 0.25 * max_speed, 0.3 * max_turn_rate]
+      - pace * cos(direction)
+      - pace * sin(direction)
+      - >-
+        sign(turn_left) * min(steering_gain * abs(turn_left) / turn_gain, max_turn_rate,
+                              sqrt(2 * braking_share * max_turn_accel * abs(turn_left) / turn_gain))
+    stddev: [speed_spread * max_speed, speed_spread * max_speed, turn_spread * max_turn_rate]
 # The speed limits, or as near to them as one step's acceleration can get.
 limits:
   forward:
-    - clamp(-max_speed, base_forward - max_accel * dt, base_forward + max_accel * dt)
-    - clamp(max_speed, base_forward - max_accel * dt, base_forward + max_accel * dt)
+    - clamp(-top_speed, slowest[0], fastest[0])
+    - clamp(top_speed, slowest[0], fastest[0])
   left:
-    - clamp(-max_speed, base_left - max_accel * dt, base_left + max_accel * dt)
-    - clamp(max_speed, base_left - max_accel * dt, base_left + max_accel * dt)
+    - clamp(-top_speed, slowest[1], fastest[1])
+    - clamp(top_speed, slowest[1], fastest[1])
   angular:
-    - clamp(-max_turn_rate, base_angular - max_turn_accel * dt, base_angular + max_turn_accel * dt)
-    - clamp(max_turn_rate, base_angular - max_turn_accel * dt, base_angular + max_turn_accel * dt)
+    - clamp(-top_turn_rate, slowest[2], fastest[2])
+    - clamp(top_turn_rate, slowest[2], fastest[2])
 
 constraints:
-  obstacles: gap >= margin
   top_speed: hypot(forward, left) <= allowed_speed
 fallback:
   action: {forward: 0, left: 0, angular: 0}
-  steps: 1 + max(abs(base_forward), abs(base_left)) / max_accel / dt
+  steps: >-
+    1 + (max(abs(base[0]) / max_accel, abs(base[1]) / max_accel, abs(base[2]) / max_turn_accel)
+         + settling_time) / dt
 
 stage_costs:
-  time: 1
-  progress: 2 * remaining + to_turn
-  room: 30 * max(0, 0.15 - gap)^2
-  smoothness: 0.01 * ((forward - vx)^2 + (left - vy)^2 + 0.2 * (angular - turn_rate)^2) / dt^2
+  progress: progress_weight * remaining + goal_heading_weight * abs(to_turn)
+  route: route_weight * offset^2
+  smoothness: sum([accel_weight, accel_weight, turn_accel_weight] / dt^2 * (command - last_command)^2)
 stop_when: >-
-  to_goal < goal_tolerance and to_turn < 0.08 and hypot(vx, vy) < 0.03 and abs(turn_rate) < 0.1
+  max(to_goal, route_left - corner_tolerance) < goal_tolerance and abs(to_turn) < heading_tolerance
+  and hypot(vx, vy) < rest_speed and abs(turn_rate) < rest_turn_rate

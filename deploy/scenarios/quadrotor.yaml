@@ -1,6 +1,6 @@
 # A quadrotor, as a rigid body with 12 states, flies round a mast and hovers at a goal. The z axis
 # points up, the angles are yaw, pitch and roll in that order, and p, q and r are the body's rates.
-# Metres, radians, seconds, kilograms and newtons.
+# It learns how much thrust it really gets. Metres, radians, seconds, kilograms and newtons.
 id: quadrotor
 horizon: 50
 receding: true
@@ -21,17 +21,52 @@ parameters:
   inertia_xy: 0.01
   inertia_z: 0.02
   drag: 0.2  # per second
+  thrust_gain: 1  # the thrust that it gets, over that asked for
   radius: 0.3
   goal_x: 6
   goal_y: 2
   goal_z: 3
+  goal_tolerance: 0.2  # at 0 it hovers for ever
+  rest_speed: 0.3
+
+  progress_weight: 2
+  speed_weight: 0.15
+  tilt_weight: 3
+  mast_room: 0.4
+  mast_weight: 30
+  margin: 0.05
+  crash_weight: 1000
+
+  position_noise: 0.01
+  velocity_noise: 0.02
+  angle_noise: 0.005
+  rate_noise: 0.02
+  push_noise: 0.5  # accelerations that the model lacks
+  spin_noise: 2
+
+uncertain:
+  thrust_gain: {stddev: 0.15, min: 0.6, max: 1.5, drift: 0.0005}
+plan_on_nominal: true  # on the estimate's mean
+estimator:
+  sensor_noise:
+    {x: position_noise, y: position_noise, z: position_noise,
+     vx: velocity_noise, vy: velocity_noise, vz: velocity_noise,
+     roll: angle_noise, pitch: angle_noise, yaw: angle_noise, p: rate_noise, q: rate_noise, r: rate_noise}
+  # A step moves a position by the velocity at its start, and so leaves out half its change.
+  process_noise:
+    {x: gravity * dt^2 / 2, y: gravity * dt^2 / 2, z: gravity * dt^2 / 2,
+     vx: push_noise * dt, vy: push_noise * dt, vz: push_noise * dt,
+     roll: (spin_noise + abs(roll_torque) / inertia_xy) * dt^2 / 2,
+     pitch: (spin_noise + abs(pitch_torque) / inertia_xy) * dt^2 / 2,
+     yaw: (spin_noise + abs(yaw_torque) / inertia_z) * dt^2 / 2,
+     p: spin_noise * dt, q: spin_noise * dt, r: spin_noise * dt}
 
 regions:
   mast:
     - circle: {center: [3, 0.8], radius: 0.4}
 
 let:
-  lift: thrust / mass
+  lift: thrust / (mass / thrust_gain)
   swing: q * sin(roll) + r * cos(roll)
   gyroscopic: (inertia_z - inertia_xy) * r
   gap: distance(mast, x, y) - radius
@@ -57,7 +92,7 @@ dynamics:
 reference:
   gaussian:
     mean:
-      - mass * (gravity - vz)
+      - mass / thrust_gain * (gravity - vz)
       - -inertia_xy * (40 * roll + 10 * p)
       - -inertia_xy * (40 * pitch + 10 * q)
       - -inertia_z * (10 * wrap(yaw) + 6 * r)
@@ -69,6 +104,6 @@ limits:
   yaw_torque: [-0.1, 0.1]
 
 stage_cost: >-
-  2 * to_goal + 0.15 * speed^2 + 3 * (roll^2 + pitch^2)
-  + 30 * max(0, 0.4 - gap)^2 + 1000 * (gap < 0.05 or z < radius)
-stop_when: to_goal < 0.2 and speed < 0.3
+  progress_weight * to_goal + speed_weight * speed^2 + tilt_weight * (roll^2 + pitch^2)
+  + mast_weight * max(0, mast_room - gap)^2 + crash_weight * (gap < margin or z < radius)
+stop_when: to_goal < goal_tolerance and speed < rest_speed

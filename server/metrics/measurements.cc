@@ -43,15 +43,16 @@ void ScenarioMeasurements::Record(const v1::ComputeActionResponse& answer, doubl
   if (answer.truncated()) truncations.Increment();
   if (answer.safety() == v1::SAFETY_FALLBACK) fallback_actions.Increment();
   if (answer.stalled()) stalled_actions.Increment();
-  if (answer.safety() != v1::SAFETY_VIOLATING) return;
-  violating_actions.Increment();
+  if (answer.safety() == v1::SAFETY_VIOLATING) violating_actions.Increment();
+  if (answer.broken_constraints().empty() && answer.off_model().empty()) return;
   const MutexLock lock(mutex_);
-  for (const std::string& name : answer.broken_constraints()) {
-    if (broken_constraints_.size() < 2 * limits::kNamedParts ||
-        broken_constraints_.contains(name)) {
-      ++broken_constraints_[name];
+  const auto count = [](const auto& names, size_t most, std::map<std::string, double>& counts) {
+    for (const std::string& name : names) {
+      if (counts.size() < most || counts.contains(name)) ++counts[name];
     }
-  }
+  };
+  count(answer.broken_constraints(), 2 * limits::kNamedParts, broken_constraints_);
+  count(answer.off_model(), 2 * limits::kStates, off_model_);
 }
 
 void ScenarioMeasurements::Record(const v1::WatchResponse& verdict) {
@@ -62,6 +63,11 @@ void ScenarioMeasurements::Record(const v1::WatchResponse& verdict) {
 std::map<std::string, double> ScenarioMeasurements::BrokenConstraints() const {
   const MutexLock lock(mutex_);
   return broken_constraints_;
+}
+
+std::map<std::string, double> ScenarioMeasurements::OffModel() const {
+  const MutexLock lock(mutex_);
+  return off_model_;
 }
 
 }  // namespace feint::server

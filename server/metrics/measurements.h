@@ -41,12 +41,14 @@ struct ScenarioMeasurements {
   prometheus::Counter watched_steps;
   prometheus::Counter watch_flags;
 
-  // By constraint. Names come and go with revisions, so only so many are kept.
+  // By constraint, and by state. Names come and go with revisions, so only so many are kept.
   std::map<std::string, double> BrokenConstraints() const;
+  std::map<std::string, double> OffModel() const;
 
  private:
   mutable Mutex mutex_;
   std::map<std::string, double> broken_constraints_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, double> off_model_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace feint::server

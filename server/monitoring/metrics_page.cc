@@ -7,6 +7,7 @@
 #include <ctime>
 #include <fstream>
 
+#include "feint/host/scenario_message.h"
 #include "feint/version.h"
 
 namespace feint::server {
@@ -89,8 +90,17 @@ void AddScenario(const std::string& id, const Catalog::Entry& entry, Scrape& scr
   add("feint_watch_flags_total", "Robots that Watch has flagged.", measured.watch_flags);
   // A series starts at zero, or no rate would show its first event.
   std::map<std::string, double> broken = measured.BrokenConstraints();
+  std::map<std::string, double> off_model = measured.OffModel();
   if (const absl::StatusOr<Model>& model = entry.history.front().model; model.ok()) {
     for (const auto& [name, formula] : model->scenario().constraints()) broken.try_emplace(name);
+    if (model->scenario().has_estimator() || !model->scenario().constraints().empty()) {
+      for (const std::string& name : StateNames(model->scenario())) off_model.try_emplace(name);
+    }
+  }
+  for (const auto& [name, count] : off_model) {
+    scrape.AddCounter("feint_off_model_total",
+                      "Actions of robots that were off their model, by state.", count,
+                      {{"scenario", id}, {"state", name}});
   }
   for (const auto& [name, count] : broken) {
     scrape.AddCounter("feint_broken_constraints_total", "Violating actions, by what they break.",

@@ -19,11 +19,10 @@ namespace fs = std::filesystem;
 // A fault can pass with no change to the file, as a failed read on a network volume does.
 constexpr int kCallsPerRetry = 30;
 
-// A ConfigMap is flat, so a ROS map's YAML file may lie among the scenarios.
-bool IsRosMap(const fs::path& file, const std::vector<fs::path>& named_by_scenarios) {
+bool IsAmong(const fs::path& file, const std::vector<fs::path>& files) {
   std::error_code error;
-  const auto same = [&](const fs::path& named) { return fs::equivalent(named, file, error); };
-  return std::ranges::any_of(named_by_scenarios, same) || ReadsAsRosMap(file);
+  return std::ranges::any_of(
+      files, [&](const fs::path& each) { return fs::equivalent(each, file, error); });
 }
 
 }  // namespace
@@ -80,8 +79,13 @@ std::vector<ScenarioDirectory::File> ScenarioDirectory::Read(const Paths& paths,
     files.push_back({path, ReadScenarioSource(path, &tried)});
     std::ranges::remove_copy(tried, std::back_inserter(named_files), path);
   }
+  // A ConfigMap is flat, so a ROS map's YAML file, or a base with no id, may lie among the
+  // scenarios.
   std::erase_if(files, [&](const File& file) {
-    return !file.source.ok() && !ids_.contains(file.path) && IsRosMap(file.path, named_files);
+    if (file.source.ok())
+      return file.source->scenario.id().empty() && IsAmong(file.path, named_files);
+    return !ids_.contains(file.path) &&
+           (IsAmong(file.path, named_files) || ReadsAsRosMap(file.path));
   });
   return files;
 }

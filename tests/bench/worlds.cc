@@ -1,4 +1,5 @@
-// Drives the ready diff-drive through worlds that it was not made for.
+// Drives the ready diff-drive through worlds that it was not made for: on an ideal base, and on
+// real ones that are drawn at random and of which it is told nothing.
 //
 //   worlds_bench FOLDER [STRIDE]     the BARN worlds in FOLDER/worlds.jsonl, known and unknown
 //   worlds_bench MAP.yaml [COUNT]    planned routes between random points of a ROS map
@@ -16,7 +17,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "feint/scenario_file.h"
-#include "tests/scenarios/driving.h"
+#include "tests/scenarios/real_base.h"
 
 namespace feint::driving {
 namespace {
@@ -27,7 +28,16 @@ struct Outcome {
   bool arrived = false;
   bool collided = false;
   double figure = 0;  // for the median
+  bool off_model = false;
 };
+
+RealBase BaseFor(bool real, uint64_t seed) {
+  return {RealBase::kDiffDrive, real ? RandomMotors(seed) : Motors(), real, seed};
+}
+
+bool WasOffModel(const Drive& drive) {
+  return std::ranges::any_of(drive.answers, &v1::ComputeActionResponse::off_model_size);
+}
 
 // Runs trials on all cores, and prints one line.
 void Report(const std::string& label, const char* figure, size_t count,
@@ -48,24 +58,13 @@ void Report(const std::string& label, const char* figure, size_t count,
                                                  : failed.push_back(i);
   }
   std::ranges::sort(figures);
-  std::cout << absl::StrFormat("%s: %d of %d arrive, %d collide; median %.3g %s%s%s\n", label,
-                               figures.size(), count,
-                               std::ranges::count(outcomes, true, &Outcome::collided),
-                               figures.empty() ? NAN : figures[figures.size() / 2], figure,
-                               failed.empty() ? "" : "; failed: ", absl::StrJoin(failed, " "))
+  std::cout << absl::StrFormat(
+                   "%s: %d of %d arrive, %d collide, %d off the model; median %.3g %s%s%s\n", label,
+                   figures.size(), count, std::ranges::count(outcomes, true, &Outcome::collided),
+                   std::ranges::count(outcomes, true, &Outcome::off_model),
+                   figures.empty() ? NAN : figures[figures.size() / 2], figure,
+                   failed.empty() ? "" : "; failed: ", absl::StrJoin(failed, " "))
             << std::flush;
-}
-
-// Whether `touches` holds anywhere along a drive, tested five times a step.
-bool Collides(const Drive& drive, const std::function<bool(const State&)>& touches) {
-  for (size_t i = 0; i + 1 < drive.states.size(); ++i) {
-    for (int part = 1; part <= 5; ++part) {
-      if (touches(Moved(drive.states[i], drive.answers[i].action(0), drive.answers[i].action(1),
-                        0.02 * part)))
-        return true;
-    }
-  }
-  return false;
 }
 
 class BarnWorld {
@@ -73,13 +72,13 @@ class BarnWorld {
   explicit BarnWorld(const nlohmann::json& world)
       : cylinders_(world["cylinders"]), route_(world["route"]) {}
 
-  Outcome Try(const Model& model, bool known, uint64_t seed) const {
+  Outcome Try(const Model& model, bool known, bool real, uint64_t seed) const {
     v1::ComputeActionRequest request;
     request.set_seed(seed);
     for (const double value : {kStart[0], kStart[1], 1.57, 0.0, 0.0}) request.add_state(value);
     SetRoute(known ? route_ : std::vector{kStart, kGoal}, request);
     request.mutable_parameters()->insert({{"radius", 0},
-                                          {"max_speed", 2},
+                                          {"max_speed", real ? 1.0 : 2.0},
                                           {"max_accel", 2},
                                           {"max_turn_rate", 2},
                                           {"max_turn_accel", 4}});
@@ -100,13 +99,14 @@ class BarnWorld {
       (*next.mutable_maps())["office"] = map;
       return !arrived(state);
     };
-    const Drive drive = Run(model, request, {.steps = 1000, .sense = sense});
+    RealBase base = BaseFor(real, seed);
+    const Drive drive = Run(model, request, base.Driving({.steps = 1000, .sense = sense}));
     const auto touches = [&](const State& state) {
       return std::ranges::any_of(
           cylinders_, [&](Xy at) { return Distance(InRobotFrame(at, state), kBody) <= kRadius; });
     };
-    return {arrived(drive.states.back()), Collides(drive, touches),
-            0.1 * (drive.states.size() - 1)};
+    return {arrived(drive.states.back()), std::ranges::any_of(base.trace(), touches),
+            0.1 * (drive.states.size() - 1), WasOffModel(drive)};
   }
 
  private:
@@ -156,9 +156,12 @@ void Barn(const std::filesystem::path& folder, size_t stride) {
   if (worlds.empty())
     throw std::runtime_error("no worlds in " + (folder / "worlds.jsonl").string());
   const Model model = Model::Load(kScenario).value();
-  for (const bool known : {true, false}) {
-    Report(known ? "map known" : "map unknown", "s", worlds.size() / stride,
-           [&](size_t i) { return worlds[i * stride].Try(model, known, i); });
+  for (const auto& [label, known, real] : {std::tuple("ideal base, map known", true, false),
+                                           {"ideal base, map unknown", false, false},
+                                           {"real bases at 1 m/s, map unknown", false, true}}) {
+    Report(label, "s", worlds.size() / stride, [&, known = known, real = real](size_t i) {
+      return worlds[i * stride].Try(model, known, real, i);
+    });
   }
 }
 
@@ -251,7 +254,7 @@ void Routes(const std::filesystem::path& map_file, size_t count) {
   const Model model = Model::Compile(scenario).value();
   const Planner planner(scenario.maps().at("office"));
 
-  Report("planned routes", "times the length at top speed", count, [&](size_t index) {
+  const auto trial = [&](size_t index, bool real) {
     std::mt19937 random(index);
     const std::vector<Xy> route = planner.RandomRoute(random);
     v1::ComputeActionRequest request;
@@ -262,14 +265,20 @@ void Routes(const std::filesystem::path& map_file, size_t count) {
     }
     SetRoute(route, request);
     const double least_steps = Planner::Length(route) / scenario.parameters().at("max_speed") / 0.1;
-    const Drive drive = Run(model, request, {.steps = static_cast<int>(3 * least_steps) + 100});
+    RealBase base = BaseFor(real, index);
+    const Drive drive =
+        Run(model, request, base.Driving({.steps = static_cast<int>(3 * least_steps) + 100}));
     const double radius = scenario.parameters().at("radius");
     const auto touches = [&](const State& state) {
       return planner.Gap({state[0], state[1]}, radius) < radius;
     };
-    return Outcome{drive.arrived(), Collides(drive, touches),
-                   (drive.states.size() - 1) / least_steps};
-  });
+    return Outcome{drive.arrived(), std::ranges::any_of(base.trace(), touches),
+                   (drive.states.size() - 1) / least_steps, WasOffModel(drive)};
+  };
+  for (const bool real : {false, true}) {
+    Report(real ? "real bases" : "ideal base", "times the length at top speed", count,
+           [&](size_t index) { return trial(index, real); });
+  }
 }
 
 }  // namespace

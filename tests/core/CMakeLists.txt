@@ -17,7 +17,8 @@ feint_test(model_test
           scenario/laws_test.cc
           control/constraints_test.cc control/deadlines_test.cc control/draws_test.cc
           control/memory_and_terms_test.cc control/refine_test.cc
-          control/dropping_test.cc control/errors_test.cc control/slow_simulator_test.cc
+          control/dropping_test.cc control/errors_test.cc control/estimator_test.cc
+          control/slow_simulator_test.cc
           control/guided_test.cc control/known_answers_test.cc control/numerical_rules_test.cc
           control/particles_test.cc control/requests_test.cc control/scheduling_test.cc control/solvers_test.cc
           simulation/episodes_test.cc

@@ -136,6 +136,26 @@ void BlockedRoute(Case& current, Request& request) {
   }
 }
 
+void LargeEstimator(Case& current, Request& request) {
+  v1::Scenario& scenario = current.scenario;
+  const size_t states = UpTo(limits::kStates - request.state_size(), current.dice);
+  const size_t unknowns = UpTo(limits::kUncertain - 1, current.dice);
+  if (scenario.dynamics().empty() || scenario.sizes().contains("hum")) return;
+  scenario.add_state("hum");
+  scenario.clear_initial_state();
+  scenario.clear_grid();
+  (*scenario.mutable_sizes())["hum"] = states;
+  request.mutable_state()->Resize(request.state_size() + static_cast<int>(states), 0);
+  std::string& next = (*scenario.mutable_dynamics())["hum"] = "sin(hum + sum(hum))";
+  for (size_t i = 0; i < unknowns; ++i) {
+    const std::string name = absl::StrCat("bias", i);
+    (*scenario.mutable_parameters())[name] = 0;
+    (*scenario.mutable_uncertain())[name].set_stddev(0.1);
+    absl::StrAppend(&next, " + ", name);
+  }
+  (*scenario.mutable_estimator()->mutable_sensor_noise())["hum"] = "0.1";
+}
+
 struct Burden {
   const char* name;
   void (*add)(Case&, Request&);
@@ -156,6 +176,7 @@ void AddBurdens(Case& current, Request& request) {
                                        {"a body of thin boxes", ThinBody},
                                        {"eight large travels", LargeTravels},
                                        {"a new map", NewMap},
+{"a large estimator", LargeEstimator},
                                        {"a long, blocked route", BlockedRoute}};
   for (int count = current.dice.Whole(1, 3); count > 0; --count) {
     const Burden burden = current.dice.OneOf(burdens);

@@ -96,12 +96,21 @@ double WorkOfPaths(const Model& model, const Request& request) {
   return std::min(256 * step * problem->draws * (scenario.source.horizon() + 1), 2 * kMostForPaths);
 }
 
+// The filter runs only for a request with a plan.
+void FollowAnEarlierCall(const Case& current, Request& request) {
+  const absl::StatusOr<Response> earlier = current.Compile().ComputeAction(request, {1, Clock::now()});
+  if (!earlier.ok()) return;
+  request.set_plan(earlier->plan());
+  request.set_step(1);
+}
+
 void Interrupt(Case& current) {
   current.ChooseSettings();
   Request request;
   request.set_seed(1);
   *request.mutable_state() = current.scenario.initial_state();
   AddBurdens(current, request);
+  if (current.scenario.has_estimator()) FollowAnEarlierCall(current, request);
   const Model model = current.Compile();
 
   const double allowed = current.dice.OneOf({0.0, 1e7, 3e8});

@@ -49,6 +49,16 @@ def test_files_are_added_changed_renamed_and_removed(start, tmp_path):
     assert "walk" not in server.metrics().text
 
 
+def test_a_scenario_follows_the_file_that_it_extends(start, tmp_path):
+    save(tmp_path / "base.yaml", text().replace("id: walk", ""))
+    save(tmp_path / "walk.yaml", "extends: base.yaml\nid: walk")
+    server = start(scenarios=tmp_path)
+    assert list(revisions(server)) == ["walk"]
+    save(tmp_path / "base.yaml", text(goal=10).replace("id: walk", ""))
+    wait_until(lambda: goal_of(act(server)) == 10)
+    assert faults(server) == 0
+
+
 def test_only_scenario_files_at_the_top_are_read(start, tmp_path):
     (tmp_path / "deeper.yaml").mkdir()
     for name in ("README.md", ".hidden.yaml", "walk.yaml~", "deeper.yaml/inside.yaml"):

@@ -23,6 +23,9 @@ void PrintBasis(const v1::Scenario& scenario, const v1::EvaluateRequest& request
               << Count(response.samples(), "reference path") << " (seed " << response.seed()
               << ")\n";
   }
+  if (!scenario.uncertain().empty() && response.episodes() == 0)
+    std::cout
+        << "These figures take each parameter that the estimator learns to have its given value.\n";
   if (scenario.receding() && !request.has_steps()) {
     std::cout << "These figures cover one horizon of " << Count(scenario.horizon(), "step")
               << ". For a whole mission, give --steps.\n";

@@ -53,7 +53,7 @@ absl::Status Simulate(const Flags& flags) {
   std::ostringstream csv;
   WritePathsHeader(plant.scenario(), csv);
   const auto write = [&](const Episode& episode) {
-    if (!flags.paths.empty()) WritePath(episode.path, plant.scenario(), csv);
+    if (!flags.paths.empty()) WritePath(episode.log(), plant.scenario(), csv);
   };
   std::vector<Run> runs;
   for (const Actor& actor : actors) {

@@ -9,6 +9,8 @@
 
 #include "client/jobs/backend.h"
 #include "client/jobs/report/page.h"
+#include "feint/host/episodes.h"
+#include "feint/host/fit.h"
 
 namespace feint::jobs {
 
@@ -29,6 +31,7 @@ struct Events {
   std::vector<int> fallback_steps;
   std::vector<int> violating_steps;
   std::map<std::string, std::vector<double>> stage_terms;
+  std::map<std::string, std::vector<EstimateAtStep>> estimates;
 };
 
 // Episodes that are drawn together.
@@ -63,6 +66,12 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
 
 // Each named term of the stage cost over time.
 Figure TermsFigure(const std::vector<Group>& groups);
+
+// What the estimator believed of each parameter over time, beside the truth.
+Figure EstimatesFigure(const std::vector<Group>& groups);
+
+// Each logged state over time, beside the model's before and after a fit.
+Figure FitFigure(const v1::Scenario& scenario, const Fit& fit);
 
 // The log-likelihood ratio over time, with its spread.
 Figure RatioFigure(const std::vector<Group>& groups);

@@ -139,6 +139,63 @@ Figure TermsFigure(const std::vector<Group>& groups) {
   return figure;
 }
 
+Figure EstimatesFigure(const std::vector<Group>& groups) {
+  constexpr size_t kEpisodes = 3;
+  Figure figure = {.title = "Estimates over time",
+                   .caption =
+                       "What the estimator believed of each parameter, with a band of two "
+                       "standard deviations. The true value is dashed."};
+  const auto drawn = std::ranges::find_if(groups, [](const Group& group) {
+    return !group.events.empty() && !group.events[0].estimates.empty();
+  });
+  if (drawn == groups.end()) return figure;
+  std::map<std::string, std::vector<Curve>> parameters;
+  for (size_t i = 0; i < std::min(drawn->events.size(), kEpisodes); ++i) {
+    const char* color = PolicyColor(i);
+    figure.legend.push_back({"episode " + drawn->paths[i].episode(), {.color = color}});
+    for (const auto& [name, estimates] : drawn->events[i].estimates) {
+      Curve mean = {.pen = {.color = color}};
+      Curve truth = {.pen = {.color = color, .width = 1, .dashed = true}};
+      Curve band = {Points(2 * estimates.size()), {.fill = color, .fill_opacity = 0.14}, true};
+      for (size_t k = 0; k < estimates.size(); ++k) {
+        const auto step = static_cast<double>(drawn->paths[i].step() + k);
+        mean.points.push_back({step, estimates[k].mean});
+        truth.points.push_back({step, estimates[k].truth});
+        band.points[k] = {step, estimates[k].mean + 2 * estimates[k].stddev};
+        band.points.rbegin()[k] = {step, estimates[k].mean - 2 * estimates[k].stddev};
+      }
+      parameters[name].insert(parameters[name].end(), {band, truth, mean});
+    }
+  }
+  for (const auto& [name, curves] : parameters)
+    figure.charts.push_back(OverTime(name, {"step"}, {name}, curves, {kChartWidth, 180}));
+  return figure;
+}
+
+Figure FitFigure(const v1::Scenario& scenario, const Fit& fit) {
+  Figure figure = {
+      .title = "The log beside the model",
+      .caption = absl::StrCat("The longest episode. The model takes the logged actions, and is put "
+                              "back on the log every ",
+                              Count(scenario.horizon(), "step"), "."),
+      .legend = {{"logged", {.color = kReferenceColor, .width = 1}},
+                 {"as given", {.color = PolicyColor(3), .width = 1.2, .dashed = true}},
+                 {"as fitted", {.color = PolicyColor(0), .width = 1.5}}}};
+  const std::array paths = {&fit.logged, &fit.before, &fit.after};
+  for (int state = 0; state < std::min<int>(fit.states.size(), kMostCharts); ++state) {
+    std::vector<Curve> curves;
+    for (size_t i = 0; i < paths.size(); ++i) {
+      Points& points = curves.emplace_back(Curve{.pen = figure.legend[i].pen}).points;
+      double step = paths[i]->step();
+      for (const v1::Vector& row : paths[i]->states())
+        points.push_back({step++, row.values().empty() ? NAN : row.values(state)});
+    }
+    const std::string& name = fit.states[state].name;
+    figure.charts.push_back(OverTime(name, {"step"}, {name}, curves, {kChartWidth, 180}));
+  }
+  return figure;
+}
+
 Figure RatioFigure(const std::vector<Group>& groups) {
   Figure figure = {.title = "Evidence over time",
                    .caption =

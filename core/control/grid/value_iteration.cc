@@ -18,7 +18,7 @@ std::string CacheKey(const BackupPrograms& programs, const Problem& problem, int
                                     problem.replaced_surroundings(), problem.kl_weight,
                                     programs.timed ? end : 0, moving ? end - problem.origin : 0);
   for (const double parameter : problem.parameters) absl::StrAppendFormat(&key, " %a", parameter);
-  return key;
+  return problem.off_model ? key + " off model" : key;
 }
 
 void SolvePoints(const BellmanBackup& backup, const Lattice& lattice, size_t first,

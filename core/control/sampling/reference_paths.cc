@@ -88,6 +88,7 @@ ReferencePaths::LeastCosts ReferencePaths::ProveLeastCosts() const {
                                    ? Interval{uncertain.min, uncertain.max}
                                    : ranges[scenario.parameters[uncertain.index]];
   }
+  ranges[scenario.off_model] = {0, 1};
   const double end = at_.end;
   ranges[scenario.step] = {static_cast<double>(at_.step), end};
   ranges[scenario.end] = {end, end};

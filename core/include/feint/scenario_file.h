@@ -9,7 +9,8 @@
 
 namespace feint {
 
-// Reads a YAML or JSON scenario file, and inlines the ROS maps that it names.
+// Reads a YAML or JSON scenario file, with the files that it extends and the maps and arrays that
+// it names.
 //
 // Only the file's form is checked here: Model::Compile checks its meaning. A missing file is
 // NOT_FOUND, and a malformed one is INVALID_ARGUMENT, as in "robot.yaml:7: horizon: ...".

@@ -111,5 +111,27 @@ TEST(Memory, OnlyItIsTakenFromAStalePlan) {
   }
 }
 
+// The value of an expression at x = 0.
+double ValueOf(const std::string& expression) {
+  return Act(ModelWith(R"(
+horizon: 1
+precision: double
+regions:
+  things:
+    - circle: {center: [2, 0], radius: 1}
+    - {circle: {center: [0, 5], radius: 1}, velocity: [1, 0]}
+let: {same_things: things}
+stage_cost: )" + expression))
+      .expected_cost();
+}
+
+TEST(Queries, TellMovingShapesApartAndGiveTheWayRound) {
+  EXPECT_NEAR(ValueOf("clearance(same_things, x, 0)"), 1, 1e-9);
+  EXPECT_NEAR(ValueOf("moving_clearance(same_things, x, 0)"), 4, 1e-9);
+  // It heads along the tangent to the circle and its margin, or straight for a goal in sight.
+  EXPECT_NEAR(ValueOf("travel_heading(things, x, 0, 5, 1, 0.2)"), std::asin(1.2 / 2), 0.08);
+  EXPECT_NEAR(ValueOf("travel_heading(things, x, 0, 0, -3, 0.2)"), -std::acos(0), 0.05);
+}
+
 }  // namespace
 }  // namespace feint

@@ -11,7 +11,7 @@ from feint._client import Client
 from feint._connection import ClientOptions
 from feint._engine import Engine
 from feint._errors import FeintError
-from feint._jobs import Simulation
+from feint._jobs import Fit, Simulation
 from feint._requests import (
     ActionOptions,
     AuditOptions,
@@ -23,6 +23,7 @@ from feint._results import (
     ActionResponse,
     AuditEpisode,
     AuditResponse,
+    Estimate,
     EvaluatePoint,
     EvaluateResponse,
     ModelError,
@@ -49,9 +50,11 @@ __all__ = [
     "ClientOptions",
     "Engine",
     "EvaluateOptions",
+    "Estimate",
     "EvaluatePoint",
     "EvaluateResponse",
     "FeintError",
+    "Fit",
     "Map",
     "ModelError",
     "Path",

@@ -28,7 +28,7 @@ class _Robot(Generic[_ClientT]):
         # So that a wrong option fails here. Labels wait for a call, which knows the scenario.
         checked = options.copy()
         if are_labelled(checked):
-            checked["pending_actions"] = None
+            checked["pending_actions"] = checked["last_action"] = None
         action_request(scenario_id, (), **checked)
         self._client: _ClientT = client
         self._scenario_id = scenario_id
@@ -110,7 +110,7 @@ class _Robot(Generic[_ClientT]):
         for name, value in options.items():
             # Parameters and surroundings merge name by name.
             if (
-                name != "pending_actions"
+                name not in ("pending_actions", "last_action")
                 and hasattr(value, "keys")
                 and merged.get(name) is not None
             ):

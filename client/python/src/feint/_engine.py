@@ -131,12 +131,7 @@ class Engine(Service):
     def _files_in(self, folder: Any) -> list[ScenarioLike]:
         if not (_scenarios.is_file(folder) and os.path.isdir(folder)):
             return []
-        return [
-            file
-            for file in sorted(Path(folder).glob("[!.]*"))
-            if file.suffix.lower() in (".yaml", ".yml", ".json")
-            and not self._native.is_ros_map(os.fsencode(file))
-        ]
+        return list(_scenarios.files_in(self._native, folder))
 
     def _check_whole(self) -> None:
         if self._native.forks_during_calls() != self._bad_forks:

@@ -4,7 +4,7 @@ import os
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from feint import _native
 from feint._arrays import Array
 from feint._report import Reported
 from feint._requests import unsigned
-from feint._results import AuditResponse, Path, audit_response, path_result
+from feint._results import AuditResponse, Estimate, Path, audit_response, path_result
 from feint._simulator import NativeStep
 from feint.v1 import controller_pb2 as pb
 
@@ -62,15 +62,44 @@ class Simulation(Reported):
     errors: list[str]
     """Why each failed, or nothing."""
     paths: list[Path]
-    """The same episodes, each at its own length, as `audit` takes them."""
+    """The same episodes as `audit` takes them: each at its own length, and as measured."""
+    estimates: dict[str, Array]
+    """By learned parameter, of shape (episodes, calls, 3): mean, standard deviation and truth."""
     mean_cost: float
     mean_cost_standard_error: float
     mean_llr: float
     fallback_steps: int
+    off_model_steps: int
     broken_constraints: dict[str, int]
     warnings: list[str]
     seed: int
     revision: str
+
+
+class FitErrors(NamedTuple):
+    """A state's root mean square errors one step ahead."""
+
+    before: float
+    after: float
+    expected: float
+    """From the stated noise alone."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Reported):
+    """What a log says of a scenario's uncertain parameters."""
+
+    estimates: dict[str, Estimate]
+    errors: dict[str, FitErrors]
+    steps: int
+    jumps: int
+    """Steps that were left out."""
+    warnings: list[str]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The means, as a call's `parameters` takes them."""
+        return {name: estimate.mean for name, estimate in self.estimates.items()}
 
 
 def _seed(request: Any) -> None:
@@ -97,6 +126,7 @@ def simulate(
     policy: str,
     audit: bool,
     plant: Mapping[str, float],
+    noisy: bool,
 ) -> Simulation:
     if policy not in ("optimal", "reference"):
         raise ValueError(f"policy: expected 'optimal' or 'reference', got {policy!r}")
@@ -111,9 +141,9 @@ def simulate(
     job = site.job(request)
     truth = {name: float(value) for name, value in plant.items()}
     summary, outcomes = job.simulate(
-        site.step, site.send, *counts, policy == "reference", bool(audit), truth
+        site.step, site.send, *counts, policy == "reference", bool(audit), truth, bool(noisy)
     )
-    messages, arrived, errors = zip(*outcomes, strict=True)
+    messages, logs, arrived, errors, estimates = zip(*outcomes, strict=True)
     paths = [path_result(pb.Path.FromString(message)) for message in messages]
     return Simulation(
         states=_padded([path.states for path in paths]),
@@ -121,7 +151,11 @@ def simulate(
         costs=np.where([bool(error) for error in errors], np.nan, [path.cost for path in paths]),
         arrived=np.array(arrived),
         errors=list(errors),
-        paths=paths,
+        paths=[path_result(pb.Path.FromString(log)) for log in logs] if noisy else paths,
+        estimates={
+            name: _padded([np.reshape(each.get(name, ()), (-1, 3)) for each in estimates])
+            for name in sorted(set().union(*estimates))
+        },
         **summary,
     )._with_report(lambda: job.simulation_report(site.step, site.send))
 
@@ -158,20 +192,38 @@ def _csv(frame: Any) -> str:
     return str(frame.to_csv(index=False))
 
 
-def audit_log(
-    site: Site, request: pb.AuditRequest, log: Any, columns: Mapping[str, str], period: float | None
-) -> AuditResponse:
+def _read_log(job: Any, log: Any, columns: Mapping[str, str], period: float | None) -> None:
     if period is not None and not 0 < period < np.inf:
         raise ValueError(f"period: expected a positive number of seconds, got {period}")
     if not all(isinstance(name, str) for name in (*columns, *columns.values())):
         raise TypeError("columns: expected one column's name for each, as in {'q_0': 'shoulder'}")
     in_file = isinstance(log, str | os.PathLike)
     name, text = (os.fsencode(log), None) if in_file else (b"the data frame", _csv(log))
+    job.read_log(name, text, dict(columns), period)
+
+
+def audit_log(
+    site: Site, request: pb.AuditRequest, log: Any, columns: Mapping[str, str], period: float | None
+) -> AuditResponse:
     _seed(request)
     request.revision = site.model.revision()
     job = site.job(request)
-    reply = job.audit_log(
-        site.step, site.send, request.SerializeToString(), name, text, dict(columns), period
-    )
+    _read_log(job, log, columns, period)
+    reply = job.audit_log(site.step, site.send, request.SerializeToString())
     response = audit_response(pb.AuditResponse.FromString(reply))
     return response._with_report(lambda: job.audit_report(site.step, site.send))
+
+
+def fit(
+    site: Site, request: pb.AuditRequest, log: Any, columns: Mapping[str, str], period: float | None
+) -> Fit:
+    """To the log or, if that is None, to the request's paths."""
+    job = site.job(request)
+    if log is not None:
+        _read_log(job, log, columns, period)
+    estimates, errors, *rest = job.fit_log(site.step, request.SerializeToString())
+    return Fit(
+        {name: Estimate(*values) for name, values in estimates.items()},
+        {name: FitErrors(*values) for name, values in errors.items()},
+        *rest,
+    )._with_report(job.fit_report)

@@ -66,6 +66,7 @@ def are_labelled(arguments: Arguments) -> bool:
     """Whether a call needs its scenario's Layout."""
     return (
         labels_of(arguments.get("state")) is not None
+        or labels_of(arguments.get("last_action")) is not None
         or _has_labelled_rows(arguments.get("pending_actions"))
         or ("path" in arguments and _is_labelled_path(arguments["path"]))
         or ("paths" in arguments and any(map(_is_labelled_path, arguments["paths"])))
@@ -157,6 +158,7 @@ class Layout:
         """The same arguments, with no labels."""
         readers: dict[str, Callable[[str, Any], Any]] = {
             "state": self.state.vector,
+            "last_action": self.control.vector,
             "pending_actions": self.control.rows,
             "path": self._path,
             "paths": lambda name, paths: [

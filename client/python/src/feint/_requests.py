@@ -44,6 +44,8 @@ class ActionOptions(_Options, total=False):
     selection: Literal["sample", "mean", "best"] | None
     plan: bytes | None
     pending_actions: Rows | None
+    last_action: Vector | None
+    last_parameters: Mapping[str, float] | None
     return_paths: int | None
     return_probabilities: bool | None
     iterations: int | None
@@ -62,6 +64,15 @@ class EvaluateOptions(_Options, total=False):
     return_roc: bool | None
     steps: int | None
     episodes: int | None
+
+
+class FitOptions(TypedDict, total=False):
+    """What a fit may be given. `noise` replaces the estimator's sensor noise."""
+
+    parameters: Mapping[str, float] | None
+    arrays: Mapping[str, ArrayLike] | None
+    noise: Mapping[str, float] | None
+    revision: str | None
 
 
 class AuditOptions(_Options, total=False):
@@ -137,6 +148,8 @@ _CONVERTERS: dict[str, _Converter] = {
     "selection": _choice(scenario_pb2.Selection),
     "precision": _choice(scenario_pb2.Precision),
     "pending_actions": vector_messages,
+    "last_action": vector,
+    "last_parameters": _by_name(_number),
     "parameters": _by_name(_number),
     "noise": _by_name(_number),
     "regions": _by_name(region_message),
@@ -146,11 +159,16 @@ _CONVERTERS: dict[str, _Converter] = {
 }
 
 
-def _fields(options: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
-    fields = {}
-    for name, value in options.items():
+def check_options(options: Mapping[str, Any], known: Mapping[str, Any]) -> None:
+    for name in options:
         if name not in known:
             raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known))}")
+
+
+def _fields(options: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
+    check_options(options, known)
+    fields = {}
+    for name, value in options.items():
         if value is not None:
             fields[name] = _CONVERTERS[name](name, value) if name in _CONVERTERS else value
     return fields
@@ -164,6 +182,7 @@ def action_request(
     It does not know the scenario's names, so use `Agent.request` for values with labels.
     """
     warn_of_unread_labels(state, options.get("pending_actions"))
+    warn_of_unread_labels(options.get("last_action"), None)
     fields = _fields(options, ActionOptions.__annotations__)
     return pb.ComputeActionRequest(scenario_id=scenario_id, state=vector("state", state), **fields)
 

@@ -4,7 +4,7 @@ import functools
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,6 +29,13 @@ class Path:
     step: int = 0
     episode: str = ""
     cost: float = 0.0
+
+
+class Estimate(NamedTuple):
+    """What is known of a parameter."""
+
+    mean: float
+    stddev: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +72,9 @@ class ActionResponse:
     kl_divergence_standard_error: float = 0.0
     action_probabilities: Array = field(default_factory=lambda: np.zeros(0))
     fallback_action: Array = field(default_factory=lambda: np.zeros(0))
+    estimated_state: Array = field(default_factory=lambda: np.zeros(0))
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    off_model: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,6 +234,12 @@ def action_response(message: pb.ComputeActionResponse) -> ActionResponse:
         action=np.array(message.action[:]),
         action_probabilities=np.array(message.action_probabilities[:]),
         fallback_action=np.array(message.fallback_action[:]),
+        estimated_state=np.array(message.estimated_state[:]),
+        estimates={
+            name: Estimate(each.mean, each.stddev)
+            for name, each in sorted(message.estimates.items())
+        },
+        off_model=message.off_model[:],
         warnings=message.warnings[:],
         broken_constraints=message.broken_constraints[:],
         method=_short_name(scenario_pb2.Method, message.method),

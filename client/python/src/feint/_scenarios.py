@@ -31,14 +31,14 @@ def is_file(scenario: object) -> bool:
     return isinstance(scenario, os.PathLike)
 
 
-def _yaml(name: str, value: Any) -> str:
+def _yaml(name: str, value: Any, nulls: bool = False) -> str:
     """JSON, but with YAML's infinities, and with NumPy's values as Python's."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        given = ((key, item) for key, item in value.items() if item is not None)
+        given = ((key, item) for key, item in value.items() if nulls or item is not None)
         entries = (
-            f"{_yaml(name, str(key))}: {_yaml(f'{name}.{key}', item)}" for key, item in given
+            f"{_yaml(name, str(key))}: {_yaml(f'{name}.{key}', item, nulls)}" for key, item in given
         )
         return "{" + ", ".join(entries) + "}"
     if isinstance(value, list | tuple):
@@ -76,10 +76,15 @@ def _split(scenario: Mapping[str, Any]) -> RegisterScenarioRequest:
         rest["initial_state"] = states.vector("initial_state", start)
     for field in ("arrays", "maps", "regions", "routes"):
         if isinstance(entries := rest.get(field), Mapping):
-            messages = {name: _as_message(field, name, value) for name, value in entries.items()}
+            messages = {
+                name: None if value is None else _as_message(field, name, value)
+                for name, value in entries.items()
+            }
             fields[field] = {name: each for name, each in messages.items() if each is not None}
             rest[field] = {name: entries[name] for name in entries if messages[name] is None}
-    return RegisterScenarioRequest(text=_yaml("scenario", rest), scenario=fields)
+    # None leaves a key out or, over a base, removes it.
+    text = _yaml("scenario", rest, nulls=rest.get("extends") is not None)
+    return RegisterScenarioRequest(text=text, scenario=fields)
 
 
 def _unread(scenario: ScenarioLike) -> RegisterScenarioRequest:
@@ -108,6 +113,20 @@ def read(native: Any, scenario: Any) -> Any:
     for warning in source.warnings():
         warnings.warn(warning, stacklevel=3)
     return source
+
+
+def files_in(native: Any, folder: Any) -> list[Path]:
+    """A folder's scenarios. It may also hold ROS maps, and files with no id that others extend."""
+    sources = {
+        file: native.Source.read(os.fsencode(file))
+        for file in sorted(Path(folder).glob("[!.]*"))
+        if file.suffix.lower() in (".yaml", ".yml", ".json")
+        and not native.is_ros_map(os.fsencode(file))
+    }
+    bases = {
+        Path(os.fsdecode(base)).resolve() for each in sources.values() for base in each.bases()
+    }
+    return [file for file, source in sources.items() if source.id() or file.resolve() not in bases]
 
 
 @contextlib.contextmanager

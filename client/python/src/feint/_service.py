@@ -12,7 +12,7 @@ from feint._calls import Call, Result
 from feint._errors import FeintError
 from feint._labels import Arguments, Layout, Vector, are_labelled
 from feint._layouts import Layouts, revision_in, unless_outdated
-from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, WatchOptions
+from feint._requests import ActionOptions, AuditOptions, EvaluateOptions, FitOptions, WatchOptions
 from feint._results import (
     ActionResponse,
     AuditResponse,
@@ -82,20 +82,45 @@ class Service(abc.ABC):
         policy: Literal["optimal", "reference"] = "optimal",
         audit: bool = True,
         plant: Mapping[str, float] | None = None,
+        noisy: bool = False,
         timeout: float | None = None,
         **options: Unpack[ActionOptions],
     ) -> _jobs.Simulation:
         """Closed-loop episodes on the scenario's own model, as `feint simulate` runs them.
 
         They start from `state` or else `initial_state`, and take at most `steps` or else `horizon`
-        steps. Actions take effect `delay` steps late. `plant` has the true values of uncertain
-        parameters, which are otherwise drawn for each episode. Without `audit`, `mean_llr` is NaN.
-        The timeout is that of each action.
+        steps. Actions take effect `delay` steps late. `plant` has parameters of the plant that the
+        controller is not told, and `noisy` adds the estimator's sensor and process noise. Without
+        `audit`, `mean_llr` is NaN. The timeout is that of each action.
         """
         arguments = self._in_order(scenario_id, {"state": state, **options}, timeout)
         request = _requests.action_request(scenario_id, **arguments)
         site = self._site(scenario_id, request.revision, timeout)
-        return _jobs.simulate(site, request, episodes, steps, delay, policy, audit, plant or {})
+        return _jobs.simulate(
+            site, request, episodes, steps, delay, policy, audit, plant or {}, noisy
+        )
+
+    def fit(
+        self,
+        scenario_id: str,
+        paths: Iterable[Path] | _jobs.Log,
+        *,
+        columns: Mapping[str, str] | None = None,
+        period: float | None = None,
+        timeout: float | None = None,
+        **options: Unpack[FitOptions],
+    ) -> _jobs.Fit:
+        """Estimates the uncertain parameters from a log, which may be any that `audit` takes."""
+        _requests.check_options(options, FitOptions.__annotations__)
+        if _jobs.is_log(paths):
+            log, request = paths, _requests.audit_request(scenario_id, [], options)
+        elif columns or period:
+            raise TypeError("columns and period are for a CSV file or a data frame")
+        else:
+            arguments = self._in_order(scenario_id, _calls.audit_arguments(paths, options), timeout)
+            log, request = None, _calls.audit(scenario_id, arguments).request
+        site = self._site(scenario_id, request.revision, timeout)
+        return _jobs.fit(site, request, log, columns or {}, period)
 
     def evaluate(
         self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -36,18 +37,35 @@ struct EpisodeOptions {
   // Whether calls tell the controller of delayed commands, in `pending_actions`.
   bool send_pending_actions = true;
 
-  // The true values of some uncertain parameters. The others are drawn for each episode.
+  // The plant's own values of some parameters, which the controller is not told. An uncertain
+  // parameter that is not among them is drawn for each episode.
   std::map<std::string, double> plant;
+
+  // Whether the estimator's sensor noise and process noise are added.
+  bool noisy = false;
+};
+
+// What the controller believed of an uncertain parameter at one call, and what was true.
+struct EstimateAtStep {
+  double mean;
+  double stddev;
+  double truth;
 };
 
 struct Episode {
+  // As the robot would log it.
+  const v1::Path& log() const { return measured ? *measured : path; }
+
   // The actions are those in effect. The cost includes the terminal cost if `finished`.
   v1::Path path;
+
+  // With `noisy`: the same with the states as measured, and NaN for those that are not.
+  std::optional<v1::Path> measured;
 
   // The path met `stop_when` or a fixed horizon, rather than the limit on steps.
   bool finished = false;
 
-  // It finished by `stop_when`.
+  // It finished by `stop_when`: at the true state or, with an estimator, at the estimated one.
   bool arrived = false;
 
   // Sums over the calls.
@@ -63,6 +81,10 @@ struct Episode {
 
   // What each named term of the stage cost came to at each step.
   std::map<std::string, std::vector<double>> stage_terms;
+
+  // With an estimator, by parameter and step. And the steps at which the answer had `off_model`.
+  std::map<std::string, std::vector<EstimateAtStep>> estimates;
+  std::vector<int> off_model_steps;
 
   // Why the episode ended early, with the step and the state: the controller or the plant failed.
   absl::Status failure;

@@ -13,8 +13,16 @@
 
 namespace feint {
 
-// The line, from 1, of each field path in a file, such as "regions.fire[0].circle".
-using FieldLines = std::map<std::string, int>;
+// Where a value stands: in which of a scenario's files, and on which line, from 1.
+struct FileLine {
+  bool operator==(const FileLine&) const = default;
+
+  int file = 0;
+  int line = 0;
+};
+
+// By field path, such as "regions.fire[0].circle".
+using FieldLines = std::map<std::string, FileLine>;
 
 struct ScenarioSource {
   v1::Scenario scenario;
@@ -23,7 +31,13 @@ struct ScenarioSource {
   std::string name;
   FieldLines lines;
 
-  // The scenario file, then each ROS map's YAML file and image, and each file of arrays.
+  // The files that it extends, directly or not.
+  std::vector<std::filesystem::path> bases;
+
+  // File 0 is the scenario's own, and the bases follow.
+  std::string NameOf(int file) const { return file == 0 ? name : bases[file - 1].string(); }
+
+  // The scenario file, its bases, then each ROS map's YAML file and image, and each file of arrays.
   std::vector<std::filesystem::path> files;
 
   // Oddities that the reader worked around, each starting with the name of a file.
@@ -32,9 +46,6 @@ struct ScenarioSource {
   // Puts "file:line: " before an error that starts with a field path. The line is that of the
   // longest part of the path that the file has; if it has none, the prefix is "file: ".
   absl::Status Locate(const absl::Status& status) const;
-
-  // Puts the maps and arrays that the scenario names, from `folder`, into it.
-  absl::Status InlineFiles(const std::filesystem::path& folder);
 };
 
 // Reads a file as ReadScenario does. `files_tried`, if given, receives every file that was opened
@@ -42,10 +53,14 @@ struct ScenarioSource {
 absl::StatusOr<ScenarioSource> ReadScenarioSource(
     const std::filesystem::path& file, std::vector<std::filesystem::path>* files_tried = nullptr);
 
-// Reads the bytes of a scenario file called `name`. It opens no file, so `ros_map` stays as it is.
+// Reads the bytes of a scenario file called `name`. It opens no file, so `ros_map` stays as it is,
+// and `extends` is an error.
 // `most_values`, unless it is 0, replaces the limit on the values of a file.
 absl::StatusOr<ScenarioSource> ParseScenarioSource(absl::string_view bytes, std::string name,
                                                    size_t most_values = 0);
+
+// The same for text that may name files, which are found from the working directory.
+absl::StatusOr<ScenarioSource> ReadScenarioText(absl::string_view bytes, std::string name);
 
 // Whether a file is the YAML file of a ROS map that can be read.
 bool ReadsAsRosMap(const std::filesystem::path& file);

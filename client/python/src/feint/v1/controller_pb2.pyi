@@ -189,7 +189,7 @@ class BatchComputeActionsResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[BatchComputeActionsResponse.Result, _Mapping]]] = ...) -> None: ...
 
 class ComputeActionRequest(_message.Message):
-    __slots__ = ["arrays", "cvar", "draws", "iterations", "kl_weight", "knots", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "return_probabilities", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
+    __slots__ = ["arrays", "cvar", "draws", "iterations", "kl_weight", "knots", "last_action", "last_parameters", "maps", "method", "parameters", "pending_actions", "plan", "precision", "regions", "return_paths", "return_probabilities", "revision", "routes", "samples", "scenario_id", "seed", "selection", "state", "step", "target_effective_sample_size"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -197,6 +197,13 @@ class ComputeActionRequest(_message.Message):
         key: str
         value: _scenario_pb2.Array
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_scenario_pb2.Array, _Mapping]] = ...) -> None: ...
+    class LastParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     class MapsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -231,6 +238,8 @@ class ComputeActionRequest(_message.Message):
     ITERATIONS_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     KNOTS_FIELD_NUMBER: _ClassVar[int]
+    LAST_ACTION_FIELD_NUMBER: _ClassVar[int]
+    LAST_PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
@@ -255,6 +264,8 @@ class ComputeActionRequest(_message.Message):
     iterations: int
     kl_weight: float
     knots: int
+    last_action: _containers.RepeatedScalarFieldContainer[float]
+    last_parameters: _containers.ScalarMap[str, float]
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
     method: _scenario_pb2.Method
     parameters: _containers.ScalarMap[str, float]
@@ -273,10 +284,10 @@ class ComputeActionRequest(_message.Message):
     state: _containers.RepeatedScalarFieldContainer[float]
     step: int
     target_effective_sample_size: float
-    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., return_probabilities: bool = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., selection: _Optional[_Union[_scenario_pb2.Selection, str]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., plan: _Optional[bytes] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., pending_actions: _Optional[_Iterable[_Union[Vector, _Mapping]]] = ..., return_paths: _Optional[int] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., return_probabilities: bool = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., last_action: _Optional[_Iterable[float]] = ..., last_parameters: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class ComputeActionResponse(_message.Message):
-    __slots__ = ["action", "action_probabilities", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "exact", "expected_cost", "expected_cost_standard_error", "fallback_action", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
+    __slots__ = ["action", "action_probabilities", "broken_constraints", "chosen_path", "compute_seconds", "cost_terms", "effective_sample_size", "estimated_state", "estimates", "exact", "expected_cost", "expected_cost_standard_error", "fallback_action", "invalid_samples", "iterations", "kl_divergence", "kl_divergence_standard_error", "log_path_weight", "method", "off_model", "other_paths", "plan", "planned_path", "revision", "safety", "samples", "seed", "stalled", "stopped", "truncated", "value", "value_standard_error", "warnings"]
     class CostTermsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -284,6 +295,13 @@ class ComputeActionResponse(_message.Message):
         key: str
         value: float
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class EstimatesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Estimate
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
     ACTION_FIELD_NUMBER: _ClassVar[int]
     ACTION_PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
     BROKEN_CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
@@ -291,6 +309,8 @@ class ComputeActionResponse(_message.Message):
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     COST_TERMS_FIELD_NUMBER: _ClassVar[int]
     EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATED_STATE_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATES_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
@@ -301,6 +321,7 @@ class ComputeActionResponse(_message.Message):
     KL_DIVERGENCE_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     LOG_PATH_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
+    OFF_MODEL_FIELD_NUMBER: _ClassVar[int]
     OTHER_PATHS_FIELD_NUMBER: _ClassVar[int]
     PLANNED_PATH_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
@@ -321,6 +342,8 @@ class ComputeActionResponse(_message.Message):
     compute_seconds: float
     cost_terms: _containers.ScalarMap[str, float]
     effective_sample_size: float
+    estimated_state: _containers.RepeatedScalarFieldContainer[float]
+    estimates: _containers.MessageMap[str, Estimate]
     exact: bool
     expected_cost: float
     expected_cost_standard_error: float
@@ -331,6 +354,7 @@ class ComputeActionResponse(_message.Message):
     kl_divergence_standard_error: float
     log_path_weight: float
     method: _scenario_pb2.Method
+    off_model: _containers.RepeatedScalarFieldContainer[str]
     other_paths: _containers.RepeatedCompositeFieldContainer[Path]
     plan: bytes
     planned_path: Path
@@ -344,7 +368,15 @@ class ComputeActionResponse(_message.Message):
     value: float
     value_standard_error: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., action_probabilities: _Optional[_Iterable[float]] = ..., fallback_action: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, action: _Optional[_Iterable[float]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., samples: _Optional[int] = ..., effective_sample_size: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., invalid_samples: _Optional[int] = ..., exact: bool = ..., truncated: bool = ..., stopped: bool = ..., plan: _Optional[bytes] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., chosen_path: _Optional[_Union[Path, _Mapping]] = ..., other_paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., log_path_weight: _Optional[float] = ..., safety: _Optional[_Union[Safety, str]] = ..., broken_constraints: _Optional[_Iterable[str]] = ..., cost_terms: _Optional[_Mapping[str, float]] = ..., planned_path: _Optional[_Union[Path, _Mapping]] = ..., stalled: bool = ..., iterations: _Optional[int] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., action_probabilities: _Optional[_Iterable[float]] = ..., fallback_action: _Optional[_Iterable[float]] = ..., estimated_state: _Optional[_Iterable[float]] = ..., estimates: _Optional[_Mapping[str, Estimate]] = ..., off_model: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Estimate(_message.Message):
+    __slots__ = ["mean", "stddev"]
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    STDDEV_FIELD_NUMBER: _ClassVar[int]
+    mean: float
+    stddev: float
+    def __init__(self, mean: _Optional[float] = ..., stddev: _Optional[float] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ["arrays", "cvar", "draws", "episodes", "kl_budget", "kl_weights", "maps", "method", "parameters", "precision", "regions", "return_roc", "revision", "routes", "samples", "scenario_id", "seed", "significance", "state", "step", "steps"]

@@ -60,6 +60,28 @@ class Circle(_message.Message):
     radius: float
     def __init__(self, center: _Optional[_Union[Point, _Mapping]] = ..., radius: _Optional[float] = ...) -> None: ...
 
+class Estimator(_message.Message):
+    __slots__ = ["process_noise", "sensor_noise"]
+    class ProcessNoiseEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class SensorNoiseEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    PROCESS_NOISE_FIELD_NUMBER: _ClassVar[int]
+    SENSOR_NOISE_FIELD_NUMBER: _ClassVar[int]
+    process_noise: _containers.ScalarMap[str, str]
+    sensor_noise: _containers.ScalarMap[str, str]
+    def __init__(self, sensor_noise: _Optional[_Mapping[str, str]] = ..., process_noise: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
 class Expressions(_message.Message):
     __slots__ = ["values"]
     VALUES_FIELD_NUMBER: _ClassVar[int]
@@ -223,7 +245,7 @@ class Route(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ["arrays", "constraints", "control", "cvar", "derivatives", "description", "disturbances", "draws", "dynamics", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "lookahead", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs", "uncertain"]
+    __slots__ = ["arrays", "constraints", "control", "cvar", "derivatives", "description", "disturbances", "draws", "dynamics", "estimator", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "lookahead", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs", "uncertain"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -359,6 +381,7 @@ class Scenario(_message.Message):
     DISTURBANCES_FIELD_NUMBER: _ClassVar[int]
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     DYNAMICS_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATOR_FIELD_NUMBER: _ClassVar[int]
     FALLBACK_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     FUNCTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -404,6 +427,7 @@ class Scenario(_message.Message):
     disturbances: _containers.MessageMap[str, Law]
     draws: int
     dynamics: _containers.ScalarMap[str, str]
+    estimator: Estimator
     fallback: Fallback
     format: int
     functions: _containers.MessageMap[str, Function]
@@ -440,7 +464,7 @@ class Scenario(_message.Message):
     terminal_cost: str
     terminal_costs: _containers.ScalarMap[str, str]
     uncertain: _containers.MessageMap[str, Uncertainty]
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ..., lookahead: _Optional[str] = ..., uncertain: _Optional[_Mapping[str, Uncertainty]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ..., lookahead: _Optional[str] = ..., uncertain: _Optional[_Mapping[str, Uncertainty]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., estimator: _Optional[_Union[Estimator, _Mapping]] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ["box", "circle", "polygon", "velocity"]

@@ -1,0 +1,65 @@
+#include "client/jobs/fitting.h"
+
+#include <cmath>
+
+#include "client/jobs/output/progress.h"
+#include "client/jobs/report/figures.h"
+#include "core/errors/messages.h"
+#include "core/errors/status_macros.h"
+
+namespace feint::jobs {
+
+absl::StatusOr<Fit> FitLog(const Backend& backend, v1::AuditRequest request, const PathsLog& log,
+                           Scheduler* scheduler) {
+  absl::Status first_error;
+  for (const PathsLog::Episode& episode : log.episodes) {
+    first_error.Update(episode.error);
+    if (episode.error.ok()) *request.add_paths() = episode.path;
+  }
+  if (request.paths().empty()) FEINT_RETURN_IF_ERROR(first_error);
+  FEINT_ASSIGN_OR_RETURN(const Model model, backend.LocalModel());
+  Progress progress("fitting");
+  CallOptions options = progress.Options();
+  options.scheduler = scheduler;
+  FEINT_ASSIGN_OR_RETURN(Fit fit, FitParameters(model, request, options));
+  fit.warnings.insert(fit.warnings.end(), log.warnings.begin(), log.warnings.end());
+  if (!first_error.ok()) {
+    fit.warnings.push_back(
+        absl::StrCat("left out ", Count(log.episodes.size() - request.paths_size(), "episode"),
+                     "; the first: ", first_error.message()));
+  }
+  return fit;
+}
+
+Table DescribeFit(const Fit& fit) {
+  Table table = {{"parameter", "as given", "as fitted", ""}};
+  for (const Fit::Parameter& parameter : fit.parameters) {
+    table.push_back({parameter.name, WithError(parameter.prior, parameter.prior_stddev),
+                     WithError(parameter.mean, parameter.stddev), ""});
+  }
+  table.emplace_back();
+  table.push_back({"error in a step", "as given", "as fitted", "from noise alone"});
+  for (const Fit::State& state : fit.states) {
+    if (std::isnan(state.error)) continue;
+    table.push_back({state.name, Number(state.error_before), Number(state.error),
+                     Number(state.expected_error)});
+  }
+  return table;
+}
+
+std::string BasisOfFit(const Fit& fit) {
+  return absl::StrCat("From ", Count(fit.steps, "step"),
+                      fit.jumps > 0 ? ", with " + Count(fit.jumps, "jump") + " left out" : "",
+                      "; ± one standard deviation.");
+}
+
+Page FitReport(const Backend& backend, const Fit& fit) {
+  Page page("Fit", backend.scenario(), backend.request());
+  page.lead = BasisOfFit(fit);
+  page.table = DescribeFit(fit);
+  page.warnings = fit.warnings;
+  page.figures = {FitFigure(backend.scenario(), fit)};
+  return page;
+}
+
+}  // namespace feint::jobs

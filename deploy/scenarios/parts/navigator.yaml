@@ -1,0 +1,144 @@
+# What the ready bases share: where to head along a route, the way round what blocks it, and the room
+# to keep from walls, obstacles and people. Metres, radians and seconds. docs/robots.md explains it.
+#
+# A base extends this, has the states x, y and heading, and defines `squared_speed`.
+# It steers for `course` with `remaining`
+# to go, and scales its top speed by `caution`.
+receding: true
+method: refine
+# `refine` ignores `selection` and `kl_weight`. They are for a request that chooses another method,
+# and `kl_weight` also for `evaluate` and `audit`. To tune a robot, change its parameters.
+selection: mean
+
+parameters:
+  dt: 0.1  # the time between calls
+  goal_x: 0
+  goal_y: 0
+  goal_heading: .inf  # any
+  goal_tolerance: 0.2
+
+  # What the constraints keep.
+  radius: 0.22        # added to `body`
+  margin: 0.02        # from everything
+  people_margin: 0.1  # from the shapes in `people` that move
+
+  # What it costs to come nearer than some room. A person's room grows with the time ahead.
+  wall_room: 0.15
+  wall_weight: 10
+  obstacle_room: 0.3
+  obstacle_weight: 6
+  people_room: 0.3
+  people_room_growth: 0.3  # each second
+  people_growth_time: 2
+  people_weight: 20
+  people_alert: 1.5  # within this of a person, speed costs too
+  people_speed_weight: 20
+  time_weight: 1
+
+  # The route.
+  aim_ahead: 0.5         # the point on it to steer for
+  corner_tolerance: 0.3  # how near a sharp corner counts as reached
+  start_tolerance: 1     # a robot this much farther from its start than from any of it begins there
+  end_tolerance: 0.2     # the same for the goal and its end
+
+  # Detours.
+  max_offset: 0.5    # farther from the route, it makes one
+  clear_ahead: 1.5   # it does so too unless this much of the route is clear
+  rejoin_after: 0.7  # past the obstacle
+  max_detour: 5
+  no_way_length: 100  # counts for a place from which there is no way
+
+  # Off its model it slows to this share of its speed. If its pose has jumped, it holds.
+  off_model_pace: 0.35
+  max_jump: 0.5
+
+  pose_noise: 0.02
+  heading_noise: 0.01
+  pose_drift: 0.006  # in a second, besides what the motors do
+
+maps:
+  map: {resolution: 0.01, cells: [[0]], unknown: free}
+routes:
+  route: [[0, 0]]  # with one point, it takes the shortest way to the goal
+regions:
+  body: []  # in the robot's frame, with x forward
+  obstacles: []
+  people: []
+
+estimator:
+  sensor_noise: {x: pose_noise, y: pose_noise, heading: heading_noise}
+
+functions:
+  off_route: {arguments: [s, px, py], value: "hypot(route_x(route, s) - px, route_y(route, s) - py)"}
+  shortfall: {arguments: [gap, wanted], value: "max(wanted - gap, 0)^2"}
+
+sizes: {trusted_position: 2}
+memory:
+  along:
+    initial: where(off_route(0, x, y) < distance(route, x, y) + start_tolerance, 0, progress(route, x, y))
+    next: where(lost, along, reached)
+  trusted_position:
+    initial: [x, y]
+    next: where(lost, trusted_position, [x, y])
+
+let:
+  lost: at_start(off_model and norm([x, y] - trusted_position) > max_jump)
+  caution: where(lost, 0, where(off_model, off_model_pace, 1))
+
+  wall_gap: clearance(map, body, x, y, heading) - radius
+  obstacle_gap: clearance(obstacles, body, x, y, heading) - radius
+  people_gap: clearance(people, body, x, y, heading) - radius
+  walker_gap: moving_clearance(people, body, x, y, heading) - radius
+  walker_room: people_room + people_room_growth * min((t - at_start(t)) * dt, people_growth_time)
+  half_breadth: at_start(radius + max(0, -clearance(body, 0, 0)))
+
+  to_goal: hypot(goal_x - x, goal_y - y)
+  to_turn: wrap(where(goal_heading < inf, goal_heading - heading, 0))
+
+  # The route ends where it is nearest to the goal, and a lap does not end at its start.
+  finish: >-
+    at_start(where(off_route(length(route), goal_x, goal_y) < distance(route, goal_x, goal_y) + end_tolerance,
+                   length(route), progress(route, goal_x, goal_y)))
+  reached: advance(route, along, x, y, where(detour, inf, corner_tolerance))
+  route_left: max(finish - reached, 0)
+
+  # A detour is the shortest way to a target: a point at which the route is clear again, or the goal.
+  # The target and the reach move in steps, so that the way need not be solved at every call.
+  nearest: at_start(advance(route, along, x, y, inf))
+  clear_at: rejoin(route, map, obstacles, nearest, clear_ahead, half_breadth + margin)
+  blocked: min(clear_at, finish) > nearest
+  past_the_route: nearest > finish - margin and to_goal > max_offset or length(route) == 0
+  detour: at_start(blocked or past_the_route or off_route(nearest, x, y) > max_offset)
+  target: at_start(max(clear_at + rejoin_after, floor(nearest / aim_ahead) * aim_ahead + clear_ahead))
+  target_x: at_start(where(target < finish, route_x(route, target), goal_x))
+  target_y: at_start(where(target < finish, route_y(route, target), goal_y))
+  to_target: hypot(target_x - x, target_y - y)
+  reach: >-
+    at_start(where(not detour, 0, where(length(route) == 0, inf,
+                   max(max_detour, 2 * ceil(to_target / 2) + 2))))
+  way_margin: half_breadth + 2 * margin
+  way: travel(map, obstacles, x, y, target_x, target_y, way_margin, reach)
+  way_heading: travel_heading(map, obstacles, x, y, target_x, target_y, way_margin, reach)
+  shut_in: at_start(way == inf)
+
+  aim: reached + aim_ahead
+  aim_heading: >-
+    atan2(where(aim < finish, route_y(route, aim), goal_y) - y,
+          where(aim < finish, route_x(route, aim), goal_x) - x)
+  course: where(detour, way_heading, aim_heading)
+  remaining: >-
+    where(detour, where(way < max_offset, to_target, min(way, no_way_length + to_target)) + max(finish - target, 0),
+          where(aim < finish, route_left, to_goal))
+  offset: where(detour, 0, off_route(reached, x, y))
+
+constraints:
+  walls: wall_gap >= margin
+  obstacles: obstacle_gap >= margin
+  people: min(people_gap - margin, walker_gap - people_margin) >= 0
+
+stage_costs:
+  time: time_weight
+  room: >-
+    wall_weight * shortfall(wall_gap, wall_room) + obstacle_weight * shortfall(obstacle_gap, obstacle_room)
+    + people_weight * shortfall(walker_gap, walker_room)
+    + people_speed_weight * shortfall(walker_gap, people_alert) * squared_speed
