@@ -14,17 +14,21 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
+// A second difference this near to a whole turn comes from a wrapped angle.
+constexpr double kMostBend = 0.5;
+
 // One unknown, and how far it is moved each way.
 struct Probe {
   Index entry;
   double stddev;
   double up;
   double down;
+
+  double longer_side() const { return up >= down ? up : -down; }
 };
 
 // Dynamics that wrap an angle may put one side of a difference a whole turn away.
 void Unwrap(VectorXd& rise, VectorXd& fall) {
-  constexpr double kMostBend = 0.5;
   for (Index i = 0; i < rise.size(); ++i) {
     const double bend = rise[i] - fall[i];
     const double turns = bend - WithoutTurns(bend, kMostBend);
@@ -34,6 +38,21 @@ void Unwrap(VectorXd& rise, VectorXd& fall) {
       fall[i] += turns;
     }
   }
+}
+
+// The pairs of parameters whose product the straight line leaves out, such as a gain and a lag. The
+// work grows with their number, so only near neighbours are paired where there are many.
+std::vector<std::pair<Index, Index>> PairsOfParameters(const BeliefLayout& layout,
+                                                       const std::vector<Probe>& probes) {
+  constexpr Index kMostPartners = 7;
+  std::vector<std::pair<Index, Index>> pairs;
+  for (Index i = 0; i < std::ssize(probes); ++i) {
+    for (Index j = std::max<Index>(i - kMostPartners, 0); j < i; ++j) {
+      if (probes[j].entry >= layout.first_parameter && probes[i].entry < layout.size)
+        pairs.emplace_back(i, j);
+    }
+  }
+  return pairs;
 }
 
 std::span<const double> Part(const Eigen::Ref<const VectorXd>& values, Index first, Index count) {
@@ -132,7 +151,13 @@ absl::StatusOr<LinearStep> Transition::Linearise(const Belief& about) {
     }
     if (probe.up + probe.down != 0) probes.push_back(probe);
   }
-  MatrixXd points = centre.replicate(1, 2 * std::ssize(probes) + 1);
+  const auto pairs = PairsOfParameters(layout_, probes);
+  const Index first_pair = 2 * std::ssize(probes) + 1;
+  MatrixXd points = centre.replicate(1, first_pair + std::ssize(pairs));
+  for (Index k = 0; k < std::ssize(pairs); ++k) {
+    for (const Index i : {pairs[k].first, pairs[k].second})
+      points(probes[i].entry, first_pair + k) += probes[i].longer_side();
+  }
   for (Index i = 0; i < std::ssize(probes); ++i) {
     points(probes[i].entry, 2 * i + 1) += probes[i].up;
     points(probes[i].entry, 2 * i + 2) -= probes[i].down;
@@ -163,10 +188,21 @@ absl::StatusOr<LinearStep> Transition::Linearise(const Belief& about) {
     const VectorXd curvature = (rise / up - fall / down) * (2 * stddev * stddev / (up + down));
     noise += curvature * curvature.transpose() / 2;
   }
+  // The term f_ij z_i z_j has the variance (f_ij σ_i σ_j)².
+  for (Index k = 0; k < std::ssize(pairs); ++k) {
+    VectorXd twist = next.col(first_pair + k) + next.col(0);
+    double scale = 1;
+    for (const Index i : {pairs[k].first, pairs[k].second}) {
+      twist -= next.col(2 * i + (probes[i].longer_side() > 0 ? 1 : 2));
+      scale *= probes[i].stddev / probes[i].longer_side();
+    }
+    twist = scale * twist.unaryExpr([](double value) { return WithoutTurns(value, kMostBend); });
+    noise += twist * twist.transpose();
+  }
   for (Index i = 0; i < layout_.states; ++i) step.noise(i, i) += std::pow(process_noise[i], 2);
   for (Index i = 0; i < layout_.parameters; ++i)
     step.noise(moving + i, moving + i) = std::pow(scenario_.uncertain[i].drift, 2);
-  CountWork(probes.size() * moving * moving);
+  CountWork((probes.size() + pairs.size()) * moving * moving);
   return step;
 }
 

@@ -62,6 +62,8 @@ absl::Status CompileUncertainty(CompiledScenario& scenario) {
 
   Graph& graph = scenario.graph;
   scenario.constraints = graph.Substitute(scenario.constraints, to_actual);
+  Formulas& process_noise = scenario.estimator.process_noise;
+  process_noise = {graph, graph.Substitute(process_noise.roots, to_actual)};
   Nodes roots;
   for (Formulas* formulas :
        {&scenario.next_state, &scenario.next_memory, &scenario.disturbance_draws,

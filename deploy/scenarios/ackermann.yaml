@@ -22,13 +22,15 @@ parameters:
   goal_y: 24
   goal_tolerance: 2  # to the side, since a car cannot slide
   heading_tolerance: 0.15
-  corner_tolerance: 0.1  # at a cusp, and at the end
+  corner_tolerance: 0.1  # at a cusp
+  stop_tolerance: 0.04   # short of the end
   rest_speed: 0.03
 
   max_steer: 0.55
   max_steer_rate: 0.7
   cruise: 6
   max_reverse: 1.5
+  creep_speed: 0.4
   max_accel: 2
   max_braking: 4
 
@@ -37,11 +39,14 @@ parameters:
   obstacle_room: 0.5
   obstacle_weight: 20
   people_room: 1
+  slow_from: 15
+  slow_to: 2
   progress_weight: 8
   pace_weight: 30
   steering_weight: 3
   route_weight: 8
   parking_weight: 100
+  overshoot_weight: 300
   goal_heading_weight: 10
   cornering_weight: 0.05
   accel_weight: 0.02
@@ -49,8 +54,11 @@ parameters:
 
   speed_feedback: 4
   steering_gain: 5
+  wheel_tolerance: 0.3  # in reverse, it creeps while the steering is this far behind
   gentle_braking: 1.2
   preview_time: 0.25
+  corner_preview: 0.5  # as shares of the least turning radius
+  parking_preview: 0.15
   accel_spread: 2
   steer_rate_spread: 0.6
 
@@ -58,6 +66,10 @@ parameters:
   rejoin_after: 3
   max_detour: 52
   max_jump: 2
+  give_way_within: null
+  give_way_pull: null
+  slow_aside: null
+  passing_width: null
   aim_ahead: null
   max_offset: null
   no_way_length: null
@@ -101,27 +113,46 @@ let:
   obstacle_gap: gap_to(parked)
   people_gap: gap_to(people)
   walker_gap: people_gap
+  front: null
+  facing: null
+  gap_in_front: walker_gap
 
   squared_speed: speed^2
   command: [accel, steer_rate]
   first_command: 0
   gains: [speed_gain, turn_gain]
   dead_share: 0
-  dead_band_doubt: null
-  yaw_rate: speed * tan(steer) / wheelbase
+  dead_band_doubt: 0
+  output_doubt: null
+  next_steer: clamp(steer + mean_output[1] * dt, -max_steer, max_steer)
+  mean_speed: speed + mean_output[0] * dt / 2
+  yaw_rate: mean_speed * tan((steer + next_steer) / 2) / wheelbase
 
   # A car must cut a corner, and must not cut a cusp.
   at_cusp: >-
     cos(route_heading(road, along + 2 * off_route(along, x, y) + corner_tolerance)
         - route_heading(road, along)) < -0.5
-  reached: advance(road, along, x, y, where(at_cusp, corner_tolerance, inf))
+  # A plan turns back as soon as it may, so the real car may stop a little farther from it.
+  cusp_tolerance: corner_tolerance * where(t == at_start(t) and abs(speed) < creep_speed, 2, 1)
+  reached: advance(road, along, x, y, where(at_cusp, cusp_tolerance, inf))
   course: route_heading(road, reached)
   gear: where(cos(course - heading) < 0, -1, 1)
   aside: (y - route_y(road, reached)) * cos(course) - (x - route_x(road, reached)) * sin(course)
+  pull: null
   aim: null
+  shift: null
+  away: null
+  here: null
+  ahead_point: null
+  onwards: null
+  leftwards: null
+  passing_gap: null
+  swerve: null
+  to_aim: null
   aim_heading: null
   remaining: null
   offset: null
+  past_the_end: (x - route_x(road, finish)) * cos(course) + (y - route_y(road, finish)) * sin(course)
 
   # How far the road goes on in this direction, of the stretch that it takes to stop.
   sight: min(route_left, speed^2 / 2 + wheelbase / 2 + abs(speed) * response_time)
@@ -130,8 +161,9 @@ let:
      + (route_y(road, reached + sight) - route_y(road, reached)) * sin(course)) / 2
   top_speed: caution * cruise
   pace: >-
-    min(where(gear > 0, top_speed, min(top_speed, max_reverse)), 2 * route_left,
+    min(where(gear > 0, top_speed, min(top_speed, max_reverse, waits_for_wheel)), 2 * route_left,
         sqrt(2 * gentle_braking * onward + 0.1))
+  waits_for_wheel: max(creep_speed, max_reverse * (1 - abs(wheel - steer) / wheel_tolerance))
 
   # With the road blocked ahead, the car takes the shortest way to where it is clear again.
   nearest: at_start(reached)
@@ -143,7 +175,10 @@ let:
   goes_round: detour and reached < clear_at and way < inf
 
   # The turn to make within `preview`. The last stretch lines up with a goal heading.
-  preview: 0.5 * wheelbase / tan(max_steer) + (preview_time + response_time) * abs(speed)
+  turn_radius: wheelbase / tan(max_steer)
+  nears_cusp: cos(route_heading(road, reached + 3 * wheelbase) - course) < -0.5
+  parks: (gear < 0 or nears_cusp or route_left < wheelbase) and not lines_up and not goes_round
+  preview: where(parks, parking_preview, corner_preview) * turn_radius + (where(parks, 0, preview_time) + response_time) * abs(speed)
   ahead: min(reached + 2 * preview, length(road))
   turns_back: cos(route_heading(road, ahead) - course) < -0.3
   bend: >-
@@ -163,11 +198,11 @@ let:
   coming: output * lag + gains * sent * delay + [speed, steer]
 
 dynamics:
-  x: x + speed * cos(heading) * dt
-  y: y + speed * sin(heading) * dt
+  x: x + mean_speed * cos(heading + yaw_rate * dt / 2) * dt
+  y: y + mean_speed * sin(heading + yaw_rate * dt / 2) * dt
   heading: heading + yaw_rate * dt
   speed: speed + mean_output[0] * dt
-  steer: clamp(steer + mean_output[1] * dt, -max_steer, max_steer)
+  steer: next_steer
 
 estimator:
   sensor_noise: {speed: speed_noise, steer: steer_noise}
@@ -175,8 +210,8 @@ estimator:
     x: pose_drift * sqrt(dt) + side_slip * abs(speed) * dt
     y: pose_drift * sqrt(dt) + side_slip * abs(speed) * dt
     heading: pose_drift * sqrt(dt)
-    speed: speed_drift * sqrt(dt)
-    steer: steer_drift * sqrt(dt)
+    speed: speed_drift * sqrt(dt) + travel_doubt[0]
+    steer: steer_drift * sqrt(dt) + travel_doubt[1]
 
 # Left alone, the car steers for that, and takes no care.
 reference:
@@ -204,11 +239,14 @@ fallback:
 stage_costs:
   progress: progress_weight * route_left / max(cruise, 1)
   pace: pace_weight * max(abs(speed) - pace, 0)^2
-  road: steering_weight * (steer - wheel)^2 + where(goes_round, 0, route_weight * (off_line / wheelbase)^2)
+  road: >-
+    steering_weight * (steer - wheel)^2
+    + where(goes_round, 0, where(parks, parking_weight, route_weight) * (off_line / wheelbase)^2)
+  overshoot: overshoot_weight * where(route_left > 0, 0, past_the_end^2)
   heading: >-
     goal_heading_weight * (route_left < wheelbase / 2) * where(goal_heading < inf, to_turn, sin(course - heading))^2
-  cornering: cornering_weight * (speed * yaw_rate)^2
+  cornering: cornering_weight * (speed^2 * tan(steer) / wheelbase)^2
   smoothness: accel_weight * accel^2 + steer_rate_weight * steer_rate^2
 stop_when: >-
-  route_left < corner_tolerance and to_goal < goal_tolerance and abs(to_turn) < heading_tolerance
+  route_left < stop_tolerance and to_goal < goal_tolerance and abs(to_turn) < heading_tolerance
   and abs(speed) < rest_speed

@@ -95,11 +95,11 @@ dynamics:
 estimator:
   sensor_noise: {speed: speed_noise, turn_rate: turn_rate_noise}
   process_noise:
-    x: pose_drift * sqrt(dt) + dead_band_doubt[0] * (1 - left_within) * dt
-    y: pose_drift * sqrt(dt) + dead_band_doubt[0] * (1 - left_within) * dt
-    heading: pose_drift * sqrt(dt) + dead_band_doubt[1] * (1 - left_within) * dt
-    speed: speed_drift * sqrt(dt) + dead_band_doubt[0] * (1 - left_after)
-    turn_rate: speed_drift * sqrt(dt) + dead_band_doubt[1] * (1 - left_after)
+    x: pose_drift * sqrt(dt) + travel_doubt[0]
+    y: pose_drift * sqrt(dt) + travel_doubt[0]
+    heading: pose_drift * sqrt(dt) + travel_doubt[1]
+    speed: speed_drift * sqrt(dt) + output_doubt[0]
+    turn_rate: speed_drift * sqrt(dt) + output_doubt[1]
 
 # Left alone, the robot steers for the navigator's course, and takes no care.
 reference:
@@ -115,7 +115,7 @@ reference:
 # The speed limits, or as near to them as one step's acceleration can get.
 limits:
   linear:
-    - clamp(-caution * max_reverse, slowest[0], fastest[0])
+    - clamp(-min(top_speed, max_reverse), slowest[0], fastest[0])
     - clamp(top_speed, slowest[0], fastest[0])
   angular:
     - clamp(-top_turn_rate, slowest[1], fastest[1])

@@ -30,7 +30,6 @@ parameters:
   progress_weight: 2
   goal_heading_weight: 1
   route_weight: 10
-  wall_weight: 30
   obstacle_room: 0.15
   obstacle_weight: 30
   accel_weight: 0.01
@@ -60,6 +59,7 @@ memory:
     next: max(top_speed, hypot(base[0], base[1]) - 0.9 * max_accel * dt)
 
 let:
+  front: course
   squared_speed: vx^2 + vy^2
   command: [forward, left, angular]
   output: [vx, vy, turn_rate]
@@ -96,12 +96,12 @@ dynamics:
 estimator:
   sensor_noise: {vx: speed_noise, vy: speed_noise, turn_rate: turn_rate_noise}
   process_noise:
-    x: pose_drift * sqrt(dt) + norm(dead_band_doubt[:2]) * (1 - left_within) * dt
-    y: pose_drift * sqrt(dt) + norm(dead_band_doubt[:2]) * (1 - left_within) * dt
-    heading: pose_drift * sqrt(dt) + dead_band_doubt[2] * (1 - left_within) * dt
-    vx: speed_drift * sqrt(dt) + dead_band_doubt[0] * (1 - left_after)
-    vy: speed_drift * sqrt(dt) + dead_band_doubt[1] * (1 - left_after)
-    turn_rate: speed_drift * sqrt(dt) + dead_band_doubt[2] * (1 - left_after)
+    x: pose_drift * sqrt(dt) + norm(travel_doubt[:2])
+    y: pose_drift * sqrt(dt) + norm(travel_doubt[:2])
+    heading: pose_drift * sqrt(dt) + travel_doubt[2]
+    vx: speed_drift * sqrt(dt) + output_doubt[0]
+    vy: speed_drift * sqrt(dt) + output_doubt[1]
+    turn_rate: speed_drift * sqrt(dt) + output_doubt[2]
 
 # Left alone, the base follows the navigator's course, and takes no care.
 reference:

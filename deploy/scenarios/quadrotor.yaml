@@ -26,7 +26,7 @@ parameters:
   goal_x: 6
   goal_y: 2
   goal_z: 3
-  goal_tolerance: 0.2  # at 0 it hovers for ever
+  goal_tolerance: 0.2
   rest_speed: 0.3
 
   progress_weight: 2

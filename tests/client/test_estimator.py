@@ -42,6 +42,12 @@ def test_the_manuals_commands_find_the_gain(cli, ask, winch, tmp_path):
     assert feint.Engine(winch).fit("winch", log).estimates["gain"] == (gain["mean"], gain["stddev"])
 
 
+def test_a_plants_process_noise_reads_its_true_parameters(ask, winch):
+    winch.write_text(winch.read_text().replace("{speed: 0.002}", "{speed: 0.002 * gain^8}"))
+    run = ask("simulate", winch, "--steps", 200, "--plant", "gain=0.3", "--noisy", "--seed", 1)
+    assert not run["warnings"]
+
+
 def test_the_errors_of_a_fit_cover_the_truth(winch):
     engine, random = feint.Engine(winch), np.random.default_rng(1)
     covered = []
@@ -74,7 +80,9 @@ def test_the_gain_of_a_simulator_is_learned():
         return states + 0.1 * np.c_[states[:, 1], gain * force]
 
     scenario = yaml.safe_load(WINCH) | {"dynamics": None, "simulator": {"plugin": "winch"}}
-    agent = feint.Agent(feint.Engine(scenario, simulators={"winch": step}), "winch", samples=64, seed=1)
+    agent = feint.Agent(
+        feint.Engine(scenario, simulators={"winch": step}), "winch", samples=64, seed=1
+    )
     state = np.zeros((1, 2))
     for _ in range(60):
         answer = agent.act([state[0, 0], 0])

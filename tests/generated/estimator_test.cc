@@ -42,7 +42,8 @@ void DriveWithNoisySensors(Case& current) {
     squared_errors.Add(std::pow((answer->estimated_state(0) - now.state[0]) / sensor_noise, 2));
     if (robot.gain_stddev > 0) {
       const v1::Estimate& gain = answer->estimates().at("gain");
-      gain_covered.Add(std::abs(gain.mean() - now.gain) < kNinetyFivePerCent * gain.stddev() ? 1 : 0);
+      gain_covered.Add(
+          std::abs(gain.mean() - now.gain[0]) < kNinetyFivePerCent * gain.stddev() ? 1 : 0);
     }
     request.set_plan(answer->plan());
 
@@ -56,7 +57,8 @@ void DriveWithNoisySensors(Case& current) {
     for (double& value : now.state) value += process_noise * dice.Normal();
   }
   current.Record("off the model", off_model ? 1 : 0);
-  if (squared_errors.size() > 0) current.Record("squared error, over the sensor's", squared_errors.Mean());
+  if (squared_errors.size() > 0)
+    current.Record("squared error, over the sensor's", squared_errors.Mean());
   if (gain_covered.size() > 0) current.Record("the gain is covered", gain_covered.Mean());
 }
 

@@ -73,6 +73,13 @@ State Moved(const State& state, double linear, double angular, double seconds) {
           state[1] + chord * std::sin(state[2] + turn / 2), state[2] + turn, linear, angular};
 }
 
+std::map<std::string, double> NominalPlant(const Model& model) {
+  std::map<std::string, double> plant;
+  for (const auto& [name, law] : model.scenario().uncertain())
+    plant[name] = model.scenario().parameters().at(name);
+  return plant;
+}
+
 Drive Run(const Model& model, v1::ComputeActionRequest request, const DriveOptions& options) {
   Drive drive{{{request.state().begin(), request.state().end()}}};
   for (int step = 0;; ++step) {

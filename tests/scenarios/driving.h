@@ -5,6 +5,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,9 @@ double Distance(Xy point, const Box& box);
 
 // A point in the frame of a robot whose state starts with x, y and heading.
 Xy InRobotFrame(Xy point, const State& state);
+
+// For EpisodeOptions::plant: each uncertain parameter at the scenario's own value.
+std::map<std::string, double> NominalPlant(const Model& model);
 
 struct Drive {
   std::vector<State> states;

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "feint/host/episodes.h"
+#include "tests/scenarios/driving.h"
 
 namespace feint {
 namespace {
@@ -24,6 +25,8 @@ std::vector<Episode> Episodes(const Model& model, bool with_feint, int steps,
     return model.ComputeAction(request, {.threads = 1});
   };
   EpisodeOptions options = {.steps = steps};
+  // real_bases_test.cc has the robots that learn on other motors.
+  if (model.scenario().has_estimator()) options.plant = driving::NominalPlant(model);
   options.request.set_seed(1);
   std::vector<Episode> episodes;
   for (int i = 0; i < count; ++i) {
@@ -104,7 +107,7 @@ TEST(ReadyScenarios, DiffDriveCrossesTheOfficePastAPerson) {
   const Model model = Load("diff-drive");
   const v1::Map& office = model.scenario().maps().at("office");
   const auto& route = model.scenario().routes().at("route").points();
-  for (const v1::Path& path : PathsToGoal(model, 260)) {
+  for (const v1::Path& path : PathsToGoal(model, 300)) {
     EXPECT_LT(std::hypot(End(path)[0] - 10.8, End(path)[1] - 7), 0.25);
     ExpectWithin(path, 3, 0.8, 0.1);
     ExpectWithin(path, 4, 1.5, 0.4);

@@ -71,10 +71,6 @@ double MeanChangeOfTurn(const Drive& drive, size_t first) {
 
 Motors MotorsOf(int run) { return run == 0 ? kSluggish : (run == 1 ? kEager : RandomMotors(run)); }
 
-void Record(const std::string& name, double value) {
-  if (std::getenv("FEINT_SHOW") != nullptr) std::cout << name << " " << value << "\n";
-}
-
 TEST(RealBases, TakeTheCornerOfANarrowCorridor) {
   const Course corner = {
       {{0, 0}, {4, 0}, {4, 3}},
@@ -84,8 +80,6 @@ TEST(RealBases, TakeTheCornerOfANarrowCorridor) {
     SCOPED_TRACE(run);
     RealBase base(RealBase::kDiffDrive, MotorsOf(run), true, run);
     const Drive drive = driving::Run(model, DiffDriveOn(corner, run), base.Driving({.steps = 200}));
-    Record("steps", drive.states.size());
-    Record("gap", LeastGap(corner.walls, base));
     EXPECT_TRUE(drive.arrived());
     EXPECT_GT(LeastGap(corner.walls, base), 0);
     EXPECT_FALSE(WasOffModel(drive));
@@ -106,7 +100,6 @@ TEST(RealBases, SteerCalmlyOnAStraight) {
     RealBase base(RealBase::kDiffDrive, motors, true, 1);
     const Drive drive =
         driving::Run(model, DiffDriveOn({{{0, 0}, {50, 0}}}, 1), base.Driving({.steps = 200}));
-    Record("change", MeanChangeOfTurn(drive, 20));
     EXPECT_LT(MeanChangeOfTurn(drive, 20), 0.04);
   }
 }
@@ -120,7 +113,6 @@ TEST(RealBases, SteerNoLessCalmlyWithALongerHorizon) {
         MeanChangeOfTurn(driving::Run(Ready("diff-drive", horizon), DiffDriveOn(straight, 1),
                                       base.Driving({.steps = 300}, 0.05)),
                          40));
-    Record("change", changes.back());
   }
   EXPECT_LT(std::ranges::max(changes), 1.25 * changes[0] + 0.001);
 }
@@ -137,7 +129,6 @@ TEST(RealBases, NameASpeedThatIsAlwaysReportedAsZero) {
   const auto naming = std::ranges::count_if(drive.answers, [](const Answer& answer) {
     return std::ranges::count(answer.off_model(), "speed") > 0;
   });
-  Record("naming", naming);
   EXPECT_GT(naming, 25);
 }
 
@@ -155,7 +146,6 @@ TEST(RealBases, NoticeALockedWheelWithinASecond) {
     };
     const Drive drive = driving::Run(model, DiffDriveOn({{{0, 0}, {9, 0}}}, run),
                                      base.Driving({.steps = kLocked + 10, .plant = plant}));
-    Record("alarm after", FirstAlarm(drive) - kLocked);
     EXPECT_GT(FirstAlarm(drive), kLocked);
     EXPECT_LT(FirstAlarm(drive), kLocked + 10);
   }
@@ -174,7 +164,6 @@ TEST(RealBases, WarnAndKeepClearWhenCommandsAreHeldForTooLong) {
     };
     const Drive drive =
         driving::Run(model, DiffDriveOn(course, run), base.Driving({.steps = 300, .plant = plant}));
-    Record("gap", LeastGap(course.walls, base));
     EXPECT_GT(LeastGap(course.walls, base), 0) << run;
     ASSERT_TRUE(WasOffModel(drive));
     EXPECT_THAT(drive.answers[FirstAlarm(drive)].warnings(),
@@ -207,7 +196,6 @@ TEST(RealBases, HoldWhileThePoseIsOffAndThenDriveEveryRow) {
     };
     const Drive drive =
         driving::Run(model, DiffDriveOn(rows, 1), base.Driving({.steps = 600, .sense = sense}));
-    Record("steps", drive.states.size());
     EXPECT_TRUE(drive.arrived());
     for (int step = 45; step < 60; ++step) {
       EXPECT_EQ(drive.answers[step].action(0), 0);
@@ -290,9 +278,7 @@ class Crowd {
 
 TEST(RealBases, CrossACrowdWithoutRunningIntoAnyone) {
   const Model model = Ready("diff-drive");
-  const int first = std::getenv("FEINT_SHOW") ? 100 : 0;
-  double steps = 0;
-  for (int run = first; run < first + (first ? 100 : 20); ++run) {
+  for (int run = 0; run < 20; ++run) {
     Crowd crowd(run);
     RealBase base(RealBase::kDiffDrive, MotorsOf(run % 2), true, run);
     const auto sense = [&](const State& state, v1::ComputeActionRequest& request) {
@@ -304,10 +290,8 @@ TEST(RealBases, CrossACrowdWithoutRunningIntoAnyone) {
     };
     const Drive drive = driving::Run(model, DiffDriveOn({{{0, 0}, {10, 0}}}, run),
                                      base.Driving({.steps = 900, .sense = sense}));
-    steps += drive.states.size();
     EXPECT_TRUE(drive.arrived()) << run;
   }
-  Record("steps", steps / 100);
 }
 
 TEST(RealBases, OmniFollowsARouteThroughTheDoorOfAMap) {
@@ -323,7 +307,6 @@ TEST(RealBases, OmniFollowsARouteThroughTheDoorOfAMap) {
     (*request.mutable_regions())["obstacles"] = {};
     RealBase base(RealBase::kOmni, MotorsOf(run), true, run);
     const Drive drive = driving::Run(model, request, base.Driving({.steps = 200}));
-    Record("steps", drive.states.size());
     EXPECT_TRUE(drive.arrived());
     EXPECT_FALSE(WasOffModel(drive));
     EXPECT_GT(LeastGap(walls, base, 0.3), 0);
@@ -372,9 +355,6 @@ TEST(RealBases, AckermannReversesThroughAnSIntoATightBay) {
       ++reversals;
     }
     const State& end = drive.states.back();
-    Record("steps", drive.states.size());
-    Record("miss", std::hypot(end[0] - x, end[1] - y));
-    Record("angle", end[2]);
     EXPECT_TRUE(drive.arrived());
     EXPECT_FALSE(WasOffModel(drive));
     EXPECT_EQ(reversals, 1);
@@ -393,29 +373,47 @@ TEST(RealBases, AckermannPassesTheVan) {
     request.mutable_state()->Resize(5, 0);
     RealBase base(RealBase::kCar, MotorsOf(run), true, run);
     const Drive drive = driving::Run(model, request, base.Driving({.steps = 400}));
-    Record("steps", drive.states.size());
     EXPECT_TRUE(drive.arrived());
     EXPECT_FALSE(WasOffModel(drive));
     EXPECT_GT(LeastGap({{20, -2.2, 25, -0.2}}, base, 0.9), 0);
   }
 }
 
+// As `feint simulate --noisy` runs them: each episode draws its motors from the scenario's priors.
+TEST(RealBases, DoTheirOwnTasksWithNoWarning) {
+  for (const char* id : {"diff-drive", "omni", "ackermann", "quadrotor"}) {
+    const Model model = Ready(id);
+    const Policy policy = [&](const v1::ComputeActionRequest& request) {
+      return model.ComputeAction(request, {.threads = 1});
+    };
+    EpisodeOptions options = {.steps = 400, .noisy = true};
+    options.request.set_seed(2);
+    for (options.index = 0; options.index < 4; ++options.index) {
+      SCOPED_TRACE(testing::Message() << id << ", episode " << options.index);
+      const Episode episode = RunEpisode(model, policy, options).value();
+      EXPECT_TRUE(episode.arrived);
+      EXPECT_THAT(episode.broken_constraints, testing::IsEmpty());
+      EXPECT_THAT(episode.first_warnings, testing::IsEmpty());
+    }
+  }
+}
+
 TEST(RealBases, QuadrotorHoversAtItsGoalWithMoreOrLessThrust) {
-  const Model model = Ready("quadrotor");
+  v1::Scenario hovering = ReadScenario("deploy/scenarios/quadrotor.yaml").value();
+  hovering.clear_stop_when();
+  const Model model = Model::Compile(hovering).value();
   const Policy policy = [&](const v1::ComputeActionRequest& request) {
     return model.ComputeAction(request, {.threads = 1});
   };
   for (const double mass : {1 / 1.15, 1 / 0.85}) {
     EpisodeOptions options = {.steps = 200, .plant = {{"mass", mass}, {"thrust_gain", 1}}};
     options.request.set_seed(1);
-    (*options.request.mutable_parameters())["goal_tolerance"] = 0;
     const Episode episode = RunEpisode(model, policy, options).value();
     double miss = 0;
     for (int step = 150; step < 200; ++step) {
       const auto& at = episode.path.states(step).values();
       miss += std::hypot(at[0] - 6, at[1] - 2, at[2] - 3) / 50;
     }
-    Record("miss", miss);
     EXPECT_LT(miss, 0.03);
     EXPECT_THAT(episode.first_warnings, testing::IsEmpty());
   }

@@ -18,6 +18,7 @@ parameters:
   dead_band: 0
   turn_dead_band: 0
   max_delay: 0.2
+  change_noise: 0.1  # the share of a change of output that this model may miss
 uncertain:
   lag: {stddev: 0.2, min: 0, max: 0.8, drift: 0.001}
   delay: {stddev: 0.1, min: 0, max: 0.2, drift: 0.0005}
@@ -49,6 +50,11 @@ let:
   left_within: lag / dt * (1 - left_after)
   next_output: demand + left_after * (output - demand)
   mean_output: demand + left_within * (output - demand)
+
+  # For the process noise: how far the output may be off after a step, and what it adds up to in it.
+  change_doubt: change_noise * abs(next_output - output)
+  output_doubt: change_doubt + dead_band_doubt * (1 - left_after)
+  travel_doubt: (change_doubt + dead_band_doubt * (1 - left_within)) * dt
 
   response_time: delay + lag
   settling_time: delay + 4 * lag  # to within 2%

@@ -20,20 +20,29 @@ parameters:
   # What the constraints keep.
   radius: 0.22        # added to `body`
   margin: 0.02        # from everything
+  margin_time: 0.02   # more from walls, for each m/s
   people_margin: 0.1  # from the shapes in `people` that move
+  impact_weight: 1000
 
   # What it costs to come nearer than some room. A person's room grows with the time ahead.
   wall_room: 0.15
-  wall_weight: 10
+  wall_weight: 100
   obstacle_room: 0.3
   obstacle_weight: 6
   people_room: 0.3
-  people_room_growth: 0.3  # each second
+  people_room_growth: 0.22 # each second
   people_growth_time: 2
   people_weight: 20
-  people_alert: 1.5  # within this of a person, speed costs too
-  people_speed_weight: 20
+  give_way_within: 5  # this near a person, the route draws it less
+  give_way_pull: 0.25
+  passing_width: 0.8
   time_weight: 1
+
+  # People may turn at any time, so its top speed falls between two gaps, to a share of it.
+  slow_from: 2.5
+  slow_to: 0.7
+  slow_pace: 0.25
+  slow_aside: 0.3  # a person at its side counts as this much farther off
 
   # The route.
   aim_ahead: 0.5         # the point on it to steer for
@@ -83,12 +92,20 @@ memory:
 
 let:
   lost: at_start(off_model and norm([x, y] - trusted_position) > max_jump)
-  caution: where(lost, 0, where(off_model, off_model_pace, 1))
+  caution: where(lost, 0, where(off_model, off_model_pace, 1)) * courtesy
+  front: heading
+  facing: -away[0] * cos(front) - away[1] * sin(front)
+  gap_in_front: where(walker_gap < inf, walker_gap + slow_aside * (1 - facing), inf)
+  courtesy: clamp(slow_pace + (1 - slow_pace) * (gap_in_front - slow_to) / (slow_from - slow_to), slow_pace, 1)
 
   wall_gap: clearance(map, body, x, y, heading) - radius
   obstacle_gap: clearance(obstacles, body, x, y, heading) - radius
   people_gap: clearance(people, body, x, y, heading) - radius
   walker_gap: moving_clearance(people, body, x, y, heading) - radius
+  away: >-  # the direction from the nearest of them
+    where(walker_gap < inf,
+          [moving_clearance(people, body, x + 0.01, y, heading) - radius - walker_gap,
+           moving_clearance(people, body, x, y + 0.01, heading) - radius - walker_gap] / 0.01, 0)
   walker_room: people_room + people_room_growth * min((t - at_start(t)) * dt, people_growth_time)
   half_breadth: at_start(radius + max(0, -clearance(body, 0, 0)))
 
@@ -108,7 +125,7 @@ let:
   clear_at: rejoin(route, map, obstacles, nearest, clear_ahead, half_breadth + margin)
   blocked: min(clear_at, finish) > nearest
   past_the_route: nearest > finish - margin and to_goal > max_offset or length(route) == 0
-  detour: at_start(blocked or past_the_route or off_route(nearest, x, y) > max_offset)
+  detour: at_start(blocked or past_the_route or pull * off_route(nearest, x, y) > max_offset)
   target: at_start(max(clear_at + rejoin_after, floor(nearest / aim_ahead) * aim_ahead + clear_ahead))
   target_x: at_start(where(target < finish, route_x(route, target), goal_x))
   target_y: at_start(where(target < finish, route_y(route, target), goal_y))
@@ -121,24 +138,33 @@ let:
   way_heading: travel_heading(map, obstacles, x, y, target_x, target_y, way_margin, reach)
   shut_in: at_start(way == inf)
 
+  pull: at_start(where(walker_gap < give_way_within, give_way_pull, 1))
   aim: reached + aim_ahead
-  aim_heading: >-
-    atan2(where(aim < finish, route_y(route, aim), goal_y) - y,
-          where(aim < finish, route_x(route, aim), goal_x) - x)
+  here: [route_x(route, reached), route_y(route, reached)]
+  ahead_point: [route_x(route, aim), route_y(route, aim)]
+  onwards: (ahead_point - here) / aim_ahead
+  leftwards: "[-onwards[1], onwards[0]]"
+  passing_gap: sum(away * leftwards) * (walker_gap + 2 * half_breadth)
+  swerve: >-
+    where(walker_gap < give_way_within and sum(away * onwards) < 0,
+          where(passing_gap > 0, 1, -1) * max(passing_width - abs(passing_gap), 0), 0)
+  shift: (1 - pull) * ([x, y] - here) + swerve * leftwards
+  to_aim: where(aim < finish, ahead_point + shift, [goal_x, goal_y]) - [x, y]
+  aim_heading: atan2(to_aim[1], to_aim[0])
   course: where(detour, way_heading, aim_heading)
   remaining: >-
     where(detour, where(way < max_offset, to_target, min(way, no_way_length + to_target)) + max(finish - target, 0),
           where(aim < finish, route_left, to_goal))
-  offset: where(detour, 0, off_route(reached, x, y))
+  offset: where(detour, 0, pull * off_route(reached, x, y))
 
 constraints:
-  walls: wall_gap >= margin
+  walls: wall_gap >= margin + margin_time * sqrt(squared_speed)
   obstacles: obstacle_gap >= margin
-  people: min(people_gap - margin, walker_gap - people_margin) >= 0
+  # Where nothing is safe, the factor makes it better to be touched at rest than to squeeze past.
+  people: min(people_gap - margin, (walker_gap - people_margin) * (1 + impact_weight * squared_speed)) >= 0
 
 stage_costs:
   time: time_weight
   room: >-
     wall_weight * shortfall(wall_gap, wall_room) + obstacle_weight * shortfall(obstacle_gap, obstacle_room)
     + people_weight * shortfall(walker_gap, walker_room)
-    + people_speed_weight * shortfall(walker_gap, people_alert) * squared_speed
