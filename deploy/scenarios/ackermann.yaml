@@ -4,7 +4,7 @@
 extends: [parts/navigator.yaml, parts/motors.yaml]
 id: ackermann
 horizon: 30
-samples: 1024
+samples: 768
 kl_weight: 3
 
 state: [x, y, heading, speed, steer]
@@ -114,7 +114,7 @@ let:
   people_gap: gap_to(people)
   walker_gap: people_gap
   front: null
-  facing: null
+  probe: null
   gap_in_front: walker_gap
 
   squared_speed: speed^2

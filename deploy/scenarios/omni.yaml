@@ -4,7 +4,7 @@
 extends: [parts/navigator.yaml, parts/motors.yaml]
 id: omni
 horizon: 30
-samples: 1024
+samples: 768
 kl_weight: 4
 
 state: [x, y, heading, vx, vy, turn_rate]

@@ -9,7 +9,8 @@ set_target_properties(actions_bench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
 find_package(nlohmann_json CONFIG REQUIRED)
-add_executable(worlds_bench worlds.cc ../scenarios/driving.cc ../scenarios/real_base.cc)
+add_executable(worlds_bench worlds.cc ../scenarios/crowd.cc ../scenarios/driving.cc
+  ../scenarios/real_base.cc)
 feint_target(worlds_bench)
 target_link_libraries(worlds_bench PRIVATE feint nlohmann_json::nlohmann_json)
 set_target_properties(worlds_bench PROPERTIES

@@ -3,6 +3,7 @@
 //
 //   worlds_bench FOLDER [STRIDE]     the BARN worlds in FOLDER/worlds.jsonl, known and unknown
 //   worlds_bench MAP.yaml [COUNT]    planned routes between random points of a ROS map
+//   worlds_bench crowd [COUNT]       crossings of a crowd
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -17,6 +18,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "feint/scenario_file.h"
+#include "tests/scenarios/crowd.h"
 #include "tests/scenarios/real_base.h"
 
 namespace feint::driving {
@@ -281,13 +283,28 @@ void Routes(const std::filesystem::path& map_file, size_t count) {
   }
 }
 
+void Crowds(size_t count) {
+  constexpr int kFirstSeed = 1000;  // past those that the tests use
+  const Model model = Model::Load(kScenario).value();
+  Report("real bases in a crowd", "s", count, [&](size_t index) {
+    const int seed = kFirstSeed + static_cast<int>(index);
+    const auto [drive, ran_into_someone] = CrossACrowd(model, RandomMotors(seed), seed);
+    return Outcome{drive.arrived(), ran_into_someone, 0.1 * (drive.states.size() - 1),
+                   WasOffModel(drive)};
+  });
+}
+
 }  // namespace
 }  // namespace feint::driving
 
 int main(int argc, char** argv) try {
-  if (argc < 2) throw std::runtime_error("usage: worlds_bench FOLDER [STRIDE] | MAP.yaml [COUNT]");
+  if (argc < 2)
+    throw std::runtime_error(
+        "usage: worlds_bench FOLDER [STRIDE] | MAP.yaml [COUNT] | crowd [COUNT]");
   const size_t number = argc > 2 ? std::stoul(argv[2]) : 0;
-  if (std::filesystem::is_directory(argv[1])) {
+  if (std::string_view(argv[1]) == "crowd") {
+    feint::driving::Crowds(number > 0 ? number : 100);
+  } else if (std::filesystem::is_directory(argv[1])) {
     feint::driving::Barn(argv[1], std::max<size_t>(number, 1));
   } else {
     feint::driving::Routes(argv[1], number > 0 ? number : 50);

@@ -9,6 +9,7 @@
 
 #include "feint/host/episodes.h"
 #include "feint/scenario_file.h"
+#include "tests/scenarios/crowd.h"
 #include "tests/scenarios/real_base.h"
 
 namespace feint::driving {
@@ -129,7 +130,10 @@ TEST(RealBases, NameASpeedThatIsAlwaysReportedAsZero) {
   const auto naming = std::ranges::count_if(drive.answers, [](const Answer& answer) {
     return std::ranges::count(answer.off_model(), "speed") > 0;
   });
-  EXPECT_GT(naming, 25);
+  // The longest lag and the least gain nearly explain such a speed, but not that the robot moves.
+  EXPECT_GT(naming, 10);
+  for (size_t i = 10; i < drive.answers.size(); ++i)
+    EXPECT_THAT(drive.answers[i].off_model(), Contains("x")) << i;
 }
 
 TEST(RealBases, NoticeALockedWheelWithinASecond) {
@@ -214,83 +218,12 @@ TEST(RealBases, DriveAWholeLapFromJustBeforeItsStart) {
   EXPECT_LT(GreatestMiss(lap.route, base), 0.4);
 }
 
-// People who take no notice of the robot, turn every few seconds, and keep to one square.
-class Crowd {
- public:
-  static constexpr double kPersonRadius = 0.25;
-
-  explicit Crowd(int seed) : random_(seed) {
-    for (int i = 0; i < 8; ++i)
-      people_.push_back(
-          {{Between(2, 8), Between(-3, 3)}, Between(0.5, 1.2), Between(0, 2 * std::numbers::pi)});
-  }
-
-  void Walk(double seconds) {
-    for (auto& [at, speed, heading] : people_) {
-      if (Between(0, 3) < seconds) heading += Between(-1.5, 1.5);
-      if (std::abs(at[0] - 5) > 3.5 || std::abs(at[1]) > 3.5)
-        heading = std::atan2(-at[1], 5 - at[0]) + Between(-1, 1);
-      at = {at[0] + speed * std::cos(heading) * seconds,
-            at[1] + speed * std::sin(heading) * seconds};
-    }
-  }
-
-  v1::Region Seen() const {
-    v1::Region region;
-    for (const auto& [at, speed, heading] : people_) {
-      v1::Shape& shape = *region.add_shapes();
-      shape.mutable_circle()->mutable_center()->set_x(at[0]);
-      shape.mutable_circle()->mutable_center()->set_y(at[1]);
-      shape.mutable_circle()->set_radius(kPersonRadius);
-      shape.mutable_velocity()->set_x(0.1 * speed * std::cos(heading));
-      shape.mutable_velocity()->set_y(0.1 * speed * std::sin(heading));
-    }
-    return region;
-  }
-
-  // Whether the robot has come to touch someone while it moves towards them.
-  bool IsRunIntoBy(const State& robot) {
-    bool run_into = false;
-    for (size_t i = 0; i < people_.size(); ++i) {
-      const Xy seen = InRobotFrame(people_[i].at, robot);
-      const double distance = std::hypot(seen[0], seen[1]);
-      const bool touched = std::exchange(touching_[i], distance < kRadius + kPersonRadius);
-      run_into = run_into || (touching_[i] && !touched && robot[3] * seen[0] / distance > 0.1);
-    }
-    return run_into;
-  }
-
- private:
-  struct Person {
-    Xy at;
-    double speed;
-    double heading;
-  };
-
-  double Between(double low, double high) {
-    return std::uniform_real_distribution(low, high)(random_);
-  }
-
-  std::mt19937 random_;
-  std::vector<Person> people_;
-  std::array<bool, 8> touching_ = {};
-};
-
 TEST(RealBases, CrossACrowdWithoutRunningIntoAnyone) {
   const Model model = Ready("diff-drive");
   for (int run = 0; run < 20; ++run) {
-    Crowd crowd(run);
-    RealBase base(RealBase::kDiffDrive, MotorsOf(run % 2), true, run);
-    const auto sense = [&](const State& state, v1::ComputeActionRequest& request) {
-      crowd.Walk(0.1);
-      EXPECT_FALSE(crowd.IsRunIntoBy(state))
-          << "run " << run << ", step " << request.step() << " at " << state[3];
-      (*request.mutable_regions())["people"] = crowd.Seen();
-      return true;
-    };
-    const Drive drive = driving::Run(model, DiffDriveOn({{{0, 0}, {10, 0}}}, run),
-                                     base.Driving({.steps = 900, .sense = sense}));
-    EXPECT_TRUE(drive.arrived()) << run;
+    const Crossing crossing = CrossACrowd(model, MotorsOf(run % 2), run);
+    EXPECT_FALSE(crossing.ran_into_someone) << run;
+    EXPECT_TRUE(crossing.drive.arrived()) << run;
   }
 }
 

@@ -1,9 +1,8 @@
 # What the ready bases share: where to head along a route, the way round what blocks it, and the room
 # to keep from walls, obstacles and people. Metres, radians and seconds. docs/robots.md explains it.
 #
-# A base extends this, has the states x, y and heading, and defines `squared_speed`.
-# It steers for `course` with `remaining`
-# to go, and scales its top speed by `caution`.
+# A base extends this, has the states x, y and heading, and defines `squared_speed`. It steers for
+# `course` with `remaining` to go, and scales its top speed by `caution`.
 receding: true
 method: refine
 # `refine` ignores `selection` and `kl_weight`. They are for a request that chooses another method,
@@ -30,19 +29,21 @@ parameters:
   obstacle_room: 0.3
   obstacle_weight: 6
   people_room: 0.3
-  people_room_growth: 0.22 # each second
+  people_room_growth: 0.22  # each second
   people_growth_time: 2
   people_weight: 20
-  give_way_within: 5  # this near a person, the route draws it less
-  give_way_pull: 0.25
-  passing_width: 0.8
   time_weight: 1
+
+  # Near a person the route draws it less, and it steers to pass them at some width.
+  give_way_within: 5
+  give_way_pull: 0.25
+  passing_width: 0.8  # between their centres
 
   # People may turn at any time, so its top speed falls between two gaps, to a share of it.
   slow_from: 2.5
-  slow_to: 0.7
-  slow_pace: 0.25
-  slow_aside: 0.3  # a person at its side counts as this much farther off
+  slow_to: 0.25
+  slow_pace: 0.08
+  slow_aside: 0.4  # a person at its side counts as this much farther off
 
   # The route.
   aim_ahead: 0.5         # the point on it to steer for
@@ -79,6 +80,8 @@ estimator:
 
 functions:
   off_route: {arguments: [s, px, py], value: "hypot(route_x(route, s) - px, route_y(route, s) - py)"}
+  on_route: {arguments: [s], value: "[route_x(route, s), route_y(route, s)]"}
+  gap_from: {arguments: [px, py], value: "moving_clearance(people, body, px, py, heading) - radius"}
   shortfall: {arguments: [gap, wanted], value: "max(wanted - gap, 0)^2"}
 
 sizes: {trusted_position: 2}
@@ -93,19 +96,11 @@ memory:
 let:
   lost: at_start(off_model and norm([x, y] - trusted_position) > max_jump)
   caution: where(lost, 0, where(off_model, off_model_pace, 1)) * courtesy
-  front: heading
-  facing: -away[0] * cos(front) - away[1] * sin(front)
-  gap_in_front: where(walker_gap < inf, walker_gap + slow_aside * (1 - facing), inf)
-  courtesy: clamp(slow_pace + (1 - slow_pace) * (gap_in_front - slow_to) / (slow_from - slow_to), slow_pace, 1)
 
   wall_gap: clearance(map, body, x, y, heading) - radius
   obstacle_gap: clearance(obstacles, body, x, y, heading) - radius
   people_gap: clearance(people, body, x, y, heading) - radius
-  walker_gap: moving_clearance(people, body, x, y, heading) - radius
-  away: >-  # the direction from the nearest of them
-    where(walker_gap < inf,
-          [moving_clearance(people, body, x + 0.01, y, heading) - radius - walker_gap,
-           moving_clearance(people, body, x, y + 0.01, heading) - radius - walker_gap] / 0.01, 0)
+  walker_gap: gap_from(x, y)
   walker_room: people_room + people_room_growth * min((t - at_start(t)) * dt, people_growth_time)
   half_breadth: at_start(radius + max(0, -clearance(body, 0, 0)))
 
@@ -138,16 +133,24 @@ let:
   way_heading: travel_heading(map, obstacles, x, y, target_x, target_y, way_margin, reach)
   shut_in: at_start(way == inf)
 
+  # Making way. `away` points from the nearest person who moves, and `front` is where the base goes.
+  away: >-
+    where(walker_gap < inf, [gap_from(x + probe, y) - walker_gap, gap_from(x, y + probe) - walker_gap] / probe, 0)
+  probe: 0.01
+  front: heading
+  gap_in_front: walker_gap + slow_aside * (1 + sum(away * [cos(front), sin(front)]))
+  courtesy: slow_pace + (1 - slow_pace) * clamp((gap_in_front - slow_to) / (slow_from - slow_to), 0, 1)
   pull: at_start(where(walker_gap < give_way_within, give_way_pull, 1))
-  aim: reached + aim_ahead
-  here: [route_x(route, reached), route_y(route, reached)]
-  ahead_point: [route_x(route, aim), route_y(route, aim)]
   onwards: (ahead_point - here) / aim_ahead
   leftwards: "[-onwards[1], onwards[0]]"
   passing_gap: sum(away * leftwards) * (walker_gap + 2 * half_breadth)
   swerve: >-
     where(walker_gap < give_way_within and sum(away * onwards) < 0,
           where(passing_gap > 0, 1, -1) * max(passing_width - abs(passing_gap), 0), 0)
+
+  aim: reached + aim_ahead
+  here: on_route(reached)
+  ahead_point: on_route(aim)
   shift: (1 - pull) * ([x, y] - here) + swerve * leftwards
   to_aim: where(aim < finish, ahead_point + shift, [goal_x, goal_y]) - [x, y]
   aim_heading: atan2(to_aim[1], to_aim[0])
