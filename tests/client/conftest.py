@@ -27,6 +27,8 @@ def variant(tmp_path):
 
     def write(name, **changes):
         scenario = yaml.safe_load((SCENARIOS / f"{name}.yaml").read_text()) | changes
+        if "extends" in scenario:
+            scenario["extends"] = [str(SCENARIOS / part) for part in scenario["extends"]]
         kept = {key: value for key, value in scenario.items() if value is not None}
         file = tmp_path / f"{scenario['id']}.yaml"
         file.write_text(yaml.safe_dump(kept, sort_keys=False))

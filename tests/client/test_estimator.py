@@ -25,7 +25,9 @@ def honest_log(random, gain, steps=200):
     forces = random.normal(size=steps)
     speeds = np.r_[0, np.cumsum(0.1 * gain * forces + random.normal(0, 0.002, steps))[:-1]]
     positions = np.r_[0, np.cumsum(0.1 * speeds)[:-1]] + random.normal(0, 0.02, steps)
-    return pd.DataFrame({"position": positions, "speed": np.nan, "force": forces})
+    return pd.DataFrame(
+        {"step": range(steps), "position": positions, "speed": np.nan, "force": forces}
+    )
 
 
 def test_the_manuals_commands_find_the_gain(cli, ask, winch, tmp_path):
@@ -62,12 +64,12 @@ def test_a_fit_leaves_out_a_jump_and_says_when_it_learns_nothing(winch):
     log.loc[100:, "position"] += 3
     fit = engine.fit("winch", log)
     assert fit.jumps == 1 and fit.estimates["gain"].mean == pytest.approx(1.5, abs=0.05)
-    idle = pd.DataFrame({"position": np.zeros(50), "speed": 0, "force": 0})
+    idle = pd.DataFrame({"step": range(50), "position": 0, "speed": 0, "force": 0})
     assert engine.fit("winch", idle).warnings == ["the log says little about gain"]
 
 
 def test_a_fit_needs_something_to_fit(cli, tmp_path):
-    (tmp_path / "log.csv").write_text("x,u\n0,1\n1,1\n")
+    (tmp_path / "log.csv").write_text("step,x,u\n0,0,1\n1,1,1\n")
     scenario = {"id": "walk", "horizon": 2, "state": ["x"], "control": ["u"]}
     scenario |= {"dynamics": {"x": "x + u"}, "reference": {"gaussian": {"mean": 0, "stddev": 1}}}
     (tmp_path / "walk.yaml").write_text(yaml.safe_dump(scenario))

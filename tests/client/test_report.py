@@ -125,12 +125,12 @@ def test_a_reference_that_breaks_the_model_does_not_lose_the_report(cli, variant
     assert "episodes failed, and the means leave them out" in page and "<svg" in page
 
 
-def test_draws_the_body_the_fallback_and_the_terms(cli, variant, tmp_path):
+def test_draws_the_body_the_fallback_and_the_terms(cli, tmp_path):
     regions = {"body": [{"box": {"min": [-0.1, -0.1], "max": [0.1, 0.1]}}], "people": []}
     # So short a horizon sees a wall only when it is too late to brake.
-    maps = {"office": {"ros_map": str(SCENARIOS / "maps/office.yaml")}}
-    costs = {"haste": "-99 * linear + angular^2"}
-    file = variant("diff-drive", regions=regions, maps=maps, horizon=1, stage_costs=costs)
+    scenario = {"extends": str(SCENARIOS / "diff-drive.yaml"), "horizon": 1, "regions": regions}
+    scenario["stage_costs"] = {"haste": "-999 * linear + 99 * angular^2"}
+    (file := tmp_path / "hasty.yaml").write_text(json.dumps(scenario | {"id": "hasty"}))
     cli("simulate", file, "--steps", 80, "--seed", 1, "--report", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     for text in ["Outlines show the body", "the fallback acted", "Cost terms over time", ">haste<"]:

@@ -77,7 +77,8 @@ def test_every_panel_variable_and_alert_has_data(query, loaded_server):
     for instance, scenario in [(".+", ".+"), (loaded_server.metrics_address, "unicycle-patrol")]:
         for target in targets:
             promql = target["expr"].replace("$__rate_interval", "1m")
-            chosen = "omni" if "constraint" in promql and scenario != ".+" else scenario
+            of_a_base = "constraint" in promql or "off_model" in promql
+            chosen = "omni" if of_a_base and scenario != ".+" else scenario
             series = query(promql.replace("$instance", instance).replace("$scenario", chosen))
             assert series, promql
             assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) <= series[0].keys()

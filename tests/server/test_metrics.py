@@ -75,5 +75,5 @@ def test_counts_answers_to_a_robot_that_is_off_its_model(start):
     server = start()
     register(server, walk(estimator={"sensor_noise": {"x": "0.1"}}))
     assert server.metrics()("feint_off_model_total", scenario="walk", state="x") == 0
-    assert act(server, state=[100], step=1, plan=act(server, state=[0]).plan).off_model == ["x"]
+    assert act(server, state=[3], step=1, plan=act(server, state=[0]).plan).off_model == ["x"]
     assert server.metrics()("feint_off_model_total", scenario="walk", state="x") == 1

@@ -41,21 +41,26 @@ def against_the_mean() -> None:
 
 
 def worst_tenth() -> None:
-    """With constraints there are no bad episodes to mend, so here a near miss only costs."""
-    print("gusty-quadrotor, which pays for coming near a mast: 100 episodes")
+    """With constraints there are no bad episodes to mend, so here a near miss only costs.
+
+    A fine is the risk that a robot can avoid. The distance that it has yet to fly depends on its
+    mass and the wind, which it cannot.
+    """
     text = SCENARIO.read_text()
     constraints = text[text.index("constraints:") : text.index("stage_cost:")]
-    fines = "stage_costs:\n  near: 20 * (clearance(masts, x, y) < radius)\n"
-    worst = {}
-    with tempfile.TemporaryDirectory() as folder:
-        fined = Path(folder, "fined.yaml")
-        fined.write_text(text.replace(constraints, fines))
-        for cvar in (1, 0.25):
-            costs = sorted(
-                simulate(fined, "--cvar", cvar, "--seed", seed)["mean_cost"] for seed in range(100)
-            )
-            worst[cvar] = statistics.mean(costs[-10:])
-            print(
-                f"  cvar {cvar}: mean {statistics.mean(costs):.1f}, worst tenth {worst[cvar]:.1f}"
-            )
-    show("worst tenth with cvar 0.25, over that without", worst[0.25] / worst[1], "", most=1)
+    for fine in (20, 200):
+        print(f"gusty-quadrotor, fined {fine} for each step near a mast: 200 episodes")
+        fines = f"stage_costs:\n  near: {fine} * (clearance(masts, x, y) < radius)\n"
+        worst = {}
+        with tempfile.TemporaryDirectory() as folder:
+            fined = Path(folder, "fined.yaml")
+            fined.write_text(text.replace(constraints, fines))
+            for cvar in (1, 0.25):
+                costs = sorted(
+                    simulate(fined, "--cvar", cvar, "--seed", seed)["mean_cost"]
+                    for seed in range(200)
+                )
+                worst[cvar] = statistics.mean(costs[-20:])
+                mean = statistics.mean(costs)
+                print(f"  cvar {cvar}: mean {mean:.1f}, worst tenth {worst[cvar]:.1f}")
+        show("worst tenth with cvar 0.25, over that without", worst[0.25] / worst[1], "", most=1)
