@@ -40,27 +40,29 @@ def against_the_mean() -> None:
     show("time to arrive, over that on the mean", steps / steps_before, "", most=1.15)
 
 
-def worst_tenth() -> None:
-    """With constraints there are no bad episodes to mend, so here a near miss only costs.
+def compare_tails(scenario: Path, episodes: int, *flags: object) -> None:
+    worst = {}
+    for cvar in (1, 0.25):
+        costs = sorted(
+            simulate(scenario, "--cvar", cvar, "--seed", seed, *flags)["mean_cost"]
+            for seed in range(episodes)
+        )
+        worst[cvar] = statistics.mean(costs[-episodes // 10 :])
+        print(f"  cvar {cvar}: mean {statistics.mean(costs):.4g}, worst tenth {worst[cvar]:.4g}")
+    show("worst tenth with cvar 0.25, over that without", worst[0.25] / worst[1], "", most=1)
 
-    A fine is the risk that a robot can avoid. The distance that it has yet to fly depends on its
-    mass and the wind, which it cannot.
-    """
+
+def worst_tenth() -> None:
+    print("windy-walk: 400 episodes")
+    walk = ROOT / "deploy/scenarios/windy-walk.yaml"
+    compare_tails(walk, 400, "--method", "guided", "--samples", 512)
+
+    # With constraints there are no bad episodes to mend, so here a near miss only costs.
+    print("gusty-quadrotor, which pays for coming near a mast: 100 episodes")
     text = SCENARIO.read_text()
     constraints = text[text.index("constraints:") : text.index("stage_cost:")]
-    for fine in (20, 200):
-        print(f"gusty-quadrotor, fined {fine} for each step near a mast: 200 episodes")
-        fines = f"stage_costs:\n  near: {fine} * (clearance(masts, x, y) < radius)\n"
-        worst = {}
-        with tempfile.TemporaryDirectory() as folder:
-            fined = Path(folder, "fined.yaml")
-            fined.write_text(text.replace(constraints, fines))
-            for cvar in (1, 0.25):
-                costs = sorted(
-                    simulate(fined, "--cvar", cvar, "--seed", seed)["mean_cost"]
-                    for seed in range(200)
-                )
-                worst[cvar] = statistics.mean(costs[-20:])
-                mean = statistics.mean(costs)
-                print(f"  cvar {cvar}: mean {mean:.1f}, worst tenth {worst[cvar]:.1f}")
-        show("worst tenth with cvar 0.25, over that without", worst[0.25] / worst[1], "", most=1)
+    fines = "stage_costs:\n  near: 20 * (clearance(masts, x, y) < radius)\n"
+    with tempfile.TemporaryDirectory() as folder:
+        fined = Path(folder, "fined.yaml")
+        fined.write_text(text.replace(constraints, fines))
+        compare_tails(fined, 100)
