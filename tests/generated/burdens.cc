@@ -176,7 +176,7 @@ void AddBurdens(Case& current, Request& request) {
                                        {"a body of thin boxes", ThinBody},
                                        {"eight large travels", LargeTravels},
                                        {"a new map", NewMap},
-{"a large estimator", LargeEstimator},
+                                       {"a large estimator", LargeEstimator},
                                        {"a long, blocked route", BlockedRoute}};
   for (int count = current.dice.Whole(1, 3); count > 0; --count) {
     const Burden burden = current.dice.OneOf(burdens);

@@ -98,7 +98,8 @@ double WorkOfPaths(const Model& model, const Request& request) {
 
 // The filter runs only for a request with a plan.
 void FollowAnEarlierCall(const Case& current, Request& request) {
-  const absl::StatusOr<Response> earlier = current.Compile().ComputeAction(request, {1, Clock::now()});
+  const absl::StatusOr<Response> earlier =
+      current.Compile().ComputeAction(request, {1, Clock::now()});
   if (!earlier.ok()) return;
   request.set_plan(earlier->plan());
   request.set_step(1);

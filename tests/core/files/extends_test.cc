@@ -39,7 +39,8 @@ TEST(Extends, ReadsABaseHoweverItWasSaved) {
 TEST(Extends, FindsAMapBesideTheFileThatNamesIt) {
   const TemporaryFolder folder;
   const auto file = folder.Write(
-      "s.yaml", "extends: " + std::filesystem::absolute("deploy/scenarios/diff-drive.yaml").string());
+      "s.yaml",
+      "extends: " + std::filesystem::absolute("deploy/scenarios/diff-drive.yaml").string());
   EXPECT_GT(ReadScenario(file).value().maps().at("office").width(), 100);
 }
 
@@ -64,7 +65,8 @@ TEST(Extends, RefusesTooLongAChain) {
   const TemporaryFolder folder;
   folder.Write("0.yaml", kBase);
   for (size_t i = 1; i <= limits::kBaseFiles + 1; ++i) {
-    const auto file = folder.Write(absl::StrCat(i, ".yaml"), absl::StrCat("extends: ", i - 1, ".yaml"));
+    const auto file =
+        folder.Write(absl::StrCat(i, ".yaml"), absl::StrCat("extends: ", i - 1, ".yaml"));
     EXPECT_EQ(ReadScenario(file).ok(), i <= limits::kBaseFiles);
   }
 }
