@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 import functools
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from feint import _calls, _jobs, _requests
 from feint._calls import Call, Result
@@ -112,12 +112,13 @@ class Service(abc.ABC):
     ) -> _jobs.Fit:
         """Estimates the uncertain parameters from a log, which may be any that `audit` takes."""
         _requests.check_options(options, FitOptions.__annotations__)
+        audit = cast(AuditOptions, options)
         if _jobs.is_log(paths):
-            log, request = paths, _requests.audit_request(scenario_id, [], options)
+            log, request = paths, _requests.audit_request(scenario_id, [], audit)
         elif columns or period:
             raise TypeError("columns and period are for a CSV file or a data frame")
         else:
-            arguments = self._in_order(scenario_id, _calls.audit_arguments(paths, options), timeout)
+            arguments = self._in_order(scenario_id, _calls.audit_arguments(paths, audit), timeout)
             log, request = None, _calls.audit(scenario_id, arguments).request
         site = self._site(scenario_id, request.revision, timeout)
         return _jobs.fit(site, request, log, columns or {}, period)
