@@ -2,12 +2,30 @@
 
 #include <cmath>
 
+#include "absl/strings/str_format.h"
 #include "client/jobs/output/progress.h"
 #include "client/jobs/report/figures.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 
 namespace feint::jobs {
+namespace {
+
+// A wrong step goes straight into the gains and rates that are fitted.
+std::optional<std::string> DoubtOfPeriod(const v1::Scenario& scenario,
+                                         const v1::AuditRequest& request, const PathsLog& log) {
+  constexpr double kTolerance = 0.01;
+  if (!log.step_seconds || !scenario.parameters().contains("dt")) return std::nullopt;
+  const double dt =
+      (request.parameters().contains("dt") ? request.parameters() : scenario.parameters()).at("dt");
+  if (std::abs(*log.step_seconds - dt) <= kTolerance * dt) return std::nullopt;
+  return absl::StrFormat(
+      "the log's steps take %.4g s, but dt is %g; if that is in seconds, the estimates are wrong "
+      "until you set dt=%.4g",
+      *log.step_seconds, dt, *log.step_seconds);
+}
+
+}  // namespace
 
 absl::StatusOr<Fit> FitLog(const Backend& backend, v1::AuditRequest request, const PathsLog& log,
                            Scheduler* scheduler) {
@@ -23,6 +41,8 @@ absl::StatusOr<Fit> FitLog(const Backend& backend, v1::AuditRequest request, con
   options.scheduler = scheduler;
   FEINT_ASSIGN_OR_RETURN(Fit fit, FitParameters(model, request, options));
   fit.warnings.insert(fit.warnings.end(), log.warnings.begin(), log.warnings.end());
+  if (std::optional<std::string> doubt = DoubtOfPeriod(model.scenario(), request, log))
+    fit.warnings.push_back(*std::move(doubt));
   if (!first_error.ok()) {
     fit.warnings.push_back(
         absl::StrCat("left out ", Count(log.episodes.size() - request.paths_size(), "episode"),

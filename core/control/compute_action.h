@@ -8,9 +8,8 @@ namespace feint {
 
 // Everything about an action that is the same for all methods: it checks the request, rolls the
 // state through the pending actions, carries the memory in the plan, and checks the answer.
-// `problem` is the request's. If it was prepared in haste, the answer is the fallback's action.
-absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& problem,
-                                                      const Solvers& solvers,
+// `given` is the request's. If it was prepared in haste, the answer is the fallback's action.
+absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& given, const Solvers& solvers,
                                                       const v1::ComputeActionRequest& request,
                                                       Executor& executor);
 

@@ -88,8 +88,9 @@ class Tracker {
     from_ = {step, then_.EndFrom(step), ToVector(last_.state()), ToVector(last_.memory())};
     if (!corrected() && !scenario_.estimator.reads_call_start) return absl::OkStatus();
     absl::StatusOr<TimedState> started = then_.Restart(*std::exchange(from_, std::nullopt));
-    if (started.ok()) from_ = *std::move(started);
-    return absl::IsFailedPrecondition(started.status()) ? absl::OkStatus() : started.status();
+    if (absl::IsFailedPrecondition(started.status())) return absl::OkStatus();
+    FEINT_ASSIGN_OR_RETURN(from_, std::move(started));
+    return absl::OkStatus();
   }
 
   bool TooSlowForHaste() const {

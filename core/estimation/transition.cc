@@ -40,17 +40,24 @@ void Unwrap(VectorXd& rise, VectorXd& fall) {
   }
 }
 
-// The pairs of parameters whose product the straight line leaves out, such as a gain and a lag. The
-// work grows with their number, so only near neighbours are paired where there are many.
-std::vector<std::pair<Index, Index>> PairsOfParameters(const BeliefLayout& layout,
-                                                       const std::vector<Probe>& probes) {
+// The pairs of probes whose product the straight line leaves out, such as a gain and a lag. They
+// are of the entries that no sensor pins down. The work grows with their number, so only near
+// neighbours are paired where there are many.
+std::vector<std::pair<Index, Index>> LoosePairs(const BeliefLayout& layout,
+                                                const std::vector<Probe>& probes,
+                                                const std::vector<double>& sensor_noise) {
   constexpr Index kMostPartners = 7;
-  std::vector<std::pair<Index, Index>> pairs;
+  std::vector<Index> loose;
   for (Index i = 0; i < std::ssize(probes); ++i) {
-    for (Index j = std::max<Index>(i - kMostPartners, 0); j < i; ++j) {
-      if (probes[j].entry >= layout.first_parameter && probes[i].entry < layout.size)
-        pairs.emplace_back(i, j);
-    }
+    const Index entry = probes[i].entry;
+    if (entry < layout.states ? std::isinf(sensor_noise[entry])
+                              : entry >= layout.first_parameter && entry < layout.size)
+      loose.push_back(i);
+  }
+  std::vector<std::pair<Index, Index>> pairs;
+  for (Index i = 0; i < std::ssize(loose); ++i) {
+    for (Index j = std::max<Index>(i - kMostPartners, 0); j < i; ++j)
+      pairs.emplace_back(loose[i], loose[j]);
   }
   return pairs;
 }
@@ -151,7 +158,7 @@ absl::StatusOr<LinearStep> Transition::Linearise(const Belief& about) {
     }
     if (probe.up + probe.down != 0) probes.push_back(probe);
   }
-  const auto pairs = PairsOfParameters(layout_, probes);
+  const auto pairs = LoosePairs(layout_, probes, formulas.sensor_noise.Evaluate(evaluator_));
   const Index first_pair = 2 * std::ssize(probes) + 1;
   MatrixXd points = centre.replicate(1, first_pair + std::ssize(pairs));
   for (Index k = 0; k < std::ssize(pairs); ++k) {

@@ -5,6 +5,7 @@
 #include <set>
 #include <span>
 
+#include "absl/strings/ascii.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/files/limits.h"
@@ -35,6 +36,17 @@ void EraseEntries(const std::set<size_t>& indices, YamlNode& mapping) {
   mapping.items.resize(kept);
 }
 
+// The names in a document's values, which include all that its expressions read.
+void CollectWords(const YamlNode& node, std::set<std::string>& words) {
+  const auto in_name = [](char c) { return absl::ascii_isalnum(c) || c == '_'; };
+  for (auto next = node.text.begin(); next != node.text.end();) {
+    const auto first = std::find_if(next, node.text.end(), in_name);
+    next = std::find_if_not(first, node.text.end(), in_name);
+    words.emplace(first, next);
+  }
+  for (const YamlNode& item : node.items) CollectWords(item, words);
+}
+
 class Extender {
  public:
   explicit Extender(ScenarioSource& source) : source_(source) {}
@@ -43,12 +55,60 @@ class Extender {
     values_ = MarkFile(root, 0);
     if (!source_.files.empty()) open_.push_back(Canonical(source_.files[0]));
     FEINT_RETURN_IF_ERROR(Collect(std::move(root), folder));
-    for (size_t i = 1; i < layers_.size(); ++i)
+    std::vector<Addition> additions;
+    for (size_t i = 1; i < layers_.size(); ++i) {
+      if (i + 1 == layers_.size()) additions = AdditionsOf(layers_[i], layers_[0]);
       FEINT_RETURN_IF_ERROR(Merge(std::move(layers_[i]), "", layers_[0]));
+    }
+    FEINT_RETURN_IF_ERROR(CheckThatAllAreRead(additions, layers_[0]));
     return std::move(layers_[0]);
   }
 
  private:
+  // A name that the scenario's own file declares, and its bases do not.
+  struct Addition {
+    std::string section;
+    YamlNode key;
+  };
+
+  static std::vector<Addition> AdditionsOf(const YamlNode& own, const YamlNode& base) {
+    std::vector<Addition> additions;
+    for (const char* section : {"parameters", "regions", "routes", "maps"}) {
+      const YamlNode* added = own.Find(section);
+      const YamlNode* known = base.Find(section);
+      if (added == nullptr || known == nullptr) continue;
+      std::set<absl::string_view> names;
+      for (const YamlNode& key : known->keys) names.insert(key.text);
+      for (const YamlNode& key : added->keys) {
+        if (!names.contains(key.text)) additions.push_back({section, key});
+      }
+    }
+    return additions;
+  }
+
+  // Otherwise a misspelt `radius` would leave the base's in force, in silence.
+  absl::Status CheckThatAllAreRead(const std::vector<Addition>& additions,
+                                   const YamlNode& whole) const {
+    std::set<std::string> read = {"dt"};  // the readers of logs take it for the period
+    for (size_t i = 0; i < whole.keys.size(); ++i) {
+      if (whole.keys[i].text != "maps") CollectWords(whole.items[i], read);  // it names files
+    }
+    if (const YamlNode* uncertain = whole.Find("uncertain")) {
+      for (const YamlNode& key : uncertain->keys) read.insert(key.text);  // a simulator gets them
+    }
+    for (const auto& [section, key] : additions) {
+      if (read.contains(key.text)) continue;
+      std::vector<std::string> known;
+      for (const YamlNode& other : whole.Find(section)->keys) {
+        if (read.contains(other.text)) known.push_back(other.text);
+      }
+      return Error(key, Keyed(section, key.text),
+                   ": no extended file has this name, and nothing reads it",
+                   Suggestion(key.text, known));
+    }
+    return absl::OkStatus();
+  }
+
   static fs::path Canonical(const fs::path& file) {
     std::error_code ignored;  // reading the file will say what is wrong
     return fs::weakly_canonical(file, ignored);

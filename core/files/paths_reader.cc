@@ -55,8 +55,9 @@ std::vector<EpisodeRows> GroupByRestarts(std::vector<PathsRow> rows, bool timed)
   return episodes;
 }
 
-absl::Status CountSteps(std::vector<EpisodeRows>& episodes, const v1::Scenario& scenario,
-                        const PathsOptions& options) {
+// Returns the mean length of a step, over what was expected.
+absl::StatusOr<double> CountSteps(std::vector<EpisodeRows>& episodes, const v1::Scenario& scenario,
+                                  const PathsOptions& options) {
   std::vector<double> gaps;
   for (const EpisodeRows& episode : episodes) {
     for (size_t i = 1; i < episode.rows.size(); ++i) {
@@ -65,11 +66,16 @@ absl::Status CountSteps(std::vector<EpisodeRows>& episodes, const v1::Scenario& 
     }
   }
   FEINT_ASSIGN_OR_RETURN(const double period, PeriodOf(std::move(gaps), scenario, options));
+  double time = 0;
+  double steps = 0;
   for (EpisodeRows& episode : episodes) {
+    if (episode.rows.empty()) continue;
+    time += episode.rows.back().clock - episode.rows.front().clock;
     StepClock clock(period);
     for (PathsRow& row : episode.rows) row.clock = clock.StepAt(row.clock);
+    steps += episode.rows.back().clock;
   }
-  return absl::OkStatus();
+  return steps > 0 ? time / steps / period : 1;
 }
 
 // `room` is how many more states the file may have, with its gaps.
@@ -115,10 +121,14 @@ absl::StatusOr<PathsLog> ParsePaths(absl::string_view bytes, absl::string_view n
       labelled ? GroupByLabel(std::move(rows)) : GroupByRestarts(std::move(rows), header.timed);
   for (EpisodeRows& episode : episodes)
     std::ranges::stable_sort(episode.rows, {}, &PathsRow::clock);
-  if (header.timed)
-    FEINT_RETURN_IF_ERROR(WithContext(name, CountSteps(episodes, scenario, options)));
-
   PathsLog log{.warnings = header.warnings};
+  if (header.timed) {
+    const absl::StatusOr<double> pace = CountSteps(episodes, scenario, options);
+    FEINT_RETURN_IF_ERROR(WithContext(name, pace.status()));
+    if (const std::optional<double> stated = StatedPeriod(scenario, options))
+      log.step_seconds = *pace * *stated;
+  }
+
   size_t room = limits::kAuditedStates;
   const char* hint =
       labelled ? ""

@@ -29,15 +29,21 @@ double UsualGap(std::vector<double> gaps) {
 
 }  // namespace
 
+std::optional<double> StatedPeriod(const v1::Scenario& scenario, const PathsOptions& options) {
+  const auto dt = scenario.parameters().find("dt");
+  const double seconds =
+      options.period.value_or(dt != scenario.parameters().end() ? dt->second : 0);
+  return seconds > 0 && std::isfinite(seconds) ? std::optional(seconds) : std::nullopt;
+}
+
 absl::StatusOr<double> PeriodOf(std::vector<double> gaps, const v1::Scenario& scenario,
                                 const PathsOptions& options) {
   if (gaps.empty()) return 1;
   const bool few = gaps.size() < 8;
   const double usual = UsualGap(std::move(gaps));
-  const auto dt = scenario.parameters().find("dt");
-  const double seconds =
-      options.period.value_or(dt != scenario.parameters().end() ? dt->second : 0);
-  if (!(seconds > 0 && std::isfinite(seconds))) return usual;
+  const std::optional<double> stated = StatedPeriod(scenario, options);
+  if (!stated) return usual;
+  const double seconds = *stated;
   const double unit =
       std::pow(1000, std::clamp(std::round(std::log10(usual / seconds) / 3), 0.0, 3.0));
   const double ratio = usual / unit / seconds;
@@ -49,8 +55,8 @@ absl::StatusOr<double> PeriodOf(std::vector<double> gaps, const v1::Scenario& sc
     return seconds * unit;
   return FieldError(
       "time",
-      absl::StrFormat("the rows are %.3g s apart, but the scenario's dt is %g; say how long a "
-                      "step takes with --period SECONDS",
+      absl::StrFormat("the rows are %.3g s apart, but the scenario's dt is %g; change that with "
+                      "--set dt=SECONDS, or say how long a step takes with --period SECONDS",
                       usual / unit, seconds));
 }
 

@@ -9,6 +9,9 @@
 
 namespace feint {
 
+// The seconds that a step should take, if the options or the scenario say.
+std::optional<double> StatedPeriod(const v1::Scenario& scenario, const PathsOptions& options);
+
 // The period of a step in the unit of a time column, which may be s, ms, µs or ns, from the
 // positive gaps between its rows. It is an error if those do not fit the scenario's `dt`.
 absl::StatusOr<double> PeriodOf(std::vector<double> gaps, const v1::Scenario& scenario,

@@ -35,6 +35,8 @@ parameters:
   accel_weight: 0.01
   turn_accel_weight: 0.002
 
+  slow_pace: 0.3  # it needs some speed to step aside
+
   steering_gain: 3
   cruise_share: 0.9    # of the top speed, in the reference
   braking_share: 0.75  # of the greatest deceleration
@@ -56,7 +58,7 @@ memory:
   last_angular: {initial: turn_rate, next: angular}
   allowed_speed:  # when the top speed drops, this comes down nearly as fast as the base can brake
     initial: max_speed
-    next: max(top_speed, hypot(base[0], base[1]) - 0.9 * max_accel * dt)
+    next: max(confidence * max_speed, hypot(base[0], base[1]) - 0.9 * max_accel * dt)
 
 let:
   front: course

@@ -68,6 +68,16 @@ def test_a_fit_leaves_out_a_jump_and_says_when_it_learns_nothing(winch):
     assert engine.fit("winch", idle).warnings == ["the log says little about gain"]
 
 
+def test_a_fit_says_when_the_logs_steps_are_not_the_scenarios(winch):
+    engine, log = feint.Engine(winch), honest_log(np.random.default_rng(3), 1.5)
+    steps = log.pop("step")
+    assert not engine.fit("winch", log.assign(time=0.1 * steps)).warnings
+    slow = log.assign(time=0.103 * steps)
+    assert "dt=0.103" in engine.fit("winch", slow).warnings[0]
+    assert not engine.fit("winch", slow, parameters={"dt": 0.103}).warnings
+    assert "dt=0.05" in engine.fit("winch", log.assign(time=0.05 * steps), period=0.05).warnings[0]
+
+
 def test_a_fit_needs_something_to_fit(cli, tmp_path):
     (tmp_path / "log.csv").write_text("step,x,u\n0,0,1\n1,1,1\n")
     scenario = {"id": "walk", "horizon": 2, "state": ["x"], "control": ["u"]}

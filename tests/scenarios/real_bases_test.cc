@@ -246,6 +246,34 @@ TEST(RealBases, OmniFollowsARouteThroughTheDoorOfAMap) {
   }
 }
 
+TEST(RealBases, OmniPassesSomeoneWhoWalksAtItDownACorridor) {
+  const Model model = Ready("omni");
+  for (int run = 0; run < 6; ++run) {
+    SCOPED_TRACE(run);
+    v1::ComputeActionRequest request;
+    request.set_seed(run);
+    request.mutable_state()->Resize(6, 0);
+    SetRoute({{0, 0}, {9, 0}}, request);
+    (*request.mutable_maps())["map"] =
+        MapOf({{1, 1.2, 8, 1.4}, {1, -1.4, 8, -1.2}}, {-2, -3, 10, 6}, 0.05);
+    (*request.mutable_regions())["obstacles"] = {};
+    const auto sense = [&](const State& state, v1::ComputeActionRequest& next) {
+      const Xy at = {8 - 0.06 * next.step(), 0.05 * (run - 3)};
+      EXPECT_GT(std::hypot(state[0] - at[0], state[1] - at[1]), 0.3 + 0.25);
+      v1::Shape& person = *((*next.mutable_regions())["people"] = {}).add_shapes();
+      person.mutable_circle()->mutable_center()->set_x(at[0]);
+      person.mutable_circle()->mutable_center()->set_y(at[1]);
+      person.mutable_circle()->set_radius(0.25);
+      person.mutable_velocity()->set_x(-0.06);
+      return true;
+    };
+    RealBase base(RealBase::kOmni, MotorsOf(run), true, run);
+    const Drive drive = driving::Run(model, request, base.Driving({.steps = 300, .sense = sense}));
+    EXPECT_TRUE(drive.arrived());
+    for (const Answer& answer : drive.answers) ASSERT_THAT(answer.warnings(), testing::IsEmpty());
+  }
+}
+
 // Forwards along x, and then backwards through two opposite arcs and a straight.
 std::vector<Xy> ReversingS() {
   constexpr double kTurnRadius = 5;

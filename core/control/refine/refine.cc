@@ -36,7 +36,8 @@ class Refine : public Importance {
 
   absl::StatusOr<Diagnosed<ActionResult>> Act(const ActionQuery& query) const override {
     const Problem& problem = query.problem;
-    const SearchOptions options = OptionsFor(query, problem.samples, query.until);
+    SearchOptions options = OptionsFor(query, problem.samples, query.until);
+    options.examples = std::max<size_t>(query.return_paths, 1) - 1;
     Warnings warnings;
     FEINT_ASSIGN_OR_RETURN(SearchResult found, warnings.Collect(SearchFromPlan(query, options)));
     const WeightSums counts{.paths = found.samples, .invalid = found.invalid};
@@ -70,8 +71,11 @@ class Refine : public Importance {
       result.chosen_path = Replayed(problem, query.start, result.best_noise);
       if (!query.executor.interruption().ok()) result.chosen_path.reset();
     }
-    if (query.return_paths > 1)
-      warnings.Add("paths", "the method refine returns only the chosen path");
+    for (const Sequence& example : found.examples) {
+      Trajectory path = Replayed(problem, query.start, sequences_.ToNoise(example));
+      if (!query.executor.interruption().ok()) break;
+      result.other_paths.push_back(std::move(path));
+    }
     if (found.precision == Precision::kFloat) {
       warnings.Merge(CheckMotionInFloat(problem, query.start, [&] { return result.best_noise; }));
       if (FloatLostRanks(found)) {

@@ -195,7 +195,10 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
     per_round = done;
     result.samples += per_round;
     result.precision = run.precision;
-    Conclude(paths, roles, ranking.Take(EliteSize(per_round)), result);
+    Ranking::Outcome round = ranking.Take(EliteSize(per_round));
+    for (size_t i = 0; first && i < std::min(options.examples, round.elite.size()); ++i)
+      result.examples.push_back(paths.MeanOf(std::span(&round.elite[i].path, 1)));
+    Conclude(paths, roles, std::move(round), result);
     // A round that is cut short is of no use, and its last block would end late.
     const Executor::Clock::time_point now = Executor::Clock::now();
     if (now + (now - started) >= options.until) break;

@@ -17,6 +17,8 @@ struct SearchOptions {
 
   // When to stop early. The rounds then have fewer paths, and there may be fewer of them.
   Executor::Clock::time_point until = Executor::kNever;
+
+  size_t examples = 0;
 };
 
 struct SearchResult {
@@ -30,6 +32,9 @@ struct SearchResult {
 
   // How much more than the best the worst of the first round's elite cost.
   double cost_spread = 0;
+
+  // Up to `examples` of the first round's elite, best first.
+  std::vector<Sequence> examples = {};
 
   // A search with these as its options gives the same result.
   uint64_t samples = 0;

@@ -37,7 +37,7 @@ parameters:
   # Near a person the route draws it less, and it steers to pass them at some width.
   give_way_within: 5
   give_way_pull: 0.25
-  passing_width: 0.8  # between their centres
+  passing_width: 0.6  # from its side to their centre
 
   # People may turn at any time, so its top speed falls between two gaps, to a share of it.
   slow_from: 2.5
@@ -95,7 +95,8 @@ memory:
 
 let:
   lost: at_start(off_model and norm([x, y] - trusted_position) > max_jump)
-  caution: where(lost, 0, where(off_model, off_model_pace, 1)) * courtesy
+  confidence: where(lost, 0, where(off_model, off_model_pace, 1))
+  caution: confidence * courtesy
 
   wall_gap: clearance(map, body, x, y, heading) - radius
   obstacle_gap: clearance(obstacles, body, x, y, heading) - radius
@@ -146,7 +147,7 @@ let:
   passing_gap: sum(away * leftwards) * (walker_gap + 2 * half_breadth)
   swerve: >-
     where(walker_gap < give_way_within and sum(away * onwards) < 0,
-          where(passing_gap > 0, 1, -1) * max(passing_width - abs(passing_gap), 0), 0)
+          where(passing_gap > 0, 1, -1) * max(half_breadth + passing_width - abs(passing_gap), 0), 0)
 
   aim: reached + aim_ahead
   here: on_route(reached)

@@ -1,41 +1,55 @@
-"""feint-ros with the real rclpy. Discovery uses multicast, so each run has a network of its own."""
+"""feint-ros with the real rclpy, and its parts that need none."""
 
 import cmath
-import subprocess
-import sys
-from pathlib import Path
+import re
 
+import numpy as np
 import pytest
-from feint._ros.driver import Pose
-from harness import ROOT
-from harness.programs import PATIENCE, environment
+from feint._ros.geometry import Pose
+from feint._ros.route import Route
+from harness import ros
 
-ISOLATED = [
-    "unshare",
-    "--map-root-user",
-    "--net",
-    "sh",
-    "-c",
-    'ip link set lo up && exec "$@"',
-    "-",
+STORIES = [
+    pytest.param(file, name, id=name)
+    for file in sorted(ros.FOLDER.glob("*_stories.py"))
+    for name in re.findall(r"^def (\w+)\((?:_|folder)\b", file.read_text(), re.MULTILINE)
 ]
 
 
-@pytest.mark.parametrize("story", ["over_a_server", "over_the_engine"])
-def test_a_simulated_robot(story, tmp_path):
-    if subprocess.run([*ISOLATED, "true"], capture_output=True).returncode != 0:
+@pytest.fixture(scope="module")
+def interfaces():
+    if not ros.is_possible():
         pytest.skip("this user cannot make a network namespace")
-    env = {
-        "PYTHONPATH": "tests:client/python/src:build/python",
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_HOME": tmp_path,
-    }
-    robot = [sys.executable, Path(__file__).with_name("robot.py"), story, tmp_path]
-    subprocess.run(
-        [*ISOLATED, *robot], cwd=ROOT, env=environment(env), timeout=3 * PATIENCE, check=True
-    )
+    ros.generate_interfaces()
+
+
+@pytest.mark.usefixtures("interfaces")
+@pytest.mark.parametrize(("file", "story"), STORIES)
+def test_a_simulated_robot(file, story, tmp_path):
+    ros.run(file, story, tmp_path, folder=tmp_path)
 
 
 def test_a_transform_turns_and_then_shifts():
     moved = Pose(1 + 2j, cmath.pi / 2).then(Pose(3 + 0j, 0.5))
     assert (moved.position, moved.heading) == pytest.approx((1 + 5j, cmath.pi / 2 + 0.5))
+
+
+def test_a_route_keeps_its_points_through_a_small_drift():
+    route = Route("map", np.array([0, 4, 4 + 4j]), 0)
+    first = route.ahead_of(0j, Pose())
+    assert route.ahead_of(1 + 0j, Pose(0.001j)) is first
+    assert route.ahead_of(2 + 0.1j, Pose(0.1j)) == pytest.approx([2 + 0.1j, 4 + 0.1j, 4 + 4.1j])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_progress_follows_a_robot_along_a_route_that_crosses_itself(seed):
+    random = np.random.default_rng(seed)
+    legs = random.uniform(1, 3, 8) * np.exp(1j * np.cumsum(random.uniform(-2.5, 2.5, 8)))
+    corners = np.repeat(np.r_[0, np.cumsum(legs)], random.integers(1, 3, 9))
+    lengths = np.r_[0, np.cumsum(abs(np.diff(corners)))]
+    frame = Pose(complex(*random.normal(0, 9, 2)), random.uniform(-3, 3))
+    route = Route("map", corners, 0)
+    for along in np.arange(0, lengths[-1], 0.08):
+        robot = np.interp(along, lengths, corners) + complex(*random.normal(0, 0.02, 2))
+        route.ahead_of(frame.place(robot), frame)
+        assert route.remaining == pytest.approx(lengths[-1] - along, abs=0.4)

@@ -56,6 +56,7 @@ TEST(Extends, NamesTheFileAndLineOfAFault) {
         {"extends: gone.yaml", "gone.yaml"},
         {"extends: {a: b}", "the name of a file"},
         {"extends: base.yaml\nparameters: {e: null}", "no extended file has this one"},
+        {"extends: base.yaml\nparameters: {aa: 1}", "s.yaml:2: parameters.aa: no extended file"},
         {"extends: base.yaml\nparameters:\n", "write null to remove it"}}) {
     EXPECT_THAT(ReadScenario(folder.Write("s.yaml", text)), IsRefused(phrase)) << text;
   }

@@ -34,6 +34,9 @@ struct PathsLog {
 
   std::vector<Episode> episodes;  // in order of first appearance
   std::vector<std::string> warnings;
+
+  // For a whole file with times, if the period or `dt` gives their unit: the mean length of a step.
+  std::optional<double> step_seconds = std::nullopt;
 };
 
 // The scenario gives the names of the columns. A missing file is NOT_FOUND. One that is malformed

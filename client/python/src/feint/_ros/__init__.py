@@ -1,4 +1,4 @@
-"""feint-ros: a ROS 2 node that drives a wheeled base along a route. See docs/robots.md."""
+"""feint-ros: a ROS 2 node that drives a wheeled base along a route. See docs/ros.md."""
 
 import importlib.util
 import sys

@@ -1,63 +1,52 @@
 """From odometry, a route and a map to a velocity. It knows nothing of ROS."""
 
-import cmath
-from collections.abc import Mapping
+import math
+from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from grpc import StatusCode
 
 from feint._agent import Agent
-from feint._arrays import Array
+from feint._errors import FeintError
+from feint._results import ActionResponse, Path
+from feint._ros.causes import Misconfigured, Unready
+from feint._ros.geometry import STILL, Pose, Velocity
+from feint._ros.route import Points
 from feint._service import Service
-from feint._surroundings import Map, map_message, route_message
+from feint._surroundings import Circle, region_message, route_message
 from feint.v1 import scenario_pb2
 
 # Where a scenario's names stand in (x, y, heading, forward, left, turn), and in its last three.
 _STATES = {"x": 0, "y": 1, "heading": 2, "speed": 3, "vx": 3, "vy": 4, "turn_rate": 5}
 _CONTROLS = {"linear": 0, "forward": 0, "left": 1, "angular": 2}
 
-# A request holds a map of this side, and a route of this many points.
-_WINDOW = 1024
-_ROUTE_POINTS = 10_000
+SET_BY_THE_NODE = ("dt", "goal_x", "goal_y", "goal_heading")
 
-Velocity = tuple[float, float, float]
-"""Forward, to the left, and about the vertical, in the robot's frame."""
-
-
-@dataclass(frozen=True)
-class Pose:
-    """A place in the plane, or the transform from a frame that stands there."""
-
-    position: complex = 0j
-    heading: float = 0.0
-
-    def place(self, points: Any) -> Any:
-        return self.position + cmath.rect(1, self.heading) * points
-
-    def then(self, other: "Pose") -> "Pose":
-        return Pose(self.place(other.position), self.heading + other.heading)
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    cells: NDArray[np.int8]
-    resolution: float
-    origin: Pose
-    unknown_is_free: bool
+MOST_PENDING = 100
+_SHARE_OF_PERIOD = 0.8  # that a call may take
+_SETUP_TIMEOUT = 1.0
 
 
 @dataclass(frozen=True)
-class Command:
-    velocity: Velocity | None  # none at the goal
-    planned: list[Pose]
-    warnings: list[str]
+class Situation:
+    """Everything is in one frame, and as it was `periods_ago`. The goal is the route's end."""
+
+    pose: Pose
+    velocity: Velocity
+    periods_ago: int
+    route: Points
+    goal_heading: float | None
+    map: scenario_pb2.Map | None
+    people: Sequence[tuple[complex, complex]]  # position and velocity
+    person_radius: float
 
 
 def _places(kind: str, names: Any, known: Mapping[str, int]) -> list[int]:
     if unknown := [name for name in names if name not in known]:
-        raise ValueError(
+        raise Misconfigured(
             f"the scenario has the {kind} {unknown[0]!r}; the node knows {', '.join(known)}"
         )
     return [known[name] for name in names]
@@ -65,7 +54,7 @@ def _places(kind: str, names: Any, known: Mapping[str, int]) -> list[int]:
 
 def _only(kind: str, names: Any) -> str | None:
     if len(names) > 1:
-        raise ValueError(f"the scenario has {len(names)} {kind}, and the node fills in one")
+        raise Misconfigured(f"the scenario has {len(names)} {kind}, and the node fills in one")
     return next(iter(names), None)
 
 
@@ -75,89 +64,118 @@ def _still_shapes(region: scenario_pb2.Region) -> scenario_pb2.Region:
 
 
 class Driver:
-    """Raises ValueError for a scenario that is not of a wheeled base, and FeintError from calls."""
+    """Raises Misconfigured for a scenario that is not of a wheeled base."""
 
-    def __init__(self, service: Service, scenario_id: str, period: float) -> None:
-        scenario = service.get_scenario(scenario_id, timeout=max(period, 1)).scenario
+    def __init__(
+        self, service: Service, scenario_id: str, period: float, keep_obstacles: bool
+    ) -> None:
+        self._service, self._scenario_id, self._period = service, scenario_id, period
+        scenario = service.get_scenario(scenario_id, timeout=_SETUP_TIMEOUT).scenario
         self._states = _places("state", scenario.state, _STATES)
         self._controls = _places("control", scenario.control, _CONTROLS)
         self._route_name = _only("routes", scenario.routes)
         self._map_name = _only("maps", scenario.maps)
-        self._period = period
         self.defaults = dict(scenario.parameters)
+        self.uncertain = dict(scenario.uncertain)
         if not self._route_name and not {"goal_x", "goal_y"} <= self.defaults.keys():
-            raise ValueError("the scenario needs a route, or the parameters goal_x and goal_y")
-        # A moving shape stands for something that was seen, and this node sees nothing.
-        regions = {name: _still_shapes(region) for name, region in scenario.regions.items()}
-        self._agent = Agent(service, scenario_id, regions=regions, return_paths=1)
-        self._window: tuple[Grid, int, int, scenario_pb2.Map] | None = None
+            raise Misconfigured("the scenario needs a route, or the parameters goal_x and goal_y")
 
-    @property
-    def needs_map(self) -> bool:
-        return self._map_name is not None
+        self.reads_map = self._map_name is not None
+        self.needs_map = any(any(each.cells) for each in scenario.maps.values())
+
+        # A moving shape, or one in `obstacles`, stands for something that a robot has seen.
+        self._regions = {name: _still_shapes(region) for name, region in scenario.regions.items()}
+        if self.reads_map and "obstacles" in self._regions and not keep_obstacles:
+            self._regions["obstacles"] = scenario_pb2.Region()
+
+        self._agent = Agent(service, scenario_id, regions=self._regions)
+        self._sent = deque([STILL] * (MOST_PENDING + 1), maxlen=MOST_PENDING + 1)
+        self._route: tuple[Points, scenario_pb2.Route] | None = None
+        self._learned: dict[str, float] = {}
+        self._priors: dict[str, float] = {}
 
     def restart(self) -> None:
+        """Drops the plan, but starts from what it has learned of the motors."""
         self._agent.reset()
+        self._priors = dict(self._learned)
 
-    def drive(
-        self,
-        pose: Pose,
-        velocity: Velocity,
-        route: NDArray[np.complex128],
-        goal_heading: float | None,
-        grid: Grid | None,
-        parameters: Mapping[str, float],
-    ) -> Command:
-        """Everything is in one frame. The goal is the route's end."""
-        own = {"dt": self._period, "goal_x": route[-1].real, "goal_y": route[-1].imag}
-        own["goal_heading"] = np.inf if goal_heading is None else goal_heading
-        known = {name: value for name, value in own.items() if name in self.defaults}
-        kept = route[
-            np.linspace(0, len(route) - 1, min(len(route), _ROUTE_POINTS)).round().astype(int)
-        ]
-        measured = pose.position.real, pose.position.imag, pose.heading, *velocity
-        response = self._agent.act(
-            [measured[place] for place in self._states],
-            parameters={**parameters, **known},
-            routes={self._route_name: route_message("route", np.c_[kept.real, kept.imag])}
-            if self._route_name
-            else None,
-            maps={self._map_name: self._map_around(grid, pose)}
-            if grid and self._map_name
-            else None,
-            timeout=0.8 * self._period,
-        )
-        if response.stopped and not response.fallback_action.any():
-            return Command(None, [], [])
-        action = response.fallback_action if response.stopped else response.action
-        forward, left, turn = self._spread(action, self._controls, 3)
-        states: Any = [] if response.planned_path is None else response.planned_path.states
-        rows = (self._spread(state, self._states, 6) for state in states)
-        planned = [Pose(complex(x, y), heading) for x, y, heading, *_ in rows]
-        return Command((forward, left, turn), planned, response.warnings)
+    def forget(self, parameter: str) -> None:
+        self._learned.pop(parameter, None)
+        self._priors.pop(parameter, None)
 
-    @staticmethod
-    def _spread(values: Array, places: list[int], size: int) -> list[float]:
-        given = dict(zip(places, values.tolist(), strict=True))
-        return [given.get(place, 0.0) for place in range(size)]
+    def note_sent(self, velocity: Velocity) -> None:
+        """Call it once in each period."""
+        self._sent.append(velocity)
 
-    def _map_around(self, grid: Grid, pose: Pose) -> scenario_pb2.Map:
-        """The whole map or, of a large one, a window that moves seldom and keeps the robot in."""
-        cell = (pose.position - grid.origin.position) * cmath.rect(
-            1 / grid.resolution, -grid.origin.heading
-        )
-        stride = _WINDOW // 4
-        row, column = (
-            int(np.clip(round(at / stride - 2) * stride, 0, max(size - _WINDOW, 0)))
-            for at, size in zip((cell.imag, cell.real), grid.cells.shape, strict=True)
-        )
-        if self._window is None or self._window[:3] != (grid, row, column):
-            corner = grid.origin.place(complex(column, row) * grid.resolution)
-            window = Map(
-                grid.cells[row : row + _WINDOW, column : column + _WINDOW],
-                grid.resolution,
-                (corner.real, corner.imag, grid.origin.heading),
-                "free" if grid.unknown_is_free else "occupied",
+    def objection_to(self, parameters: Mapping[str, float]) -> str | None:
+        """Why the scenario refuses these values, if it can be asked and does."""
+        state = [0.0] * len(self._states)
+        try:
+            self._service.compute_action(
+                self._scenario_id, state, parameters=parameters, timeout=self._period
             )
-            self._window = grid, row, column, map_message("map", window)
-        return self._window[3]
+        except FeintError as error:
+            return error.message if error.code == StatusCode.INVALID_ARGUMENT else None
+        return None
+
+    def ask(
+        self, now: Situation, parameters: Mapping[str, float], elapsed: float, other_paths: int
+    ) -> ActionResponse:
+        """`elapsed` is the time since the last call."""
+        goal = now.route[-1]
+        heading = math.inf if now.goal_heading is None else now.goal_heading
+        own = zip(SET_BY_THE_NODE, (self._period, goal.real, goal.imag, heading), strict=True)
+        known = {name: value for name, value in own if name in self.defaults}
+        measured = now.pose.position.real, now.pose.position.imag, now.pose.heading, *now.velocity
+        last, *pending = (
+            [self._sent[age][place] for place in self._controls]
+            for age in range(-now.periods_ago - 1, 0)
+        )
+        goes_on = self._agent.step > 0
+        answer = self._agent.act(
+            [measured[place] for place in self._states],
+            parameters={**parameters, **self._priors, **known},
+            routes={self._route_name: self._route_message(now.route)} if self._route_name else None,
+            maps={self._map_name: now.map} if now.map is not None and self._map_name else None,
+            regions=self._people(now),
+            pending_actions=pending or None,
+            last_action=last if goes_on else None,
+            last_parameters={"dt": elapsed} if goes_on and "dt" in self.defaults else None,
+            return_paths=1 + other_paths,
+            timeout=_SHARE_OF_PERIOD * self._period,
+        )
+        if answer.estimates and not answer.off_model:
+            self._learned = {name: each.mean for name, each in answer.estimates.items()}
+        return answer
+
+    def velocity_of(self, answer: ActionResponse) -> Velocity | None:
+        """None once the robot is at rest at the goal."""
+        if answer.stopped and not answer.fallback_action.any():
+            return None
+        action = answer.fallback_action if answer.stopped else answer.action
+        given = dict(zip(self._controls, action.tolist(), strict=True))
+        return given.get(0, 0.0), given.get(1, 0.0), given.get(2, 0.0)
+
+    def poses_of(self, path: Path) -> list[Pose]:
+        states = np.zeros((len(path.states), 1 + max(_STATES.values())))
+        states[:, self._states] = path.states
+        return [Pose(complex(x, y), heading) for x, y, heading in states[:, :3].tolist()]
+
+    def _route_message(self, points: Points) -> scenario_pb2.Route:
+        if self._route is None or self._route[0] is not points:
+            self._route = points, route_message("route", np.c_[points.real, points.imag])
+        return self._route[1]
+
+    def _people(self, now: Situation) -> dict[str, scenario_pb2.Region]:
+        if not now.people:
+            return {}
+        if "people" not in self._regions:
+            raise Unready("people have come, but the scenario has no region called people")
+        steps = ((position, velocity * self._period) for position, velocity in now.people)
+        circles = [
+            Circle((at.real, at.imag), now.person_radius, (step.real, step.imag))
+            for at, step in steps
+        ]
+        region = region_message("people", circles)
+        region.MergeFrom(self._regions["people"])
+        return {"people": region}

@@ -1,35 +1,29 @@
-"""Poses in ROS messages, and the transforms between their frames."""
+"""The node's time, and the transforms between frames."""
 
-import math
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.time import Time
 
-from feint._ros.driver import Pose
+from feint._ros.causes import Unready
+from feint._ros.geometry import Pose, heading_of
+
+_MOST_AHEAD = 5.0  # seconds; AMCL dates its transform ahead by its `transform_tolerance`
 
 
-class Unready(Exception):
-    """Why the robot must stand still."""
+def now_of(node: Node) -> float:
+    """In seconds, of simulated time if the node uses that."""
+    return float(1e-9 * node.get_clock().now().nanoseconds)
 
 
-def heading_of(q: Any) -> float:
-    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
-
-
-def pose_of(message: Any) -> Pose:
-    return Pose(complex(message.position.x, message.position.y), heading_of(message.orientation))
-
-
-def age_of(stamp: Any, node: Node) -> float:
-    """In seconds. A stamp of zero says nothing, and counts as new."""
-    seconds = stamp.sec + 1e-9 * stamp.nanosec
-    return float(1e-9 * node.get_clock().now().nanoseconds - seconds) if seconds else 0.0
+def time_of(stamp: Any, now: float) -> float:
+    """A stamp of zero says nothing, and counts as now."""
+    return float(stamp.sec + 1e-9 * stamp.nanosec) or now
 
 
 class Frames:
-    def __init__(self, node: Node, timeout: float) -> None:
-        self._node, self._timeout = node, timeout
+    def __init__(self, node: Node) -> None:
+        self._node = node
         try:
             import tf2_ros
         except ImportError:
@@ -39,19 +33,35 @@ class Frames:
             self._listener = tf2_ros.TransformListener(self._buffer, node)
             self._error = tf2_ros.TransformException
 
+    def forget(self) -> None:
+        """A buffer that holds later transforms would refuse those of a clock that was set back."""
+        if self._buffer is not None:
+            self._buffer.clear()
+
     def transform(self, target: str, source: str, what: str) -> Pose:
         """The latest one."""
         target, source = target.lstrip("/"), source.lstrip("/")
         if source == target:
             return Pose()
-        between = f"{what} is in the frame {source!r} and must be in {target!r}"
+
+        def fault(reason: str) -> Unready:
+            between = f"{what} is in the frame {source!r} and must be in {target!r}"
+            return Unready(f"{between}, but {reason}", "TF_ERROR")
+
         if self._buffer is None:
-            raise Unready(f"{between}, but tf2_ros is not installed")
+            raise fault("tf2_ros is not installed")
         try:
             found = self._buffer.lookup_transform(target, source, Time())
         except self._error as error:
-            raise Unready(f"{between}: {error}") from None
-        if age_of(found.header.stamp, self._node) > self._timeout:
-            raise Unready(f"{between}, but the transform is stale")
+            raise fault(f"there is no transform: {error}") from None
+        now = now_of(self._node)
+        age = now - time_of(found.header.stamp, now)
+        if age > self._node.get_parameter("transform_timeout").value:
+            raise fault("the transform is stale")
+        if age < -_MOST_AHEAD:
+            raise fault("the transform is from the future; check the clocks and use_sim_time")
         shift = found.transform.translation
-        return Pose(complex(shift.x, shift.y), heading_of(found.transform.rotation))
+        pose = Pose(complex(shift.x, shift.y), heading_of(found.transform.rotation))
+        if not pose.is_finite():
+            raise fault("the transform is not a number")
+        return pose

@@ -1,4 +1,4 @@
-"""The node: its parameters and topics, and when it stops the robot."""
+"""The node: what it does in each period, and when it stops the robot."""
 
 import importlib
 import math
@@ -7,223 +7,243 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import rclpy
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from nav_msgs.msg import OccupancyGrid, Odometry
-from nav_msgs.msg import Path as Route
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
-from std_msgs.msg import String
 
 from feint._client import Client
 from feint._engine import Engine
 from feint._errors import FeintError
-from feint._ros.driver import Command, Driver, Grid, Pose, Velocity
-from feint._ros.frames import Frames, Unready, age_of, pose_of
+from feint._results import ActionResponse
+from feint._ros.causes import Misconfigured, Unready
+from feint._ros.displays import Drawings, Status
+from feint._ros.driver import MOST_PENDING, Driver, Situation
+from feint._ros.frames import Frames, now_of
+from feint._ros.geometry import STILL, Velocity
+from feint._ros.goals import Goals
+from feint._ros.route import Route
+from feint._ros.senses import MapFeed, Odometer, People, SpeedLimit
+from feint._ros.settings import Settings
+from feint._ros.topics import RELIABLE
 from feint._service import Service
-
-_STOP = (0.0, 0.0, 0.0)
 
 # With no route to drive, stops are sent only for this long, which leaves the base to others.
 _STOPPING_SECONDS = 1.0
 
-_RELIABLE = QoSProfile(depth=1)
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_ANY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# In real seconds: between looks for publishers and diagnostics, and for the last messages to leave.
+_CHORE_SECONDS = 0.5
+_PARTING_SECONDS = 0.2
+
+# In periods. A step that was shorter or longer than this starts the plan afresh.
+_SHORTEST_STEP = 0.01
+_LONGEST_STEP = 5
+
+# The odometry's latency is counted in whole periods, which change when it is off by this many.
+_LATENCY_SLACK = 0.75
+
+
+def _connect(settings: Settings) -> tuple[Service, str]:
+    scenario = settings["scenario"]
+    if server := settings["server"]:
+        files = {
+            name: settings[name] for name in ("ca_file", "cert_file", "key_file", "token_file")
+        }
+        return Client(server, max_attempts=2, **files), scenario
+    engine = Engine()
+    ready = importlib.import_module("feint_engine").SCENARIOS / f"{scenario}.yaml"
+    file = ready if Path(scenario).stem == scenario and ready.exists() else Path(scenario)
+    return engine, engine.register_scenario(file).scenario_id
+
+
+def _failure_in(answer: ActionResponse) -> Unready | None:
+    if answer.safety == "violating":
+        broken = ", ".join(answer.broken_constraints)
+        return Unready(f"no action keeps the constraints: {broken}", "NO_VALID_CONTROL")
+    if answer.stalled:
+        return Unready("the robot has stopped making progress", "FAILED_TO_MAKE_PROGRESS")
+    return None
 
 
 class FeintNode(Node):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("feint", automatically_declare_parameters_from_overrides=True)
-        self._known = {"use_sim_time", "start_type_description_service"}
-        self._period = 1 / self._positive("rate", 10.0)
-        self._odometry_timeout = self._positive("odometry_timeout", 0.5)
-        self._occupied_from = self._positive("occupied_from", 65.0)
-        self._unknown_is_free = self._setting("unknown_is_free", False)
-        self._use_goal_heading = self._setting("use_goal_heading", False)
-        self._stamped = self._setting("stamped", False)
-        self._frames = Frames(self, self._positive("transform_timeout", 1.0))
-        self._service, self._scenario_id = self._connect(self._setting("scenario", "diff-drive"))
-        for name in self.get_parameters_by_prefix("").keys() - self._known:
-            if not name.startswith(("parameters.", "qos_overrides.")):
-                self.get_logger().warning(f"the parameter {name} is unknown, and was ignored")
+        self._settings = Settings(self)
+        self._period = 1 / self._settings["rate"]
+        self._service, self._scenario_id = _connect(self._settings)
         self._driver: Driver | None = None
-        self._odometry: tuple[Any, float] | None = None  # with the time that it came
-        self._route: tuple[str, Any, float] | None = None  # its frame, points and last heading
-        self._grid: tuple[str, Grid | None] | None = None
-        self._status, self._idle = "", "waiting: no route"
-        self._driven_at = -math.inf
 
-        self._velocities = self.create_publisher(
-            TwistStamped if self._stamped else Twist, "cmd_vel", _RELIABLE
+        self._frames = Frames(self)
+        self._odometer = Odometer(self)
+        self._maps = MapFeed(self)
+        self._people = People(self, self._frames)
+        self._speed_limit = SpeedLimit(self)
+        self._goals = Goals(self, self._settings["route_source"])
+        self._status = Status(self)
+        self._drawings = Drawings(self)
+        kind = TwistStamped if self._settings["stamped"] else Twist
+        self._velocities = self.create_publisher(kind, "cmd_vel", RELIABLE)
+
+        # Times on the node's clock.
+        self._ticked_at = self._had_route_at = self._asked_at = -math.inf
+        self._failing_since: float | None = None
+        self._periods_late = 0
+        self._working_frame = ""
+        self._ticks = self.create_timer(self._period, self._tick)
+        self.create_timer(
+            _CHORE_SECONDS, self._chores, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
-        self._plans = self.create_publisher(Route, "local_plan", _RELIABLE)
-        self._statuses = self.create_publisher(String, "~/status", _LATCHED)
-        self.create_subscription(Odometry, "odom", self._take_odometry, _ANY)
-        self.create_subscription(Route, "plan", self._take_route, _RELIABLE)
-        self.create_subscription(OccupancyGrid, "map", self._take_map, _LATCHED)
-        self.create_timer(self._period, self._tick)
 
     def stop(self, status: str) -> None:
-        self._send(_STOP)
-        self._report(status)
+        self._send(STILL)
+        self._asked_at = -math.inf
+        self._status.report(status)
 
-    def _setting(self, name: str, default: Any) -> Any:
-        """A whole number will do for a float."""
-        self._known.add(name)
-        given = (
-            self.get_parameter(name)
-            if self.has_parameter(name)
-            else self.declare_parameter(name, default)
-        )
-        value = float(given.value) if type(given.value) is int else given.value
-        if type(value) is not type(default):
-            raise ValueError(f"{name}: expected a {type(default).__name__}, got {given.value!r}")
-        return value
+    def shut_down(self) -> None:
+        self._ticks.cancel()
+        self.stop("shut down")
+        self._goals.give_up(Unready("the node was shut down"))
 
-    def _positive(self, name: str, default: float) -> float:
-        value: float = self._setting(name, default)
-        if not 0 < value < math.inf:
-            raise ValueError(f"{name}: expected a positive number, got {value!r}")
-        return value
-
-    def _connect(self, scenario: str) -> tuple[Service, str]:
-        files = {
-            name: self._setting(name, "")
-            for name in ("ca_file", "cert_file", "key_file", "token_file")
-        }
-        if server := self._setting("server", ""):
-            return Client(server, max_attempts=2, **files), scenario
-        engine = Engine()
-        ready = importlib.import_module("feint_engine").SCENARIOS / f"{scenario}.yaml"
-        file = ready if Path(scenario).stem == scenario and ready.exists() else Path(scenario)
-        return engine, engine.register_scenario(file).scenario_id
-
-    def _take_odometry(self, message: Any) -> None:
-        self._odometry = message, time.monotonic()
-
-    def _take_route(self, message: Any) -> None:
-        if self._route is None and self._driver is not None:
-            self._driver.restart()
-        self._route, self._idle = None, "waiting: no route"
-        if poses := [pose_of(each.pose) for each in message.poses]:
-            points = np.array([pose.position for pose in poses])
-            self._route = message.header.frame_id, points, poses[-1].heading
-
-    def _take_map(self, message: Any) -> None:
-        info, cells = message.info, np.asarray(message.data, np.int8)
-        grid = None
-        if 0 < cells.size == info.height * info.width and info.resolution > 0:
-            cells = np.where(cells < 0, -1, 100 * (cells >= self._occupied_from)).astype(np.int8)
-            grid = Grid(
-                cells.reshape(info.height, -1),
-                info.resolution,
-                pose_of(info.origin),
-                self._unknown_is_free,
-            )
-        self._grid = message.header.frame_id, grid
+    def _chores(self) -> None:
+        self._maps.look_for_publishers()
+        self._status.publish_diagnostics()
 
     def _tick(self) -> None:
+        now = now_of(self)
+        if now < self._ticked_at:
+            self._forget_the_past(now)
+        self._ticked_at = now
+        self._people.forget_those_gone(now)
+        self._goals.notice_cancelling()
         try:
             driver = self._driver or self._start_driver()
-            if self._route is not None:
-                self._driven_at = time.monotonic()
-                self._obey(*self._drive(driver, *self._route))
-            elif time.monotonic() - self._driven_at < _STOPPING_SECONDS:
-                self.stop(self._idle)
-            else:
-                self._report(self._idle)
-        except (Unready, FeintError) as error:
-            self.stop(f"stopped: {error}")
+            if self._goals.route is None:
+                self._rest(driver, now)
+                return
+            self._had_route_at = now
+            failure = self._drive(driver, self._goals.route, now)
+        except Misconfigured:
+            raise
+        except Exception as error:  # whatever it is, the robot must not drive on
+            failure = error if isinstance(error, Unready) else Unready(_describe(error))
+            self.stop(f"stopped: {failure}")
+        self._lose_patience(failure, now)
+
+    def _forget_the_past(self, now: float) -> None:
+        """Simulated time has been set back."""
+        self._frames.forget()
+        self._odometer.forget()
+        self._people.forget()
+        self._maps.restart(now)
+        self._had_route_at = min(self._had_route_at, now)
+        self._failing_since = None
 
     def _start_driver(self) -> Driver:
         """A server may come up after the node, so this is tried at every tick."""
-        driver = Driver(self._service, self._scenario_id, self._period)
-        for name in self.get_parameters_by_prefix("parameters"):
-            if name not in driver.defaults:
-                raise ValueError(
-                    f"parameters.{name}: the scenario has {', '.join(sorted(driver.defaults))}"
-                )
+        keep_obstacles = self._settings["keep_obstacles"]
+        driver = Driver(self._service, self._scenario_id, self._period, keep_obstacles)
+        self._settings.declare_those_of(driver)
         self._driver = driver
         return driver
 
-    def _fresh_odometry(self) -> Any:
-        if self._odometry is None:
-            raise Unready("no odometry has come")
-        message, came_at = self._odometry
-        if time.monotonic() - came_at > self._odometry_timeout:
-            raise Unready("the odometry is stale")
-        if age_of(message.header.stamp, self) > self._odometry_timeout:
-            raise Unready("the odometry is stale by its stamp; check the clocks and use_sim_time")
-        return message
+    def _rest(self, driver: Driver, now: float) -> None:
+        self._failing_since = None
+        if now - self._had_route_at < _STOPPING_SECONDS:
+            self.stop(self._goals.idle)
+        else:
+            driver.note_sent(STILL)
+            self._status.report(self._goals.idle)
 
-    def _drive(
-        self, driver: Driver, route_frame: str, points: Any, heading: float
-    ) -> tuple[str, Command]:
-        odometry, frame, grid = self._fresh_odometry(), route_frame, None
-        if driver.needs_map:
-            if self._grid is None:
-                raise Unready("no map has come")
-            frame, grid = self._grid
-            if grid is None:
-                raise Unready("the map is empty, or its cells do not fit its size")
-        from_odometry = self._frames.transform(frame, odometry.header.frame_id, "the odometry")
-        from_route = self._frames.transform(frame, route_frame, "the route")
-        twist = odometry.twist.twist
-        parameters = {
-            name: each.value for name, each in self.get_parameters_by_prefix("parameters").items()
-        }
-        return frame, driver.drive(
-            from_odometry.then(pose_of(odometry.pose.pose)),
-            (twist.linear.x, twist.linear.y, twist.angular.z),
-            from_route.place(points),
-            from_route.heading + heading if self._use_goal_heading else None,
-            grid,
-            parameters,
+    def _lose_patience(self, failure: Unready | None, now: float) -> None:
+        """The count goes on through new goals, since a behaviour tree sends one every second."""
+        if failure is None:
+            self._failing_since = None
+            return
+        if self._failing_since is None:
+            self._failing_since = now
+        if now - self._failing_since >= self._settings["failure_timeout"]:
+            self._goals.give_up(failure)
+
+    def _drive(self, driver: Driver, route: Route, now: float) -> Unready | None:
+        """Returns what is wrong, if the robot drives on all the same."""
+        started = time.perf_counter()
+        situation = self._look(driver, route, now)
+        parameters = self._settings.changed_in_the_scenario()
+        parameters |= self._speed_limit.applied_to(driver.defaults | parameters)
+        shown = int(self._settings["shown_paths"]) if self._drawings.wants_samples else 0
+        answer = driver.ask(situation, parameters, now - self._asked_at, shown)
+        self._asked_at = now
+        velocity = driver.velocity_of(answer)
+        if velocity is None:
+            self._goals.arrive()
+            self.stop(self._goals.idle)
+            return None
+
+        self._send(velocity)
+        self._goals.report_progress(math.hypot(*situation.velocity[:2]))
+        if answer.planned_path is not None and self._drawings.wants_plan:
+            self._drawings.show_plan(self._working_frame, driver.poses_of(answer.planned_path))
+        if answer.other_paths:
+            paths = [driver.poses_of(path) for path in answer.other_paths]
+            self._drawings.show_samples(self._working_frame, paths)
+        self._status.note(answer, time.perf_counter() - started)
+        self._status.report("driving" + "".join(f": {each}" for each in answer.warnings[:1]))
+        return _failure_in(answer)
+
+    def _look(self, driver: Driver, route: Route, now: float) -> Situation:
+        """Old odometry is rolled forward: by its velocity for part of a period, and then by the
+        scenario, through the commands that have been sent since."""
+        odometry = self._odometer.fresh(now)
+        has_map = driver.needs_map or (driver.reads_map and self._maps.is_expected)
+        costmap = self._maps.fresh(now) if has_map else None
+        frame = costmap.frame if costmap else route.frame
+        if not self._goes_on(frame, now):
+            driver.restart()
+            route.place_anew()
+        then = now - self._periods_late * self._period
+        from_odometry = self._frames.transform(frame, odometry.frame, "the odometry")
+        from_route = self._frames.transform(frame, route.frame, "the route")
+        pose = from_odometry.then(odometry.pose_at(then))
+        goal_heading = from_route.heading + route.last_heading
+        threshold, unknown_free = self._settings["occupied_from"], self._settings["unknown_is_free"]
+        return Situation(
+            pose=pose,
+            velocity=odometry.velocity,
+            periods_ago=self._periods_late,
+            route=route.ahead_of(pose.position, from_route),
+            goal_heading=goal_heading if self._settings["use_goal_heading"] else None,
+            map=costmap.around(pose.position, threshold, unknown_free) if costmap else None,
+            people=self._people.at(then, frame),
+            person_radius=self._settings["person_radius"],
         )
 
-    def _obey(self, frame: str, command: Command) -> None:
-        if command.velocity is None:
-            self._route, self._idle = None, "arrived"
-            self.stop(self._idle)
-            return
-        self._send(command.velocity)
-        self._report("driving" + "".join(f": {warning}" for warning in command.warnings[:1]))
-        plan = Route()
-        plan.header.frame_id, plan.header.stamp = frame, self.get_clock().now().to_msg()
-        plan.poses = [_pose_message(pose, plan.header) for pose in command.planned]
-        self._plans.publish(plan)
+    def _goes_on(self, frame: str, now: float) -> bool:
+        """Whether the last call's plan still fits. It notes the frame and the latency."""
+        before = self._working_frame, self._periods_late
+        latency = min(self._odometer.latency / self._period, MOST_PENDING)
+        if abs(latency - self._periods_late) > _LATENCY_SLACK:
+            self._periods_late = round(latency)
+        self._working_frame = frame
+        step = (now - self._asked_at) / self._period
+        return before == (frame, self._periods_late) and _SHORTEST_STEP < step < _LONGEST_STEP
 
     def _send(self, velocity: Velocity) -> None:
         message = twist = Twist()
         twist.linear.x, twist.linear.y, twist.angular.z = velocity
-        if self._stamped:
+        if self._settings["stamped"]:
             message = TwistStamped(twist=twist)
             message.header.stamp = self.get_clock().now().to_msg()
-            message.header.frame_id = self._odometry[0].child_frame_id if self._odometry else ""
+            message.header.frame_id = self._odometer.base_frame
         self._velocities.publish(message)
-
-    def _report(self, status: str) -> None:
-        if status == self._status:
-            return
-        self._status = status
-        self._statuses.publish(String(data=status))
-        if status.startswith(("stopped: ", "driving: ")):
-            self.get_logger().warning(status)
-        else:
-            self.get_logger().info(status)
+        if self._driver is not None:
+            self._driver.note_sent(velocity)
 
 
-def _pose_message(pose: Pose, header: Any) -> Any:
-    message = PoseStamped(header=header)
-    message.pose.position.x, message.pose.position.y = pose.position.real, pose.position.imag
-    orientation = message.pose.orientation
-    orientation.z, orientation.w = math.sin(pose.heading / 2), math.cos(pose.heading / 2)
-    return message
+def _describe(error: Exception) -> str:
+    return str(error) if isinstance(error, FeintError) else f"{type(error).__name__}: {error}"
 
 
 def run() -> None:
@@ -232,16 +252,18 @@ def run() -> None:
     ending = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: ending.set())
-    node = None
+    node, executor = None, SingleThreadedExecutor()
     try:
-        node = FeintNode()
+        executor.add_node(node := FeintNode())
         while not ending.is_set():
-            rclpy.spin_once(node, timeout_sec=0.05)
-    except (FeintError, ImportError, OSError, ValueError) as error:
+            executor.spin_once(timeout_sec=0.05)
+    except (FeintError, ImportError, Misconfigured, OSError, ValueError) as error:
         sys.exit(f"feint-ros: {error}")
     finally:
         if node is not None:
-            node.stop("shut down")
-            time.sleep(0.2)  # for the message to leave
+            node.shut_down()
+            gone_at = time.monotonic() + _PARTING_SECONDS
+            while time.monotonic() < gone_at:
+                executor.spin_once(timeout_sec=0.01)
             node.destroy_node()
         rclpy.shutdown()

@@ -1,0 +1,41 @@
+"""Poses and velocities in the plane. A point is a complex number."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Any
+
+Velocity = tuple[float, float, float]
+"""Forward, to the left, and about the vertical, in the robot's frame."""
+
+STILL: Velocity = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Pose:
+    """A place in the plane, or the transform from a frame that stands there."""
+
+    position: complex = 0j
+    heading: float = 0.0
+
+    def place(self, points: Any) -> Any:
+        return self.position + cmath.rect(1, self.heading) * points
+
+    def then(self, other: "Pose") -> "Pose":
+        return Pose(self.place(other.position), self.heading + other.heading)
+
+    def moved(self, velocity: Velocity, seconds: float) -> "Pose":
+        forward, left, turn = (seconds * rate for rate in velocity)
+        return self.then(Pose(complex(forward, left) * cmath.rect(1, turn / 2), turn))
+
+    def is_finite(self) -> bool:
+        return cmath.isfinite(self.position) and math.isfinite(self.heading)
+
+
+def heading_of(q: Any) -> float:
+    """Of a ROS quaternion."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def pose_of(message: Any) -> Pose:
+    return Pose(complex(message.position.x, message.position.y), heading_of(message.orientation))

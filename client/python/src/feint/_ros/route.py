@@ -1,0 +1,74 @@
+"""A planner's route, and how far along it the robot has come."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feint._ros.geometry import Pose
+
+Points = NDArray[np.complex128]
+
+_MOST_POINTS = 10_000  # that a request holds
+
+# A robot this much farther from the start than from any of the route begins in its middle.
+_START_TOLERANCE = 1.0
+
+# The route is placed anew once its frame has moved the next stretch of it this far.
+_MOST_DRIFT = 0.02
+_NEXT_STRETCH = 3.0
+
+
+class Route:
+    """The scenario forgets its progress whenever the points change. So they change only when the
+    route's frame has drifted, and then start from where the robot is."""
+
+    def __init__(self, frame: str, points: Points, last_heading: float) -> None:
+        self.frame, self.last_heading = frame, last_heading
+        kept = np.linspace(0, len(points) - 1, min(len(points), _MOST_POINTS)).round().astype(int)
+        self._points = points[kept]
+        self._lengths = np.r_[0, np.cumsum(abs(np.diff(self._points)))]
+        self._reached: float | None = None
+        self._placed: tuple[Pose, Points] | None = None
+
+    @property
+    def remaining(self) -> float:
+        return float(self._lengths[-1]) - (self._reached or 0.0)
+
+    def ahead_of(self, robot: complex, frame: Pose) -> Points:
+        """`frame` is the route's, as seen from the robot's. The result is the same object for as
+        long as it holds."""
+        reached = self._advance((robot - frame.position) * np.exp(-1j * frame.heading))
+        ends = self._at(np.array([reached, reached + _NEXT_STRETCH]))
+        if self._placed and max(abs(frame.place(ends) - self._placed[0].place(ends))) < _MOST_DRIFT:
+            return self._placed[1]
+        rest = np.r_[ends[0], self._points[self._lengths > reached]]
+        self._placed = frame, frame.place(rest)
+        return self._placed[1]
+
+    def place_anew(self) -> None:
+        self._placed = None
+
+    def _at(self, lengths: NDArray[np.float64] | float) -> Points:
+        return np.asarray(np.interp(lengths, self._lengths, self._points), np.complex128)
+
+    def _advance(self, robot: complex) -> float:
+        """As the scenario's `advance`, it looks no farther than the robot can have come."""
+        if self._reached is None:
+            nearest = self._nearest(robot, 0, float(self._lengths[-1]))
+            farther = abs(self._points[0] - robot) - abs(self._at(nearest) - robot)
+            self._reached = 0.0 if farther < _START_TOLERANCE else nearest
+        else:
+            reach = 2 * float(abs(self._at(self._reached) - robot))
+            self._reached = self._nearest(robot, self._reached, self._reached + reach)
+        return self._reached
+
+    def _nearest(self, robot: complex, first: float, last: float) -> float:
+        last = min(last, float(self._lengths[-1]))
+        lengths = np.r_[
+            first, self._lengths[(self._lengths > first) & (self._lengths < last)], last
+        ]
+        corners = self._at(lengths)
+        starts, legs = corners[:-1], np.diff(corners)
+        squares = np.maximum(abs(legs) ** 2, np.finfo(float).tiny)
+        shares = np.clip(((robot - starts) * legs.conj()).real, 0, squares) / squares
+        best = np.argmin(abs(starts + shares * legs - robot))
+        return float(lengths[best] + shares[best] * (lengths[best + 1] - lengths[best]))

@@ -1,0 +1,7 @@
+# New values for a rectangle of a grid's cells, row by row.
+std_msgs/Header header
+int32 x
+int32 y
+uint32 width
+uint32 height
+int8[] data
