@@ -32,20 +32,28 @@ def measure(folder: str) -> None:
     grid = map_of((20 + 1j, 21 + 2j), origin=-5 - 25j, shape=(1024, 1024))
     maps = world.node.create_publisher(OccupancyGrid, "map", LATCHED)
     maps.publish(grid)
+
+    def publish_a_new_map() -> None:
+        beside_the_robot = 560 * 1024 + round((world.place.real + 5) / 0.05)
+        grid.data[beside_the_robot] = 100 - grid.data[beside_the_robot]
+        maps.publish(grid)
+
     with Server(folder) as server, world.feint(server=server.address, rate=RATE) as node:
 
         def share(label: str) -> None:
+            world.statuses.clear()
             before = processor_seconds(node.pid)
             world.wait(SECONDS)
             used = processor_seconds(node.pid) - before
-            assert world.status.startswith("driving"), world.status
             show(label, used / SECONDS, "periods", most=0.2)
+            show("  stops and warnings", sum(": " in each for each in world.statuses), "")
 
+        world.until(maps.get_subscription_count)
         world.plan(45)
         world.until_moving()
         share("a map that stays, and odometry at 50 Hz")
-        world.every(0.2, lambda: maps.publish(grid))
-        share("the whole map five times a second")
+        world.every(0.2, publish_a_new_map)
+        share("a new map five times a second")
         world.every(1, lambda: world.plan(45))
         share("and a new route of 600 poses each second")
         world.node.create_subscription(MarkerArray, "feint/sampled_paths", lambda _: None, 1)

@@ -10,7 +10,11 @@ from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.action import ActionClient
 from world import LATCHED, World, map_of, path_through
 
-AS_HUMBLE = "import nav2_msgs.action as a; a.FollowPath = a.FollowPathHumble"
+# Its definition of the action, and its only executor.
+AS_HUMBLE = (
+    "import sys, nav2_msgs.action as a; a.FollowPath = a.FollowPathHumble; "
+    "sys.modules['rclpy.experimental'] = None"
+)
 
 
 class Tree:

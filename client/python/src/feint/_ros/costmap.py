@@ -11,7 +11,8 @@ from feint._ros.causes import Unready
 from feint._ros.geometry import pose_of
 from feint.v1 import scenario_pb2
 
-_WINDOW = 1024  # the side of the largest map that a request holds
+_LARGEST_SIDE = 1024  # of a map that a request holds
+_LEAST_SIDE = 16
 _UNKNOWN_CELL = 255
 
 # A map counts as live once this many intervals in a row were alike. It is then stale after so many
@@ -44,19 +45,22 @@ class Costmap:
         area[:] = cells.reshape(area.shape)
         self._window = None
 
-    def around(self, robot: complex, occupied_from: float, unknown_free: bool) -> scenario_pb2.Map:
-        """The whole map or, of a large one, a window that moves seldom and keeps the robot in."""
+    def around(
+        self, robot: complex, metres: float, occupied_from: float, unknown_free: bool
+    ) -> scenario_pb2.Map:
+        """A square of that side, which moves seldom and keeps the robot near its middle."""
+        side = int(min(max(metres / self._resolution, _LEAST_SIDE), _LARGEST_SIDE))
         cell = (robot - self._origin.position) * cmath.rect(
             1 / self._resolution, -self._origin.heading
         )
-        stride = _WINDOW // 4
+        stride = side // 4
         row, column = (
-            min(max(round(at / stride - 2) * stride, 0), max(size - _WINDOW, 0))
+            min(max(round(at / stride - 2) * stride, 0), max(size - side, 0))
             for at, size in zip((cell.imag, cell.real), self._cells.shape, strict=True)
         )
-        key = row, column, occupied_from, unknown_free
+        key = row, column, side, occupied_from, unknown_free
         if self._window is None or self._window[0] != key:
-            cells = self._cells[row : row + _WINDOW, column : column + _WINDOW]
+            cells = self._cells[row : row + side, column : column + side]
             known = bytes(100 * (value >= occupied_from) for value in range(128))
             corner = self._origin.place(complex(column, row) * self._resolution)
             window = scenario_pb2.Map(

@@ -80,6 +80,7 @@ class Driver:
         if not self._route_name and not {"goal_x", "goal_y"} <= self.defaults.keys():
             raise Misconfigured("the scenario needs a route, or the parameters goal_x and goal_y")
 
+        self.reads_route = self._route_name is not None
         self.reads_map = self._map_name is not None
         self.needs_map = any(any(each.cells) for each in scenario.maps.values())
 

@@ -20,16 +20,18 @@ from feint._engine import Engine
 from feint._errors import FeintError
 from feint._results import ActionResponse
 from feint._ros.causes import Misconfigured, Unready
+from feint._ros.costmap import Costmap
 from feint._ros.displays import Drawings, Status
 from feint._ros.driver import MOST_PENDING, Driver, Situation
 from feint._ros.frames import Frames, now_of
-from feint._ros.geometry import STILL, Velocity
+from feint._ros.geometry import STILL, Pose, Velocity
 from feint._ros.goals import Goals
 from feint._ros.route import Route
 from feint._ros.senses import MapFeed, Odometer, People, SpeedLimit
 from feint._ros.settings import Settings
-from feint._ros.topics import RELIABLE
+from feint._ros.topics import RELIABLE, optional_type
 from feint._service import Service
+from feint.v1 import scenario_pb2
 
 # With no route to drive, stops are sent only for this long, which leaves the base to others.
 _STOPPING_SECONDS = 1.0
@@ -116,6 +118,8 @@ class FeintNode(Node):  # type: ignore[misc]
         if now < self._ticked_at:
             self._forget_the_past(now)
         self._ticked_at = now
+        if not self._maps.has_publishers:
+            self._maps.look_for_publishers()
         self._people.forget_those_gone(now)
         self._goals.notice_cancelling()
         try:
@@ -208,16 +212,26 @@ class FeintNode(Node):  # type: ignore[misc]
         from_route = self._frames.transform(frame, route.frame, "the route")
         pose = from_odometry.then(odometry.pose_at(then))
         goal_heading = from_route.heading + route.last_heading
-        threshold, unknown_free = self._settings["occupied_from"], self._settings["unknown_is_free"]
         return Situation(
             pose=pose,
             velocity=odometry.velocity,
             periods_ago=self._periods_late,
             route=route.ahead_of(pose.position, from_route),
             goal_heading=goal_heading if self._settings["use_goal_heading"] else None,
-            map=costmap.around(pose.position, threshold, unknown_free) if costmap else None,
+            map=self._window_of(costmap, pose, driver.reads_route and route.has_length)
+            if costmap
+            else None,
             people=self._people.at(then, frame),
             person_radius=self._settings["person_radius"],
+        )
+
+    def _window_of(self, costmap: Costmap, pose: Pose, follows_route: bool) -> scenario_pb2.Map:
+        """A new map takes time by its area, and only a robot with no route needs it all."""
+        return costmap.around(
+            pose.position,
+            self._settings["map_window"] if follows_route else math.inf,
+            self._settings["occupied_from"],
+            self._settings["unknown_is_free"],
         )
 
     def _goes_on(self, frame: str, now: float) -> bool:
@@ -252,7 +266,9 @@ def run() -> None:
     ending = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: ending.set())
-    node, executor = None, SingleThreadedExecutor()
+    # The older executor takes about a millisecond for each message.
+    kind = optional_type("rclpy.experimental", "EventsExecutor") or SingleThreadedExecutor
+    node, executor = None, kind()
     try:
         executor.add_node(node := FeintNode())
         while not ending.is_set():

@@ -30,6 +30,10 @@ class Route:
         self._placed: tuple[Pose, Points] | None = None
 
     @property
+    def has_length(self) -> bool:
+        return bool(self._lengths[-1] > 0)
+
+    @property
     def remaining(self) -> float:
         return float(self._lengths[-1]) - (self._reached or 0.0)
 

@@ -94,8 +94,12 @@ class MapFeed:
         self._misses_updates = False
 
     @property
+    def has_publishers(self) -> bool:
+        return self._whole.has_had_publishers
+
+    @property
     def is_expected(self) -> bool:
-        return self._whole.has_had_publishers or self._node.get_parameter("map_timeout").value > 0
+        return self.has_publishers or self._node.get_parameter("map_timeout").value > 0
 
     def look_for_publishers(self) -> None:
         self._whole.match()

@@ -59,6 +59,7 @@ _OWN = {
     "map_timeout": Setting(0.0, "Seconds after which the map is stale; 0 finds it out", (0, 600)),
     "failure_timeout": Setting(3.0, "Seconds of a fault after which a goal is aborted", (0, 600)),
     "occupied_from": Setting(65.0, "The least cell value that is an obstacle", (0.001, 100)),
+    "map_window": Setting(20.0, "The side in metres of the part of the map in use", (1, 200)),
     "unknown_is_free": Setting(False, "Drive through unknown cells, and outside the map"),
     "use_goal_heading": Setting(False, "End at the heading of the route's last pose"),
     "people_timeout": Setting(1.0, "Seconds after which a person is forgotten", (0.001, 60)),
@@ -74,6 +75,7 @@ class Settings:
         self._node = node
         self._declared: dict[str, Setting] = {}
         self._driver: Driver | None = None
+        self._changed: dict[str, float] = {}
         for name in node.get_parameters_by_prefix("").keys() - _OWN.keys():
             if not name.startswith(_ROS_OWN):
                 node.get_logger().warning(f"the parameter {name} is unknown, and was ignored")
@@ -98,12 +100,12 @@ class Settings:
                 high = law.max if law.HasField("max") else math.inf
                 setting = Setting(default, "Learned while driving, from this value", (low, high))
             self._declare(_PREFIX + name, setting)
+            if name not in SET_BY_THE_NODE and (value := self[_PREFIX + name]) != default:
+                self._changed[name] = value
         self._driver = driver
 
     def changed_in_the_scenario(self) -> dict[str, float]:
-        defaults = self._driver.defaults if self._driver else {}
-        values = ((name, self[_PREFIX + name]) for name in defaults if name not in SET_BY_THE_NODE)
-        return {name: float(value) for name, value in values if value != defaults[name]}
+        return dict(self._changed)
 
     def _declare(self, name: str, setting: Setting) -> None:
         value: Any = setting.default
@@ -142,8 +144,9 @@ class Settings:
             if change.name.startswith(_PREFIX)
         }
         if of_scenario and self._driver:
-            if reason := self._driver.objection_to(self.changed_in_the_scenario() | of_scenario):
+            if reason := self._driver.objection_to(self._changed | of_scenario):
                 return SetParametersResult(successful=False, reason=reason)
+            self._changed |= of_scenario
             for name in of_scenario:
                 self._driver.forget(name)
         return SetParametersResult(successful=True)

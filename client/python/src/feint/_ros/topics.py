@@ -17,9 +17,9 @@ def best_effort(depth: int) -> Any:
 
 
 def optional_type(module: str, name: str) -> Any:
-    """A message or an action, or None where its package is not installed."""
+    """None where the installation lacks it."""
     try:
-        return getattr(importlib.import_module(module), name)
+        return getattr(importlib.import_module(module), name, None)
     except ImportError:
         return None
 
