@@ -271,7 +271,13 @@ TEST(DiffDrive, DrivesMotorsThatHaveADeadBand) {
     };
     return Moved(state, motor(answer.action(0), 0.15), motor(answer.action(1), 0.45), 0.1);
   };
-  ExpectArrivals(kUTurn, {.plant = plant});
+  // These bands are three to four times the priors' spread, so `off_model` may be raised.
+  ForEachDrive(kUTurn, {.plant = plant}, [](Drive drive) {
+    for (v1::ComputeActionResponse& answer : drive.answers) {
+      if (answer.off_model_size() > 0 && answer.warnings_size() == 1) answer.clear_warnings();
+    }
+    ExpectArrival(kUTurn, drive);
+  });
 }
 
 TEST(DiffDrive, WorksForACallerThatSendsNoPlan) {

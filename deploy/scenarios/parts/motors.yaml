@@ -25,7 +25,7 @@ uncertain:
   speed_gain: {stddev: 0.15, min: 0.5, max: 1.7, drift: 0.001}
   turn_gain: {stddev: 0.45, min: 0.3, max: 2.5, drift: 0.002}
   dead_band: {stddev: 0.05, min: 0, max: 0.25, drift: 0.001}
-  turn_dead_band: {stddev: 0.2, min: 0, max: 0.6, drift: 0.002}
+  turn_dead_band: {stddev: 0.12, min: 0, max: 0.6, drift: 0.002}
 plan_on_nominal: true  # on the estimates' means
 
 # The commands of half the greatest delay ago, and of all of it. At a shorter `dt` they are running

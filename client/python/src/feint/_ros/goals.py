@@ -97,6 +97,7 @@ class Goals:
             self.route = _route_of(handle.request.path)
         except Unready as fault:
             self.give_up(fault)
+        handle.request.path.poses = []  # before Kilted, rclpy keeps each goal for 15 minutes
         return await done
 
     def _take_plan(self, path: Any) -> None:

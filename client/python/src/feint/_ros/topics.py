@@ -24,6 +24,14 @@ def optional_type(module: str, name: str) -> Any:
         return None
 
 
+def _no_event_callbacks() -> Any:
+    """The default ones only warn of a mismatch, which is about to be mended. Jazzy's events
+    executor has been reported to crash when a subscription that has them is destroyed."""
+    name = "SubscriptionEventCallbacks"
+    kind = optional_type("rclpy.event_handler", name) or optional_type("rclpy.qos_event", name)
+    return kind(use_default_callbacks=False)
+
+
 class MatchingSubscription:
     """No one QoS hears every publisher and also gets a latched message, so this asks for the most
     that all of the topic's publishers offer."""
@@ -57,5 +65,7 @@ class MatchingSubscription:
         if self._subscription is not None:
             self._node.destroy_subscription(self._subscription)
         qos = QoSProfile(depth=self._depth, reliability=policies[0], durability=policies[1])
-        self._subscription = self._node.create_subscription(self._kind, self._name, self._take, qos)
+        self._subscription = self._node.create_subscription(
+            self._kind, self._name, self._take, qos, event_callbacks=_no_event_callbacks()
+        )
         self._policies = policies
