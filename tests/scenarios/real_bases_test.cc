@@ -27,6 +27,13 @@ Model Ready(const std::string& id, int horizon = 0) {
   return Model::Compile(scenario).value();
 }
 
+v1::ComputeActionRequest AtTheOrigin(int states, int seed) {
+  v1::ComputeActionRequest request;
+  request.set_seed(seed);
+  request.mutable_state()->Resize(states, 0);
+  return request;
+}
+
 struct Course {
   std::vector<Xy> route;
   std::vector<Box> walls = {};
@@ -232,9 +239,7 @@ TEST(RealBases, OmniFollowsARouteThroughTheDoorOfAMap) {
   const Model model = Ready("omni");
   for (int run = 0; run < 6; ++run) {
     SCOPED_TRACE(run);
-    v1::ComputeActionRequest request;
-    request.set_seed(run);
-    request.mutable_state()->Resize(6, 0);
+    v1::ComputeActionRequest request = AtTheOrigin(6, run);
     SetRoute({{0, 0}, {2, 2}, {4, 2}, {6, 0}}, request);
     (*request.mutable_maps())["map"] = MapOf(walls, {-2, -3, 10, 6}, 0.05);
     (*request.mutable_regions())["obstacles"] = {};
@@ -250,9 +255,7 @@ TEST(RealBases, OmniPassesSomeoneWhoWalksAtItDownACorridor) {
   const Model model = Ready("omni");
   for (int run = 0; run < 6; ++run) {
     SCOPED_TRACE(run);
-    v1::ComputeActionRequest request;
-    request.set_seed(run);
-    request.mutable_state()->Resize(6, 0);
+    v1::ComputeActionRequest request = AtTheOrigin(6, run);
     SetRoute({{0, 0}, {9, 0}}, request);
     (*request.mutable_maps())["map"] =
         MapOf({{1, 1.2, 8, 1.4}, {1, -1.4, 8, -1.2}}, {-2, -3, 10, 6}, 0.05);
@@ -301,9 +304,7 @@ TEST(RealBases, AckermannReversesThroughAnSIntoATightBay) {
   const Model model = Ready("ackermann");
   for (int run = 0; run < 8; ++run) {
     SCOPED_TRACE(run);
-    v1::ComputeActionRequest request;
-    request.set_seed(run);
-    request.mutable_state()->Resize(5, 0);
+    v1::ComputeActionRequest request = AtTheOrigin(5, run);
     SetRoute(road, request, "road");
     (*request.mutable_regions())["parked"] = RegionOf(run % 2 == 0 ? bay : std::vector<Box>());
     RealBase base(RealBase::kCar, run < 2 ? Motors() : MotorsOf(run / 2 - 1), run >= 2, run);
@@ -329,9 +330,7 @@ TEST(RealBases, AckermannPassesTheVan) {
   const Model model = Ready("ackermann");
   for (int run = 0; run < 4; ++run) {
     SCOPED_TRACE(run);
-    v1::ComputeActionRequest request;
-    request.set_seed(run);
-    request.mutable_state()->Resize(5, 0);
+    v1::ComputeActionRequest request = AtTheOrigin(5, run);
     RealBase base(RealBase::kCar, MotorsOf(run), true, run);
     const Drive drive = driving::Run(model, request, base.Driving({.steps = 400}));
     EXPECT_TRUE(drive.arrived());
