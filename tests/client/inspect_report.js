@@ -15,12 +15,13 @@ function toPixels(chart, [x, y]) {
   return new DOMPoint(place(x, ticks("middle"), "x"), place(y, ticks("end"), "y") - baseline);
 }
 
-async function mapOpacity(point) {
-  const element = document.querySelector("image");
+// The page's load waits for this image. Chromium's virtual time would not wait for a decode().
+const element = document.querySelector("image");
+const image = new Image();
+if (element) image.src = element.getAttribute("href");
+
+function mapOpacity(point) {
   if (!element) return null;
-  const image = new Image();
-  image.src = element.getAttribute("href");
-  await image.decode();
   const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
   canvas.drawImage(image, 0, 0);
   const cell = point.matrixTransform(DOMMatrix.fromMatrix(element.transform.baseVal[0].matrix).inverse());
@@ -44,7 +45,7 @@ function isCutOff(text) {
   return inner.left < outer.left || inner.right > outer.right || inner.bottom > outer.bottom;
 }
 
-addEventListener("load", async () => {
+addEventListener("load", () => {
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
   const charts = all(".chart");
   const points = probes.map(probe => toPixels(charts[0], probe));
@@ -59,7 +60,7 @@ addEventListener("load", async () => {
       all(":scope > svg > path:not([fill-rule])", chart).filter(path => path.getTotalLength() > 0).length,
     ])),
     shapes: points.map(point => shapesAt(charts[0], point)),
-    map: await Promise.all(points.map(mapOpacity)),
+    map: points.map(mapOpacity),
   };
   document.body.innerHTML = "<pre></pre>";
   document.body.firstChild.textContent = JSON.stringify(seen);
