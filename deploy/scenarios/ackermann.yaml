@@ -66,13 +66,6 @@ parameters:
   rejoin_after: 3
   max_detour: 52
   max_jump: 2
-  give_way_within: null
-  give_way_pull: null
-  slow_aside: null
-  passing_width: null
-  aim_ahead: null
-  max_offset: null
-  no_way_length: null
   dead_band: null
   turn_dead_band: null
 
@@ -113,8 +106,6 @@ let:
   obstacle_gap: gap_to(parked)
   people_gap: gap_to(people)
   walker_gap: people_gap
-  front: null
-  probe: null
   gap_in_front: walker_gap
 
   squared_speed: speed^2
@@ -138,20 +129,6 @@ let:
   course: route_heading(road, reached)
   gear: where(cos(course - heading) < 0, -1, 1)
   aside: (y - route_y(road, reached)) * cos(course) - (x - route_x(road, reached)) * sin(course)
-  pull: null
-  aim: null
-  shift: null
-  away: null
-  here: null
-  ahead_point: null
-  onwards: null
-  leftwards: null
-  passing_gap: null
-  swerve: null
-  to_aim: null
-  aim_heading: null
-  remaining: null
-  offset: null
   past_the_end: (x - route_x(road, finish)) * cos(course) + (y - route_y(road, finish)) * sin(course)
 
   # How far the road goes on in this direction, of the stretch that it takes to stop.
@@ -167,7 +144,6 @@ let:
 
   # With the road blocked ahead, the car takes the shortest way to where it is clear again.
   nearest: at_start(reached)
-  past_the_route: null
   detour: at_start(blocked)
   target: at_start(min(finish, ceil(clear_at + rejoin_after)))
   reach: at_start(where(detour, max_detour, 0))

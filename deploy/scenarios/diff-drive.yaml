@@ -1,7 +1,7 @@
 # A differential drive follows a route through a mapped office, past a person who walks down the
 # corridor towards it. Metres, radians and seconds. A real robot sends its own `route` and goal, and
 # the `people` and other obstacles that it sees, with each request. docs/robots.md explains it.
-extends: [parts/navigator.yaml, parts/motors.yaml]
+extends: [parts/steering.yaml, parts/motors.yaml]
 id: diff-drive
 horizon: 40
 samples: 768

@@ -1,7 +1,7 @@
 # An omnidirectional base slides round a pallet and docks at a pose, turning as it goes. Velocities
 # are in the robot's frame: forward and to its left. Metres, radians and seconds. It follows a
 # `route` if it is sent one. docs/robots.md explains it.
-extends: [parts/navigator.yaml, parts/motors.yaml]
+extends: [parts/steering.yaml, parts/motors.yaml]
 id: omni
 horizon: 30
 samples: 768

@@ -1,8 +1,9 @@
 # What the ready bases share: where to head along a route, the way round what blocks it, and the room
 # to keep from walls, obstacles and people. Metres, radians and seconds. docs/robots.md explains it.
 #
-# A base extends this, has the states x, y and heading, and defines `squared_speed`. It steers for
-# `course` with `remaining` to go, and scales its top speed by `caution`.
+# A base has the states x, y and heading, defines `squared_speed`, and scales its top speed by
+# `caution`. One that can turn on the spot extends steering.yaml. Any other extends this, and also
+# defines `detour`, `target`, `reach` and `gap_in_front`, as ackermann.yaml does.
 receding: true
 method: refine
 # `refine` ignores `selection` and `kl_weight`. They are for a request that chooses another method,
@@ -34,29 +35,20 @@ parameters:
   people_weight: 20
   time_weight: 1
 
-  # Near a person the route draws it less, and it steers to pass them at some width.
-  give_way_within: 5
-  give_way_pull: 0.25
-  passing_width: 0.6  # from its side to their centre
-
   # People may turn at any time, so its top speed falls between two gaps, to a share of it.
   slow_from: 2.5
   slow_to: 0.25
   slow_pace: 0.08
-  slow_aside: 0.4  # a person at its side counts as this much farther off
 
   # The route.
-  aim_ahead: 0.5         # the point on it to steer for
   corner_tolerance: 0.3  # how near a sharp corner counts as reached
   start_tolerance: 1     # a robot this much farther from its start than from any of it begins there
   end_tolerance: 0.2     # the same for the goal and its end
 
   # Detours.
-  max_offset: 0.5    # farther from the route, it makes one
-  clear_ahead: 1.5   # it does so too unless this much of the route is clear
+  clear_ahead: 1.5   # it makes one unless this much of the route is clear
   rejoin_after: 0.7  # past the obstacle
   max_detour: 5
-  no_way_length: 100  # counts for a place from which there is no way
 
   # Off its model it slows to this share of its speed. If its pose has jumped, it holds.
   off_model_pace: 0.35
@@ -96,6 +88,7 @@ memory:
 let:
   lost: at_start(off_model and norm([x, y] - trusted_position) > max_jump)
   confidence: where(lost, 0, where(off_model, off_model_pace, 1))
+  courtesy: slow_pace + (1 - slow_pace) * clamp((gap_in_front - slow_to) / (slow_from - slow_to), 0, 1)
   caution: confidence * courtesy
 
   wall_gap: clearance(map, body, x, y, heading) - radius
@@ -116,50 +109,16 @@ let:
   route_left: max(finish - reached, 0)
 
   # A detour is the shortest way to a target: a point at which the route is clear again, or the goal.
-  # The target and the reach move in steps, so that the way need not be solved at every call.
   nearest: at_start(advance(route, along, x, y, inf))
   clear_at: rejoin(route, map, obstacles, nearest, clear_ahead, half_breadth + margin)
   blocked: min(clear_at, finish) > nearest
-  past_the_route: nearest > finish - margin and to_goal > max_offset or length(route) == 0
-  detour: at_start(blocked or past_the_route or pull * off_route(nearest, x, y) > max_offset)
-  target: at_start(max(clear_at + rejoin_after, floor(nearest / aim_ahead) * aim_ahead + clear_ahead))
   target_x: at_start(where(target < finish, route_x(route, target), goal_x))
   target_y: at_start(where(target < finish, route_y(route, target), goal_y))
   to_target: hypot(target_x - x, target_y - y)
-  reach: >-
-    at_start(where(not detour, 0, where(length(route) == 0, inf,
-                   max(max_detour, 2 * ceil(to_target / 2) + 2))))
   way_margin: half_breadth + 2 * margin
   way: travel(map, obstacles, x, y, target_x, target_y, way_margin, reach)
   way_heading: travel_heading(map, obstacles, x, y, target_x, target_y, way_margin, reach)
   shut_in: at_start(way == inf)
-
-  # Making way. `away` points from the nearest person who moves, and `front` is where the base goes.
-  away: >-
-    where(walker_gap < inf, [gap_from(x + probe, y) - walker_gap, gap_from(x, y + probe) - walker_gap] / probe, 0)
-  probe: 0.01
-  front: heading
-  gap_in_front: walker_gap + slow_aside * (1 + sum(away * [cos(front), sin(front)]))
-  courtesy: slow_pace + (1 - slow_pace) * clamp((gap_in_front - slow_to) / (slow_from - slow_to), 0, 1)
-  pull: at_start(where(walker_gap < give_way_within, give_way_pull, 1))
-  onwards: (ahead_point - here) / aim_ahead
-  leftwards: "[-onwards[1], onwards[0]]"
-  passing_gap: sum(away * leftwards) * (walker_gap + 2 * half_breadth)
-  swerve: >-
-    where(walker_gap < give_way_within and sum(away * onwards) < 0,
-          where(passing_gap > 0, 1, -1) * max(half_breadth + passing_width - abs(passing_gap), 0), 0)
-
-  aim: reached + aim_ahead
-  here: on_route(reached)
-  ahead_point: on_route(aim)
-  shift: (1 - pull) * ([x, y] - here) + swerve * leftwards
-  to_aim: where(aim < finish, ahead_point + shift, [goal_x, goal_y]) - [x, y]
-  aim_heading: atan2(to_aim[1], to_aim[0])
-  course: where(detour, way_heading, aim_heading)
-  remaining: >-
-    where(detour, where(way < max_offset, to_target, min(way, no_way_length + to_target)) + max(finish - target, 0),
-          where(aim < finish, route_left, to_goal))
-  offset: where(detour, 0, pull * off_route(reached, x, y))
 
 constraints:
   walls: wall_gap >= margin + margin_time * sqrt(squared_speed)
