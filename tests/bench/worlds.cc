@@ -37,10 +37,6 @@ RealBase BaseFor(bool real, uint64_t seed) {
   return {RealBase::kDiffDrive, real ? RandomMotors(seed) : Motors(), real, seed};
 }
 
-bool WasOffModel(const Drive& drive) {
-  return std::ranges::any_of(drive.answers, &v1::ComputeActionResponse::off_model_size);
-}
-
 // Runs trials on all cores, and prints one line.
 void Report(const std::string& label, const char* figure, size_t count,
             const std::function<Outcome(size_t)>& trial) {
@@ -108,7 +104,7 @@ class BarnWorld {
           cylinders_, [&](Xy at) { return Distance(InRobotFrame(at, state), kBody) <= kRadius; });
     };
     return {arrived(drive.states.back()), std::ranges::any_of(base.trace(), touches),
-            0.1 * (drive.states.size() - 1), WasOffModel(drive)};
+            0.1 * (drive.states.size() - 1), drive.was_off_model()};
   }
 
  private:
@@ -275,7 +271,7 @@ void Routes(const std::filesystem::path& map_file, size_t count) {
       return planner.Gap({state[0], state[1]}, radius) < radius;
     };
     return Outcome{drive.arrived(), std::ranges::any_of(base.trace(), touches),
-                   (drive.states.size() - 1) / least_steps, WasOffModel(drive)};
+                   (drive.states.size() - 1) / least_steps, drive.was_off_model()};
   };
   for (const bool real : {false, true}) {
     Report(real ? "real bases" : "ideal base", "times the length at top speed", count,
@@ -290,7 +286,7 @@ void Crowds(size_t count) {
     const int seed = kFirstSeed + static_cast<int>(index);
     const auto [drive, ran_into_someone] = CrossACrowd(model, RandomMotors(seed), seed);
     return Outcome{drive.arrived(), ran_into_someone, 0.1 * (drive.states.size() - 1),
-                   WasOffModel(drive)};
+                   drive.was_off_model()};
   });
 }
 

@@ -3,6 +3,7 @@
 #ifndef FEINT_TESTS_SCENARIOS_DRIVING_H_
 #define FEINT_TESTS_SCENARIOS_DRIVING_H_
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <map>
@@ -39,6 +40,9 @@ struct Drive {
   std::vector<State> states;
   std::vector<v1::ComputeActionResponse> answers;  // one for each state
   bool arrived() const { return answers.back().stopped(); }
+  bool was_off_model() const {
+    return std::ranges::any_of(answers, &v1::ComputeActionResponse::off_model_size);
+  }
 };
 
 struct DriveOptions {

@@ -68,8 +68,6 @@ size_t FirstAlarm(const Drive& drive) {
   return std::ranges::find_if(drive.answers, &Answer::off_model_size) - drive.answers.begin();
 }
 
-bool WasOffModel(const Drive& drive) { return FirstAlarm(drive) < drive.answers.size(); }
-
 double MeanChangeOfTurn(const Drive& drive, size_t first) {
   double sum = 0;
   for (size_t i = first; i < drive.answers.size(); ++i)
@@ -90,7 +88,7 @@ TEST(RealBases, TakeTheCornerOfANarrowCorridor) {
     const Drive drive = driving::Run(model, DiffDriveOn(corner, run), base.Driving({.steps = 200}));
     EXPECT_TRUE(drive.arrived());
     EXPECT_GT(LeastGap(corner.walls, base), 0);
-    EXPECT_FALSE(WasOffModel(drive));
+    EXPECT_FALSE(drive.was_off_model());
     EXPECT_LT(drive.answers[20].plan().size(), 8000);
 
     const Motors truth = MotorsOf(run);
@@ -176,7 +174,7 @@ TEST(RealBases, WarnAndKeepClearWhenCommandsAreHeldForTooLong) {
     const Drive drive =
         driving::Run(model, DiffDriveOn(course, run), base.Driving({.steps = 300, .plant = plant}));
     EXPECT_GT(LeastGap(course.walls, base), 0) << run;
-    ASSERT_TRUE(WasOffModel(drive));
+    ASSERT_TRUE(drive.was_off_model());
     EXPECT_THAT(drive.answers[FirstAlarm(drive)].warnings(),
                 Contains(HasSubstr("time between calls")));
   }
@@ -246,7 +244,7 @@ TEST(RealBases, OmniFollowsARouteThroughTheDoorOfAMap) {
     RealBase base(RealBase::kOmni, MotorsOf(run), true, run);
     const Drive drive = driving::Run(model, request, base.Driving({.steps = 200}));
     EXPECT_TRUE(drive.arrived());
-    EXPECT_FALSE(WasOffModel(drive));
+    EXPECT_FALSE(drive.was_off_model());
     EXPECT_GT(LeastGap(walls, base, 0.3), 0);
   }
 }
@@ -318,7 +316,7 @@ TEST(RealBases, AckermannReversesThroughAnSIntoATightBay) {
     }
     const State& end = drive.states.back();
     EXPECT_TRUE(drive.arrived());
-    EXPECT_FALSE(WasOffModel(drive));
+    EXPECT_FALSE(drive.was_off_model());
     EXPECT_EQ(reversals, 1);
     EXPECT_LT(std::hypot(end[0] - x, end[1] - y), 0.1);
     EXPECT_LT(std::abs(end[2]), 5 * std::numbers::pi / 180);
@@ -334,7 +332,7 @@ TEST(RealBases, AckermannPassesTheVan) {
     RealBase base(RealBase::kCar, MotorsOf(run), true, run);
     const Drive drive = driving::Run(model, request, base.Driving({.steps = 400}));
     EXPECT_TRUE(drive.arrived());
-    EXPECT_FALSE(WasOffModel(drive));
+    EXPECT_FALSE(drive.was_off_model());
     EXPECT_GT(LeastGap({{20, -2.2, 25, -0.2}}, base, 0.9), 0);
   }
 }
