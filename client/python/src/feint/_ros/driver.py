@@ -120,7 +120,7 @@ class Driver:
         return None
 
     def ask(
-        self, now: Situation, parameters: Mapping[str, float], elapsed: float, other_paths: int
+        self, now: Situation, parameters: Mapping[str, float], elapsed: float, return_paths: int
     ) -> ActionResponse:
         """`elapsed` is the time since the last call."""
         goal = now.route[-1]
@@ -142,7 +142,7 @@ class Driver:
             pending_actions=pending or None,
             last_action=last if goes_on else None,
             last_parameters={"dt": elapsed} if goes_on and "dt" in self.defaults else None,
-            return_paths=1 + other_paths,
+            return_paths=return_paths,
             timeout=_SHARE_OF_PERIOD * self._period,
         )
         if answer.estimates and not answer.off_model:

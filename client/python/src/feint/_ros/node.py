@@ -178,7 +178,8 @@ class FeintNode(Node):  # type: ignore[misc]
         parameters = self._settings.changed_in_the_scenario()
         parameters |= self._speed_limit.applied_to(driver.defaults | parameters)
         shown = int(self._settings["shown_paths"]) if self._drawings.wants_samples else 0
-        answer = driver.ask(situation, parameters, now - self._asked_at, shown)
+        return_paths = 1 + shown if shown or self._drawings.wants_plan else 0
+        answer = driver.ask(situation, parameters, now - self._asked_at, return_paths)
         self._asked_at = now
         velocity = driver.velocity_of(answer)
         if velocity is None:
