@@ -101,7 +101,7 @@ estimator:
     speed: speed_drift * sqrt(dt) + output_doubt[0]
     turn_rate: speed_drift * sqrt(dt) + output_doubt[1]
 
-# Left alone, the robot steers for the navigator's course, and takes no care.
+# Left alone, the robot steers for the navigator's course. It makes way for people, but checks nothing.
 reference:
   gaussian:
     mean:

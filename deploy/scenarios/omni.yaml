@@ -105,7 +105,7 @@ estimator:
     vy: speed_drift * sqrt(dt) + output_doubt[1]
     turn_rate: speed_drift * sqrt(dt) + output_doubt[2]
 
-# Left alone, the base follows the navigator's course, and takes no care.
+# Left alone, the base follows the navigator's course. It makes way for people, but checks nothing.
 reference:
   gaussian:
     mean:

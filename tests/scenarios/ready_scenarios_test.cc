@@ -120,7 +120,7 @@ TEST(ReadyScenarios, DiffDriveCrossesTheOfficePastAPerson) {
   }
 }
 
-// Its reference drives straight at the person, so at times no sampled path gets past.
+// With paths drawn from its reference, and no search, it must still get past the person.
 TEST(ReadyScenarios, DiffDriveCrossesTheOfficeByStealthToo) {
   constexpr int kCrossings = 12;
   v1::Scenario scenario = Load("diff-drive").scenario();
