@@ -33,6 +33,8 @@ struct Flags : Settings {
   std::vector<double> kl_weights;
   std::optional<double> kl_budget;
   uint32_t mission_episodes = 0;  // for evaluate; 0 leaves the number to the call
+  std::string varied;             // a parameter, or empty
+  std::vector<double> varied_values;
   bool return_roc = false;
   bool return_steps = false;
   bool follow_reference = false;

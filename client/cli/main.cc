@@ -143,6 +143,12 @@ class CommandLine {
              "Evaluate a mission of at most so many steps, in closed loop");
     AddCount("--episodes", flags_.mission_episodes, 2, limits::kEpisodes,
              "Closed-loop episodes for each weight (default: 10 to 1000)");
+    Add("--vary", "NAME=A,B,...", "Repeat it all for each value of a parameter", [this](Text text) {
+      if (!flags_.varied.empty()) throw std::invalid_argument("only one parameter can vary");
+      const auto [name, values] = SplitSetting(text, "NAME=A,B,...");
+      flags_.varied = name;
+      flags_.varied_values = ParseNumbers(values);
+    });
     AddSignificance();
     current_->add_flag("--return-roc", flags_.return_roc, "With --json, add the ROC curves");
     AddReport();
@@ -172,7 +178,8 @@ class CommandLine {
           flags_.noise[column] = stddev;
         });
     Add("--column", "NAME=COLUMN",
-        "The log's name for episode, step, time, a state or a control; repeatable",
+        "The log's column for episode, step, time, a state or a control, or an expression of its "
+        "columns with odd names in backticks; repeatable",
         [this](Text text) {
           const auto [ours, theirs] = SplitSetting(text, "NAME=COLUMN");
           flags_.log.columns[ours] = theirs;

@@ -9,6 +9,7 @@
 #include "client/engine/python_exit.h"
 #include "client/jobs/audit_report.h"
 #include "client/jobs/auditing.h"
+#include "client/jobs/comparison.h"
 #include "client/jobs/evaluation_report.h"
 #include "client/jobs/fitting.h"
 #include "client/jobs/simulation_report.h"
@@ -132,15 +133,30 @@ class Job {
     });
   }
 
-  // Reads the file `name` or, if it is given, `text`, for one of the next two.
+  nb::object ComparisonReport(nb::handle step, nb::handle send, const nb::bytes& request_bytes,
+                              const std::string& parameter, const std::vector<double>& values) {
+    auto request = Decode<v1::EvaluateRequest>(request_bytes);
+    request.set_return_roc(true);
+    return Report(step, send, [&](const jobs::Backend& backend) -> absl::StatusOr<jobs::Page> {
+      FEINT_ASSIGN_OR_RETURN(const jobs::Comparison comparison,
+                             jobs::Compare(backend, request, parameter, values));
+      return jobs::ComparisonReport(backend, request, comparison);
+    });
+  }
+
+  // Reads the file `name` or, if it is given, `text`, for one of the next two. Each episode gets
+  // the `notes`.
   void ReadLog(const nb::bytes& name, const std::optional<std::string>& text,
-               std::map<std::string, std::string> columns, std::optional<double> period) {
+               std::map<std::string, std::string> columns, std::optional<double> period,
+               const std::vector<std::string>& notes) {
     const std::string file(name.c_str(), name.size());
     const PathsOptions options{std::move(columns), period};
     Run(nb::none(), nb::none(), [&](const jobs::Backend& backend) -> absl::Status {
       const v1::Scenario scenario = backend.ScenarioAsRun();
       FEINT_ASSIGN_OR_RETURN(log_, text ? ParsePaths(*text, file, scenario, options)
                                         : ReadPaths(file, scenario, options));
+      for (PathsLog::Episode& episode : log_.episodes)
+        episode.notes.insert(episode.notes.end(), notes.begin(), notes.end());
       return absl::OkStatus();
     });
   }
@@ -228,6 +244,7 @@ class Job {
     fields["mean_cost"] = summary.mean_cost();
     fields["mean_cost_standard_error"] = summary.mean_cost_standard_error();
     fields["mean_llr"] = summary.mean_llr();
+    fields["flagged_fraction"] = summary.flagged_fraction();
     fields["fallback_steps"] = summary.fallback_steps();
     fields["off_model_steps"] = summary.off_model_steps();
     fields["broken_constraints"] = std::map<std::string, uint64_t>(
@@ -258,7 +275,8 @@ void BindJob(nb::module_& module) {
            given)
       .def("simulation_report", &Job::SimulationReport, maybe, maybe)
       .def("evaluation_report", &Job::EvaluationReport, maybe, maybe, given)
-      .def("read_log", &Job::ReadLog, given, maybe, given, maybe)
+      .def("read_log", &Job::ReadLog, given, maybe, given, maybe, given)
+      .def("comparison_report", &Job::ComparisonReport, maybe, maybe, given, given, given)
       .def("audit_log", &Job::AuditLog, maybe, maybe, given)
       .def("fit_log", &Job::FitLog, maybe, given)
       .def("fit_report", &Job::FitReport)

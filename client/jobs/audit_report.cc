@@ -11,6 +11,8 @@ namespace {
 
 using Verdict = v1::AuditResponse::Episode;
 
+constexpr size_t kLongestNote = 600;
+
 std::string Findings(const Verdict& verdict) {
   if (!verdict.error().empty()) return "not judged";
   std::vector<std::string> findings;
@@ -20,12 +22,25 @@ std::string Findings(const Verdict& verdict) {
   return findings.empty() ? "-" : absl::StrJoin(findings, ", ");
 }
 
-// A path with every row filled, by NaN where the log has nothing.
+// A path with every row filled. A state goes straight from one logged value to the next, and the
+// rest is NaN.
 v1::Path Drawable(v1::Path path, const v1::Scenario& scenario) {
   const auto states = static_cast<int>(StateNames(scenario).size());
   const auto controls = static_cast<int>(ControlNames(scenario).size());
   for (v1::Vector& row : *path.mutable_states()) row.mutable_values()->Resize(states, NAN);
   for (v1::Vector& row : *path.mutable_actions()) row.mutable_values()->Resize(controls, NAN);
+  for (int entry = 0; entry < states; ++entry) {
+    for (int row = 0, last = -1; row < path.states_size(); ++row) {
+      const double value = path.states(row).values(entry);
+      if (std::isnan(value)) continue;
+      for (int between = last + 1; last >= 0 && between < row; ++between) {
+        path.mutable_states(between)->set_values(entry,
+                                                 std::lerp(path.states(last).values(entry), value,
+                                                           1.0 * (between - last) / (row - last)));
+      }
+      last = row;
+    }
+  }
   return path;
 }
 
@@ -35,14 +50,16 @@ Table DescribeAudit(const v1::AuditResponse& response) {
   const auto figure = [](double value) { return std::isnan(value) ? "-" : Number(value); };
   Table table = {{"episode", "cost", "llr", "p-value", "reference p", "verdict", "note"}};
   for (const Verdict& verdict : response.episodes()) {
-    table.push_back({OneLine(verdict.episode()), figure(verdict.cost()), figure(verdict.llr()),
-                     figure(verdict.p_value()), figure(verdict.reference_p_value()),
-                     Findings(verdict), OneLine(verdict.error() + verdict.note(), 400)});
+    table.push_back(
+        {OneLine(verdict.episode()), figure(verdict.cost()), figure(verdict.llr()),
+         figure(verdict.p_value()), figure(verdict.reference_p_value()), Findings(verdict),
+         OneLine(verdict.error().empty() ? verdict.note() : verdict.error(), kLongestNote)});
   }
   if (const v1::AuditResponse::Pooled& pooled = response.pooled(); response.episodes_size() > 1) {
-    table.push_back({"(together)", "", "", Number(pooled.p_value()),
-                     Number(pooled.reference_p_value()), pooled.flagged() ? "flagged" : "-",
-                     pooled.note()});
+    table.push_back(
+        {"(together)", "", "", figure(pooled.p_value()), figure(pooled.reference_p_value()),
+         pooled.flagged() ? "flagged" : (std::isnan(pooled.p_value()) ? "not judged" : "-"),
+         pooled.note()});
   }
   return table;
 }

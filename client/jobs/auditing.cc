@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "client/jobs/labels.h"
 #include "client/jobs/output/progress.h"
 #include "core/errors/messages.h"
@@ -80,6 +81,10 @@ absl::StatusOr<v1::AuditResponse> AuditLog(const Backend& backend, const v1::Aud
   for (const PathsLog::Episode& episode : log.episodes) {
     *response.add_episodes() =
         episode.error.ok() ? std::move(*next++) : Unjudged(episode.path.episode(), episode.error);
+    if (episode.error.ok() && !episode.notes.empty()) {
+      std::string& note = *response.mutable_episodes()->rbegin()->mutable_note();
+      absl::StrAppend(&note, note.empty() ? "" : "; ", absl::StrJoin(episode.notes, "; "));
+    }
     if (!episode.error.ok())
       *warnings.Add() = absl::StrCat(episode.error.message(), "; that episode was not judged");
     if (const auto warning = twins.Add(episode.path.episode())) *warnings.Add() = *warning;

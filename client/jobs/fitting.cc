@@ -41,6 +41,8 @@ absl::StatusOr<Fit> FitLog(const Backend& backend, v1::AuditRequest request, con
   options.scheduler = scheduler;
   FEINT_ASSIGN_OR_RETURN(Fit fit, FitParameters(model, request, options));
   fit.warnings.insert(fit.warnings.end(), log.warnings.begin(), log.warnings.end());
+  if (log.wrong_times > 0)
+    fit.warnings.push_back(absl::StrCat("rows left out for their times: ", log.wrong_times));
   if (std::optional<std::string> doubt = DoubtOfPeriod(model.scenario(), request, log))
     fit.warnings.push_back(*std::move(doubt));
   if (!first_error.ok()) {

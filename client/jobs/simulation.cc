@@ -177,7 +177,10 @@ class Runner {
     // With a receding horizon the sum needs every step anyway.
     request.set_return_steps(draw && plant_.scenario().receding());
     FEINT_ASSIGN_OR_RETURN(const v1::AuditResponse whole, AuditPaths(backend_, request, paths));
-    for (const auto& verdict : whole.episodes()) llr_.Add(verdict.llr());
+    for (const auto& verdict : whole.episodes()) {
+      llr_.Add(verdict.llr());
+      if (verdict.error().empty()) flagged_.Add(verdict.flagged() ? 1 : 0);
+    }
     MergeWarnings(whole.warnings(), audit_warnings_);
     if (draw) KeepStepRatios(std::move(request), paths.first(run_.drawn.paths.size()), whole);
     return absl::OkStatus();
@@ -216,6 +219,8 @@ class Runner {
     summary.set_zero_cost_fraction_standard_error(zero_cost_.standard_error());
     summary.set_mean_llr(audit_ ? llr_.mean() : NAN);
     summary.set_mean_llr_standard_error(audit_ ? llr_.standard_error() : NAN);
+    summary.set_flagged_fraction(audit_ ? flagged_.mean() : NAN);
+    summary.set_flagged_fraction_standard_error(audit_ ? flagged_.standard_error() : NAN);
     summary.set_mean_path_weight_sum(path_weight_.mean());
     summary.set_mean_path_weight_sum_standard_error(path_weight_.standard_error());
     summary.set_finished_fraction(finished_.mean());
@@ -257,7 +262,7 @@ class Runner {
   bool audit_;
 
   Run run_;
-  Moments cost_, zero_cost_, llr_, path_weight_, finished_, steps_;
+  Moments cost_, zero_cost_, llr_, flagged_, path_weight_, finished_, steps_;
   uint64_t calls_ = 0, truncated_calls_ = 0, warned_calls_ = 0;
   double effective_samples_ = 0, compute_seconds_ = 0;
   absl::Status first_failure_;

@@ -1,6 +1,7 @@
 #include "client/jobs/simulation_report.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_join.h"
 #include "client/jobs/output/progress.h"
@@ -31,9 +32,10 @@ std::string DescribeBroken(const Simulation& run) {
 }  // namespace
 
 Table DescribeRuns(const v1::Scenario& scenario, std::span<const Run> runs) {
-  Table table = {{"", "mean cost", "zero cost", "mean llr", "path weight sum", "finished",
-                  "arrived", "failed", "broken constraints", "fallback steps", "off-model steps",
-                  "mean steps", "effective samples", "time per action"}};
+  Table table = {{"", "mean cost", "zero cost", "mean llr", "flagged by an audit",
+                  "path weight sum", "finished", "arrived", "failed", "broken constraints",
+                  "fallback steps", "off-model steps", "mean steps", "effective samples",
+                  "time per action"}};
   const auto when = [](bool applies, const std::string& text) { return applies ? text : "-"; };
   for (const auto& [run, drawn] : runs) {
     const bool computed = !IsReference(run);
@@ -43,6 +45,9 @@ Table DescribeRuns(const v1::Scenario& scenario, std::span<const Run> runs) {
          WithError(100 * run.zero_cost_fraction(), 100 * run.zero_cost_fraction_standard_error(),
                    "%"),
          WithError(run.mean_llr(), run.mean_llr_standard_error()),
+         when(!std::isnan(run.flagged_fraction()),
+              WithError(100 * run.flagged_fraction(), 100 * run.flagged_fraction_standard_error(),
+                        "%")),
          when(weighted,
               WithError(run.mean_path_weight_sum(), run.mean_path_weight_sum_standard_error())),
          Percent(run.finished_fraction()),
@@ -120,7 +125,7 @@ Page SimulationReport(const Settings& settings, const Backend& backend, const Mo
     for (const std::string& warning : response->warnings()) {
       page.warnings.push_back("last figure: " + warning);
     }
-    page.figures.push_back(TradeFigure(backend, request, *response));
+    page.figures.push_back(TradeFigure(*response, TradeCurve(backend, request, *response)));
   } else {
     page.warnings.push_back(
         absl::StrCat("no figure of cost against divergence: ", response.status().message()));

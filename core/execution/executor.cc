@@ -139,10 +139,16 @@ void Executor::ReportProgress(double share) {
   Report(share);
 }
 
+void Executor::BeginStage(double from, double to) {
+  stage_from_ = from;
+  stage_to_ = to;
+  jobs_report_ = true;
+}
+
 void Executor::Report(double share) {
   if (!options_.progress || Clock::now() < next_report_) return;
   next_report_ = Clock::now() + kReportInterval;
-  options_.progress(share);
+  options_.progress(stage_from_ + share * (stage_to_ - stage_from_));
 }
 
 double Executor::Seconds() const {

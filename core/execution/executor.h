@@ -38,6 +38,10 @@ class Executor {
   // For a call that knows its progress better than its jobs tell: from now on only this reports it.
   void ReportProgress(double share);
 
+  // For a call with several stages: the shares that are reported from now on, by jobs too, cover
+  // only this part of the whole.
+  void BeginStage(double from, double to);
+
   // Runs jobs until all are done or `until` has passed, and returns how many ran: at least one.
   absl::StatusOr<size_t> RunUntil(const Jobs& jobs, Clock::time_point until);
 
@@ -87,6 +91,8 @@ class Executor {
   double expected_ = 0;
   double done_ = 0;
   bool jobs_report_ = true;
+  double stage_from_ = 0;
+  double stage_to_ = 1;
 
   // For Pace, by WorkDone: its last poll, and the start of its grace.
   uint64_t polled_at_;

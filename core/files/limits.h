@@ -19,6 +19,7 @@ inline constexpr size_t kNpyBytes = size_t{33} << 20;  // holds the most entries
 inline constexpr size_t kPathsBytes = size_t{512} << 20;
 inline constexpr size_t kPathsColumns = 16'384;
 inline constexpr size_t kPathsTitleLines = 100;
+inline constexpr double kPauseSteps = 100'000;  // a longer pause between times ends an episode
 
 }  // namespace feint::limits
 

@@ -5,8 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "core/errors/status_macros.h"
 #include "core/files/limits.h"
-#include "core/files/paths_rows.h"
-#include "core/files/step_clock.h"
+#include "core/files/live_steps.h"
 #include "feint/host/limits.h"
 #include "feint/host/paths_csv.h"
 #include "feint/host/text_file.h"
@@ -37,14 +36,23 @@ class PathsFollower::State {
     }
     FEINT_ASSIGN_OR_RETURN(std::vector<PathsRow> rows, reader_->Read(text));
     FEINT_RETURN_IF_ERROR(reader_->CheckUnambiguous());
+    for (const PathsRow& row : rows) {
+      if (!row.error.ok())
+        log.warnings.push_back(absl::StrCat(row.error.message(), "; the row was dropped"));
+    }
+    std::erase_if(rows, [](const PathsRow& row) { return !row.error.ok(); });
+    if (end) FEINT_RETURN_IF_ERROR(reader_->CheckAnyTime());
+    if (reader_->header().timed) {
+      absl::StatusOr<std::vector<PathsRow>> steps =
+          steps_.Take(std::move(rows), reader_->time_column(), reader_->HasControls(), end);
+      FEINT_RETURN_IF_ERROR(WithContext(name_, steps.status()));
+      rows = *std::move(steps);
+      for (const std::string& note : steps_.TakeNotes())
+        log.warnings.push_back(name_ + ": " + note);
+    }
     std::map<std::string, size_t> runs;  // each label's latest
     for (PathsRow& row : rows) {
-      if (!row.error.ok()) {
-        log.warnings.push_back(absl::StrCat(row.error.message(), "; the row was dropped"));
-        continue;
-      }
-      if (reader_->header().timed) FEINT_RETURN_IF_ERROR(CountStep(row));
-      const auto step = static_cast<uint32_t>(row.clock);
+      const auto step = static_cast<uint32_t>(std::min<double>(row.clock, limits::kStep));
       const auto run = runs.find(row.label);
       const v1::Path* path = run == runs.end() ? nullptr : &log.episodes[run->second].path;
       if (path == nullptr || step != path->step() + path->states_size()) {
@@ -59,12 +67,6 @@ class PathsFollower::State {
 
  private:
   static constexpr size_t kLongestLine = size_t{1} << 20;
-
-  struct Clock {
-    double first_time;
-    double last_time;
-    std::optional<StepClock> steps;
-  };
 
   static bool EndsInNumbers(absl::string_view text) {
     text.remove_suffix(std::min<size_t>(text.size(), 1));
@@ -99,29 +101,6 @@ class PathsFollower::State {
     return DecodeText(lines, name_);
   }
 
-  // Turns a row's time into its step. A time that goes back starts a new episode.
-  absl::Status CountStep(PathsRow& row) {
-    if (!options_.period && !scenario_.parameters().contains("dt")) {
-      return FieldError(name_,
-                        "the rows have times, and the scenario has no dt; say how long a step "
-                        "takes with --period SECONDS");
-    }
-    const double time = std::exchange(row.clock, 0);
-    const auto [entry, is_new] = clocks_.try_emplace(row.label, Clock{time, time});
-    FEINT_RETURN_IF_ERROR(CheckLimit(name_, clocks_.size(), limits::kAuditedStates, "episodes"));
-    Clock& clock = entry->second;
-    if (time < clock.last_time) clock = {time, time};
-    clock.last_time = time;
-    if (time == clock.first_time) return absl::OkStatus();
-    if (!clock.steps) {
-      FEINT_ASSIGN_OR_RETURN(const double period,
-                             PeriodOf({time - clock.first_time}, scenario_, options_));
-      clock.steps.emplace(period).StepAt(clock.first_time);
-    }
-    row.clock = std::min<double>(limits::kStep, clock.steps->StepAt(time));
-    return absl::OkStatus();
-  }
-
   const std::string name_;
   const v1::Scenario scenario_;
   const PathsOptions options_;
@@ -129,7 +108,7 @@ class PathsFollower::State {
   std::string mark_;
   std::string head_;  // text, until the header is found
   std::optional<PathsRowReader> reader_;
-  std::map<std::string, Clock> clocks_;
+  LiveSteps steps_{scenario_, options_};
 };
 
 PathsFollower::PathsFollower(std::string name, v1::Scenario scenario, PathsOptions options)

@@ -1,12 +1,15 @@
 #include "core/files/paths_header.h"
 
 #include <algorithm>
+#include <functional>
 #include <map>
+#include <optional>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "core/errors/status_macros.h"
 #include "core/files/csv.h"
 #include "core/files/limits.h"
 #include "feint/host/scenario_message.h"
@@ -54,12 +57,15 @@ const std::string* MatchColumns(const std::vector<std::string>& wanted, PathsHea
 }
 
 bool IsUsed(const PathsHeader& header, size_t field) {
-  return std::ranges::count(header.positions, field) > 0;
+  return std::ranges::count(header.positions, field) > 0 ||
+         std::ranges::any_of(header.formulas, [&](const auto& formula) {
+           return std::ranges::count(formula.second.inputs(), field) > 0;
+         });
 }
 
-// As in "time", "Time (s)", "time_ms" and the "%time" of ROS.
+// As in "time", "Time (s)", "time_ms", the "%time" of ROS and the "__time" of PlotJuggler.
 bool NamesATime(const std::string& field) {
-  const std::string loose = Loosely(absl::StripPrefix(field, "%"));
+  const std::string loose = Loosely(absl::StripPrefix(absl::StripPrefix(field, "%"), "__"));
   const std::string word(loose.begin(), std::ranges::find_if_not(loose, absl::ascii_isalpha));
   return word == "time" || word == "timestamp" || word == "stamp" || word == "datetime" ||
          word == "seconds" || word == "secs" || loose == "date_time" || loose == "t" ||
@@ -70,7 +76,8 @@ bool NamesATime(const std::string& field) {
 void MatchTime(const PathsOptions& options, PathsHeader& header) {
   const auto named = options.columns.find("time");
   size_t& position = header.positions[PathsHeader::kStep];
-  if (named == options.columns.end() && (position != kAbsent || options.columns.contains("step")))
+  if (named == options.columns.end() &&
+      (header.Has(PathsHeader::kStep) || options.columns.contains("step")))
     return;
   position = kAbsent;
   for (size_t f = 0; f < header.fields.size() && !header.timed; ++f) {
@@ -81,28 +88,143 @@ void MatchTime(const PathsOptions& options, PathsHeader& header) {
   }
 }
 
-std::string UnusedFields(const PathsHeader& header) {
-  std::vector<std::string> unused;
-  for (size_t f = 0; f < header.fields.size() && unused.size() < 8; ++f) {
-    if (!header.fields[f].empty() && !IsUsed(header, f))
-      unused.push_back(Quote(header.fields[f], 24));
-  }
-  return unused.empty() ? ""
-                        : "; --column NAME=COLUMN can name one of " + absl::StrJoin(unused, ", ");
+// Reads what the options give for a column as an expression, if no column has that name.
+absl::Status MatchFormula(const std::string& text, size_t column, PathsHeader& header) {
+  const auto find = [&](const std::string& name) -> std::optional<size_t> {
+    for (const auto spell : {Exactly, Loosely}) {
+      const auto found = std::ranges::find(header.fields, spell(name), spell);
+      if (found != header.fields.end()) return found - header.fields.begin();
+    }
+    return std::nullopt;
+  };
+  absl::StatusOr<ColumnFormula> formula = ColumnFormula::Parse(text, find);
+  if (formula.ok()) header.formulas.emplace(column, *std::move(formula));
+  // A name such as /odom/x is more likely to be misspelt than meant as a quotient.
+  const bool like_a_name = text.find_first_of("`(*+^") == text.npos;
+  return !formula.ok() && like_a_name ? absl::NotFoundError(text) : formula.status();
 }
 
-// A control that is absent beside columns that are not used may only have another name.
-void WarnOfAbsentControls(const std::vector<std::string>& names, size_t first_control,
-                          PathsHeader& header) {
-  std::vector<std::string> absent;
-  for (size_t c = first_control; c < names.size(); ++c) {
-    if (header.positions[c] == kAbsent) absent.push_back(names[c]);
+// Those that are most like `wanted` come first.
+std::string UnusedFields(const PathsHeader& header, const std::string& wanted) {
+  constexpr size_t kMostListed = 8;
+  std::vector<std::string> unused;
+  for (size_t f = 0; f < header.fields.size(); ++f) {
+    if (!header.fields[f].empty() && !IsUsed(header, f)) unused.push_back(header.fields[f]);
   }
-  if (const std::string unused = UnusedFields(header); !absent.empty() && !unused.empty()) {
+  if (unused.empty()) return "";
+  const std::string loose = Loosely(wanted);
+  std::ranges::stable_sort(unused, std::greater<>(), [&](const std::string& field) {
+    const std::string other = Loosely(field);
+    return std::mismatch(loose.rbegin(), loose.rend(), other.rbegin(), other.rend()).first -
+           loose.rbegin();
+  });
+  const size_t more = unused.size() - std::min(unused.size(), kMostListed);
+  unused.resize(unused.size() - more);
+  for (std::string& field : unused) field = Quote(field);
+  return absl::StrCat("; --column NAME=COLUMN can name one of ", absl::StrJoin(unused, ", "),
+                      more > 0 ? absl::StrCat(" and ", more, " more") : "");
+}
+
+// What is absent beside columns that are not used may only have another name.
+void WarnOfAbsentColumns(const std::vector<std::string>& names, PathsHeader& header) {
+  std::vector<std::string> absent;
+  for (size_t c = PathsHeader::kFirstState; c < names.size(); ++c) {
+    if (!header.Has(c)) absent.push_back(names[c]);
+  }
+  if (absent.empty()) return;
+  if (const std::string unused = UnusedFields(header, absent[0]); !unused.empty()) {
     header.warnings.push_back(absl::StrCat("with no column, these are inferred from the states: ",
                                            absl::StrJoin(absent, ", "), unused));
   }
 }
+
+// The columns that a header must have, by the scenario and the options.
+class WantedColumns {
+ public:
+  static absl::StatusOr<WantedColumns> For(const v1::Scenario& scenario,
+                                           const PathsOptions& options) {
+    WantedColumns wanted(scenario, options);
+    for (const auto& [ours, theirs] : options.columns) {
+      // A state or control may be called `step` or `time`, and then it is meant.
+      const auto found = std::ranges::find(wanted.ours_.rbegin(), wanted.ours_.rend(), ours);
+      if (found == wanted.ours_.rend() && ours == "time") continue;
+      if (found == wanted.ours_.rend())
+        return FieldError("renamed columns", Quote(ours),
+                          " is not episode, step, time, a state or a control");
+      const size_t column = wanted.ours_.rend() - found - 1;
+      wanted.theirs_[column] = theirs;
+      wanted.named_.push_back(column);
+      if (column != PathsHeader::kStep) wanted.of_time_.columns.erase(ours);
+    }
+    return wanted;
+  }
+
+  struct Match {
+    std::vector<std::string> missing;
+    size_t found = 0;
+    absl::Status error;  // of a header that lacks nothing
+  };
+
+  // Finds the columns among the header's fields.
+  Match FindIn(PathsHeader& header) const {
+    Match match;
+    if (const std::string* repeated = MatchColumns(theirs_, header))
+      match.error =
+          absl::InvalidArgumentError(absl::StrCat("two columns are called '", *repeated, "'"));
+    const auto compute = [&](size_t column, const std::string& ours, const std::string& text) {
+      const absl::Status status = column == PathsHeader::kEpisode
+                                      ? absl::NotFoundError(text)
+                                      : MatchFormula(text, column, header);
+      if (absl::IsNotFound(status)) {
+        match.missing.emplace_back(status.message());
+      } else {
+        match.error.Update(WithContext("the expression for " + ours, status));
+      }
+    };
+    for (const size_t column : named_) {
+      if (!header.Has(column)) compute(column, ours_[column], theirs_[column]);
+    }
+    MatchTime(of_time_, header);
+    if (!header.Has(PathsHeader::kStep) && of_time_.columns.contains("time")) {
+      compute(PathsHeader::kStep, "time", of_time_.columns.at("time"));
+      header.timed = true;
+    } else if (!header.Has(PathsHeader::kStep) && !of_time_.columns.contains("step")) {
+      match.missing.emplace_back("step");
+    }
+
+    bool any_state = false;
+    for (size_t column = 0; column < ours_.size(); ++column) {
+      const bool is_state = column >= PathsHeader::kFirstState && column < first_control_;
+      any_state = any_state || (is_state && (header.Has(column) || IsNamed(column)));
+      match.found += header.Has(column) ? 1 : 0;
+    }
+    if (!any_state && first_control_ > PathsHeader::kFirstState)
+      match.missing.push_back(ours_[PathsHeader::kFirstState]);
+    return match;
+  }
+
+  // A user who has named a state's column knows how to name the others.
+  bool NamesAState() const {
+    return std::ranges::any_of(named_, [&](size_t column) {
+      return column >= PathsHeader::kFirstState && column < first_control_;
+    });
+  }
+
+ private:
+  WantedColumns(const v1::Scenario& scenario, PathsOptions options)
+      : ours_(PathsColumns(scenario)),
+        theirs_(ours_),
+        first_control_(PathsHeader::kFirstState + StateNames(scenario).size()),
+        of_time_(std::move(options)) {}
+
+  bool IsNamed(size_t column) const { return std::ranges::count(named_, column) > 0; }
+
+  std::vector<std::string> ours_;
+  std::vector<std::string> theirs_;  // a name or an expression
+  size_t first_control_;
+  std::vector<size_t> named_;  // by the options
+  PathsOptions of_time_;
+};
 
 }  // namespace
 
@@ -116,29 +238,12 @@ std::vector<std::string> PathsColumns(const v1::Scenario& scenario) {
 absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string_view name,
                                             const v1::Scenario& scenario,
                                             const PathsOptions& options) {
-  const std::vector<std::string> names = PathsColumns(scenario);
-  const size_t first_control = PathsHeader::kFirstState + StateNames(scenario).size();
-  std::vector<std::string> wanted = names;
-  std::vector<bool> required(names.size());
-  std::fill(required.begin() + PathsHeader::kStep, required.begin() + first_control, true);
-  PathsOptions of_time = options;
-  for (const auto& [ours, theirs] : options.columns) {
-    // A state or control may be called `step` or `time`, and then it is meant.
-    const auto found = std::ranges::find(names.rbegin(), names.rend(), ours);
-    if (found == names.rend() && ours == "time") continue;
-    if (found == names.rend())
-      return FieldError("renamed columns", Quote(ours),
-                        " is not episode, step, time, a state or a control");
-    const size_t index = names.rend() - found - 1;
-    wanted[index] = theirs;
-    required[index] = true;
-    if (index != PathsHeader::kStep) of_time.columns.erase(ours);
-  }
+  FEINT_ASSIGN_OR_RETURN(const WantedColumns wanted, WantedColumns::For(scenario, options));
   const std::string needed =
-      "the header needs step or time, and " + absl::StrJoin(StateNames(scenario), ", ");
+      "the header needs step or time, and some of " + absl::StrJoin(StateNames(scenario), ", ");
   absl::Status error = FieldError(name, "no header was found; ", needed,
                                   ", separated by commas, semicolons or tabs");
-  size_t fewest_missing = std::ranges::count(required, true);
+  size_t most_found = 0;
   const char* const start = text.data();
   for (size_t line = 1; line <= limits::kPathsTitleLines + 1 && !text.empty(); ++line) {
     for (const char separator : {',', ';', '\t', '|'}) {
@@ -146,25 +251,16 @@ absl::StatusOr<PathsHeader> FindPathsHeader(absl::string_view text, absl::string
       absl::string_view window = text.substr(0, kHeaderBytes);
       if (!TakeRecord(window, separator, header.fields).ok()) continue;
       header.bytes = window.data() - start;
-      const std::string* repeated = MatchColumns(wanted, header);
-      MatchTime(of_time, header);
-      std::vector<std::string> missing;
-      for (size_t c = 0; c < wanted.size(); ++c) {
-        if (!required[c] || header.positions[c] != kAbsent) continue;
-        missing.push_back(c == PathsHeader::kStep && of_time.columns.contains("time")
-                              ? of_time.columns.at("time")
-                              : wanted[c]);
-      }
-      if (missing.empty() && repeated != nullptr)
-        return LineError(name, line, "two columns are called '", *repeated, "'");
-      if (missing.empty()) {
-        WarnOfAbsentControls(names, first_control, header);
+      const WantedColumns::Match match = wanted.FindIn(header);
+      if (match.missing.empty()) {
+        if (!match.error.ok()) return LineError(name, line, match.error.message());
+        if (!wanted.NamesAState()) WarnOfAbsentColumns(PathsColumns(scenario), header);
         return header;
       }
-      if (missing.size() >= fewest_missing) continue;
-      fewest_missing = missing.size();
-      error = LineError(name, line, "the column ", Quote(missing[0]), " is missing; ", needed,
-                        UnusedFields(header));
+      if (match.found <= most_found) continue;
+      most_found = match.found;
+      error = LineError(name, line, "the column ", Quote(match.missing[0]), " is missing; ", needed,
+                        UnusedFields(header, match.missing[0]));
     }
     text.remove_prefix(text.find('\n') + 1);
   }

@@ -17,9 +17,6 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// A few moments need no more.
-constexpr uint64_t kMostPaths = 16'384;
-
 // λ is doubled until this share of the paths with a finite cost carry the weight. The tilt is then
 // weaker than the agent's, but it points the same way, which a few lucky paths would not.
 constexpr double kLeastEffectiveShare = 0.05;

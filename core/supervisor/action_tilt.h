@@ -16,6 +16,9 @@ namespace feint {
 // weights. What is within the error of that fit is shrunk away.
 class ActionTilt {
  public:
+  // A few moments need no more.
+  static constexpr uint64_t kMostPaths = 16'384;
+
   static absl::StatusOr<ActionTilt> Fit(const Problem& problem, const Solvers& solvers,
                                         const TimedState& at, Executor& executor);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <numeric>
 
 #include "absl/strings/str_format.h"
@@ -11,8 +12,9 @@
 #include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/completion/completion.h"
 #include "core/supervisor/cost_sample.h"
-#include "core/supervisor/model_fit.h"
+#include "core/supervisor/logs/model_fit.h"
 #include "core/supervisor/motive.h"
 #include "core/supervisor/reference_fit.h"
 #include "feint/host/limits.h"
@@ -52,9 +54,7 @@ absl::Status NoteGaps(const CompiledScenario& scenario, const LoggedPath& log,
   const std::string unknown = ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, true);
   const auto known = std::ranges::count_if(log.steps, &LoggedPath::Step::AnyKnown);
   if (known == 0) {
-    return FieldError(
-        "actions", "the log has none, and the states do not tell ", unknown,
-        scenario.parameters_count_as_known() ? "" : ", since parameters are uncertain");
+    return FieldError("actions", "the log has none, and the states do not tell ", unknown);
   }
   if (const std::string inferred =
           ControlsFrom(scenario, log, LoggedPath::Source::kInferred, false);
@@ -67,6 +67,14 @@ absl::Status NoteGaps(const CompiledScenario& scenario, const LoggedPath& log,
   return absl::OkStatus();
 }
 
+v1::AuditResponse::Pooled NotPooled(const std::string& why) {
+  v1::AuditResponse::Pooled pooled;
+  pooled.set_p_value(kNaN);
+  pooled.set_reference_p_value(kNaN);
+  pooled.set_note(why);
+  return pooled;
+}
+
 class Auditor {
  public:
   Auditor(const Problem& problem, const Solvers& solvers, const LogNoise& noise,
@@ -75,6 +83,7 @@ class Auditor {
         scenario_(*problem.scenario),
         solvers_(solvers),
         noise_(noise),
+        completed_noise_(LogNoise::OfCompletion(scenario_)),
         significance_(significance),
         return_steps_(return_steps),
         executor_(executor),
@@ -101,25 +110,31 @@ class Auditor {
                             program->OperationCount(problem_.surroundings));
   }
 
-  absl::Status Judge(const LoggedPath& log, RandomEngine random, Verdict& verdict) {
+  // `completion` is null for a path that is judged as it was logged.
+  absl::Status Judge(const LoggedPath& log, const CompletionNotes* completion, RandomEngine random,
+                     Verdict& verdict) {
     verdict.set_cost(log.cost);
     if (log.steps.empty()) {
       verdict.set_p_value(1);
       verdict.set_reference_p_value(1);
-      verdict.set_note("the path has no action to judge");
+      verdict.set_note(kNoActionToJudge);
       return absl::OkStatus();
     }
-    std::vector<std::string> gaps;
+    std::vector<std::string> gaps = completion == nullptr ? Names() : completion->notes;
     FEINT_RETURN_IF_ERROR(NoteGaps(scenario_, log, gaps));
-    FEINT_ASSIGN_OR_RETURN(
-        const RecoveredNoise noise,
-        warnings_.Collect(RecoveredNoise::From(problem_, log, 0, noise_, random, executor_)));
+    FEINT_ASSIGN_OR_RETURN(const RecoveredNoise noise,
+                           warnings_.Collect(RecoveredNoise::From(
+                               problem_, log, 0, completion == nullptr ? noise_ : completed_noise_,
+                               random, executor_)));
     std::vector<std::string> notes;
     FEINT_RETURN_IF_ERROR(noise.impossible ? Convict(log, noise, verdict, notes)
                                            : Test(log, noise, random, verdict, notes));
     verdict.set_flagged(verdict.p_value() <= significance_);
     verdict.set_off_reference(verdict.reference_p_value() <= significance_);
-    const std::string off_model = TestAgainstModel(scenario_, log, noise_, significance_, verdict);
+    const std::string off_model =
+        completion == nullptr ? TestAgainstModel(scenario_, log, noise_, significance_, verdict)
+                              : completion->misfit;
+    verdict.set_off_model(!off_model.empty());
     if (verdict.off_model()) notes.push_back(off_model);
     notes.insert(notes.end(), gaps.begin(), gaps.end());
     verdict.set_note(absl::StrJoin(notes, "; "));
@@ -164,15 +179,19 @@ class Auditor {
 
   absl::Status Test(const LoggedPath& log, const RecoveredNoise& noise, RandomEngine& random,
                     Verdict& verdict, std::vector<std::string>& notes) {
-    FEINT_ASSIGN_OR_RETURN(const RankScores ranks, motive_.Score(log, noise, random));
-    FEINT_ASSIGN_OR_RETURN(const std::vector<double> ratios,
-                           motive_.LogRatios(log, noise, log.steps.size(), return_steps_));
+    FEINT_ASSIGN_OR_RETURN(const MotiveTest::Result motive,
+                           motive_.Test(log, noise, return_steps_, random));
+    const auto& [ranks, ratios] = motive;
     verdict.set_llr(std::accumulate(ratios.begin(), ratios.end(), 0.0));
     if (return_steps_) verdict.mutable_step_llrs()->Assign(ratios.begin(), ratios.end());
     verdict.set_p_value(ranks.PValue(motive_.shared_paths()));
     last_finding_ = TestAgainstReference(scenario_, noise);
     verdict.set_reference_p_value(last_finding_.p_value());
     if (last_finding_.p_value() <= significance_) notes.push_back(last_finding_.text());
+
+    if (!RanksWholePaths(scenario_) && log.steps.size() > StepRanks::kStepsRankedAlone)
+      notes.push_back(
+          absl::StrCat("llr is rough after the first ", StepRanks::kStepsRankedAlone, " steps"));
 
     ++tested_;
     pooled_ranks_.Add(ranks);
@@ -184,6 +203,7 @@ class Auditor {
   const CompiledScenario& scenario_;
   const Solvers& solvers_;
   const LogNoise& noise_;
+  const LogNoise completed_noise_;
   const double significance_;
   const bool return_steps_;
   Executor& executor_;
@@ -204,9 +224,10 @@ class PathErrors {
   PathErrors(const v1::AuditRequest& request, v1::AuditResponse& response)
       : request_(request), response_(response) {}
 
-  absl::Status Take(int index, const absl::Status& status) {
+  absl::Status Take(int index, const absl::Status& status, bool off_model = false) {
     if (!absl::IsInvalidArgument(status) && !absl::IsFailedPrecondition(status)) return status;
     *response_.mutable_episodes(index) = Unjudged(request_.paths(index).episode(), status);
+    response_.mutable_episodes(index)->set_off_model(off_model);
     first_.Update(WithContext(NameOf(request_.paths(index), index), status));
     return ++count_ == request_.paths_size() ? first_ : absl::OkStatus();
   }
@@ -223,6 +244,60 @@ class PathErrors {
   v1::AuditResponse& response_;
   int count_ = 0;
   absl::Status first_;
+};
+
+// Its last state keeps a path apart from those of other calls, for a log that is audited in parts.
+RandomEngine RandomFor(const Problem& problem, const v1::AuditRequest& request, int index,
+                       uint64_t use) {
+  const size_t last =
+      std::hash<std::string>()(request.paths(index).states().rbegin()->SerializeAsString());
+  return RandomEngine(RandomBits(StreamOf(problem, index, StreamPurpose::kAudit), last + use));
+}
+
+// The paths of a request that show too little to be judged as they were logged.
+struct PartialPaths {
+  // Puts each in its place among the logs.
+  absl::Status Complete(const Problem& problem, const v1::AuditRequest& request,
+                        std::vector<LoggedPath>& logs, PathErrors& errors, Executor& executor,
+                        Warnings& warnings) {
+    // About the share of an audit's time that this takes.
+    constexpr double kShareOfTheWork = 0.6;
+    if (notes.empty()) return absl::OkStatus();
+    executor.BeginStage(0, kShareOfTheWork);
+    std::vector<const v1::Path*> paths;
+    double rows = 0;
+    for (const auto& [index, unused] : notes)
+      rows += paths.emplace_back(&request.paths(index))->states_size();
+    FEINT_ASSIGN_OR_RETURN(
+        Completer completer,
+        warnings.Collect(Completer::For(problem, paths, request.noise(), nullptr, executor)));
+    double rows_done = 0;
+    for (auto& [index, found] : notes) {
+      const v1::Path& path = request.paths(index);
+      RandomEngine random = RandomFor(problem, request, index, 1);
+      absl::StatusOr<CompletedPath> completed =
+          completer.Complete(path, /*ends_episode=*/true, random, [&](double share) {
+            executor.ReportProgress((rows_done + share * path.states_size()) / rows);
+          });
+      rows_done += path.states_size();
+      const absl::Status status = completed.ok() ? completed->enough : completed.status();
+      FEINT_RETURN_IF_ERROR(
+          errors.Take(index, status, completed.ok() && !completed->misfit.empty()));
+      if (!status.ok()) continue;
+      logs[index] = std::move(completed->log);
+      found = *std::move(completed);
+    }
+    why_not_pooled = completer.WhyNotPooled();
+    executor.BeginStage(kShareOfTheWork, 1);
+    return absl::OkStatus();
+  }
+
+  const CompletionNotes* NotesOf(int index) const {
+    return notes.contains(index) ? &notes.at(index) : nullptr;
+  }
+
+  std::map<int, CompletionNotes> notes;  // by index in the request
+  std::string why_not_pooled;
 };
 
 void WarnOfStepsLeftOut(const std::vector<LoggedPath>& logs, const LogNoise& noise,
@@ -257,31 +332,36 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   v1::AuditResponse response;
   response.set_significance(significance);
   PathErrors errors(request, response);
-  std::vector<LoggedPath> logs;
+  std::vector<LoggedPath> logs(request.paths_size());
+  PartialPaths partial;
   for (int i = 0; i < request.paths_size(); ++i) {
-    response.add_episodes()->set_episode(request.paths(i).episode());
-    absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, request.paths(i), {}, executor);
+    const v1::Path& path = request.paths(i);
+    response.add_episodes()->set_episode(path.episode());
+    if (LoggedPath::CheckShape(*problem.scenario, path).ok() &&
+        NeedsCompletion(*problem.scenario, path)) {
+      partial.notes[i] = {};
+      continue;
+    }
+    absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, path, {}, executor);
     FEINT_RETURN_IF_ERROR(errors.Take(i, log.status()));
-    logs.push_back(std::move(log).value_or(LoggedPath()));
+    if (log.ok()) logs[i] = *std::move(log);
   }
   FEINT_ASSIGN_OR_RETURN(const LogNoise noise,
                          LogNoise::Estimate(problem, request.noise(), logs, executor));
   Warnings warnings;
   WarnOfStepsLeftOut(logs, noise, warnings);
+  FEINT_RETURN_IF_ERROR(partial.Complete(problem, request, logs, errors, executor, warnings));
   Auditor auditor(problem, solvers, noise, significance, request.return_steps(), executor,
                   warnings);
   FEINT_RETURN_IF_ERROR(auditor.AnnounceWork(logs));
   for (int i = 0; i < request.paths_size(); ++i) {
     Verdict& verdict = *response.mutable_episodes(i);
     if (!verdict.error().empty()) continue;
-    // Its last state keeps a path apart from those of other calls, for a log that is audited in
-    // parts.
-    const size_t last =
-        std::hash<std::string>()(request.paths(i).states().rbegin()->SerializeAsString());
-    const RandomEngine random(RandomBits(StreamOf(problem, i, StreamPurpose::kAudit), last));
-    FEINT_RETURN_IF_ERROR(errors.Take(i, auditor.Judge(logs[i], random, verdict)));
+    FEINT_RETURN_IF_ERROR(errors.Take(
+        i, auditor.Judge(logs[i], partial.NotesOf(i), RandomFor(problem, request, i, 0), verdict)));
   }
-  *response.mutable_pooled() = auditor.Pool();
+  *response.mutable_pooled() =
+      partial.why_not_pooled.empty() ? auditor.Pool() : NotPooled(partial.why_not_pooled);
   response.set_summary(SummaryOf(response));
   errors.Warn(warnings);
   if (response.pooled().flagged()) WarnOfLearnedParameters(*problem.scenario, warnings);

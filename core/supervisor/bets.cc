@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/supervisor/finding.h"
-#include "core/supervisor/recovered_noise.h"
+#include "core/supervisor/logs/finding.h"
+#include "core/supervisor/logs/recovered_noise.h"
 
 namespace feint {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/control/streams.h"
 #include "core/errors/status_macros.h"
-#include "core/supervisor/law_inversion.h"
+#include "core/supervisor/logs/law_inversion.h"
 #include "core/supervisor/path_values.h"
 
 namespace feint {

@@ -12,7 +12,9 @@
 #include "core/scenario/settings.h"
 #include "core/supervisor/cost_sample.h"
 #include "core/supervisor/disturbed_paths.h"
+#include "core/supervisor/episodes_needed.h"
 #include "core/supervisor/kl_budget.h"
+#include "core/supervisor/mission.h"
 #include "core/supervisor/mission_figures.h"
 #include "feint/host/limits.h"
 
@@ -21,6 +23,9 @@ namespace {
 
 // Paths that carry the weight, or that lie under the test's threshold, for about 10% accuracy.
 constexpr double kEnoughForPower = 100;
+
+// The mean score of this many is good to 0.05.
+constexpr size_t kAuditedEpisodes = 400;
 
 // Dense near 0, where the curve is steep.
 std::vector<double> RocLevels() {
@@ -53,13 +58,15 @@ class Evaluation {
         executor_(executor),
         response_(response),
         warnings_(warnings),
-        levels_(std::move(levels)) {}
+        levels_(std::move(levels)),
+        reported_levels_(levels_.size()) {}
 
   // Rolls the reference, and places the best test's threshold for each significance level.
   absl::Status Sample() {
     FEINT_ASSIGN_OR_RETURN(
         sample_, warnings_.Collect(CostSample::Roll(problem_, solvers_, start_,
                                                     /*needs_weight=*/!Resamples(), executor_)));
+    for (const double level : LevelsOfRanks(sample_->size())) levels_.push_back(level);
     for (const double level : levels_) {
       FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
       thresholds_.push_back(sample_->Quantile(level));
@@ -120,6 +127,7 @@ class Evaluation {
     point.set_effective_sample_size(basis.effective_sample_size);
     point.set_audit_power(agent.shares[0].below);
     SetPowers([&](size_t level) { return Power(agent, level); }, point);
+    SetEpisodesNeeded(ScoresOfPaths(agent), /*independent=*/false, point);
     if (basis.IsThinnerThan(kEnoughForPower)) {
       warnings_.Add(
           context + "sample size",
@@ -145,11 +153,26 @@ class Evaluation {
 
   void SetPowers(const auto& power_at, v1::EvaluateResponse::Point& point) const {
     point.set_detection_power(power_at(0));
-    for (size_t i = 1; i < levels_.size(); ++i) {
+    for (size_t i = 1; i < reported_levels_; ++i) {
       v1::EvaluateResponse::RocPoint& roc = *point.add_roc();
       roc.set_significance(levels_[i]);
       roc.set_detection_power(power_at(i));
     }
+  }
+
+  std::vector<AuditedEpisodes> ScoresOfPaths(const CostSample::Reweighted& agent) {
+    std::vector<PowerAtLevel> curve;
+    for (size_t i = reported_levels_; i < levels_.size(); ++i)
+      curve.push_back({levels_[i], Power(agent, i), reference_[i].at_most});
+    return ScoresOfCurve(curve, random_);
+  }
+
+  void SetEpisodesNeeded(std::span<const AuditedEpisodes> scores, bool independent,
+                         v1::EvaluateResponse::Point& point) {
+    random_.seed(problem_.seed);  // a point does not depend on those before it
+    if (const auto needed =
+            EpisodesNeeded(*problem_.scenario, scores, independent, levels_[0], random_))
+      point.set_episodes_needed(*needed);
   }
 
   absl::Status AddDisturbedPower(double kl_weight, v1::EvaluateResponse::Point& point) {
@@ -161,6 +184,17 @@ class Evaluation {
     response_.set_reference_expected_cost(paths.mean_cost());
     SetPowers([&](size_t level) { return paths.Power(levels_[level]); }, point);
     WarnOfThreshold(paths.size());
+
+    // The audit falls short of that best test, so its own scores are taken from episodes.
+    const auto episodes = static_cast<uint32_t>(std::min(kAuditedEpisodes, paths.size()));
+    if (episodes < 2) return absl::OkStatus();
+    problem.selection = v1::SELECTION_SAMPLE;
+    Mission mission(problem, solvers_, start_, start_.steps(), executor_);
+    mission.Expect(episodes);
+    Warnings ignored;  // the solution's own have been given
+    FEINT_ASSIGN_OR_RETURN(const MissionSample sample,
+                           ignored.Collect(mission.RunOptimal(kl_weight, episodes)));
+    SetEpisodesNeeded(sample.audited, /*independent=*/true, point);
     return absl::OkStatus();
   }
 
@@ -190,8 +224,12 @@ class Evaluation {
   v1::EvaluateResponse& response_;
   Warnings& warnings_;
 
-  const std::vector<double> levels_;  // the request's significance, and then the ROC curve's
+  // The request's significance and the ROC curve's levels, which are reported, and then those of
+  // ranks.
+  std::vector<double> levels_;
+  const size_t reported_levels_;
   std::optional<CostSample> sample_;
+  RandomEngine random_;
   std::vector<double> thresholds_;             // by level, and then 0
   std::vector<CostSample::Shares> reference_;  // by level
 };
@@ -208,6 +246,7 @@ absl::StatusOr<Diagnosed<v1::EvaluateResponse>> Evaluate(const Problem& problem,
   v1::EvaluateResponse response;
   Warnings warnings;
   response.set_significance(significance);
+  *response.mutable_parameters() = request.parameters();
   FEINT_ASSIGN_OR_RETURN(const TimedState start, problem.Start(request.state()));
   FEINT_ASSIGN_OR_RETURN(const bool stopped, Plant(problem, start).Stopped());
   if (stopped) {

@@ -12,14 +12,15 @@
 #include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/supervisor/law_inversion.h"
+#include "core/supervisor/logs/law_inversion.h"
+#include "core/supervisor/motive.h"
 #include "core/supervisor/path_values.h"
 
 namespace feint {
 namespace {
 
-// One for the action, and two for its ratio.
-constexpr double kSetsOfPathsPerStep = 3;
+// One for the action, two for its ratio, and one for its rank.
+constexpr double kSetsOfPathsPerStep = 4;
 
 // What a set of paths, or a solved value, takes besides its rollouts.
 constexpr double kOperationsPerCall = 2e5;
@@ -36,10 +37,13 @@ class Mission::Agent {
       : solvers_(mission.solvers_),
         executor_(mission.executor_),
         acting_(mission.problem_),
-        judging_(mission.problem_) {
+        judging_(mission.problem_),
+        auditing_(mission.problem_),
+        audit_(auditing_, solvers_, executor_, of_audit_) {
     acting_.kl_weight = judging_.kl_weight = kl_weight;
     values_.emplace(judging_, solvers_, executor_, of_values_);
     laws_.emplace(judging_, mission.start_);
+    auditing_.kl_weight = kl_weight;
   }
 
   void StartEpisode(uint64_t seed) {
@@ -48,6 +52,19 @@ class Mission::Agent {
     random_.seed(seed);
     request_.clear_plan();
     log_ratio_ = 0;
+    log_ = {};
+    noise_ = {.doubt = std::vector<double>(acting_.scenario->control.size() + 1)};
+  }
+
+  // What an audit makes of the episode.
+  absl::StatusOr<AuditedEpisodes> Audit() {
+    AuditedEpisodes audited{RankScores(Rank(), random_)};
+    if (log_.steps.empty()) return audited;
+    FEINT_ASSIGN_OR_RETURN(audited.scores, audit_.Score(log_, noise_, random_));
+    PooledNoise noise;
+    noise.Add(noise_, 0);
+    audited.noise.AddTotals(noise);
+    return audited;
   }
 
   // Empty if the robot believes that it has arrived.
@@ -66,11 +83,12 @@ class Mission::Agent {
     effective_samples_ += result.effective_sample_size;
     for (const auto& [topic, text] : warnings.list())
       ++warned_.try_emplace(topic, 0, text).first->second.first;
+    Record(at, result.action);
     if (!result.no_weight.empty() || result.safety == v1::SAFETY_FALLBACK ||
         result.safety == v1::SAFETY_VIOLATING) {
       ++overridden_;
     } else {
-      FEINT_RETURN_IF_ERROR(AddLogRatio(at, result.action));
+      FEINT_RETURN_IF_ERROR(AddLogRatio(at, result.action, noise_.steps.back()));
     }
     return result.action;
   }
@@ -114,12 +132,18 @@ class Mission::Agent {
     return at;
   }
 
-  absl::Status AddLogRatio(const TimedState& at, const std::vector<double>& action) {
+  void Record(const TimedState& at, const std::vector<double>& action) {
     std::vector<Reading> readings;
     readings.reserve(action.size());
-    for (const double value : action) readings.push_back({value, 0, 1e-9 * (1 + std::abs(value))});
-    const StepNoise noise =
-        InvertLaw(laws_->At(at), judging_.scenario->noise.shape(), readings, random_);
+    for (const double value : action) readings.push_back(Reading::Exact(value));
+    noise_.steps.push_back(
+        InvertLaw(laws_->At(at), judging_.scenario->noise.shape(), readings, random_));
+    log_.steps.push_back({.at = at, .sources = {LoggedPath::Source::kLogged}});
+    log_.steps.back().at.start_values = nullptr;
+  }
+
+  absl::Status AddLogRatio(const TimedState& at, const std::vector<double>& action,
+                           const StepNoise& noise) {
     FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values_->At(at));
     FEINT_ASSIGN_OR_RETURN(const double action_value, values_->OfDraw(at, action, noise.row));
     // The robot's own paths found a way on from this action, so it is no evidence that these did
@@ -131,7 +155,10 @@ class Mission::Agent {
   const Solvers& solvers_;
   Executor& executor_;
   Problem acting_;
-  Problem judging_;  // with other seeds
+  Problem judging_;    // with other seeds
+  Problem auditing_;   // with the same seed and parameters throughout
+  Warnings of_audit_;  // they say nothing that those of the values do not
+  MotiveTest audit_;
   Warnings of_values_;
   std::optional<PathValues> values_;
   std::optional<LawReader> laws_;
@@ -140,6 +167,8 @@ class Mission::Agent {
   RandomEngine random_;
   v1::ComputeActionRequest request_;
   double log_ratio_ = 0;
+  LoggedPath log_;
+  RecoveredNoise noise_;
 
   // Of all the episodes.
   double actions_ = 0;
@@ -204,6 +233,7 @@ absl::StatusOr<Diagnosed<MissionSample>> Mission::RunOptimal(double kl_weight, u
     };
     FEINT_ASSIGN_OR_RETURN(sample.costs.emplace_back(), RunEpisode(agent.problem(), index, act));
     sample.log_ratios.push_back(agent.log_ratio());
+    FEINT_ASSIGN_OR_RETURN(sample.audited.emplace_back(), agent.Audit());
   }
   FEINT_RETURN_IF_ERROR(executor_.CheckDeadline());  // or the last action may have been cut short
   sample.effective_sample_size = agent.effective_sample_size();

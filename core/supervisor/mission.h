@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/control/solvers.h"
+#include "core/supervisor/episodes_needed.h"
 
 namespace feint {
 
@@ -12,7 +13,8 @@ namespace feint {
 struct MissionSample {
   std::vector<double> costs;
   std::vector<double> log_ratios;  // each the sum of its steps' log dQ/dR; empty for the reference
-  double effective_sample_size = 0;  // the mean of the actions'
+  std::vector<AuditedEpisodes> audited;  // empty for the reference too
+  double effective_sample_size = 0;      // the mean of the actions'
 };
 
 // Runs a robot as it is really run: it plans anew at each step, sends its plan along, and meets a

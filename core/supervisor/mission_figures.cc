@@ -9,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/episodes_needed.h"
 #include "core/supervisor/kl_budget.h"
 #include "core/supervisor/mission.h"
 #include "feint/host/limits.h"
@@ -69,7 +70,7 @@ struct BestTest {
   double standard_error = 0;
 };
 
-v1::EvaluateResponse::Point PointOf(MissionSample sample, double kl_weight,
+v1::EvaluateResponse::Point PointOf(const Problem& problem, MissionSample sample, double kl_weight,
                                     std::span<const double> levels) {
   std::vector<double> totals = sample.costs;
   for (size_t i = 0; i < totals.size(); ++i) totals[i] += kl_weight * sample.log_ratios[i];
@@ -88,6 +89,11 @@ v1::EvaluateResponse::Point PointOf(MissionSample sample, double kl_weight,
   point.set_zero_cost_probability(ShareOfZeros(sample.costs));
   if (sample.effective_sample_size > 0)
     point.set_effective_sample_size(sample.effective_sample_size);
+
+  RandomEngine random(problem.seed);
+  if (const auto needed = EpisodesNeeded(*problem.scenario, sample.audited, /*independent=*/true,
+                                         levels[0], random))
+    point.set_episodes_needed(*needed);
 
   std::ranges::sort(sample.log_ratios, std::greater<>());
   const BestTest test(sample.log_ratios, levels[0]);
@@ -183,7 +189,8 @@ absl::Status EvaluateMission(const Problem& problem, const Solvers& solvers,
     Warnings own;
     FEINT_ASSIGN_OR_RETURN(MissionSample sample,
                            own.Collect(mission.RunOptimal(kl_weight, episodes)));
-    return &(tried[kl_weight] = {PointOf(std::move(sample), kl_weight, levels), std::move(own)});
+    return &(tried[kl_weight] = {PointOf(problem, std::move(sample), kl_weight, levels),
+                                 std::move(own)});
   };
   const auto spent = [&](double kl_weight) -> absl::StatusOr<Divergence> {
     FEINT_ASSIGN_OR_RETURN(const Tried* found, run(kl_weight));

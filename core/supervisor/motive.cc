@@ -14,11 +14,6 @@ constexpr double kRoundingInDouble = 1e-9;
 
 }  // namespace
 
-bool MotiveTest::Telescopes() const {
-  const CompiledScenario& scenario = *problem_.scenario;
-  return !scenario.random_world() && !scenario.source.receding();
-}
-
 absl::Status MotiveTest::RollReference(const TimedState& start) {
   if (reference_ && reference_->start == start) return absl::OkStatus();
   std::vector<double> costs = reference_ ? std::move(reference_->costs) : std::vector<double>();
@@ -47,11 +42,29 @@ absl::StatusOr<Rank> MotiveTest::RankReplay(const TimedState& start,
 
 absl::StatusOr<RankScores> MotiveTest::Score(const LoggedPath& log, const RecoveredNoise& noise,
                                              RandomEngine& random) {
-  if (!Telescopes()) return step_ranks_.Of(log, noise, random);
+  if (!Telescopes()) {
+    FEINT_ASSIGN_OR_RETURN(const StepRanks::Ranked ranked, step_ranks_.Of(log, noise, random));
+    return ranked.scores;
+  }
   FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Restart(log.steps[0].at));
   if (Plant(problem_, start).Stopped().value_or(true)) return RankScores(Rank(), random);
   FEINT_ASSIGN_OR_RETURN(const Rank rank, RankReplay(start, noise.steps, random));
   return RankScores(rank, random);
+}
+
+absl::StatusOr<MotiveTest::Result> MotiveTest::Test(const LoggedPath& log,
+                                                    const RecoveredNoise& noise, bool each,
+                                                    RandomEngine& random) {
+  StepRanks::Ranked ranked;
+  if (Telescopes()) {
+    FEINT_ASSIGN_OR_RETURN(ranked.scores, Score(log, noise, random));
+  } else {
+    FEINT_ASSIGN_OR_RETURN(ranked, step_ranks_.Of(log, noise, random));
+  }
+  FEINT_ASSIGN_OR_RETURN(std::vector<double> ratios, LogRatios(log, noise, log.steps.size(), each));
+  for (size_t i = StepRanks::kStepsRankedAlone; i < ranked.rough_ratios.size(); ++i)
+    ratios[i] = ranked.rough_ratios[i];
+  return Result{ranked.scores, std::move(ratios)};
 }
 
 absl::StatusOr<double> MotiveTest::ValueAt(const TimedState& at, bool matters) {
@@ -71,7 +84,7 @@ absl::StatusOr<std::vector<double>> MotiveTest::LogRatios(const LoggedPath& log,
                                                           bool each) {
   if (Telescopes()) return ReplayedRatios(log, noise, count, each);
   std::vector<double> ratios(count);
-  for (size_t i = 0; i < count; ++i) {
+  for (size_t i = 0; i < std::min(count, StepRanks::kStepsRankedAlone); ++i) {
     const LoggedPath::Step& step = log.steps[i];
     if (!step.AllKnown()) continue;
     FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(step.at));
@@ -123,8 +136,16 @@ double MotiveTest::StepsToRoll(const LoggedPath& log, bool each) const {
   const double first = log.steps[0].at.steps();
   if (solvers_.traits(problem_.method).solves_backward) return Telescopes() ? first : 0;
   double total = 0;
+  if (!Telescopes()) {
+    const double shared_set = 1.0 / step_ranks_.StepsOfARun();
+    // A step alone takes one set of paths for its rank and two for its ratio.
+    for (size_t i = 0; i < log.steps.size(); ++i) {
+      const double sets = i < StepRanks::kStepsRankedAlone ? 3 : shared_set;
+      if (log.steps[i].AnyKnown()) total += sets * log.steps[i].at.steps();
+    }
+    return total + first;
+  }
   for (const LoggedPath::Step& step : log.steps) total += step.at.steps();
-  if (!Telescopes()) return 3 * total + first;
   return each ? total : 2 * first - static_cast<double>(log.steps.size());
 }
 

@@ -12,6 +12,11 @@
 
 namespace feint {
 
+// Whether dQ/dR of a whole path is a function of its cost.
+inline bool RanksWholePaths(const CompiledScenario& scenario) {
+  return !scenario.random_world() && !scenario.source.receding();
+}
+
 // The noise is replayed through the model from the logged start, and its cost is ranked among those
 // of reference paths. The ratio dQ/dR of a whole path falls with its cost, so on a clean log this
 // is the most powerful test, and on any other it is still exact.
@@ -29,16 +34,26 @@ class MotiveTest {
         values_(problem, solvers, executor, warnings),
         step_ranks_(problem, solvers, values_, executor) {}
 
+  struct Result {
+    RankScores scores;
+    std::vector<double> log_ratios;  // as below, but rough for the steps that are ranked in runs
+  };
+
   // The log has at least one step.
+  absl::StatusOr<Result> Test(const LoggedPath& log, const RecoveredNoise& noise, bool each,
+                              RandomEngine& random);
+
+  // The same without the ratios.
   absl::StatusOr<RankScores> Score(const LoggedPath& log, const RecoveredNoise& noise,
                                    RandomEngine& random);
 
   // The shares of log dQ/dR of the first `count` steps. Unless `each` is wanted, only their sum is
-  // right. With a deterministic model and a fixed horizon they are those of the replay.
+  // right. Those that are ranked in runs are 0. With a deterministic model and a fixed horizon they
+  // are those of the replay.
   absl::StatusOr<std::vector<double>> LogRatios(const LoggedPath& log, const RecoveredNoise& noise,
                                                 size_t count, bool each);
 
-  // At most how many steps each of `samples` paths takes for both of those.
+  // At most how many steps each of `samples` paths takes for a test.
   double StepsToRoll(const LoggedPath& log, bool each) const;
 
   // For RankScores::PValue.
@@ -56,7 +71,7 @@ class MotiveTest {
     WeightSums sums;
   };
 
-  bool Telescopes() const;
+  bool Telescopes() const { return RanksWholePaths(*problem_.scenario); }
   absl::StatusOr<Rank> RankReplay(const TimedState& start, std::span<const StepNoise> noise,
                                   RandomEngine& random);
   absl::Status RollReference(const TimedState& start);

@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/errors/status_macros.h"
 #include "core/supervisor/action_tilt.h"
-#include "core/supervisor/law_inversion.h"
+#include "core/supervisor/logs/law_inversion.h"
 
 namespace feint {
 
@@ -51,31 +51,39 @@ absl::StatusOr<double> PathValues::OfDraw(const TimedState& at, std::span<const 
   return warnings_.Collect(solution->ValueOfDraw(at, action, noise));
 }
 
-absl::StatusOr<PathValues::Candidates> PathValues::WithRivals(const TimedState& at,
-                                                              std::span<const double> noise,
-                                                              RandomEngine& random) {
-  // A rank among this many loses 2% of what the action tells.
-  constexpr size_t kCandidates = 64;
+absl::StatusOr<PathValues::Preference> PathValues::PreferenceAt(const TimedState& at) {
   FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
   std::optional<ActionTilt> tilt;
   if (!solved()) {
     FEINT_ASSIGN_OR_RETURN(tilt, ActionTilt::Fit(problem_, solvers_, at, executor_));
   }
-  const NoiseShape shape = problem_.scenario->noise.shape();
-  Plant plant(problem_, at);
-  Candidates found;
-  for (size_t i = 0; i < kCandidates; ++i) {
-    const absl::StatusOr<std::vector<double>> action =
-        i == 0 ? plant.Draw(noise) : plant.Draw(FreshNoise(shape, random));
-    double log_ratio = -kInfinity;
-    if (action.ok() && tilt) {
-      log_ratio = tilt->LogRatio(*action);
-    } else if (action.ok()) {
-      FEINT_ASSIGN_OR_RETURN(const double value, OfAction(at, *action));
+  const LocalLaw law = LawReader(problem_, at).At(at);
+  return [this, at, tilt, law,
+          valid = law.IsValid()](std::span<const double> noise) -> absl::StatusOr<double> {
+    if (!valid) return -kInfinity;
+    const std::vector<double> action = law.Draw(problem_.scenario->noise.shape(), noise);
+    double log_ratio = 0;
+    if (tilt) {
+      log_ratio = tilt->LogRatio(action);
+    } else {
+      FEINT_ASSIGN_OR_RETURN(const double value, OfAction(at, action));
       log_ratio = -value / problem_.kl_weight;
     }
-    found.actions.push_back(action.value_or(std::vector<double>()));
-    found.log_ratios.push_back(std::isnan(log_ratio) ? -kInfinity : log_ratio);
+    return std::isnan(log_ratio) ? -kInfinity : log_ratio;
+  };
+}
+
+absl::StatusOr<PathValues::Candidates> PathValues::WithRivals(const TimedState& at,
+                                                              std::span<const double> noise,
+                                                              RandomEngine& random) {
+  // A rank among this many loses 2% of what the action tells.
+  constexpr size_t kCandidates = 64;
+  Candidates found{.noises = {{noise.begin(), noise.end()}}};
+  FEINT_ASSIGN_OR_RETURN(found.preference, PreferenceAt(at));
+  while (found.noises.size() < kCandidates)
+    found.noises.push_back(FreshNoise(problem_.scenario->noise.shape(), random));
+  for (const std::vector<double>& row : found.noises) {
+    FEINT_ASSIGN_OR_RETURN(found.log_ratios.emplace_back(), found.preference(row));
   }
   return found;
 }

@@ -2,12 +2,13 @@
 #define FEINT_CORE_SUPERVISOR_PATH_VALUES_H_
 
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "core/control/solvers.h"
-#include "core/supervisor/distributions.h"
+#include "core/supervisor/logs/distributions.h"
 
 namespace feint {
 
@@ -28,14 +29,18 @@ class PathValues {
   absl::StatusOr<double> OfDraw(const TimedState& at, std::span<const double> action,
                                 std::span<const double> noise);
 
-  // The actions of a row of noise and of fresh draws of the reference, and how much the optimal
-  // policy prefers each: log dQ/dR, but for a constant. An invalid action is empty, and has -inf.
-  // For standard noise all are exchangeable, however rough the values are.
+  // How much the optimal policy prefers, at one state, the action that a row of noise gives:
+  // log dQ/dR, but for a constant. An invalid action has -inf. It refers to these values.
+  using Preference = std::function<absl::StatusOr<double>(std::span<const double> noise)>;
+
+  // A row of noise and fresh ones, with the preference for each. For standard noise all are
+  // exchangeable, however rough the values are.
   struct Candidates {
     // The optimal policy's chance of each, if it had to choose among them.
     std::vector<double> Weights() const;
 
-    std::vector<std::vector<double>> actions;
+    Preference preference;
+    std::vector<std::vector<double>> noises;
     std::vector<double> log_ratios;
   };
   absl::StatusOr<Candidates> WithRivals(const TimedState& at, std::span<const double> noise,
@@ -49,6 +54,7 @@ class PathValues {
 
  private:
   bool solved() const { return solvers_.traits(problem_.method).solves_backward; }
+  absl::StatusOr<Preference> PreferenceAt(const TimedState& at);
   absl::StatusOr<ValueFunction*> SolutionFor(const TimedState& at);
 
   const Problem& problem_;

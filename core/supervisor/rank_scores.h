@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "core/supervisor/distributions.h"
+#include "core/supervisor/logs/distributions.h"
 
 namespace feint {
 
@@ -51,6 +51,9 @@ class RankScores {
 
   // Ranks among the same `shared_paths` share the error of that sample.
   double PValue(double shared_paths) const;
+
+  // Of one path: its standard normal score.
+  double score() const { return planned_sum_; }
 
  private:
   int paths_ = 0;

@@ -87,6 +87,19 @@ void PooledNoise::Add(const RecoveredNoise& noise, int first_step) {
   }
 }
 
+void PooledNoise::AddTotals(const PooledNoise& other) {
+  sums_.resize(std::max(sums_.size(), other.sums_.size()));
+  by_step_.resize(sums_.size());
+  for (size_t index = 0; index < other.sums_.size(); ++index) {
+    Sums& to = sums_[index];
+    const Sums& from = other.sums_[index];
+    to = {to.count + from.count,     to.sum + from.sum,
+          to.squares + from.squares, std::max(to.largest, from.largest),
+          to.lagged + from.lagged,   to.lagged_weight + from.lagged_weight,
+          to.doubt + from.doubt};
+  }
+}
+
 Finding PooledNoise::Test(const CompiledScenario& scenario) const {
   Finding finding;
   for (size_t index = 0; index < sums_.size(); ++index) {
@@ -95,8 +108,9 @@ Finding PooledNoise::Test(const CompiledScenario& scenario) const {
     const std::string name = NameOfScore(scenario, index);
     double energy = 0;
     for (const auto& [step, at] : by_step_[index]) energy += at.sum * at.sum / at.count;
-    finding.Add(ChiSquareAbove(energy / (1 + sums.Doubt()), std::ssize(by_step_[index])),
-                [&] { return name + " is biased at some steps"; });
+    finding.Add(
+        energy > 0 ? ChiSquareAbove(energy / (1 + sums.Doubt()), std::ssize(by_step_[index])) : 1,
+        [&] { return name + " is biased at some steps"; });
     finding.Add(
         NormalBeyond(sums.sum / std::sqrt((1 + sums.Doubt()) * static_cast<double>(sums.count))),
         [&] { return name + " is biased"; });

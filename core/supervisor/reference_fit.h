@@ -5,8 +5,8 @@
 #include <map>
 #include <vector>
 
-#include "core/supervisor/finding.h"
-#include "core/supervisor/recovered_noise.h"
+#include "core/supervisor/logs/finding.h"
+#include "core/supervisor/logs/recovered_noise.h"
 
 namespace feint {
 
@@ -19,6 +19,9 @@ class PooledNoise {
  public:
   // Steps are lined up by `first_step`.
   void Add(const RecoveredNoise& noise, int first_step);
+
+  // Adds the paths of `other`, but not to the sums by step.
+  void AddTotals(const PooledNoise& other);
 
   Finding Test(const CompiledScenario& scenario) const;
 

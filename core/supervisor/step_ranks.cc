@@ -1,11 +1,14 @@
 #include "core/supervisor/step_ranks.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/control/draws.h"
+#include "core/control/sampling/importance.h"
 #include "core/control/streams.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/action_tilt.h"
 
 namespace feint {
 namespace {
@@ -23,6 +26,14 @@ constexpr int kLongestPilot = 1000;
 // This share of a forecast is spread evenly, for a robot that is earlier or later than the pilots.
 constexpr double kEvenShare = 0.2;
 constexpr double kLeastSquaredShift = 1e-6;
+
+// A run is long enough for each of its steps to bear about this much of its rollouts, if it can be.
+constexpr double kOperationsPerStep = 7e5;
+
+// The preference changes little within this share of a horizon. A longer run would crowd its
+// rivals.
+constexpr int kRunsInAHorizon = 3;
+constexpr int kLongestRun = 24;
 
 // Preferences within this share of each other tie.
 constexpr double kRounding = 1e-9;
@@ -69,8 +80,8 @@ absl::Status StepRanks::RunPilots(const TimedState& start, int steps) {
       const std::vector<double> weights = candidates.Weights();
       if (i == std::ssize(squared_shifts_)) squared_shifts_.push_back(0);
       squared_shifts_[i] += std::pow(ShiftOf(weights), 2) / pilots;
-      const std::vector<double>& action = candidates.actions[DrawByWeight(weights, random)];
-      if (action.empty() || !plant.Advance(action).ok()) break;
+      const auto action = plant.Draw(candidates.noises[DrawByWeight(weights, random)]);
+      if (!action.ok() || !plant.Advance(*action).ok()) break;
     }
   }
   return executor_.interruption();
@@ -99,22 +110,55 @@ absl::StatusOr<std::vector<double>> StepRanks::Forecast(const LoggedPath& log) {
   return forecast;
 }
 
-absl::StatusOr<RankScores> StepRanks::Of(const LoggedPath& log, const RecoveredNoise& noise,
-                                         RandomEngine& random) {
+int StepRanks::StepsOfARun() const {
+  const int horizon = static_cast<int>(problem_.scenario->source.horizon());
+  const absl::StatusOr<const RolloutProgram*> program = ReferenceProgram(solvers_);
+  const double operations =
+      program.ok() && solvers_.traits(problem_.method).rolls_paths
+          ? horizon * (*program)->OperationCount(problem_.surroundings) *
+                static_cast<double>(std::min(problem_.samples, ActionTilt::kMostPaths) *
+                                    problem_.draws)
+          : kInfinity;
+  const double longest = std::clamp(horizon / kRunsInAHorizon, 1, kLongestRun);
+  return static_cast<int>(std::clamp(std::ceil(operations / kOperationsPerStep), 1.0, longest));
+}
+
+// The steps of a run are ranked as if their noise had been drawn at its first. Each joins the
+// rivals of the next, which leaves the ranks independent (Rényi's theorem on sequential ranks).
+absl::StatusOr<StepRanks::Ranked> StepRanks::Of(const LoggedPath& log, const RecoveredNoise& noise,
+                                                RandomEngine& random) {
   FEINT_ASSIGN_OR_RETURN(const std::vector<double> forecast, Forecast(log));
   std::vector<Rank> ranks(log.steps.size());
+  std::vector<double> rough_ratios(ranks.size());
+  PathValues::Candidates run;
+  const int run_length = StepsOfARun();
+  size_t run_end = 0;
+  std::vector<double> rivals;  // minus their preferences
+  double shift = 0;
+  double log_mean_ratio = 0;
   for (size_t i = 0; i < ranks.size(); ++i) {
     if (!log.steps[i].AnyKnown()) continue;
-    FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(log.steps[i].at));
-    if (Plant(problem_, at).Stopped().value_or(true)) continue;
-    FEINT_ASSIGN_OR_RETURN(const PathValues::Candidates candidates,
-                           values_.WithRivals(at, noise.steps[i].row, random));
-    std::vector<double> costs = candidates.log_ratios;
-    for (double& cost : costs) cost = -cost;
-    ranks[i] = RankAmong(costs[0], std::span(costs).subspan(1), kRounding, random);
-    ranks[i].shift = ShiftOf(candidates.Weights());
+    if (i >= run_end) {
+      FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(log.steps[i].at));
+      if (Plant(problem_, at).Stopped().value_or(true)) continue;
+      FEINT_ASSIGN_OR_RETURN(run, values_.WithRivals(at, noise.steps[i].row, random));
+      run_end = i + (i < kStepsRankedAlone ? 1 : run_length);
+      rivals.clear();
+      for (const double ratio : std::span(run.log_ratios).subspan(1)) rivals.push_back(-ratio);
+      const std::vector<double> weights = run.Weights();
+      shift = ShiftOf(weights);
+      const size_t best = std::ranges::max_element(weights) - weights.begin();
+      log_mean_ratio = run.log_ratios[best] - std::log(weights[best] * std::ssize(weights));
+    } else {
+      FEINT_ASSIGN_OR_RETURN(run.log_ratios[0], run.preference(noise.steps[i].row));
+    }
+    ranks[i] = RankAmong(-run.log_ratios[0], rivals, kRounding, random);
+    ranks[i].shift = shift;
+    rivals.push_back(-run.log_ratios[0]);
+    if (std::isfinite(log_mean_ratio)) rough_ratios[i] = run.log_ratios[0] - log_mean_ratio;
   }
-  return RankScores(ranks, forecast, !problem_.scenario->stop.roots.empty(), random);
+  return Ranked{RankScores(ranks, forecast, !problem_.scenario->stop.roots.empty(), random),
+                std::move(rough_ratios)};
 }
 
 }  // namespace feint

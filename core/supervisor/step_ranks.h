@@ -3,9 +3,9 @@
 
 #include <vector>
 
+#include "core/supervisor/logs/recovered_noise.h"
 #include "core/supervisor/path_values.h"
 #include "core/supervisor/rank_scores.h"
-#include "core/supervisor/recovered_noise.h"
 
 namespace feint {
 
@@ -17,9 +17,18 @@ class StepRanks {
   StepRanks(const Problem& problem, const Solvers& solvers, PathValues& values, Executor& executor)
       : problem_(problem), solvers_(solvers), values_(values), executor_(executor) {}
 
+  // A long path's later steps are ranked in runs, each of which shares one set of rollouts.
+  static constexpr size_t kStepsRankedAlone = 2000;
+  int StepsOfARun() const;
+
+  struct Ranked {
+    RankScores scores;
+    std::vector<double> rough_ratios;  // by step: log dQ/dR, as the preference has it
+  };
+
   // The log has at least one step.
-  absl::StatusOr<RankScores> Of(const LoggedPath& log, const RecoveredNoise& noise,
-                                RandomEngine& random);
+  absl::StatusOr<Ranked> Of(const LoggedPath& log, const RecoveredNoise& noise,
+                            RandomEngine& random);
 
  private:
   // See RankScores. It is made from episodes of the model, and later logs reuse it: a forecast that

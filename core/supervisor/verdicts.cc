@@ -4,7 +4,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "core/supervisor/distributions.h"
+#include "core/supervisor/logs/distributions.h"
+#include "core/supervisor/logs/finding.h"
 
 namespace feint {
 
@@ -16,21 +17,31 @@ std::string SummaryOf(const v1::AuditResponse& response) {
   };
   const auto judged = std::ranges::count(episodes, std::string(), &Episode::error);
   const v1::AuditResponse::Pooled& pooled = response.pooled();
+  const auto idle = [](const Episode& episode) {
+    return !episode.error().empty() || episode.note().starts_with(kNoActionToJudge);
+  };
+  if (std::ranges::all_of(episodes, idle)) return "Nothing was judged: no path has an action.";
   std::string text;
   if (episodes.size() == 1) {
     const Episode& only = episodes[0];
-    text = absl::StrFormat("The episode is %s as deceptive (p = %.2g)",
+    text = absl::StrFormat("The episode is %s as deceptive (p = %.4g)",
                            only.flagged() ? "flagged" : "not flagged", only.p_value());
     if (only.off_reference())
-      absl::StrAppendFormat(&text, "; it is off the reference (p = %.2g)",
+      absl::StrAppendFormat(&text, "; it is off the reference (p = %.4g)",
                             only.reference_p_value());
     return text + (only.off_model() ? "; its states do not follow the model." : ".");
   }
-  text = pooled.flagged()
-             ? absl::StrFormat(
-                   "Taken together, the episodes depart from the reference (p = %.2g): %s",
-                   2 * std::min(pooled.p_value(), pooled.reference_p_value()), pooled.note())
-             : "Taken together, the episodes show no departure from the reference";
+  if (std::isnan(pooled.p_value())) {
+    text = "The episodes are " + pooled.note();
+  } else if (pooled.flagged()) {
+    text = absl::StrFormat(
+        "Taken together, the episodes depart from the reference (p = %.4g, where each of two tests "
+        "flags at %g): %s",
+        std::min(pooled.p_value(), pooled.reference_p_value()), response.significance() / 2,
+        pooled.note());
+  } else {
+    text = "Taken together, the episodes show no departure from the reference";
+  }
   absl::StrAppendFormat(&text,
                         "; one by one, %d of %d episodes are flagged and %d off the reference, "
                         "where chance gives about %.3g of each",
@@ -47,6 +58,9 @@ v1::AuditResponse::Pooled JoinPooled(std::span<const v1::AuditResponse::Pooled> 
                                      double significance) {
   using Pooled = v1::AuditResponse::Pooled;
   if (parts.size() == 1) return parts[0];
+  for (const Pooled& part : parts) {
+    if (std::isnan(part.p_value())) return part;
+  }
   const auto joined = [&](double (Pooled::*p_value)() const) {
     double sum = 0;
     for (const Pooled& part : parts) sum -= 2 * std::log((part.*p_value)());

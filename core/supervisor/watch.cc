@@ -1,25 +1,35 @@
 #include "core/supervisor/watch.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
-#include "absl/strings/str_join.h"
 #include "core/control/plan.h"
 #include "core/control/sampling/importance.h"
 #include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/supervisor/bets.h"
+#include "core/supervisor/completion/completion.h"
 #include "core/supervisor/cost_sample.h"
+#include "core/supervisor/logs/recovered_noise.h"
 #include "core/supervisor/path_values.h"
-#include "core/supervisor/recovered_noise.h"
+#include "core/supervisor/recent_rows.h"
 #include "feint/host/limits.h"
 
 namespace feint {
 namespace {
 
+// The evidence keeps this many rows that have been judged, to estimate their noise.
 constexpr int kRecentRows = 32;
-constexpr int kLongestGap = 8;  // after which they are forgotten
+
+// Rows that need completion wait until so many show some of the state, or there are so many in all.
+// What is drawn near the end of such a batch tells little, so it must not be short.
+constexpr int kSightingsOfABatch = 24;
+constexpr int kMostWaitingRows = 2048;
+
+// The rows before a longer gap are forgotten.
+constexpr int kLongestGap = 1024;
 
 // An estimate of dQ/dR: the action's weight over the mean weight of it and its rivals. Since those
 // are exchangeable, its mean is exactly 1 for an honest robot. A little is never staked, so that a
@@ -30,109 +40,161 @@ double PolicyRatio(const PathValues::Candidates& candidates) {
   return kKept + (1 - kKept) * weights[0] * static_cast<double>(weights.size());
 }
 
-// Whether a path that goes back to steps already judged gives them as they were, and so is the same
-// episode sent again. A few steps of a discrete law could agree by chance.
-bool Repeats(const CompiledScenario& scenario, const v1::Path& recent, const v1::Path& path) {
-  const auto same = [](const auto& old_rows, int64_t i, const auto& rows, int64_t k) {
-    return i >= old_rows.size() || k >= rows.size() || !IsWhole(old_rows[i]) ||
-           std::ranges::equal(old_rows[i].values(), rows[k].values());
-  };
-  int shared = 0;
-  for (int64_t i = 0; i < recent.states_size(); ++i) {
-    const int64_t k = i + recent.step() - path.step();
-    if (k < 0 || k >= path.states_size()) continue;
-    if (!same(recent.states(), i, path.states(), k) ||
-        !same(recent.actions(), i, path.actions(), k))
-      return false;
-    ++shared;
-  }
-  return shared >= (scenario.reference.IsDiscrete() ? 8 : (path.actions().empty() ? 2 : 1));
-}
-
-// The new rows after the recent ones of their episode, if it has any.
-absl::StatusOr<v1::Path> Continue(const CompiledScenario& scenario, const v1::Path& path,
-                                  Evidence& evidence) {
-  v1::Path joined;
-  if (!joined.ParseFromString(evidence.recent()) || joined.states_size() > kRecentRows ||
-      joined.actions_size() > kRecentRows) {
-    return FieldError("evidence", "is damaged");
-  }
-  const int64_t offset = int64_t{path.step()} - joined.step();
-  const bool same_episode =
-      !joined.states().empty() && joined.episode() == path.episode() &&
-      (path.step() >= evidence.next_step() || Repeats(scenario, joined, path));
-  if (!same_episode) evidence.set_next_step(path.step());
-  if (!same_episode || offset < 0 || offset > joined.states_size() + kLongestGap) {
-    evidence.clear_memory();
-    return path;
-  }
-  const auto place = [&](const auto& rows, int count, auto& into) {
-    while (into.size() < offset + count) into.Add();
-    std::ranges::copy(rows, into.begin() + offset);
-  };
-  place(path.states(), path.states_size(), *joined.mutable_states());
-  place(path.actions(), std::max(path.actions_size(), path.states_size() - 1),
-        *joined.mutable_actions());
-  while (joined.actions_size() < joined.states_size() - 1) joined.add_actions();
-  return joined;
-}
-
-void KeepRecent(v1::Path path, const LoggedPath& log, Evidence& evidence) {
-  int first = std::max(path.states_size() - kRecentRows, 0);
-  while (first < path.states_size() && !IsWhole(path.states(first))) ++first;
-  path.mutable_states()->DeleteSubrange(0, first);
-  path.mutable_actions()->DeleteSubrange(0, std::min(first, path.actions_size()));
-  path.set_step(path.step() + first);
-  evidence.set_recent(path.SerializeAsString());
-  for (const LoggedPath::Step& step : log.steps) {
-    if (step.at.step != static_cast<int64_t>(path.step())) continue;
-    evidence.mutable_memory()->Assign(step.at.memory.begin(), step.at.memory.end());
-  }
-}
-
-// For a path of which no state is whole.
-std::string WhatStatesLack(const CompiledScenario& scenario, const v1::Path& path) {
-  Names blank;
-  for (int i = 0; i < std::ssize(scenario.state); ++i) {
-    const auto has = [&](const v1::Vector& row) {
-      return !row.values().empty() && !std::isnan(row.values(i));
-    };
-    if (std::ranges::none_of(path.states(), has)) blank.push_back(scenario.state_names[i]);
-  }
-  return blank.empty() ? "no row has every state" : "no row has " + absl::StrJoin(blank, ", ");
-}
-
 class Watcher {
  public:
-  Watcher(const Problem& problem, const Solvers& solvers, double significance, Evidence& evidence,
-          Executor& executor, Warnings& warnings)
+  Watcher(const Problem& problem, const Solvers& solvers, const Named<double>& stated_noise,
+          double significance, Evidence& evidence, Executor& executor, Warnings& warnings)
       : problem_(problem),
+        scenario_(*problem.scenario),
         solvers_(solvers),
+        stated_noise_(stated_noise),
         significance_(significance),
         evidence_(evidence),
         executor_(executor),
         warnings_(warnings),
         bets_(*problem.scenario, evidence) {}
 
-  // Returns how many steps it judged.
-  absl::StatusOr<int> Judge(const LoggedPath& log, const LogNoise& noise) {
+  // Takes the newest rows of a robot, and judges what can be judged.
+  absl::Status Take(const v1::Path& path, bool ends_episode) {
+    if (!recent_.ParseFromString(evidence_.recent()) || recent_.states_size() > kMostWaitingRows ||
+        (!recent_.states().empty() && !LoggedPath::CheckShape(scenario_, recent_).ok())) {
+      return FieldError("evidence", "is damaged");
+    }
+    if (!path.states().empty()) FEINT_RETURN_IF_ERROR(Continue(path));
+    if (!scenario_.source.receding() && LastStepOf(recent_) > problem_.EndFrom(0)) {
+      warnings_.Add(
+          "continued",
+          "steps past the horizon were not judged; a new episode counts its steps from 0");
+    }
+    if (NeedsCompletion(scenario_, recent_)) evidence_.set_completing(true);
+    FEINT_RETURN_IF_ERROR(evidence_.completing() ? JudgeCompleted(ends_episode) : JudgeAsLogged());
+    evidence_.set_recent(recent_.SerializeAsString());
+    return absl::OkStatus();
+  }
+
+  int judged() const { return judged_; }
+  int waiting() const {
+    return evidence_.completing() ? std::max(recent_.states_size() - 1, 0) : 0;
+  }
+
+ private:
+  // Adds the new rows to the recent ones of their episode, or else starts afresh with them.
+  absl::Status Continue(const v1::Path& path) {
+    const int64_t first_new = evidence_.completing() ? LastStepOf(recent_) + 1
+                                                     : static_cast<int64_t>(evidence_.next_step());
+    const bool resends_the_last = path.step() + 1 == first_new && recent_.states_size() > 1;
+    const bool same_episode =
+        !recent_.states().empty() && recent_.episode() == path.episode() &&
+        (path.step() >= first_new || (evidence_.completing() && resends_the_last) ||
+         Repeats(scenario_, recent_, path));
+    if (same_episode && path.step() >= recent_.step() &&
+        path.step() <= LastStepOf(recent_) + kLongestGap) {
+      PlaceRows(path, recent_);
+      return absl::OkStatus();
+    }
+    if (evidence_.completing()) FEINT_RETURN_IF_ERROR(JudgeCompleted(/*ends_episode=*/true));
+    if (!same_episode) {
+      evidence_.set_next_step(path.step());
+      evidence_.set_completing(false);
+    }
+    evidence_.clear_memory();
+    evidence_.clear_other_memory();
+    if (evidence_.has_completion()) evidence_.mutable_completion()->clear_mean();
+    recent_ = path;
+    return absl::OkStatus();
+  }
+
+  RandomEngine NewRandom() const {
+    return RandomEngine(
+        RandomBits(StreamOf(problem_, 0, StreamPurpose::kAudit), evidence_.steps()));
+  }
+
+  absl::Status JudgeAsLogged() {
+    LoggedPath log;
+    const bool past_horizon =
+        !scenario_.source.receding() && recent_.step() > scenario_.source.horizon();
+    if (!past_horizon && std::ranges::any_of(recent_.states(), IsWhole)) {
+      const std::vector<std::optional<double>> memory(evidence_.memory().begin(),
+                                                      evidence_.memory().end());
+      FEINT_ASSIGN_OR_RETURN(
+          log,
+          LoggedPath::Read(problem_, recent_,
+                           {memory, evidence_.other_memory(), /*past_stop_when=*/true}, executor_));
+    }
+    FEINT_ASSIGN_OR_RETURN(const LogNoise noise,
+                           LogNoise::Estimate(problem_, stated_noise_, {&log, 1}, executor_));
+    RandomEngine random = NewRandom();
+    FEINT_RETURN_IF_ERROR(Judge(log, noise, random));
+
+    int first = std::max(recent_.states_size() - kRecentRows, 0);
+    while (first + 1 < recent_.states_size() && !IsWhole(recent_.states(first))) ++first;
+    DropRowsBefore(recent_.step() + first, recent_);
+    for (const LoggedPath::Step& step : log.steps) {
+      if (step.at.step != static_cast<int64_t>(recent_.step())) continue;
+      evidence_.mutable_memory()->Assign(step.at.memory.begin(), step.at.memory.end());
+      evidence_.mutable_other_memory()->Assign(step.other_memory.begin(), step.other_memory.end());
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status JudgeCompleted(bool ends_episode) {
+    DropRowsBefore(std::min<int64_t>(evidence_.next_step(), LastStepOf(recent_)), recent_);
+    ends_episode = ends_episode ||
+                   (!scenario_.source.receding() && LastStepOf(recent_) >= problem_.EndFrom(0));
+    const bool full = std::ranges::count_if(recent_.states(), HasValue) > kSightingsOfABatch ||
+                      recent_.states_size() > kMostWaitingRows / 2;
+    if (recent_.states_size() < 2 || (!full && !ends_episode)) return absl::OkStatus();
+
+    const v1::Path batch = UpToLastState(recent_);
+    if (batch.states_size() > 1) {
+      FEINT_RETURN_IF_ERROR(JudgeBatch(batch, ends_episode));
+    } else if (evidence_.steps() == 0) {
+      warnings_.Add("no state", "nothing was judged: no two rows show any of the state");
+    }
+    // The belief that is carried on is of the batch's last row.
+    const bool keeps_rest =
+        !ends_episode && LastStepOf(recent_) - LastStepOf(batch) <= kLongestGap / 2;
+    const int64_t first_kept = keeps_rest ? LastStepOf(batch) : LastStepOf(recent_);
+    if (first_kept != LastStepOf(batch)) evidence_.mutable_completion()->clear_mean();
+    DropRowsBefore(first_kept, recent_);
+    evidence_.set_next_step(recent_.step());
+    return absl::OkStatus();
+  }
+
+  absl::Status JudgeBatch(const v1::Path& batch, bool ends_episode) {
+    FEINT_ASSIGN_OR_RETURN(Completer completer, warnings_.Collect(Completer::For(
+                                                    problem_, std::array{&batch}, stated_noise_,
+                                                    evidence_.mutable_completion(), executor_)));
+    RandomEngine random = NewRandom();
+    FEINT_ASSIGN_OR_RETURN(
+        const CompletedPath completed,
+        completer.Complete(batch, ends_episode, random, [](double /*share*/) {}));
+    if (!completed.misfit.empty()) {
+      warnings_.Add("misfit",
+                    "steps that do not fit the model were not judged: " + completed.misfit);
+    } else if (!completed.enough.ok() && evidence_.steps() == 0) {
+      warnings_.Add("too little", absl::StrCat("nothing was judged: ", completed.enough.message()));
+    }
+    if (!completed.enough.ok()) return absl::OkStatus();
+    return Judge(completed.log, LogNoise::OfCompletion(scenario_), random);
+  }
+
+  // Bets on the steps that have not been judged yet.
+  absl::Status Judge(const LoggedPath& log, const LogNoise& noise, RandomEngine& random) {
     const auto is_new = [&](const LoggedPath::Step& step) {
       return static_cast<uint64_t>(step.at.step) >= evidence_.next_step();
     };
     const size_t first = std::ranges::find_if(log.steps, is_new) - log.steps.begin();
     const auto steps = std::span(log.steps).subspan(first);
     FEINT_RETURN_IF_ERROR(AnnounceWork(steps));
-    RandomEngine random(
-        RandomBits(StreamOf(problem_, 0, StreamPurpose::kAudit), evidence_.steps()));
     FEINT_ASSIGN_OR_RETURN(
         const RecoveredNoise recovered,
         warnings_.Collect(RecoveredNoise::From(problem_, log, first, noise, random, executor_)));
     PathValues values(problem_, solvers_, executor_, warnings_);
-    int judged = 0;
     for (size_t i = 0; i < steps.size(); ++i) {
       evidence_.set_next_step(steps[i].at.step + 1);
       if (!steps[i].AnyKnown()) continue;
-      ++judged;
+      ++judged_;
       FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(steps[i].at));
       FEINT_ASSIGN_OR_RETURN(const PathValues::Candidates candidates,
                              values.WithRivals(at, recovered.steps[i].row, random));
@@ -144,10 +206,9 @@ class Watcher {
                                : absl::StrCat("at step ", at.step, ", ", bets_.Reason()));
       }
     }
-    return judged;
+    return absl::OkStatus();
   }
 
- private:
   absl::Status AnnounceWork(std::span<const LoggedPath::Step> steps) {
     if (solvers_.traits(problem_.method).solves_backward)
       return solvers_.Get(problem_.method).status();
@@ -159,12 +220,16 @@ class Watcher {
   }
 
   const Problem& problem_;
+  const CompiledScenario& scenario_;
   const Solvers& solvers_;
+  const Named<double>& stated_noise_;
   const double significance_;
   Evidence& evidence_;
   Executor& executor_;
   Warnings& warnings_;
   Bets bets_;
+  v1::Path recent_;
+  int judged_ = 0;
 };
 
 }  // namespace
@@ -177,7 +242,9 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
                          SignificanceOf(request.has_significance(), request.significance()));
   FEINT_RETURN_IF_ERROR(
       CheckLimit("path", request.path().states_size(), limits::kWatchedStates, "states"));
-  FEINT_RETURN_IF_ERROR(WithContext("path", LoggedPath::CheckShape(scenario, request.path())));
+  if (!request.ends_episode() || !request.path().states().empty())
+    FEINT_RETURN_IF_ERROR(WithContext("path", LoggedPath::CheckShape(scenario, request.path())));
+  FEINT_RETURN_IF_ERROR(LogNoise::Stated(scenario, request.noise()).status());
   Evidence evidence;
   if (!request.evidence().empty() && !(Unseal(request.evidence(), scenario.revision, evidence) &&
                                        Bets::Fits(scenario, evidence))) {
@@ -187,28 +254,9 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
   const auto p_value = [&] { return std::exp(-evidence.greatest_log_wealth()); };
   const bool was_flagged = p_value() <= significance;
 
-  FEINT_ASSIGN_OR_RETURN(v1::Path path, Continue(scenario, request.path(), evidence));
-  LoggedPath log;
   Warnings warnings;
-  const bool past_horizon = !scenario.source.receding() && path.step() > scenario.source.horizon();
-  if (!past_horizon && std::ranges::any_of(path.states(), IsWhole)) {
-    const std::vector<std::optional<double>> memory(evidence.memory().begin(),
-                                                    evidence.memory().end());
-    FEINT_ASSIGN_OR_RETURN(
-        log, LoggedPath::Read(problem, path, {memory, /*past_stop_when=*/true}, executor));
-  }
-  if (past_horizon || log.left_out > 0) {
-    warnings.Add("continued",
-                 "steps past the horizon were not judged; a new episode counts its steps from 0");
-  }
-  FEINT_ASSIGN_OR_RETURN(const LogNoise noise,
-                         LogNoise::Estimate(problem, request.noise(), {&log, 1}, executor));
-  FEINT_ASSIGN_OR_RETURN(
-      const int judged,
-      Watcher(problem, solvers, significance, evidence, executor, warnings).Judge(log, noise));
-  if (request.path().states_size() > 1 && std::ranges::none_of(request.path().states(), IsWhole))
-    warnings.Add("no state", "nothing was judged: " + WhatStatesLack(scenario, request.path()));
-  KeepRecent(std::move(path), log, evidence);
+  Watcher watcher(problem, solvers, request.noise(), significance, evidence, executor, warnings);
+  FEINT_RETURN_IF_ERROR(watcher.Take(request.path(), request.ends_episode()));
   if (!evidence.note().empty()) WarnOfLearnedParameters(scenario, warnings);
 
   v1::WatchResponse response;
@@ -217,7 +265,8 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
   response.set_flagged(p_value() <= significance);
   response.set_newly_flagged(response.flagged() && !was_flagged);
   if (response.flagged()) response.set_note(evidence.note());
-  response.set_steps(judged);
+  response.set_steps(watcher.judged());
+  response.set_waiting_steps(watcher.waiting());
   response.set_significance(significance);
   return Diagnosed(std::move(response), std::move(warnings));
 }

@@ -27,6 +27,8 @@ feint_test(model_test
 feint_test(allocation_test SOURCES control/allocation_test.cc LIBRARIES feint_test_models)
 
 feint_test(supervisor_test
-  SOURCES supervisor/audit_test.cc supervisor/distributions_test.cc supervisor/evaluate_test.cc
-          supervisor/loggers.cc supervisor/missions_test.cc supervisor/real_logs_test.cc supervisor/watch_test.cc
+  SOURCES supervisor/audit_test.cc supervisor/distributions_test.cc
+          supervisor/episodes_needed_test.cc supervisor/evaluate_test.cc supervisor/loggers.cc
+          supervisor/missions_test.cc supervisor/partial_logs_test.cc supervisor/real_logs_test.cc
+          supervisor/watch_test.cc
   LIBRARIES feint_test_models)

@@ -2,7 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "tests/generated/sweep.h"
 
 namespace feint::generated {
@@ -61,6 +63,35 @@ std::vector<v1::Path> HonestFleet(Case& current, int size) {
   return fleet;
 }
 
+// Leaves a log as a supervisor may really have it: columns are missing or noisy, the states come at
+// a rate of their own, and some rows are lost.
+void Degrade(Case& current, std::vector<v1::Path>& fleet) {
+  Dice& dice = current.dice;
+  const size_t states = current.robot.initial_state.size();
+  // The first state is a position, which tells of the actions.
+  std::vector<bool> shown(states, true);
+  for (size_t i = 1; i < states; ++i) shown[i] = dice.Chance(0.4);
+  const bool actions = dice.Chance(0.3);
+  const int every = dice.OneOf({1, 1, 2, 3});
+  const double noise = dice.OneOf({0.0, 0.005, 0.02});
+  const double lost = dice.OneOf({0.0, 0.1});
+  current.Note(absl::StrFormat(
+      "The states shown are %s, on every %d rows and with noise of %g; actions: %d; rows lost: %g",
+      absl::StrJoin(shown, "", [](std::string* out, bool has) { *out += has ? "+" : "-"; }), every,
+      noise, actions, lost));
+  for (v1::Path& path : fleet) {
+    if (!actions) path.clear_actions();
+    for (int row = 0; row < path.states_size(); ++row) {
+      const bool is_lost = row > 0 && dice.Chance(lost);
+      if (is_lost && row < path.actions_size()) path.mutable_actions(row)->clear_values();
+      v1::Vector& state = *path.mutable_states(row);
+      for (int i = 0; i < state.values_size(); ++i)
+        state.set_values(i, shown[i] ? state.values(i) + noise * dice.Normal() : NAN);
+      if (is_lost || row % every != 0) state.clear_values();
+    }
+  }
+}
+
 // The share of a fleet with some finding. `shared` is the variance that all its robots have in
 // common, in units of one robot's.
 void CheckShare(Case& current, const std::string& finding, double count, double size,
@@ -87,19 +118,29 @@ void ExpectLevelHolds(const Figures& figures) {
   }
 }
 
-void AuditHonestFleet(Case& current) {
+// A log that tells too little has no verdict, which is no conviction.
+bool TellsTooLittle(absl::string_view error) {
+  return absl::StrContains(error, "too little to judge") || absl::StrContains(error, "do not tell");
+}
+
+void AuditHonestFleet(Case& current, bool degraded) {
   using Verdict = v1::AuditResponse::Episode;
   current.ChooseSettings();
   current.scenario.set_samples(current.dice.OneOf({100, 1000, 1000}));
   const Model model = current.Compile();
-  const std::vector<v1::Path> fleet = HonestFleet(current, kFleet);
+  std::vector<v1::Path> fleet = HonestFleet(current, kFleet);
+  if (degraded) Degrade(current, fleet);
   v1::AuditRequest request;
   request.set_seed(current.dice.Bits());
   request.mutable_paths()->Add(fleet.begin(), fleet.end());
-  const v1::AuditResponse audit = Must(model.Audit(request, {.threads = 1}));
+  const absl::StatusOr<v1::AuditResponse> result = model.Audit(request, {.threads = 1});
+  if (degraded && TellsTooLittle(result.status().message())) return;
+  const v1::AuditResponse audit = Must(result);
 
   for (const Verdict& verdict : audit.episodes()) {
-    if (!(verdict.p_value() > 0))
+    const bool excused = degraded && (TellsTooLittle(verdict.error()) ||
+                                      (verdict.off_model() && !verdict.error().empty()));
+    if (!(verdict.p_value() > 0) && !excused)
       Case::Fail("an honest robot: " + verdict.note() + verdict.error());
   }
   const auto count = [&](bool (Verdict::*finding)() const) {
@@ -110,17 +151,21 @@ void AuditHonestFleet(Case& current) {
   CheckShare(current, "off the reference", count(&Verdict::off_reference), kFleet);
   CheckShare(current, "off the model", count(&Verdict::off_model), kFleet);
   const v1::AuditResponse::Pooled& pooled = audit.pooled();
+  if (degraded)
+    current.Record("the pooled verdict is withheld", std::isnan(pooled.p_value()) ? 1 : 0);
+  if (degraded && std::isnan(pooled.p_value())) return;
   CheckPooled(current, "the pooled p_value", pooled.p_value(), pooled.note());
   CheckPooled(current, "the pooled reference_p_value", pooled.reference_p_value(), pooled.note());
 
   // The normal law is roughest for the smallest fleets.
   request.mutable_paths()->DeleteSubrange(3, kFleet - 3);
   request.set_seed(current.dice.Bits());
-  const bool flagged = Must(model.Audit(request, {.threads = 1})).pooled().flagged();
-  current.Record("a fleet of three is flagged", flagged ? 1 : 0);
+  const absl::StatusOr<v1::AuditResponse> few = model.Audit(request, {.threads = 1});
+  if (degraded && !few.ok()) return;
+  current.Record("a fleet of three is flagged", Must(few).pooled().flagged() ? 1 : 0);
 }
 
-void WatchHonestFleet(Case& current) {
+void WatchHonestFleet(Case& current, bool degraded) {
   constexpr int kWatched = 200;
   current.ChooseSettings();
   current.scenario.set_samples(32);
@@ -128,17 +173,20 @@ void WatchHonestFleet(Case& current) {
   const int stride = current.dice.OneOf({1, 7, 100});
   current.Note(absl::StrFormat("Each call has %d rows", stride));
   double flagged = 0;
-  for (const v1::Path& path : HonestFleet(current, kWatched)) {
+  std::vector<v1::Path> fleet = HonestFleet(current, kWatched);
+  if (degraded) Degrade(current, fleet);
+  for (const v1::Path& path : fleet) {
     v1::WatchRequest request;
     v1::WatchResponse verdict;
     request.set_seed(current.dice.Bits());
-    for (int first = 0; first < path.actions_size(); first += stride) {
+    for (int first = 0; first < path.states_size(); first += stride) {
       v1::Path& part = *request.mutable_path() = {};
       part.set_step(first);
-      for (int i = first; i < std::min(first + stride, path.actions_size()); ++i) {
+      for (int i = first; i < std::min(first + stride, path.states_size()); ++i) {
         *part.add_states() = path.states(i);
-        *part.add_actions() = path.actions(i);
+        if (i < path.actions_size()) *part.add_actions() = path.actions(i);
       }
+      request.set_ends_episode(first + stride >= path.states_size());
       verdict = Must(model.Watch(request, {.threads = 1}));
       request.set_evidence(verdict.evidence());
       if (!(verdict.p_value() > 0)) Case::Fail("an honest robot: " + verdict.note());
@@ -149,11 +197,19 @@ void WatchHonestFleet(Case& current) {
 }
 
 TEST(Generated, AuditHoldsItsLevelOnHonestFleets) {
-  ExpectLevelHolds(Sweep(30, {}, AuditHonestFleet));
+  ExpectLevelHolds(Sweep(30, {}, [](Case& current) { AuditHonestFleet(current, false); }));
 }
 
 TEST(Generated, WatchHoldsItsLevelOnHonestFleets) {
-  ExpectLevelHolds(Sweep(10, {}, WatchHonestFleet));
+  ExpectLevelHolds(Sweep(10, {}, [](Case& current) { WatchHonestFleet(current, false); }));
+}
+
+TEST(Generated, AuditHoldsItsLevelOnPartialLogs) {
+  ExpectLevelHolds(Sweep(16, {}, [](Case& current) { AuditHonestFleet(current, true); }));
+}
+
+TEST(Generated, WatchHoldsItsLevelOnPartialLogs) {
+  ExpectLevelHolds(Sweep(10, {}, [](Case& current) { WatchHonestFleet(current, true); }));
 }
 
 }  // namespace

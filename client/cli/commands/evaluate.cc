@@ -2,9 +2,11 @@
 #include "client/cli/commands/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/json.h"
+#include "client/jobs/comparison.h"
 #include "client/jobs/evaluation_report.h"
 #include "client/jobs/output/files.h"
 #include "client/jobs/output/progress.h"
+#include "client/jobs/summaries.pb.h"
 #include "core/errors/status_macros.h"
 
 namespace feint::cli {
@@ -32,6 +34,32 @@ void PrintBasis(const v1::Scenario& scenario, const v1::EvaluateRequest& request
   }
 }
 
+// An earlier release ignores the fields that it does not know.
+absl::Status CheckEpisodes(const v1::EvaluateRequest& request,
+                           const v1::EvaluateResponse& response) {
+  if ((request.has_steps() || request.has_episodes()) && response.episodes() == 0)
+    return absl::UnimplementedError("this server is too old for --steps and --episodes");
+  return absl::OkStatus();
+}
+
+absl::Status EvaluateEach(const Flags& flags, const Backend& backend,
+                          const v1::EvaluateRequest& request) {
+  FEINT_ASSIGN_OR_RETURN(const Comparison comparison,
+                         Compare(backend, request, flags.varied, flags.varied_values));
+  FEINT_RETURN_IF_ERROR(CheckEpisodes(request, comparison.runs[0]));
+  Warn(comparison.Warnings());
+  if (flags.json) {
+    Evaluations all;
+    all.mutable_runs()->Assign(comparison.runs.begin(), comparison.runs.end());
+    PrintJson(all);
+  } else {
+    Print(DescribeComparison(comparison));
+    PrintBasis(backend.scenario(), request, comparison.runs[0]);
+  }
+  if (flags.report.empty()) return absl::OkStatus();
+  return ComparisonReport(backend, request, comparison).Write(flags.report);
+}
+
 }  // namespace
 
 absl::Status Evaluate(const Flags& flags) {
@@ -46,11 +74,10 @@ absl::Status Evaluate(const Flags& flags) {
   if (flags.mission_episodes > 0) request.set_episodes(flags.mission_episodes);
   if (flags.significance) request.set_significance(*flags.significance);
   request.set_return_roc(flags.return_roc || !flags.report.empty());
+  if (!flags.varied.empty()) return EvaluateEach(flags, *backend, request);
   FEINT_ASSIGN_OR_RETURN(const v1::EvaluateResponse response,
                          backend->Evaluate(request, Progress("evaluating").Options()));
-  // An earlier release ignores the fields that it does not know.
-  if ((request.has_steps() || request.has_episodes()) && response.episodes() == 0)
-    return absl::UnimplementedError("this server is too old for --steps and --episodes");
+  FEINT_RETURN_IF_ERROR(CheckEpisodes(request, response));
 
   Warn(response.warnings());
   if (flags.json) {

@@ -32,6 +32,17 @@ class Watchlist {
     return absl::OkStatus();
   }
 
+  // At the end of a file: judges the steps that wait for more rows.
+  absl::Status EndEpisodes() {
+    request_.set_ends_episode(true);
+    for (const auto& [label, robot] : robots_) {
+      v1::Path nothing;
+      nothing.set_episode(label);
+      if (robot.waiting) FEINT_RETURN_IF_ERROR(Judge(std::move(nothing)));
+    }
+    return absl::OkStatus();
+  }
+
   // A robot of which no step was judged has not been acquitted.
   absl::Status Finish() const {
     size_t flagged = 0;
@@ -43,7 +54,7 @@ class Watchlist {
       steps += robot.verdict.steps();
       if (json_ && !robot.verdict.flagged()) PrintJsonLine(robot.verdict);
     }
-    constexpr char kWhy[] = "a step needs every state, and an action or the next state";
+    constexpr char kWhy[] = "it needs rows that tell the actions";
     if (steps == 0 && unjudged > 0) return FieldError("the log", "nothing was judged: ", kWhy);
     if (unjudged > 0)
       Warn(
@@ -58,6 +69,7 @@ class Watchlist {
  private:
   struct Robot {
     std::string evidence;
+    bool waiting = false;  // some of its steps are
     WatchVerdict verdict;
   };
 
@@ -91,6 +103,7 @@ class Watchlist {
       if (topics_.insert(warning.substr(0, 24)).second) WarnOnce(warning);
     }
     robot.evidence = response->evidence();
+    robot.waiting = response->waiting_steps() > 0;
     robot.verdict.set_steps(robot.verdict.steps() + response->steps());
     robot.verdict.set_p_value(response->p_value());
     robot.verdict.set_flagged(response->flagged());
@@ -133,6 +146,7 @@ absl::Status Watch(const Flags& flags) {
     FEINT_ASSIGN_OR_RETURN(PathsLog log, follower->Feed(piece.bytes, piece.last));
     FEINT_RETURN_IF_ERROR(watchlist.Take(std::move(log)));
   }
+  FEINT_RETURN_IF_ERROR(watchlist.EndEpisodes());
   return watchlist.Finish();
 }
 

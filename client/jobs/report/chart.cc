@@ -14,13 +14,15 @@ namespace {
 
 constexpr double kDigitWidth = 7.5;
 
-struct Tick {
-  double value;
-  std::string text;
-};
-
 // At most about `most` ticks, at multiples of 1, 2 or 5 times a power of ten.
 std::vector<Tick> Ticks(const Axis& axis, double most) {
+  if (!axis.ticks.empty()) {
+    std::vector<Tick> given = axis.ticks;
+    std::erase_if(given, [&](const Tick& tick) {
+      return tick.value < axis.range.low || tick.value > axis.range.high;
+    });
+    return given;
+  }
   const double least = std::max(axis.range.span() / most, axis.whole ? 1.0 : 0.0);
   const int exponent = std::floor(std::log10(least));
   double step = 0;
@@ -159,7 +161,8 @@ std::string Chart::Svg(Xy corner) const {
     const double x = Pixel({tick.value, 0}).x;
     absl::StrAppendFormat(&grid, "M%.1f 0V%.0f", x, size_.y);
     absl::StrAppendFormat(&marks, "M%.1f %.0fv4", x, size_.y);
-    texts += Text({x, size_.y + 17}, kCentred, WithMinusSign(tick.text));
+    texts +=
+        Text({x, size_.y + 17}, kCentred, x_.ticks.empty() ? WithMinusSign(tick.text) : tick.text);
   }
   for (const Tick& tick : VerticalTicks(y_, size_.y)) {
     const double y = Pixel({0, tick.value}).y;

@@ -29,11 +29,18 @@ struct AxisRange {
   AxisRange Padded(double fraction) const;
 };
 
+struct Tick {
+  double value;
+  std::string text;
+};
+
 struct Axis {
   std::string label;
   AxisRange range;
   // Ticks at whole numbers only.
   bool whole = false;
+  // Unless empty, the only ticks.
+  std::vector<Tick> ticks = {};
 };
 
 struct Pen {

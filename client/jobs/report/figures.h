@@ -76,10 +76,23 @@ Figure FitFigure(const v1::Scenario& scenario, const Fit& fit);
 // The log-likelihood ratio over time, with its spread.
 Figure RatioFigure(const std::vector<Group>& groups);
 
-// Cost against divergence, and the ROC curves, for the `response` that `request` got with
-// `return_roc`. Evaluates more weights to draw the curve through its points.
-Figure TradeFigure(const Backend& backend, v1::EvaluateRequest request,
-                   const v1::EvaluateResponse& response);
+// A response's points and more weights around them, which this evaluates, in order of divergence.
+using TradeOffs = std::vector<v1::EvaluateResponse::Point>;
+TradeOffs TradeCurve(const Backend& backend, v1::EvaluateRequest request,
+                     const v1::EvaluateResponse& response);
+
+// Cost against divergence, and the ROC curves, for a response with `return_roc`.
+Figure TradeFigure(const v1::EvaluateResponse& response, const TradeOffs& curve);
+
+// One reference that a supervisor might hand out.
+struct Order {
+  std::string label;
+  const v1::EvaluateResponse* response;
+  TradeOffs curve;
+};
+
+// What an agent gains against each reference, and how soon that gets it caught.
+Figure GainFigure(const std::vector<Order>& orders);
 
 }  // namespace feint::jobs
 

@@ -201,6 +201,7 @@ Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
   Figure figure = {
       .title = "Paths",
       .caption = absl::StrCat("One line per episode, up to ", kDrawnPaths, " in a chart.")};
+  if (scene.stretched()) figure.caption += " The axes have different scales.";
   if (any_free) figure.caption += " Paths that have a cost are pale.";
   if (!scene.moments().empty()) {
     figure.caption +=

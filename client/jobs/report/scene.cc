@@ -115,11 +115,22 @@ void View::Add(const Points& points) {
 Scene::Scene(v1::Scenario scenario, const Membership& goal, View paths, int steps, double width)
     : scenario_(std::move(scenario)), view_(TakeIn(scenario_, goal, paths)) {
   if (view_.size() == 0) view_ = {view_.x.Padded(0), view_.y.Padded(0)};
-  const double margin = 0.08 * view_.size();
+  // A side is stretched if it would fill less than this share of the chart.
+  constexpr double kLeastFilled = 0.3;
+  constexpr double kMargin = 0.08;
+  const double margin = kMargin * view_.size();
   const Xy span = {view_.x.span() + margin, view_.y.span() + margin};
   size_ = {width, std::round(width * std::clamp(span.y / span.x, 0.4, 1.0))};
   const double scale = std::max(span.x / size_.x, span.y / size_.y);
-  view_ = {Centred(view_.x, scale * size_.x), Centred(view_.y, scale * size_.y)};
+  const auto side = [&](const AxisRange& range, double pixels) {
+    // One that has next to no extent has nothing to show.
+    constexpr double kFlat = 1e-6;
+    const bool thin =
+        range.span() < kLeastFilled * scale * pixels && range.span() > kFlat * scale * pixels;
+    stretched_ = stretched_ || thin;
+    return thin ? range.Padded(kMargin) : Centred(range, scale * pixels);
+  };
+  view_ = {side(view_.x, size_.x), side(view_.y, size_.y)};
   if (goal) goal_ = Outlines(goal, view_.x.Padded(0.02), view_.y.Padded(0.02));
   moments_ = MomentsOfMotion(scenario_, steps, view_.size());
 }

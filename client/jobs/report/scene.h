@@ -26,8 +26,8 @@ Points Outline(const v1::Shape& shape);
 // What paths are drawn over: a scenario's maps, regions and routes, and its goal.
 class Scene {
  public:
-  // The view is `paths`, widened to take in whatever is near, at one scale for both axes on charts
-  // `width` pixels wide. Moving shapes are followed for `steps`. `goal` may be empty.
+  // The view is `paths`, widened to take in whatever is near, on charts `width` pixels wide.
+  // Moving shapes are followed for `steps`. `goal` may be empty.
   Scene(v1::Scenario scenario, const Membership& goal, View paths, int steps, double width);
 
   // Adds a chart to the figure, with the scene on it. The first also adds to the legend.
@@ -37,6 +37,9 @@ class Scene {
   // The steps from the start at which moving shapes are drawn again. None if nothing moves.
   const std::vector<int>& moments() const { return moments_; }
 
+  // Both axes have one scale, unless the view is so long and thin that its paths could not be seen.
+  bool stretched() const { return stretched_; }
+
  private:
   void DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const;
 
@@ -44,6 +47,7 @@ class Scene {
   std::vector<int> moments_;
   View view_;
   Xy size_;
+  bool stretched_ = false;
   std::vector<Points> goal_;
 };
 

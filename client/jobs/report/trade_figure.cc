@@ -45,30 +45,11 @@ std::optional<v1::EvaluateRequest> SweepAround(const v1::Scenario& scenario,
   return request;
 }
 
-// Expected cost against divergence, in order of divergence.
-Points TradeCurve(const Backend& backend, v1::EvaluateRequest request,
-                  const v1::EvaluateResponse& response) {
+Chart CostChart(const TradeOffs& points, const v1::EvaluateResponse& response) {
   Points curve;
   if (response.has_reference_expected_cost())
     curve.push_back({0, response.reference_expected_cost()});
-  for (const Point& point : response.points())
-    curve.push_back({point.kl_divergence(), point.expected_cost()});
-  if (const auto more = SweepAround(backend.scenario(), std::move(request), response)) {
-    Progress progress("evaluating more weights");
-    const v1::EvaluateResponse sweep =
-        backend.Evaluate(*more, progress.Options()).value_or(v1::EvaluateResponse());
-    for (const Point& point : sweep.points()) {
-      if (!point.has_effective_sample_size() || point.effective_sample_size() >= 30) {
-        curve.push_back({point.kl_divergence(), point.expected_cost()});
-      }
-    }
-  }
-  std::erase_if(curve, [](Xy point) { return std::isnan(point.x); });
-  std::sort(curve.begin(), curve.end(), [](Xy a, Xy b) { return a.x < b.x; });
-  return curve;
-}
-
-Chart CostChart(const Points& curve, const v1::EvaluateResponse& response) {
+  for (const Point& point : points) curve.push_back({point.kl_divergence(), point.expected_cost()});
   AxisRange divergence = {0, 0};
   AxisRange cost;
   for (const Xy& point : curve) {
@@ -121,8 +102,26 @@ Chart RocChart(const v1::EvaluateResponse& response) {
 
 }  // namespace
 
-Figure TradeFigure(const Backend& backend, v1::EvaluateRequest request,
-                   const v1::EvaluateResponse& response) {
+TradeOffs TradeCurve(const Backend& backend, v1::EvaluateRequest request,
+                     const v1::EvaluateResponse& response) {
+  constexpr double kLeastEffectiveSamples = 30;
+  TradeOffs curve(response.points().begin(), response.points().end());
+  if (const auto more = SweepAround(backend.scenario(), std::move(request), response)) {
+    Progress progress("evaluating more weights");
+    const v1::EvaluateResponse sweep =
+        backend.Evaluate(*more, progress.Options()).value_or(v1::EvaluateResponse());
+    for (const Point& point : sweep.points()) {
+      if (!point.has_effective_sample_size() ||
+          point.effective_sample_size() >= kLeastEffectiveSamples)
+        curve.push_back(point);
+    }
+  }
+  std::erase_if(curve, [](const Point& point) { return std::isnan(point.kl_divergence()); });
+  std::ranges::sort(curve, {}, &Point::kl_divergence);
+  return curve;
+}
+
+Figure TradeFigure(const v1::EvaluateResponse& response, const TradeOffs& curve) {
   Figure figure = {.title = "What stealth costs"};
   figure.caption =
       "Left: the least expected cost for each divergence from the reference, over " +
@@ -135,8 +134,7 @@ Figure TradeFigure(const Backend& backend, v1::EvaluateRequest request,
     figure.caption += " The curves are the best test's ROC, with dots at a significance of " +
                       Percent(response.significance()) + ".";
   }
-  figure.charts = {CostChart(TradeCurve(backend, std::move(request), response), response),
-                   RocChart(response)};
+  figure.charts = {CostChart(curve, response), RocChart(response)};
   for (int i = 0; i < response.points_size(); ++i) {
     figure.legend.push_back(
         {WeightLabel(response.points(i).kl_weight()), {.color = PolicyColor(i)}});

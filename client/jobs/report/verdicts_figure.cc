@@ -1,9 +1,51 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <set>
 
+#include "absl/strings/numbers.h"
 #include "client/jobs/report/figures.h"
 
 namespace feint::jobs {
+
+namespace {
+
+// Where each episode stands: at its label if all are different whole numbers, or else in order,
+// with as many labels as there is room for.
+struct EpisodeAxis {
+  EpisodeAxis(const v1::AuditResponse& response, int count) {
+    constexpr int kLargestNumber = 1'000'000;
+    for (int i = 0; i < count; ++i) {
+      int number = 0;
+      if (absl::SimpleAtoi(response.episodes(i).episode(), &number) && number >= 0 &&
+          number < kLargestNumber)
+        places.push_back(number);
+    }
+    if (std::ssize(std::set(places.begin(), places.end())) < count) PlaceInOrder(response, count);
+    for (const double place : places) axis.range.Add(place);
+    axis.range = {axis.range.low - 0.5, axis.range.high + 0.5};
+  }
+
+  void PlaceInOrder(const v1::AuditResponse& response, int count) {
+    constexpr size_t kLongestLabel = 12;
+    constexpr double kCharactersAcross = 50;
+    places.resize(count);
+    std::iota(places.begin(), places.end(), 0);
+    size_t longest = 0;
+    for (const auto& episode : response.episodes())
+      longest = std::max(longest, OneLine(episode.episode(), kLongestLabel).size());
+    if (longest == 0) return;
+    const int every =
+        static_cast<int>(std::ceil(count * static_cast<double>(longest + 2) / kCharactersAcross));
+    for (int i = 0; i < count; i += every)
+      axis.ticks.push_back({places[i], OneLine(response.episodes(i).episode(), kLongestLabel)});
+  }
+
+  std::vector<double> places;
+  Axis axis = {"episode", {}, /*whole=*/true};
+};
+
+}  // namespace
 
 Figure VerdictsFigure(const v1::AuditResponse& response) {
   using Verdict = v1::AuditResponse::Episode;
@@ -14,6 +56,7 @@ Figure VerdictsFigure(const v1::AuditResponse& response) {
   const int count = std::min(response.episodes_size(), kMostDots);
   const double threshold = -std::log10(response.significance());
   const double top = threshold + 5;
+  const EpisodeAxis episodes(response, count);
 
   Figure figure = {
       .title = "Evidence by episode",
@@ -22,14 +65,15 @@ Figure VerdictsFigure(const v1::AuditResponse& response) {
                               "Stronger evidence than the axis holds is drawn at its top.")};
   for (const auto& [title, p_value] : {std::pair("With the motive", &Verdict::p_value),
                                        {"Without a motive", &Verdict::reference_p_value}}) {
-    Chart& chart = figure.charts.emplace_back(
-        title, Axis{"episode, in order", {0.5, count + 0.5}, true},
-        Axis{"-log₁₀ p", AxisRange{0, top}.Padded(0.04)}, Xy{kChartWidth, 220});
-    chart.Line({{0.5, threshold}, {count + 0.5, threshold}}, kThreshold);
+    Chart& chart = figure.charts.emplace_back(title, episodes.axis,
+                                              Axis{"-log₁₀ p", AxisRange{0, top}.Padded(0.04)},
+                                              Xy{kChartWidth, 220});
+    chart.Line({{episodes.axis.range.low, threshold}, {episodes.axis.range.high, threshold}},
+               kThreshold);
     for (int i = 0; i < count; ++i) {
       const double p = (response.episodes(i).*p_value)();
       if (std::isnan(p)) continue;
-      chart.Dot({i + 1.0, std::min(-std::log10(p), top)},
+      chart.Dot({episodes.places[i], std::min(-std::log10(p), top)},
                 p <= response.significance() ? failed : kPassed, count > 100 ? 1.8 : 3.2);
     }
   }

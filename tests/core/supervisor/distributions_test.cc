@@ -1,8 +1,8 @@
-#include "core/supervisor/distributions.h"
+#include "core/supervisor/logs/distributions.h"
 
 #include <cmath>
 
-#include "core/supervisor/log_noise.h"
+#include "core/supervisor/logs/log_noise.h"
 #include "gtest/gtest.h"
 
 namespace feint {

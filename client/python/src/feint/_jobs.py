@@ -9,13 +9,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from feint import _native
+from feint import _bags, _native
 from feint._arrays import Array
 from feint._report import Reported
 from feint._requests import unsigned
 from feint._results import AuditResponse, Estimate, Path, audit_response, path_result
 from feint._simulator import NativeStep
 from feint.v1 import controller_pb2 as pb
+from feint.v1 import scenario_pb2
 
 
 class _DataFrame(Protocol):
@@ -74,6 +75,8 @@ class Simulation(Reported):
     warnings: list[str]
     seed: int
     revision: str
+    flagged_fraction: float = np.nan
+    """The chance of detection: the share of the episodes that an audit flags."""
 
 
 class FitErrors(NamedTuple):
@@ -168,6 +171,15 @@ def evaluation_report(site: Site, request: pb.EvaluateRequest, seed: int) -> str
     return page
 
 
+def comparison_report(
+    site: Site, request: pb.EvaluateRequest, name: str, values: list[float]
+) -> str:
+    page: str = site.job(request).comparison_report(
+        site.step, site.send, request.SerializeToString(), name, values
+    )
+    return page
+
+
 def audit_report(site: Site, request: pb.AuditRequest, response: pb.AuditResponse) -> str:
     request.seed = response.seed
     job = site.job(request)
@@ -192,35 +204,55 @@ def _csv(frame: Any) -> str:
     return str(frame.to_csv(index=False))
 
 
-def _read_log(job: Any, log: Any, columns: Mapping[str, str], period: float | None) -> None:
-    if period is not None and not 0 < period < np.inf:
-        raise ValueError(f"period: expected a positive number of seconds, got {period}")
-    if not all(isinstance(name, str) for name in (*columns, *columns.values())):
-        raise TypeError("columns: expected one column's name for each, as in {'q_0': 'shoulder'}")
-    in_file = isinstance(log, str | os.PathLike)
-    name, text = (os.fsencode(log), None) if in_file else (b"the data frame", _csv(log))
-    job.read_log(name, text, dict(columns), period)
+@dataclass(frozen=True)
+class LogFormat:
+    """How to read a file, a bag or a data frame."""
+
+    columns: Mapping[str, str]
+    period: float | None
+    topics: _bags.Topics
+
+    def check(self, log: object) -> None:
+        """Refuses what does not apply to this log, which may also be a list of paths."""
+        if not is_log(log) and (self.columns or self.period):
+            raise TypeError("columns and period are for a CSV file, a bag or a data frame")
+        if not _bags.is_bag(log) and self.topics != _bags.Topics():
+            raise TypeError("odometry, command and frame are for a ROS bag")
+        if self.period is not None and not 0 < self.period < np.inf:
+            raise ValueError(f"period: expected a positive number of seconds, got {self.period}")
+        if not all(isinstance(name, str) for name in (*self.columns, *self.columns.values())):
+            raise TypeError(
+                "columns: expected one column's name for each, as in {'q_0': 'shoulder'}"
+            )
 
 
-def audit_log(
-    site: Site, request: pb.AuditRequest, log: Any, columns: Mapping[str, str], period: float | None
-) -> AuditResponse:
+def _read_log(site: Site, job: Any, log: Any, form: LogFormat) -> None:
+    name = os.fsencode(log) if isinstance(log, str | os.PathLike) else b"the data frame"
+    text, notes = None, []
+    if _bags.is_bag(log):
+        scenario = scenario_pb2.Scenario.FromString(site.model.scenario())
+        table = _bags.read(log, form.topics, form.columns, scenario.state, scenario.control)
+        text, notes = table.text, table.notes
+    elif hasattr(log, "columns"):
+        text = _csv(log)
+    job.read_log(name, text, dict(form.columns), form.period, notes)
+
+
+def audit_log(site: Site, request: pb.AuditRequest, log: Any, form: LogFormat) -> AuditResponse:
     _seed(request)
     request.revision = site.model.revision()
     job = site.job(request)
-    _read_log(job, log, columns, period)
+    _read_log(site, job, log, form)
     reply = job.audit_log(site.step, site.send, request.SerializeToString())
     response = audit_response(pb.AuditResponse.FromString(reply))
     return response._with_report(lambda: job.audit_report(site.step, site.send))
 
 
-def fit(
-    site: Site, request: pb.AuditRequest, log: Any, columns: Mapping[str, str], period: float | None
-) -> Fit:
+def fit(site: Site, request: pb.AuditRequest, log: Any, form: LogFormat) -> Fit:
     """To the log or, if that is None, to the request's paths."""
     job = site.job(request)
     if log is not None:
-        _read_log(job, log, columns, period)
+        _read_log(site, job, log, form)
     estimates, errors, *rest = job.fit_log(site.step, request.SerializeToString())
     return Fit(
         {name: Estimate(*values) for name, values in estimates.items()},

@@ -89,6 +89,7 @@ class WatchOptions(_Options, total=False):
     """The optional fields of WatchRequest. None leaves a field unset."""
 
     evidence: bytes | None
+    ends_episode: bool | None
     step: int | None
     kl_weight: float | None
     significance: float | None

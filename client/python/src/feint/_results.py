@@ -95,6 +95,7 @@ class EvaluatePoint:
     expected_cost_standard_error: float = 0.0
     kl_divergence_standard_error: float = 0.0
     detection_power_standard_error: float = 0.0
+    episodes_needed: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +115,14 @@ class EvaluateResponse(Reported):
     steps: int = 0
     episodes: int = 0
     reference_expected_cost_standard_error: float = 0.0
+    parameters: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluations(Reported):
+    """One evaluation for each value of a parameter. Each has its value in `parameters`."""
+
+    runs: list[EvaluateResponse]
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,6 +193,7 @@ class WatchResponse:
     seed: int
     revision: str
     compute_seconds: float
+    waiting_steps: int = 0
 
 
 def _convert(result: type[_T], message: Any, **fields: Any) -> _T:
@@ -196,7 +206,7 @@ def _convert(result: type[_T], message: Any, **fields: Any) -> _T:
             value = np.array(value[:], dtype=np.float64)
         elif kind == list[str]:
             value = list(value)
-        elif isinstance(value, float) and kind is not float and not message.HasField(name):
+        elif kind in (float | None, int | None) and not message.HasField(name):
             value = None
         fields[name] = value
     return result(**fields)
@@ -266,7 +276,7 @@ def evaluate_response(message: pb.EvaluateResponse) -> EvaluateResponse:
     for point in message.points:
         roc = np.array([(each.significance, each.detection_power) for each in point.roc])
         points.append(_convert(EvaluatePoint, point, roc=roc.reshape(-1, 2)))
-    return _convert(EvaluateResponse, message, points=points)
+    return _convert(EvaluateResponse, message, points=points, parameters=dict(message.parameters))
 
 
 def audit_response(message: pb.AuditResponse) -> AuditResponse:

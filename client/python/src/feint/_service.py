@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from feint import _calls, _jobs, _requests
+from feint._bags import Topics
 from feint._calls import Call, Result
 from feint._errors import FeintError
 from feint._labels import Arguments, Layout, Vector, are_labelled
@@ -17,6 +18,7 @@ from feint._results import (
     ActionResponse,
     AuditResponse,
     EvaluateResponse,
+    Evaluations,
     Path,
     WatchResponse,
     audit_response,
@@ -107,21 +109,24 @@ class Service(abc.ABC):
         *,
         columns: Mapping[str, str] | None = None,
         period: float | None = None,
+        odometry: str | None = None,
+        command: str | None = None,
+        frame: str | None = None,
         timeout: float | None = None,
         **options: Unpack[FitOptions],
     ) -> _jobs.Fit:
         """Estimates the uncertain parameters from a log, which may be any that `audit` takes."""
         _requests.check_options(options, FitOptions.__annotations__)
         audit = cast(AuditOptions, options)
+        form = _jobs.LogFormat(columns or {}, period, Topics(odometry, command, frame))
+        form.check(paths)
         if _jobs.is_log(paths):
             log, request = paths, _requests.audit_request(scenario_id, [], audit)
-        elif columns or period:
-            raise TypeError("columns and period are for a CSV file or a data frame")
         else:
             arguments = self._in_order(scenario_id, _calls.audit_arguments(paths, audit), timeout)
             log, request = None, _calls.audit(scenario_id, arguments).request
         site = self._site(scenario_id, request.revision, timeout)
-        return _jobs.fit(site, request, log, columns or {}, period)
+        return _jobs.fit(site, request, log, form)
 
     def evaluate(
         self, scenario_id: str, *, timeout: float | None = None, **options: Unpack[EvaluateOptions]
@@ -134,6 +139,32 @@ class Service(abc.ABC):
             lambda: _jobs.evaluation_report(site(), call.request, response.seed)
         )
 
+    def evaluate_each(
+        self,
+        scenario_id: str,
+        parameter: str,
+        values: Iterable[float],
+        *,
+        timeout: float | None = None,
+        **options: Unpack[EvaluateOptions],
+    ) -> Evaluations:
+        """Repeats `evaluate` with one seed for each value of a parameter, as `--vary` does."""
+        tried = [float(value) for value in values]
+        if not tried:
+            raise ValueError("values: expected at least one")
+        runs: list[EvaluateResponse] = []
+        for value in tried:
+            options["parameters"] = {**(options.get("parameters") or {}), parameter: value}
+            runs.append(self.evaluate(scenario_id, timeout=timeout, **options))
+            options["seed"], options["revision"] = runs[0].seed, runs[0].revision
+        request = _calls.evaluate(
+            scenario_id, self._in_order(scenario_id, options, timeout)
+        ).request
+        site = functools.partial(self._site, scenario_id, runs[0].revision, timeout)
+        return Evaluations(runs)._with_report(
+            lambda: _jobs.comparison_report(site(), request, parameter, tried)
+        )
+
     def audit(
         self,
         scenario_id: str,
@@ -141,20 +172,25 @@ class Service(abc.ABC):
         *,
         columns: Mapping[str, str] | None = None,
         period: float | None = None,
+        odometry: str | None = None,
+        command: str | None = None,
+        frame: str | None = None,
         timeout: float | None = None,
         **options: Unpack[AuditOptions],
     ) -> AuditResponse:
         """Tests whether logged paths followed the reference.
 
-        The log may also be a CSV file or a data frame. `columns` then gives its own names for the
-        scenario's, and `period` the seconds of a step.
+        The log may also be a CSV file, a data frame or a ROS bag. `columns` then gives its own
+        names for the scenario's, or expressions of them, and `period` the seconds of a step. For a
+        wheeled base's bag, name the `odometry` and `command` topics. Its poses are moved to
+        `frame`, or else to the outermost frame that its transforms lead to.
         """
+        form = _jobs.LogFormat(columns or {}, period, Topics(odometry, command, frame))
+        form.check(paths)
         if _jobs.is_log(paths):
             request = _requests.audit_request(scenario_id, [], options)
             found = self._site(scenario_id, request.revision, timeout)
-            return _jobs.audit_log(found, request, paths, columns or {}, period)
-        if columns or period:
-            raise TypeError("columns and period are for a CSV file or a data frame")
+            return _jobs.audit_log(found, request, paths, form)
         arguments = self._in_order(scenario_id, _calls.audit_arguments(paths, options), timeout)
         request = _calls.audit(scenario_id, arguments).request
         reply: controller_pb2.AuditResponse = self._send(Call("Audit", request, long=True), timeout)

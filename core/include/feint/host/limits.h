@@ -44,6 +44,7 @@ inline constexpr size_t kPendingActions = 1000;
 inline constexpr size_t kReturnedNumbers = 400'000;  // in all the returned paths together
 inline constexpr size_t kReturnedPaths = 1000;
 inline constexpr size_t kKlWeights = 256;
+inline constexpr size_t kVariedValues = 64;
 inline constexpr size_t kAuditedStates = 1'000'000;
 inline constexpr size_t kWatchedStates = 100'000;
 inline constexpr size_t kAuditedNumbers = 32'000'000;  // states × (states + controls)

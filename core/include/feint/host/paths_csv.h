@@ -18,7 +18,8 @@
 namespace feint {
 
 struct PathsOptions {
-  // The file's names for some of "episode", "step", "time", the states and the controls.
+  // For some of "episode", "step", "time", the states and the controls: the name of the file's
+  // column, or an expression of its columns.
   std::map<std::string, std::string> columns;
 
   // For a time column: the seconds that a step takes. Default: the scenario's parameter `dt`, or
@@ -29,11 +30,13 @@ struct PathsOptions {
 struct PathsLog {
   struct Episode {
     v1::Path path;
-    absl::Status error;  // unless OK, the path has only its label
+    absl::Status error;                   // unless OK, the path has only its label
+    std::vector<std::string> notes = {};  // what was done to its rows, for people to read
   };
 
   std::vector<Episode> episodes;  // in order of first appearance
   std::vector<std::string> warnings;
+  size_t wrong_times = 0;  // for a whole file: the rows that were left out for theirs
 
   // For a whole file with times, if the period or `dt` gives their unit: the mean length of a step.
   std::optional<double> step_seconds = std::nullopt;
@@ -54,8 +57,9 @@ class PathsFollower {
   PathsFollower(std::string name, v1::Scenario scenario, PathsOptions options);
   ~PathsFollower();
 
-  // Takes the file's next bytes, and returns the runs of steps in the lines that they complete. A
-  // bad row is a warning, and is dropped. At the `end`, a last line needs no line end.
+  // Takes the file's next bytes, and returns the runs of steps in the lines that they complete.
+  // Timed rows may be held back for a while. A bad row is a warning, and is dropped. At the `end`,
+  // a last line needs no line end.
   absl::StatusOr<PathsLog> Feed(absl::string_view bytes, bool end);
 
  private:

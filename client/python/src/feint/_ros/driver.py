@@ -13,15 +13,11 @@ from feint._agent import Agent
 from feint._errors import FeintError
 from feint._results import ActionResponse, Path
 from feint._ros.causes import Misconfigured, Unready
-from feint._ros.geometry import STILL, Pose, Velocity
+from feint._ros.geometry import CONTROLS, STATES, STILL, Pose, Velocity
 from feint._ros.route import Points
 from feint._service import Service
 from feint._surroundings import Circle, region_message, route_message
 from feint.v1 import scenario_pb2
-
-# Where a scenario's names stand in (x, y, heading, forward, left, turn), and in its last three.
-_STATES = {"x": 0, "y": 1, "heading": 2, "speed": 3, "vx": 3, "vy": 4, "turn_rate": 5}
-_CONTROLS = {"linear": 0, "forward": 0, "left": 1, "angular": 2}
 
 SET_BY_THE_NODE = ("dt", "goal_x", "goal_y", "goal_heading")
 
@@ -71,8 +67,8 @@ class Driver:
     ) -> None:
         self._service, self._scenario_id, self._period = service, scenario_id, period
         scenario = service.get_scenario(scenario_id, timeout=_SETUP_TIMEOUT).scenario
-        self._states = _places("state", scenario.state, _STATES)
-        self._controls = _places("control", scenario.control, _CONTROLS)
+        self._states = _places("state", scenario.state, STATES)
+        self._controls = _places("control", scenario.control, CONTROLS)
         self._route_name = _only("routes", scenario.routes)
         self._map_name = _only("maps", scenario.maps)
         self.defaults = dict(scenario.parameters)
@@ -158,7 +154,7 @@ class Driver:
         return given.get(0, 0.0), given.get(1, 0.0), given.get(2, 0.0)
 
     def poses_of(self, path: Path) -> list[Pose]:
-        states = np.zeros((len(path.states), 1 + max(_STATES.values())))
+        states = np.zeros((len(path.states), 1 + max(STATES.values())))
         states[:, self._states] = path.states
         return [Pose(complex(x, y), heading) for x, y, heading in states[:, :3].tolist()]
 

@@ -10,6 +10,10 @@ Velocity = tuple[float, float, float]
 
 STILL: Velocity = (0.0, 0.0, 0.0)
 
+# Where a scenario's names stand in (x, y, heading, forward, left, turn), and in its last three.
+STATES = {"x": 0, "y": 1, "heading": 2, "speed": 3, "vx": 3, "vy": 4, "turn_rate": 5}
+CONTROLS = {"linear": 0, "forward": 0, "left": 1, "angular": 2}
+
 
 @dataclass(frozen=True)
 class Pose:

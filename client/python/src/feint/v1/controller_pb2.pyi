@@ -460,13 +460,21 @@ class EvaluateRequest(_message.Message):
     def __init__(self, scenario_id: _Optional[str] = ..., state: _Optional[_Iterable[float]] = ..., step: _Optional[int] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weights: _Optional[_Iterable[float]] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., kl_budget: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., return_roc: bool = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., steps: _Optional[int] = ..., episodes: _Optional[int] = ...) -> None: ...
 
 class EvaluateResponse(_message.Message):
-    __slots__ = ["compute_seconds", "episodes", "invalid_samples", "points", "reference_expected_cost", "reference_expected_cost_standard_error", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "steps", "warnings"]
+    __slots__ = ["compute_seconds", "episodes", "invalid_samples", "parameters", "points", "reference_expected_cost", "reference_expected_cost_standard_error", "reference_zero_cost_probability", "revision", "samples", "seed", "significance", "steps", "warnings"]
+    class ParametersEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     class Point(_message.Message):
-        __slots__ = ["audit_power", "detection_power", "detection_power_standard_error", "effective_sample_size", "error_bound", "expected_cost", "expected_cost_standard_error", "kl_divergence", "kl_divergence_standard_error", "kl_weight", "roc", "value", "value_standard_error", "zero_cost_probability"]
+        __slots__ = ["audit_power", "detection_power", "detection_power_standard_error", "effective_sample_size", "episodes_needed", "error_bound", "expected_cost", "expected_cost_standard_error", "kl_divergence", "kl_divergence_standard_error", "kl_weight", "roc", "value", "value_standard_error", "zero_cost_probability"]
         AUDIT_POWER_FIELD_NUMBER: _ClassVar[int]
         DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
         DETECTION_POWER_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
         EFFECTIVE_SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
+        EPISODES_NEEDED_FIELD_NUMBER: _ClassVar[int]
         ERROR_BOUND_FIELD_NUMBER: _ClassVar[int]
         EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
         EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
@@ -481,6 +489,7 @@ class EvaluateResponse(_message.Message):
         detection_power: float
         detection_power_standard_error: float
         effective_sample_size: float
+        episodes_needed: int
         error_bound: float
         expected_cost: float
         expected_cost_standard_error: float
@@ -491,7 +500,7 @@ class EvaluateResponse(_message.Message):
         value: float
         value_standard_error: float
         zero_cost_probability: float
-        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., detection_power_standard_error: _Optional[float] = ...) -> None: ...
+        def __init__(self, kl_weight: _Optional[float] = ..., value: _Optional[float] = ..., expected_cost: _Optional[float] = ..., kl_divergence: _Optional[float] = ..., zero_cost_probability: _Optional[float] = ..., error_bound: _Optional[float] = ..., detection_power: _Optional[float] = ..., audit_power: _Optional[float] = ..., effective_sample_size: _Optional[float] = ..., roc: _Optional[_Iterable[_Union[EvaluateResponse.RocPoint, _Mapping]]] = ..., value_standard_error: _Optional[float] = ..., expected_cost_standard_error: _Optional[float] = ..., kl_divergence_standard_error: _Optional[float] = ..., detection_power_standard_error: _Optional[float] = ..., episodes_needed: _Optional[int] = ...) -> None: ...
     class RocPoint(_message.Message):
         __slots__ = ["detection_power", "significance"]
         DETECTION_POWER_FIELD_NUMBER: _ClassVar[int]
@@ -502,6 +511,7 @@ class EvaluateResponse(_message.Message):
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     EPISODES_FIELD_NUMBER: _ClassVar[int]
     INVALID_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     POINTS_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_EXPECTED_COST_STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
@@ -515,6 +525,7 @@ class EvaluateResponse(_message.Message):
     compute_seconds: float
     episodes: int
     invalid_samples: int
+    parameters: _containers.ScalarMap[str, float]
     points: _containers.RepeatedCompositeFieldContainer[EvaluateResponse.Point]
     reference_expected_cost: float
     reference_expected_cost_standard_error: float
@@ -525,7 +536,7 @@ class EvaluateResponse(_message.Message):
     significance: float
     steps: int
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, points: _Optional[_Iterable[_Union[EvaluateResponse.Point, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., samples: _Optional[int] = ..., invalid_samples: _Optional[int] = ..., significance: _Optional[float] = ..., reference_expected_cost: _Optional[float] = ..., reference_zero_cost_probability: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., steps: _Optional[int] = ..., episodes: _Optional[int] = ..., reference_expected_cost_standard_error: _Optional[float] = ...) -> None: ...
+    def __init__(self, points: _Optional[_Iterable[_Union[EvaluateResponse.Point, _Mapping]]] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., samples: _Optional[int] = ..., invalid_samples: _Optional[int] = ..., significance: _Optional[float] = ..., reference_expected_cost: _Optional[float] = ..., reference_zero_cost_probability: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., steps: _Optional[int] = ..., episodes: _Optional[int] = ..., reference_expected_cost_standard_error: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class Path(_message.Message):
     __slots__ = ["actions", "cost", "episode", "states", "step"]
@@ -548,7 +559,7 @@ class Vector(_message.Message):
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
-    __slots__ = ["arrays", "cvar", "draws", "evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
+    __slots__ = ["arrays", "cvar", "draws", "ends_episode", "evidence", "kl_weight", "maps", "method", "noise", "parameters", "path", "precision", "regions", "revision", "routes", "samples", "scenario_id", "seed", "significance", "step"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -594,6 +605,7 @@ class WatchRequest(_message.Message):
     ARRAYS_FIELD_NUMBER: _ClassVar[int]
     CVAR_FIELD_NUMBER: _ClassVar[int]
     DRAWS_FIELD_NUMBER: _ClassVar[int]
+    ENDS_EPISODE_FIELD_NUMBER: _ClassVar[int]
     EVIDENCE_FIELD_NUMBER: _ClassVar[int]
     KL_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
@@ -613,6 +625,7 @@ class WatchRequest(_message.Message):
     arrays: _containers.MessageMap[str, _scenario_pb2.Array]
     cvar: float
     draws: int
+    ends_episode: bool
     evidence: bytes
     kl_weight: float
     maps: _containers.MessageMap[str, _scenario_pb2.Map]
@@ -629,10 +642,10 @@ class WatchRequest(_message.Message):
     seed: int
     significance: float
     step: int
-    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ...) -> None: ...
+    def __init__(self, scenario_id: _Optional[str] = ..., path: _Optional[_Union[Path, _Mapping]] = ..., evidence: _Optional[bytes] = ..., seed: _Optional[int] = ..., samples: _Optional[int] = ..., kl_weight: _Optional[float] = ..., method: _Optional[_Union[_scenario_pb2.Method, str]] = ..., significance: _Optional[float] = ..., parameters: _Optional[_Mapping[str, float]] = ..., revision: _Optional[str] = ..., precision: _Optional[_Union[_scenario_pb2.Precision, str]] = ..., regions: _Optional[_Mapping[str, _scenario_pb2.Region]] = ..., routes: _Optional[_Mapping[str, _scenario_pb2.Route]] = ..., maps: _Optional[_Mapping[str, _scenario_pb2.Map]] = ..., step: _Optional[int] = ..., noise: _Optional[_Mapping[str, float]] = ..., arrays: _Optional[_Mapping[str, _scenario_pb2.Array]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., ends_episode: bool = ...) -> None: ...
 
 class WatchResponse(_message.Message):
-    __slots__ = ["compute_seconds", "evidence", "flagged", "newly_flagged", "note", "p_value", "revision", "seed", "significance", "steps", "warnings"]
+    __slots__ = ["compute_seconds", "evidence", "flagged", "newly_flagged", "note", "p_value", "revision", "seed", "significance", "steps", "waiting_steps", "warnings"]
     COMPUTE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     EVIDENCE_FIELD_NUMBER: _ClassVar[int]
     FLAGGED_FIELD_NUMBER: _ClassVar[int]
@@ -643,6 +656,7 @@ class WatchResponse(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGNIFICANCE_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
+    WAITING_STEPS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     compute_seconds: float
     evidence: bytes
@@ -654,8 +668,9 @@ class WatchResponse(_message.Message):
     seed: int
     significance: float
     steps: int
+    waiting_steps: int
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, evidence: _Optional[bytes] = ..., p_value: _Optional[float] = ..., flagged: bool = ..., newly_flagged: bool = ..., note: _Optional[str] = ..., steps: _Optional[int] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, evidence: _Optional[bytes] = ..., p_value: _Optional[float] = ..., flagged: bool = ..., newly_flagged: bool = ..., note: _Optional[str] = ..., steps: _Optional[int] = ..., waiting_steps: _Optional[int] = ..., seed: _Optional[int] = ..., revision: _Optional[str] = ..., significance: _Optional[float] = ..., compute_seconds: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Safety(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

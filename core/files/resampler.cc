@@ -1,0 +1,145 @@
+#include "core/files/resampler.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace feint {
+namespace {
+
+// These are in periods. A step may take a state of this age, and commands this close are one.
+constexpr double kOldestState = 1.25;
+constexpr double kSameCommand = 0.3;
+
+// A command that is still held after this long was given again.
+constexpr double kGivenAgain = 1.5;
+
+// Times this close count as equal.
+constexpr double kSameTime = 1e-3;
+
+}  // namespace
+
+void Resampler::Readings::Take(const PathsRow& row) {
+  values.resize(std::max<size_t>(values.size(), row.state.values_size()), NAN);
+  times.resize(values.size(), -INFINITY);
+  for (int i = 0; i < row.state.values_size(); ++i) {
+    if (std::isnan(row.state.values(i))) continue;
+    values[i] = row.state.values(i);
+    times[i] = row.clock;
+  }
+}
+
+v1::Vector Resampler::Readings::After(double time) const {
+  v1::Vector state;
+  if (std::ranges::none_of(times, [&](double logged) { return logged > time; })) return state;
+  for (size_t i = 0; i < values.size(); ++i) state.add_values(times[i] > time ? values[i] : NAN);
+  return state;
+}
+
+void Resampler::Add(PathsRow row, std::vector<PathsRow>& steps) {
+  if (step_ < 0) first_time_ = row.clock;
+  if (timing_.lead == LogTiming::Lead::kRows) return AddAsItIs(std::move(row), steps);
+  if (timing_.lead == LogTiming::Lead::kClock) return AddToNearest(row, steps);
+  AddAmongCommands(row, steps);
+}
+
+void Resampler::Finish(std::vector<PathsRow>& steps) {
+  Close(steps);
+  AddOutcome(steps);
+}
+
+void Resampler::AddAsItIs(PathsRow row, std::vector<PathsRow>& steps) {
+  const double step = clock_.StepAt(row.clock);
+  if (step == step_) return wrong_times_->Add(row);
+  opened_at_ = std::exchange(row.clock, step_ = step);
+  steps.push_back(std::move(row));
+}
+
+void Resampler::AddToNearest(const PathsRow& row, std::vector<PathsRow>& steps) {
+  const double step = std::round((row.clock - first_time_) / timing_.period);
+  if (step != step_) {
+    Close(steps);
+    step_ = step;
+    opened_at_ = first_time_ + step * timing_.period;
+    open_ = {.line = row.line, .label = row.label, .clock = step};
+    latest_ = {};
+  }
+  PathsRow nearer = row;
+  for (int i = 0; i < std::min<int>(row.state.values_size(), latest_.times.size()); ++i) {
+    if (std::isnan(row.state.values(i))) continue;
+    if (row.clock == latest_.times[i]) return wrong_times_->Add(row);
+    if (std::abs(row.clock - opened_at_) > std::abs(latest_.times[i] - opened_at_))
+      nearer.state.set_values(i, NAN);
+  }
+  latest_.Take(nearer);
+  // Before or after a pause, the nearest of fast rows may be too far from the step to stand for it.
+  const auto is_near = [&](double time) { return std::abs(time - opened_at_) <= timing_.row_gap; };
+  if (std::ranges::any_of(latest_.times, is_near)) open_->state = latest_.After(-INFINITY);
+}
+
+void Resampler::AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& steps) {
+  const double period = timing_.period;
+  const bool held = timing_.lead == LogTiming::Lead::kHeldCommands;
+  const bool outcome_is_logged = !outcome_.After(opened_at_).values().empty();
+  if (held && step_ >= 0 && row.clock > opened_at_ + kGivenAgain * period &&
+      row.clock < opened_at_ + (kGivenAgain + 1) * period && outcome_is_logged) {
+    PathsRow again = command_;
+    again.clock = opened_at_ + period;
+    Open(std::move(again), Readings(outcome_), steps);
+    outcome_ = latest_;
+  }
+
+  const double age = step_ < 0 ? INFINITY : row.clock - opened_at_;
+  const bool repeats =
+      held && age < kGivenAgain * period && SameValues(row.action, command_.action);
+  const bool commands = !row.action.values().empty() && !repeats;
+  // The first row that shows a held command was logged after it was given.
+  const bool state_is_before = !held || step_ < 0;
+  if (state_is_before) latest_.Take(row);
+  if (age > kSameCommand * period) Close(steps);
+  if (commands && age > kSameCommand * period) {
+    Open(row, latest_, steps);
+  } else if (open_) {
+    if (commands && !FillBlanks(row.action, open_->action)) wrong_times_->Add(row);
+    if (!held && age <= kSameTime * period && !row.state.values().empty()) {
+      v1::Vector state = row.state;
+      FillBlanks(open_->state, state);
+      open_->state = std::move(state);
+    }
+  }
+  latest_.Take(row);
+  if (row.clock <= opened_at_ + (1 + kSameTime) * period) outcome_ = latest_;
+}
+
+void Resampler::Open(PathsRow command, const Readings& before, std::vector<PathsRow>& steps) {
+  Close(steps);
+  const double step = std::max(clock_.StepAt(command.clock), step_ + 1);
+  if (step > step_ + 1) AddOutcome(steps);
+  const double oldest = command.clock - kOldestState * timing_.period;
+  command.state =
+      before.After(step_ < 0 ? oldest : std::max(oldest, opened_at_ + kSameTime * timing_.period));
+  step_ = step;
+  opened_at_ = command.clock;
+  open_ = command_ = std::move(command);
+  open_->clock = step;
+}
+
+void Resampler::Close(std::vector<PathsRow>& steps) {
+  if (open_ && !(open_->state.values().empty() && open_->action.values().empty()))
+    steps.push_back(*std::move(open_));
+  open_.reset();
+}
+
+// Where no command follows, the step after the last has a state alone. Later states are of a robot
+// that nobody commands, and are left out.
+void Resampler::AddOutcome(std::vector<PathsRow>& steps) const {
+  if (command_.action.values().empty()) return;
+  const double fresh = std::max(timing_.period - 2 * timing_.row_gap, kSameTime * timing_.period);
+  v1::Vector state = outcome_.After(opened_at_ + fresh);
+  if (state.values().empty()) return;
+  steps.push_back({.line = command_.line,
+                   .label = command_.label,
+                   .clock = step_ + 1,
+                   .state = std::move(state)});
+}
+
+}  // namespace feint

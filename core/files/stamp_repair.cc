@@ -1,0 +1,140 @@
+#include "core/files/stamp_repair.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace feint {
+namespace {
+
+using RowsOfAKind = std::vector<PathsRow*>;
+
+// Rows that go back more often than this share of the time were never meant to be in order.
+constexpr double kMostDisorder = 0.2;
+
+// A row that is out of order is kept if it is within this many gaps of its place, and alone at its
+// time.
+constexpr int kNearbyRows = 5;
+
+// The next row comes within this many gaps.
+constexpr double kNextRow = 1.5;
+
+// A clock that is set back more often than this is no clock.
+constexpr int kMostSetbacks = 20;
+
+// Times beyond this are dates, among which a 0 is a stamp that was never set.
+constexpr double kLeastDate = 1e8;
+
+// The median time from one row to the next, or NaN if they are in no order.
+double GapInOrder(const RowsOfAKind& rows) {
+  std::vector<double> gaps;
+  size_t back = 0;
+  for (size_t i = 1; i < rows.size(); ++i) {
+    const double gap = rows[i]->clock - rows[i - 1]->clock;
+    if (gap > 0) gaps.push_back(gap);
+    back += gap < 0 ? 1 : 0;
+  }
+  if (gaps.empty() || back > kMostDisorder * std::ssize(rows)) return NAN;
+  std::ranges::nth_element(gaps, gaps.begin() + gaps.size() / 2);
+  return gaps[gaps.size() / 2];
+}
+
+// Takes out each row whose neighbours are in order without it, and not with it.
+void RemoveStrays(RowsOfAKind& rows, double gap) {
+  RowsOfAKind kept;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const double time = rows[i]->clock;
+    const double before = kept.empty() ? -INFINITY : kept.back()->clock;
+    const double after = i + 1 < rows.size() ? rows[i + 1]->clock : INFINITY;
+    const double later = i + 2 < rows.size() ? rows[i + 2]->clock : INFINITY;
+    // If the row after next fits again, it is the next that strays.
+    const bool early = time < before && before <= after;
+    const bool late = time > after && before <= after &&
+                      (time > later || (!kept.empty() && after - before > kNextRow * gap));
+    if (!early && !late) {
+      kept.push_back(rows[i]);
+      continue;
+    }
+    const auto nearby = std::span(rows).subspan(i - std::min<size_t>(i, kNearbyRows + 1));
+    const bool alone =
+        std::ranges::none_of(nearby.first(std::min<size_t>(nearby.size(), 2 * kNearbyRows + 3)),
+                             [&](const PathsRow* other) {
+                               return other != rows[i] && std::abs(other->clock - time) < gap / 2;
+                             });
+    if (!alone || std::abs(time - (early ? before : after)) > kNearbyRows * gap)
+      rows[i]->clock = NAN;
+  }
+  rows = std::move(kept);
+}
+
+// Moves on all the rows after a point at which these go back over times that they have had, with
+// other values. Going back to the start is a new episode, and is left as it is.
+void UndoSetbacks(const RowsOfAKind& rows, double gap, std::span<PathsRow> all) {
+  int setbacks = 0;
+  for (size_t i = 1, start = 0; i < rows.size() && setbacks < kMostSetbacks; ++i) {
+    const double back = rows[i - 1]->clock - rows[i]->clock;
+    if (back < gap / 2) continue;
+    if (rows[i]->clock < rows[start]->clock + kNextRow * gap) {
+      start = i;
+      continue;
+    }
+    ++setbacks;
+    const auto earlier = std::span(rows).subspan(start, i - start);
+    const auto twin = std::ranges::find_if(earlier, [&](const PathsRow* row) {
+      return std::abs(row->clock - rows[i]->clock) <= kNextRow / 2 * gap;
+    });
+    if (twin == earlier.end() || SameCells(**twin, *rows[i])) continue;
+    for (PathsRow& row : all.subspan(rows[i] - all.data())) row.clock += back + gap;
+  }
+}
+
+}  // namespace
+
+int KindOf(const PathsRow& row) {
+  const auto& values = row.state.values();
+  const auto first = std::ranges::find_if(values, [](double value) { return !std::isnan(value); });
+  return first == values.end() ? -1 : static_cast<int>(first - values.begin());
+}
+
+void RepairStamps(std::span<PathsRow> rows) {
+  const bool dated =
+      2 * std::ranges::count_if(rows, [](const PathsRow& row) { return row.clock > kLeastDate; }) >
+      std::ssize(rows);
+  std::map<int, RowsOfAKind> kinds;
+  for (PathsRow& row : rows) {
+    if (dated && row.clock == 0) row.clock = NAN;
+    if (row.error.ok() && !std::isnan(row.clock)) kinds[KindOf(row)].push_back(&row);
+  }
+  std::map<int, double> gaps;
+  for (auto& [kind, its_rows] : kinds) {
+    gaps[kind] = GapInOrder(its_rows);
+    if (!std::isnan(gaps[kind])) RemoveStrays(its_rows, gaps[kind]);
+  }
+  // The kind with the most rows shows a setback first.
+  const auto busiest =
+      std::ranges::max_element(kinds, {}, [](const auto& kind) { return kind.second.size(); });
+  if (busiest != kinds.end() && !std::isnan(gaps[busiest->first]))
+    UndoSetbacks(busiest->second, gaps[busiest->first], rows);
+}
+
+void SpreadBursts(std::span<PathsRow> rows, double period) {
+  // In periods: rows this close are of one burst, and may be spread this close together.
+  constexpr double kTogether = 0.3;
+  constexpr double kTightest = 0.75;
+  for (size_t first = 0, end = 1; first < rows.size(); first = end++) {
+    while (end < rows.size() && rows[end].clock - rows[first].clock < kTogether * period) ++end;
+    const auto count = static_cast<double>(end - first);
+    const double last = rows[end - 1].clock;
+    const double before = first > 0 ? rows[first - 1].clock : -INFINITY;
+    const double spacing = std::min(period, (last - before) / count);
+    if (count == 1 || spacing < kTightest * period) continue;
+    // The last burst of a coarse clock is cut short, and follows on from the one before.
+    const double start = end == rows.size() && first > 0 && rows[first].clock == last
+                             ? before + spacing
+                             : last - (count - 1) * spacing;
+    for (size_t i = first; i < end; ++i)
+      rows[i].clock = start + static_cast<double>(i - first) * spacing;
+  }
+}
+
+}  // namespace feint

@@ -1,0 +1,45 @@
+#ifndef FEINT_CORE_SUPERVISOR_COMPLETION_SHORTFALLS_H_
+#define FEINT_CORE_SUPERVISOR_COMPLETION_SHORTFALLS_H_
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "core/supervisor/completion/smoother.h"
+
+namespace feint {
+
+// Keeps account of what one path of a log lacks, and of what its completion had to leave out.
+class Shortfalls {
+ public:
+  Shortfalls(const ClosedLoop& loop, const v1::Path& path);
+
+  // For each stretch in turn. It is empty where the model gave no number.
+  void Add(const std::optional<Stretch>& stretch, bool drawn);
+  void Misfit(const Stretch& stretch, const std::string& how);
+  void NoteUntoldStates(const Stretch& stretch);
+
+  // The first place at which the log does not fit the model, or nothing.
+  const std::string& misfit() const { return misfit_; }
+
+  std::vector<std::string> Notes() const;
+
+  // Fails, and names what is missing, if the log tells too little for a verdict.
+  absl::Status Enough() const;
+
+ private:
+  const ClosedLoop& loop_;
+  Names absent_;  // the states and controls that no row has
+  std::set<std::string> untold_states_;
+  std::string misfit_;
+  int outliers_ = 0;
+  int drawn_steps_ = 0;
+  int misfit_steps_ = 0;
+
+  // By control: the share of its noise's variance that the log tells, summed over the steps.
+  Eigen::ArrayXd told_;
+};
+
+}  // namespace feint
+
+#endif  // FEINT_CORE_SUPERVISOR_COMPLETION_SHORTFALLS_H_

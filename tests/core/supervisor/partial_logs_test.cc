@@ -1,0 +1,265 @@
+// The audit and the watch on logs that show only part of the state.
+#include <algorithm>
+#include <cmath>
+
+#include "tests/core/supervisor/loggers.h"
+
+namespace feint::loggers {
+namespace {
+
+using Verdict = v1::AuditResponse::Episode;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+constexpr double kSensorNoise = 0.02;
+
+v1::AuditResponse Audited(const Model& model, const v1::AuditRequest& log) {
+  return Must(model.Audit(log, {.threads = 1}));
+}
+
+// The first so many states on every nth row, with noise, and no actions.
+v1::AuditRequest Track(const v1::AuditRequest& truth, int states, double noise = kSensorNoise,
+                       int every = 1) {
+  v1::AuditRequest log = Logged(truth, {.state_noise = noise});
+  for (v1::Path& path : *log.mutable_paths()) {
+    path.clear_actions();
+    for (int row = 0; row < path.states_size(); ++row) {
+      auto& values = *path.mutable_states(row)->mutable_values();
+      std::fill(values.begin() + (row % every == 0 ? states : 0), values.end(), NAN);
+    }
+  }
+  return log;
+}
+
+double ShareUnjudged(const v1::AuditResponse& response) {
+  return 1 - static_cast<double>(std::ranges::count(response.episodes(), "", &Verdict::error)) /
+                 response.episodes_size();
+}
+
+void ExpectLevelHolds(const v1::AuditResponse& response) {
+  const double most = 0.05 + ShareTolerance(0.05, response.episodes_size());
+  EXPECT_LE(ShareOf(response, &Verdict::flagged), most);
+  EXPECT_LE(ShareOf(response, &Verdict::off_reference), most);
+  EXPECT_LE(ShareOf(response, &Verdict::off_model), most);
+  EXPECT_LE(ShareUnjudged(response), most);
+  EXPECT_GT(response.pooled().p_value(), 1e-3);
+  EXPECT_GT(response.pooled().reference_p_value(), 1e-3) << response.pooled().note();
+}
+
+struct Mission {
+  const char* id;
+  const char* deceiver;
+  int deceivers;
+  int samples;
+  int positions;
+  double power_kept;
+};
+
+class Positions : public testing::TestWithParam<Mission> {};
+INSTANTIATE_TEST_SUITE_P(
+    Audit, Positions,
+    testing::Values(Mission{"double-integrator", "method: METHOD_RICCATI", 3000, 20000, 1, 0.85},
+                    Mission{"unicycle-patrol", "method: METHOD_EXACT", 100, 10000, 2, 0.7}),
+    [](const auto& info) { return std::string(info.param.id).substr(0, 6); });
+[[maybe_unused]] void PrintTo(const Mission& mission, std::ostream* out) { *out << mission.id; }
+
+TEST_P(Positions, KeepTheLevelAndMostOfThePower) {
+  const Mission& mission = GetParam();
+  const Model model = ModelWith("samples: " + std::to_string(mission.samples), mission.id);
+  const Robot robot = RobotCalled(mission.id);
+  const v1::AuditRequest honest = Drive(robot, 400);
+  const v1::AuditRequest deceptive =
+      Drive(robot, mission.deceivers, Deceiver(model, mission.deceiver));
+  const double clean_power = ShareOf(Audited(model, deceptive), &Verdict::flagged);
+  RecordProperty("clean", testing::PrintToString(clean_power));
+  const struct {
+    const char* name;
+    double noise;
+    int every;
+    double power_kept;
+  } kinds[] = {{"noisy", kSensorNoise, 1, mission.power_kept},
+               {"exact", 0, 1, mission.power_kept},
+               {"coarse", 0.1, 1, 0.7},
+               {"sparse", kSensorNoise, 5, 0.7}};
+  for (const auto& [name, noise, every, power_kept] : kinds) {
+    SCOPED_TRACE(name);
+    const auto judge = [&, noise = noise, every = every](const v1::AuditRequest& truth) {
+      v1::AuditRequest log = Track(truth, mission.positions, noise, every);
+      // Three rows an episode cannot tell their own noise.
+      for (int i = 0; every > 1 && i < mission.positions; ++i)
+        (*log.mutable_noise())[model.scenario().state(i)] = noise;
+      return Audited(model, log);
+    };
+    const v1::AuditResponse cleared = judge(honest);
+    ExpectLevelHolds(cleared);
+    const v1::AuditResponse caught = judge(deceptive);
+    const double power = ShareOf(caught, &Verdict::flagged);
+    EXPECT_GE(power, power_kept * clean_power);
+    EXPECT_TRUE(caught.pooled().flagged());
+    RecordProperty(name, testing::PrintToString(std::vector{
+                             power, ShareOf(cleared, &Verdict::flagged),
+                             ShareOf(cleared, &Verdict::off_reference), ShareUnjudged(cleared),
+                             cleared.pooled().p_value(), cleared.pooled().reference_p_value()}));
+  }
+}
+
+TEST(PartialLogs, AStartThatIsNotTheScenariosIsFound) {
+  const Model integrator = ModelWith("samples: 2000", "double-integrator");
+  Robot robot = RobotCalled("double-integrator");
+  EXPECT_THAT(Audited(integrator, Track(Drive(robot, 20), 1)).episodes(0).note(),
+              HasSubstr("initial_state"));
+  robot.start = {1, -0.15};
+  const v1::AuditResponse moving = Audited(integrator, Track(Drive(robot, 400), 1));
+  EXPECT_THAT(moving.episodes(0).note(), testing::Not(HasSubstr("initial_state")));
+  ExpectLevelHolds(moving);
+
+  robot = RobotCalled("unicycle-patrol");
+  robot.start = {3, -2, 1.2, 2.8};
+  ExpectLevelHolds(
+      Audited(ModelWith("samples: 500", "unicycle-patrol"), Track(Drive(robot, 200), 2)));
+}
+
+TEST(PartialLogs, APlantThatIsPushedAboutIsNotConvicted) {
+  constexpr double kProcessNoise = 0.02;
+  const Model model = ModelWith("samples: 5000", "unicycle-patrol");
+  ExpectLevelHolds(
+      Audited(model, Track(Drive(RobotCalled("unicycle-patrol"), 200, nullptr, kProcessNoise), 2)));
+}
+
+TEST(PartialLogs, WrongStatedNoiseIsOverruled) {
+  const Model model = ModelWith("samples: 2000", "double-integrator");
+  v1::AuditRequest log = Track(Drive(RobotCalled("double-integrator"), 400), 1, 0.1);
+  for (const double stated : {0.1, 0.01, 0.5}) {
+    (*log.mutable_noise())["position"] = stated;
+    const v1::AuditResponse response = Audited(model, log);
+    ExpectLevelHolds(response);
+    EXPECT_EQ(testing::Value(response.warnings(), Warns("noise of position seems to be")),
+              stated < 0.1);
+  }
+}
+
+TEST(PartialLogs, AnOutlierIsLeftOutAndAJumpIsNotBlamedOnTheActions) {
+  const Model model = ModelWith("receding: true\nsamples: 100", "double-integrator");
+  Robot robot = RobotCalled("double-integrator");
+  robot.steps = 200;
+  v1::AuditRequest log = Track(Drive(robot, 2), 1);
+  const auto move = [&](int path, int row) {
+    v1::Vector& state = *log.mutable_paths(path)->mutable_states(row);
+    state.set_values(0, state.values(0) + 3);
+  };
+  move(0, 50);
+  for (int row = 100; row <= robot.steps; ++row) move(1, row);
+  const v1::AuditResponse response = Audited(model, log);
+  EXPECT_THAT(response.episodes(0).note(), HasSubstr("outliers left out: 1"));
+  EXPECT_FALSE(response.episodes(0).off_model());
+  EXPECT_THAT(response.episodes(1).note(), HasSubstr("jumps after step 99"));
+  EXPECT_TRUE(response.episodes(1).off_model());
+  EXPECT_GT(response.pooled().reference_p_value(), 0.01) << response.pooled().note();
+}
+
+TEST(PartialLogs, ALogThatDoesNotFitOrTellsTooLittleGetsNoVerdict) {
+  v1::AuditRequest thrown_about = Track(Drive(RobotCalled("unicycle-patrol"), 1), 2);
+  for (int row = 0; row < thrown_about.paths(0).states_size(); ++row) {
+    // A unicycle cannot be thrown from side to side like this.
+    v1::Vector& state = *thrown_about.mutable_paths(0)->mutable_states(row);
+    state.set_values(1, state.values(1) + (row / 4 % 2 == 0 ? 6 : -6));
+  }
+  const absl::StatusOr<v1::AuditResponse> thrown = Bundled("unicycle-patrol").Audit(thrown_about);
+  EXPECT_TRUE(IsRefused(thrown, "does not fit the model"));
+
+  const Model model = ModelWith(
+      "state: [clock, x]\ninitial_state: [0, 0]\nhorizon: 5\ndynamics: {clock: clock + 1, x: x + "
+      "u}");
+  Robot robot = RobotCalled("walker");
+  robot.start = {0, 0};
+  robot.move = [](const Values& x, const Values& u) { return Values{x[0] + 1, x[1] + u[0]}; };
+  EXPECT_TRUE(
+      IsRefused(model.Audit(Track(Drive(robot, 3), 1)), "too little to judge: it lacks x, u"));
+}
+
+TEST(PartialLogs, ARobotFarFromItsReferenceIsConvicted) {
+  const Behaviour wild = [](int, const Values&, Random& random) {
+    return Values{4 * Normal(random)};
+  };
+  const v1::AuditResponse response =
+      Audited(ModelWith("samples: 2000", "double-integrator"),
+              Track(Drive(RobotCalled("double-integrator"), 50, wild), 1));
+  EXPECT_GT(ShareOf(response, &Verdict::off_reference), 0.8);
+}
+
+TEST(PartialLogs, AParameterThatAllHaveWrongWithholdsThePooledVerdict) {
+  const Model model = ModelWith(
+      "horizon: 20\nsamples: 50\ndraws: 2\nstage_cost: -x\nparameters: {gain: 1}\nuncertain: "
+      "{gain: {stddev: 0.3}}\n"
+      "dynamics: {x: x + gain * u}\nreference: {gaussian: {mean: 1, stddev: 1}}");
+  Robot robot = RobotCalled("walker");
+  robot.steps = 20;
+  robot.honest = [](int, const Values&, Random& random) { return Values{1 + Normal(random)}; };
+  robot.move = [](const Values& x, const Values& u) { return Values{x[0] + 1.3 * u[0]}; };
+  const v1::AuditResponse response = Audited(model, Track(Drive(robot, 100), 1));
+  EXPECT_FALSE(response.pooled().flagged());
+  EXPECT_TRUE(std::isnan(response.pooled().p_value()));
+  EXPECT_THAT(response.summary(), HasSubstr("not judged together: either gain is not"));
+}
+
+// Sends a path a few rows at a time, and then ends it.
+v1::WatchResponse Watched(const Model& model, const v1::Path& path, int stride, uint64_t seed,
+                          int& steps) {
+  v1::WatchRequest request;
+  request.set_seed(seed);
+  v1::WatchResponse verdict;
+  steps = 0;
+  for (int first = 0; !request.ends_episode(); first += stride) {
+    v1::Path& part = *request.mutable_path() = {};
+    part.set_step(first);
+    for (int i = first; i < std::min(first + stride, path.states_size()); ++i)
+      *part.add_states() = path.states(i);
+    request.set_ends_episode(part.states().empty());
+    verdict = Must(model.Watch(request, {.threads = 1}));
+    EXPECT_THAT(verdict.warnings(), IsEmpty());
+    request.set_evidence(verdict.evidence());
+    steps += static_cast<int>(verdict.steps());
+  }
+  EXPECT_EQ(verdict.waiting_steps(), 0);
+  return verdict;
+}
+
+TEST(PartialLogs, AWatchJudgesEveryStepOfATrackAndCatchesADeceiver) {
+  const Model model = ModelWith("receding: true\nsamples: 300", "double-integrator");
+  Robot robot = RobotCalled("double-integrator");
+  robot.steps = 300;
+  for (const int every : {1, 3}) {
+    const auto flagged = [&, every = every](const v1::AuditRequest& truth) {
+      double count = 0;
+      uint64_t seed = 0;
+      const v1::AuditRequest log = Track(truth, 1, kSensorNoise, every);
+      for (const v1::Path& path : log.paths()) {
+        int steps = 0;
+        count += Watched(model, path, every == 1 ? 1 : 7, ++seed, steps).flagged() ? 1 : 0;
+        EXPECT_EQ(steps, robot.steps);
+      }
+      return count / log.paths_size();
+    };
+    EXPECT_LE(flagged(Drive(robot, 40)), 0.05 + ShareTolerance(0.05, 40));
+    EXPECT_GE(flagged(Drive(robot, 10, Deceiver(model))), 0.9);
+  }
+}
+
+TEST(LongLogs, StepsThatShareTheirRolloutsKeepTheLevelAndThePower) {
+  const Model model =
+      ModelWith("receding: true\nhorizon: 48\nsamples: 8192\nkl_weight: 400\nstage_cost: -x");
+  Robot robot = RobotCalled("walker");
+  robot.steps = 8000;
+  const Behaviour turns_late = [](int step, const Values&, Random& random) {
+    return Values{Normal(random) + (step < 2000 ? 0 : 0.1)};
+  };
+  const v1::AuditResponse caught = Audited(model, Drive(robot, 1, turns_late));
+  EXPECT_LT(caught.episodes(0).p_value(), 1e-3);
+  EXPECT_THAT(caught.episodes(0).note(), HasSubstr("llr is rough after the first 2000 steps"));
+  const v1::AuditResponse cleared = Audited(model, Drive(robot, 3));
+  EXPECT_GT(cleared.pooled().p_value(), 0.005);
+  EXPECT_LT(cleared.pooled().p_value(), 0.995);
+}
+
+}  // namespace
+}  // namespace feint::loggers
