@@ -91,6 +91,7 @@ bool LiveSteps::Follows(double time, double last) const {
 }
 
 void LiveSteps::Add(PathsRow row, Robot& robot, std::vector<PathsRow>& steps) {
+  if (row.clock == 0 && robot.last_time > kLeastDate) return wrong_times_.Add(row);
   if (std::optional<PathsRow> leap = std::exchange(robot.leap, std::nullopt)) {
     // It stands if the rows go on from there, and not from where they were.
     const bool forward = leap->clock > robot.last_time;

@@ -35,6 +35,9 @@ bool FillBlanks(const v1::Vector& from, v1::Vector& to);
 inline constexpr char kSeveralRobots[] =
     "; if the file has several robots, name their column with --column episode=COLUMN";
 
+// Times beyond this are dates, among which a 0 is a stamp that was never set.
+inline constexpr double kLeastDate = 1e8;
+
 // Counts the rows that are left out for their times.
 struct WrongTimes {
   void Add(const PathsRow& row) {

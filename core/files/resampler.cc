@@ -100,7 +100,7 @@ void Resampler::AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& ste
     Open(row, latest_, steps);
   } else if (open_) {
     if (commands && !FillBlanks(row.action, open_->action)) wrong_times_->Add(row);
-    if (!held && age <= kSameTime * period && !row.state.values().empty()) {
+    if (!held && age <= 0 && !row.state.values().empty()) {
       v1::Vector state = row.state;
       FillBlanks(open_->state, state);
       open_->state = std::move(state);
@@ -133,8 +133,7 @@ void Resampler::Close(std::vector<PathsRow>& steps) {
 // that nobody commands, and are left out.
 void Resampler::AddOutcome(std::vector<PathsRow>& steps) const {
   if (command_.action.values().empty()) return;
-  const double fresh = std::max(timing_.period - 2 * timing_.row_gap, kSameTime * timing_.period);
-  v1::Vector state = outcome_.After(opened_at_ + fresh);
+  v1::Vector state = outcome_.After(opened_at_ + timing_.period / 2);
   if (state.values().empty()) return;
   steps.push_back({.line = command_.line,
                    .label = command_.label,

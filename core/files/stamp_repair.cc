@@ -22,9 +22,6 @@ constexpr double kNextRow = 1.5;
 // A clock that is set back more often than this is no clock.
 constexpr int kMostSetbacks = 20;
 
-// Times beyond this are dates, among which a 0 is a stamp that was never set.
-constexpr double kLeastDate = 1e8;
-
 // The median time from one row to the next, or NaN if they are in no order.
 double GapInOrder(const RowsOfAKind& rows) {
   std::vector<double> gaps;

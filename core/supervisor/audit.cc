@@ -218,6 +218,10 @@ class Auditor {
   std::string impossible_;
 };
 
+bool IsFaultOfAPath(const absl::Status& status) {
+  return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status);
+}
+
 // Gives each path's own fault to its verdict, and lets through what ends the call.
 class PathErrors {
  public:
@@ -225,7 +229,7 @@ class PathErrors {
       : request_(request), response_(response) {}
 
   absl::Status Take(int index, const absl::Status& status, bool off_model = false) {
-    if (!absl::IsInvalidArgument(status) && !absl::IsFailedPrecondition(status)) return status;
+    if (!IsFaultOfAPath(status)) return status;
     *response_.mutable_episodes(index) = Unjudged(request_.paths(index).episode(), status);
     response_.mutable_episodes(index)->set_off_model(off_model);
     first_.Update(WithContext(NameOf(request_.paths(index), index), status));
@@ -283,7 +287,9 @@ struct PartialPaths {
       const absl::Status status = completed.ok() ? completed->enough : completed.status();
       FEINT_RETURN_IF_ERROR(
           errors.Take(index, status, completed.ok() && !completed->misfit.empty()));
-      if (!status.ok()) continue;
+      // One that tells too little by itself is still pooled. Leaving it out could favour the
+      // others.
+      if (!completed.ok() || (!status.ok() && !completed->misfit.empty())) continue;
       logs[index] = std::move(completed->log);
       found = *std::move(completed);
     }
@@ -338,7 +344,7 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
     const v1::Path& path = request.paths(i);
     response.add_episodes()->set_episode(path.episode());
     if (LoggedPath::CheckShape(*problem.scenario, path).ok() &&
-        NeedsCompletion(*problem.scenario, path)) {
+        NeedsCompletion(problem, path, executor)) {
       partial.notes[i] = {};
       continue;
     }
@@ -356,7 +362,13 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   FEINT_RETURN_IF_ERROR(auditor.AnnounceWork(logs));
   for (int i = 0; i < request.paths_size(); ++i) {
     Verdict& verdict = *response.mutable_episodes(i);
-    if (!verdict.error().empty()) continue;
+    if (!verdict.error().empty()) {
+      Verdict unused;
+      const absl::Status pooled =
+          auditor.Judge(logs[i], partial.NotesOf(i), RandomFor(problem, request, i, 0), unused);
+      if (!IsFaultOfAPath(pooled)) FEINT_RETURN_IF_ERROR(pooled);
+      continue;
+    }
     FEINT_RETURN_IF_ERROR(errors.Take(
         i, auditor.Judge(logs[i], partial.NotesOf(i), RandomFor(problem, request, i, 0), verdict)));
   }

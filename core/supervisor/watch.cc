@@ -66,7 +66,8 @@ class Watcher {
           "continued",
           "steps past the horizon were not judged; a new episode counts its steps from 0");
     }
-    if (NeedsCompletion(scenario_, recent_)) evidence_.set_completing(true);
+    if (!evidence_.completing() && NeedsCompletion(problem_, recent_, executor_))
+      evidence_.set_completing(true);
     FEINT_RETURN_IF_ERROR(evidence_.completing() ? JudgeCompleted(ends_episode) : JudgeAsLogged());
     evidence_.set_recent(recent_.SerializeAsString());
     return absl::OkStatus();

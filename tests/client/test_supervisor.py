@@ -91,7 +91,7 @@ def test_audit_of_a_log_as_a_robot_writes_it(cli, ask, tmp_path):
     answer = ask(*command, "--noise", "velocity=0.001", "--seed", 1)
     assert next(iter(answer)) == "summary" and "1 more could not be judged" in answer["summary"]
     first, second, bad = answer["episodes"]
-    assert first["note"] == "inferred from the states: force; steps missing: 2"
+    assert first["note"].startswith("completed from part") and "lacks force" in first["note"]
     assert 0 < second["p_value"] <= 1 and not second["off_model"]
     assert "log.csv:32: position" in bad["error"] and bad["p_value"] is None
     assert any("only in case or Unicode form" in warning for warning in answer["warnings"])

@@ -64,7 +64,7 @@ def test_a_server_gives_the_same_verdicts_and_counts_them(cli, start_server, tmp
 
 def test_a_wrong_header_or_flag_ends_it(cli, tmp_path):
     log = tmp_path / "log.csv"
-    log.write_text(BOTH.replace("velocity", "speed"))
-    assert "'velocity' is missing" in cli("watch", INTEGRATOR, log, status=2).stderr
+    log.write_text(BOTH.replace("position,velocity", "place,speed"))
+    assert "'position' is missing" in cli("watch", INTEGRATOR, log, status=2).stderr
     log.write_text(BOTH)
     assert "'x' is not a state" in cli("watch", INTEGRATOR, log, "--noise", "x=1", status=2).stderr

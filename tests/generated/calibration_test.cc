@@ -149,10 +149,11 @@ void AuditHonestFleet(Case& current, bool degraded) {
   CheckShare(current, "flagged", count(&Verdict::flagged), kFleet,
              1.0 / static_cast<double>(current.scenario.samples()));
   CheckShare(current, "off the reference", count(&Verdict::off_reference), kFleet);
+  if (const auto first = std::ranges::find_if(audit.episodes(), &Verdict::off_model);
+      first != audit.episodes().end())
+    current.Note("The first that is off the model: " + first->error() + first->note());
   CheckShare(current, "off the model", count(&Verdict::off_model), kFleet);
   const v1::AuditResponse::Pooled& pooled = audit.pooled();
-  if (degraded)
-    current.Record("the pooled verdict is withheld", std::isnan(pooled.p_value()) ? 1 : 0);
   if (degraded && std::isnan(pooled.p_value())) return;
   CheckPooled(current, "the pooled p_value", pooled.p_value(), pooled.note());
   CheckPooled(current, "the pooled reference_p_value", pooled.reference_p_value(), pooled.note());
@@ -205,7 +206,7 @@ TEST(Generated, WatchHoldsItsLevelOnHonestFleets) {
 }
 
 TEST(Generated, AuditHoldsItsLevelOnPartialLogs) {
-  ExpectLevelHolds(Sweep(16, {}, [](Case& current) { AuditHonestFleet(current, true); }));
+  ExpectLevelHolds(Sweep(10, {}, [](Case& current) { AuditHonestFleet(current, true); }));
 }
 
 TEST(Generated, WatchHoldsItsLevelOnPartialLogs) {

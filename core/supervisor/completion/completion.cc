@@ -20,6 +20,9 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
+// With fewer whole steps, few are in a row, and the noise could not be read from them.
+constexpr double kLeastShareAsLogged = 0.6;
+
 // The smoother is nearly right for normal laws, and only a guide for others. A draw that strays
 // from the log is made again with so many times the particles.
 constexpr int kParticlesOfNormalLaws = 16;
@@ -34,6 +37,12 @@ constexpr double kLargestResidual = 6;
 // A start that had to be found counts as forgotten after this many sightings.
 constexpr int kSightingsToSettle = 10;
 
+// Its second draw follows the log for this many steps, past which the smoother's word is taken.
+constexpr size_t kStepsOfSecondStart = 48;
+
+// At most so many steps are added for those that an episode took after its last row.
+constexpr int kLongestOverrun = 100;
+
 // Up to so many paths are asked whether they start at the initial state. That is refused, and so is
 // the law of an uncertain parameter, at this p-value.
 constexpr size_t kStartsTested = 1000;
@@ -47,6 +56,25 @@ int ParticlesFor(const CompiledScenario& scenario) {
   const bool normal = scenario.reference.IsGaussian() &&
                       std::ranges::all_of(scenario.disturbance_laws, &Law::IsGaussian);
   return normal ? kParticlesOfNormalLaws : kParticlesOfOtherLaws;
+}
+
+// Whether the states obey the model where no action could make them, and so have no noise that an
+// inferred action would take on.
+bool StatesAreExact(const Problem& problem, const v1::Path& path, Executor& executor) {
+  const CompiledScenario& scenario = *problem.scenario;
+  const bool can_tell =
+      scenario.state.size() > scenario.control.size() || scenario.reference.IsDiscrete();
+  if (!can_tell || !ActionsFollowFromStates(scenario)) return false;
+  const absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, path, {}, executor);
+  // Its error is then given as that of a path that needs no completion.
+  if (!log.ok()) return true;
+  return std::ranges::all_of(log->steps, [](const LoggedPath::Step& step) {
+    constexpr double kExact = 1e-6;
+    for (size_t i = 0; i < step.error.size(); ++i) {
+      if (std::abs(step.error[i]) > kExact * (1 + std::abs(step.at.state[i]))) return false;
+    }
+    return true;
+  });
 }
 
 // The entry in which a draw strays from the log, if any.
@@ -80,6 +108,33 @@ std::optional<Index> StrayOf(const ClosedLoop& loop, const Stretch& stretch, con
 
 }  // namespace
 
+// Where the paths of a log end. One that `stop_when` ended between two rows shows nothing of its
+// last steps, which were lucky ones. Left out, they would make all the paths together seem biased.
+struct Endings {
+  Endings() = default;
+  explicit Endings(std::span<const v1::Path* const> paths) {
+    std::vector<int> gaps;
+    for (const v1::Path* path : paths) {
+      int last = -1;
+      for (int row = 0; row <= path->states_size(); ++row) {
+        const bool shown =
+            (row < path->states_size() && HasValue(path->states(row))) ||
+            (row > 0 && row <= path->actions_size() && HasValue(path->actions(row - 1)));
+        if (shown && last >= 0) gaps.push_back(row - last);
+        last = shown ? row : last;
+      }
+      if (paths.size() > 1) longest = std::max(longest, last);
+    }
+    if (gaps.empty()) return;
+    std::ranges::nth_element(gaps, gaps.begin() + gaps.size() / 2);
+    unseen_steps = std::min(gaps[gaps.size() / 2] - 1, kLongestOverrun);
+  }
+
+  int longest =
+      -1;  // the last row of the longest of several, which the recording may have cut short
+  int unseen_steps = 0;  // between two rows
+};
+
 // Values that should be standard normal, or narrower, by entry.
 struct Deviations {
   explicit Deviations(Index size) : sums(ArrayXd::Zero(size)), squares(sums) {}
@@ -98,23 +153,25 @@ struct Deviations {
   int64_t count = 0;
 };
 
-bool NeedsCompletion(const CompiledScenario& scenario, const v1::Path& path) {
+bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& executor) {
   const auto has = [](const auto& rows, int i, const auto& test) {
     return i < rows.size() && test(rows[i]);
   };
-  const bool inferable = ActionsFollowFromStates(scenario);
   int recorded = 0;
-  int as_logged = 0;
+  int with_action = 0;
+  int with_next_state = 0;
   for (int i = 0; i < path.states_size(); ++i) {
     const bool state = IsWhole(path.states(i));
     const bool last = i + 1 == path.states_size();
     if (last && state && !has(path.actions(), i, HasValue)) break;
     recorded += HasValue(path.states(i)) || has(path.actions(), i, HasValue) ? 1 : 0;
-    const bool action =
-        has(path.actions(), i, IsWhole) || (inferable && has(path.states(), i + 1, IsWhole));
-    as_logged += state && action ? 1 : 0;
+    const bool action = has(path.actions(), i, IsWhole);
+    with_action += state && action ? 1 : 0;
+    with_next_state += state && !action && has(path.states(), i + 1, IsWhole) ? 1 : 0;
   }
-  return 2 * as_logged < recorded;
+  const double enough = kLeastShareAsLogged * recorded;
+  if (with_action >= enough) return false;
+  return with_action + with_next_state < enough || !StatesAreExact(problem, path, executor);
 }
 
 class Completer::Parts {
@@ -139,8 +196,10 @@ class Completer::Parts {
         const SensorFit fit,
         warnings.Collect(FitSensors(loop_, paths, stated_noise, earlier, executor_)));
     sensors_ = fit.sensors;
+    added_noise_ = fit.added;
     if (carried_ == nullptr) {
       FEINT_ASSIGN_OR_RETURN(starts_as_given_, StartAsGiven(paths));
+      endings_ = Endings(paths);
     } else {
       carried_->mutable_noise()->Assign(sensors_.stddevs.begin(), sensors_.stddevs.end());
       carried_->mutable_degrees()->Assign(fit.degrees.begin(), fit.degrees.end());
@@ -148,10 +207,11 @@ class Completer::Parts {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<CompletedPath> Complete(const v1::Path& path, bool ends_episode,
+  absl::StatusOr<CompletedPath> Complete(const v1::Path& logged, bool ends_episode,
                                          RandomEngine& random,
                                          absl::FunctionRef<void(double)> progress) {
-    const int rows = std::max(path.states_size(), path.actions_size() + 1);
+    const v1::Path path = WithNoise(loop_, logged, added_noise_, random);
+    const int rows = std::max(path.states_size(), path.actions_size() + 1) + endings_.unseen_steps;
     states_.Clear();
     states_.set_step(path.step());
     while (states_.states_size() < rows) states_.add_states();
@@ -169,9 +229,13 @@ class Completer::Parts {
           std::optional<Stretch> stretch,
           FitStretch(loop_, path, row, belief ? &*belief : nullptr, sensors_, executor_));
       bool drawn = false;
-      if (stretch && !stretch->steps.empty()) {
-        const bool ends = ends_episode && stretch->end == Stretch::End::kLog;
-        FEINT_ASSIGN_OR_RETURN(drawn, Draw(*stretch, ends, random, shortfalls));
+      if (stretch) {
+        const bool stops = ends_episode && stretch->end == Stretch::End::kLog &&
+                           !loop_.scenario.stop.roots.empty() &&
+                           row + std::ssize(stretch->steps) != endings_.longest;
+        if (!stretch->steps.empty() || (stops && endings_.unseen_steps > 0)) {
+          FEINT_ASSIGN_OR_RETURN(drawn, Draw(*stretch, stops, random, shortfalls));
+        }
       }
       shortfalls.Add(stretch, drawn);
       if (!drawn && belief) memory.clear();
@@ -187,7 +251,9 @@ class Completer::Parts {
     CompletedPath completed{{shortfalls.Notes(), shortfalls.misfit()}, shortfalls.Enough()};
     if (starts_as_given_ && IsAtTheStart(path))
       completed.notes.emplace_back("taken to start at initial_state");
-    if (std::ranges::none_of(states_.states(), IsWhole)) return completed;
+    while (!states_.states().empty() && !IsWhole(*states_.states().rbegin()))
+      states_.mutable_states()->RemoveLast();
+    if (states_.states().empty()) return completed;
     options.memory = memory;
     FEINT_ASSIGN_OR_RETURN(completed.log,
                            LoggedPath::Read(loop_.problem, states_, options, executor_));
@@ -236,13 +302,15 @@ class Completer::Parts {
   }
 
   // Returns whether it could.
-  absl::StatusOr<bool> Draw(Stretch& stretch, bool ends_episode, RandomEngine& random,
+  absl::StatusOr<bool> Draw(Stretch& stretch, bool ends_at_stop, RandomEngine& random,
                             Shortfalls& shortfalls) {
     if (const std::string misfit = MisfitOf(loop_, stretch, sensors_); !misfit.empty()) {
       shortfalls.Misfit(stretch, misfit);
       return false;
     }
     shortfalls.NoteUntoldStates(stretch);
+    if (ends_at_stop)
+      FEINT_RETURN_IF_ERROR(Overrun(loop_, endings_.unseen_steps, stretch, executor_));
     const bool start_is_given = starts_as_given_ && stretch.first_step == 0;
     if (start_is_given) {
       std::ranges::copy(loop_.scenario.source.initial_state(), stretch.prior.mean.begin());
@@ -251,18 +319,25 @@ class Completer::Parts {
     const Sensors honest{sensors_.stddevs};
     FEINT_RETURN_IF_ERROR(Smooth(loop_, honest, stretch, executor_));
     std::string misfit = "the model gives no number there";
-    const int particles = ParticlesFor(loop_.scenario);
+    const int particles =
+        stretch.overrun > 0 ? kParticlesOfOtherLaws : ParticlesFor(loop_.scenario);
     for (const int count : {particles, kMoreParticles * particles}) {
       FEINT_ASSIGN_OR_RETURN(
           const std::optional<DrawnPath> drawn,
-          DrawPath(loop_, stretch, honest, count, ends_episode, random, executor_));
+          DrawPath(loop_, stretch, honest, {count, ends_at_stop}, random, executor_));
       if (!drawn) continue;
       if (const std::optional<Index> entry = StrayOf(loop_, stretch, honest, *drawn)) {
         misfit =
             absl::StrCat("no path of the reference was found that follows ", loop_.NameOf(*entry));
         continue;
       }
-      Keep(stretch, *drawn, stretch.fresh && !start_is_given, random);
+      std::optional<DrawnPath> second;
+      if (stretch.fresh && !start_is_given) {
+        FEINT_ASSIGN_OR_RETURN(
+            second, DrawPath(loop_, stretch, honest, {count, ends_at_stop, kStepsOfSecondStart},
+                             random, executor_));
+      }
+      Keep(stretch, *drawn, second, random);
       if (stretch.fresh && loop_.size == loop_.first_action) NoteParameters(stretch);
       return true;
     }
@@ -273,13 +348,14 @@ class Completer::Parts {
   // Keeps a draw as states and the reference's noise.
   //
   // Where the start had to be found, its error and that of the first actions offset each other. The
-  // robot would seem to correct its course, as a deceiver does. The mean of the start does not
-  // depend on the drawn noise, so the first steps are replayed from there.
-  void Keep(const Stretch& stretch, const DrawnPath& drawn, bool replays, RandomEngine& random) {
+  // robot would seem to correct its course, as a deceiver does. The start of a `second` draw does
+  // not depend on the first's noise, so the first steps are replayed from there.
+  void Keep(const Stretch& stretch, const DrawnPath& drawn, const std::optional<DrawnPath>& second,
+            RandomEngine& random) {
     const NoiseShape shape = loop_.scenario.noise.shape();
     VectorXd replayed = drawn.points.col(0);
-    replayed.head(loop_.states) = stretch.first.mean.head(loop_.states);
-    int sightings_left = replays ? kSightingsToSettle : 0;
+    if (second) replayed.head(loop_.states) = second->points.col(0).head(loop_.states);
+    int sightings_left = second ? kSightingsToSettle : 0;
     std::vector<Reading> readings(loop_.controls);
     VectorXd next;
     for (Index k = 0;; ++k) {
@@ -344,7 +420,9 @@ class Completer::Parts {
   CarriedCompletion* const carried_;
   Executor& executor_;
   Sensors sensors_;
+  VectorXd added_noise_;
   bool starts_as_given_ = false;
+  Endings endings_;
   Deviations parameters_;  // of each path's estimates from the scenario's
 
   // Of the current path, by row. They are empty where nothing was drawn.

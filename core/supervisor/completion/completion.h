@@ -14,9 +14,9 @@
 
 namespace feint {
 
-// Whether too few of a path's steps can be judged as they were logged. That depends on which cells
-// are blank, and never on the values.
-bool NeedsCompletion(const CompiledScenario& scenario, const v1::Path& path);
+// Whether too few of a path's steps have their whole state and their action. An action
+// counts as there if exact states before and after it tell it. The path's shape has been checked.
+bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& executor);
 
 struct CompletionNotes {
   // What the log lacked and what was left out, for people to read.

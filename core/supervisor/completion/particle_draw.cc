@@ -163,7 +163,7 @@ class ParticleFilter {
     double gain = -traits.log_promise;
     if (!traits.stopped && loop_.StopWhenHolds()) {
       traits.stopped = true;
-      gain += std::log(kGoesOnAfterStop);
+      if (index + stretch_.overrun < stretch_.steps.size()) gain += std::log(kGoesOnAfterStop);
     }
 
     // Where the mean inputs would lead, by the model's slopes from where the likely ones do.
@@ -217,15 +217,15 @@ class ParticleFilter {
 }  // namespace
 
 absl::StatusOr<std::optional<DrawnPath>> DrawPath(ClosedLoop& loop, const Stretch& stretch,
-                                                  const Sensors& sensors, int particles,
-                                                  bool ends_episode, RandomEngine& random,
+                                                  const Sensors& sensors,
+                                                  const DrawOptions& options, RandomEngine& random,
                                                   Executor& executor) {
-  ParticleFilter filter(loop, stretch, sensors, particles, random);
-  for (size_t step = 0; step < stretch.steps.size(); ++step) {
+  ParticleFilter filter(loop, stretch, sensors, options.particles, random);
+  for (size_t step = 0; step < std::min(stretch.steps.size(), options.most_steps); ++step) {
     FEINT_RETURN_IF_ERROR(executor.Pace());
     if (!filter.Advance()) return std::nullopt;
   }
-  if (ends_episode) filter.WeighTheEnd();
+  if (options.ends_at_stop && stretch.steps.size() <= options.most_steps) filter.WeighTheEnd();
   return filter.Draw();
 }
 

@@ -12,16 +12,21 @@ struct DrawnPath {
   Eigen::MatrixXd inputs;
 };
 
+struct DrawOptions {
+  int particles;
+  bool ends_at_stop;  // the log's end is evidence that `stop_when` held there, or in the overrun
+  size_t most_steps = SIZE_MAX;
+};
+
 // Draws a path from the reference's law, given the sightings of a stretch that has been smoothed
 // with the same sensors. Empty if no particle gets through.
 //
 // The smoother alone would take every law for normal and the dynamics for linear. So it only guides
 // a particle filter, which steps the true model and weighs the difference. (This is the twisted
-// filter of Guarniero, Johansen and Lee, 2017.) With `ends_episode`, the log's end is evidence that
-// `stop_when` held there.
+// filter of Guarniero, Johansen and Lee, 2017.)
 absl::StatusOr<std::optional<DrawnPath>> DrawPath(ClosedLoop& loop, const Stretch& stretch,
-                                                  const Sensors& sensors, int particles,
-                                                  bool ends_episode, RandomEngine& random,
+                                                  const Sensors& sensors,
+                                                  const DrawOptions& options, RandomEngine& random,
                                                   Executor& executor);
 
 }  // namespace feint

@@ -20,20 +20,21 @@ using Eigen::VectorXd;
 constexpr size_t kStepsFitted = 4000;
 constexpr size_t kEntriesFitted = 1'000'000;
 
-// The stretches are fitted this many times, and the noise is improved at most so often on each.
-constexpr int kRounds = 2;
+// The noise is improved at most so often on one linear model, and until it changes by under this
+// share.
 constexpr int kMostUpdates = 20;
 constexpr double kSmallUpdate = 0.02;
 
-// A sensor is taken to have at least this share of its prediction's error. That changes the
-// recovered noise by under a per cent, and keeps the particles from starving on an exact log.
-constexpr double kLeastNoise = 0.04;
+// The noise that is added to a column, as a share of its prediction's error.
+constexpr double kAddedNoise = 0.04;
 
 // The same as a share of the column's size, for what the model predicts exactly.
 constexpr double kFinestNoise = 1e-6;
 
-// Commands are usually logged exactly, so their noise starts at this share of their roughness.
-constexpr double kFirstActionNoise = 0.1;
+// Commands are usually logged exactly, and slight noise in them cannot be told from the
+// reference's. So they get none until their residuals have this many times the variance that they
+// should.
+constexpr double kNoisyCommands = 1.5;
 
 // The reference's own spread counts as this many steps of evidence on the robot's.
 constexpr double kTrustInReference = 20;
@@ -78,13 +79,13 @@ VectorXd Roughness(const ClosedLoop& loop, std::span<const v1::Path* const> path
     const double robust = RobustDeviation(differences[i]);
     roughness[i] = (robust > 0 ? robust : std::sqrt(squares / std::ssize(differences[i]))) /
                    std::sqrt(kVarianceOfThirdDifference);
-    if (i >= loop.first_action) roughness[i] *= kFirstActionNoise;
+    if (i >= loop.first_action) roughness[i] *= kAddedNoise;
   }
   return roughness;
 }
 
-// By entry: the least noise that it is taken to have.
-VectorXd FloorsOf(const ClosedLoop& loop, const std::vector<Stretch>& stretches) {
+// By entry.
+VectorXd NoiseToAdd(const ClosedLoop& loop, const std::vector<Stretch>& stretches) {
   VectorXd floors = VectorXd::Constant(loop.size, kFinestNoise);
   for (Index i = 0; i < loop.size; ++i) {
     std::vector<double> errors;
@@ -99,24 +100,26 @@ VectorXd FloorsOf(const ClosedLoop& loop, const std::vector<Stretch>& stretches)
     // The first few of each stretch are as wide as its prior.
     const auto quartile = errors.begin() + errors.size() / 4;
     std::ranges::nth_element(errors, quartile);
-    floors[i] = std::max(floors[i], kLeastNoise * *quartile);
+    floors[i] = std::max(floors[i], kAddedNoise * *quartile);
   }
   return floors;
 }
 
 absl::StatusOr<std::vector<Stretch>> SomeStretches(ClosedLoop& loop,
                                                    std::span<const v1::Path* const> paths,
-                                                   const Sensors& sensors, Executor& executor) {
+                                                   const SensorFit& fit, Executor& executor) {
   const size_t wanted = std::min(kStepsFitted, kEntriesFitted / loop.size / loop.size);
+  RandomEngine random(loop.problem.seed);
   std::vector<Stretch> stretches;
   size_t steps = 0;
-  for (const v1::Path* path : paths) {
-    for (int row = NextRowWithState(*path, 0); row < path->states_size() && steps < wanted;) {
+  for (size_t i = 0; i < paths.size() && steps < wanted; ++i) {
+    const v1::Path path = WithNoise(loop, *paths[i], fit.added, random);
+    for (int row = NextRowWithState(path, 0); row < path.states_size() && steps < wanted;) {
       FEINT_ASSIGN_OR_RETURN(std::optional<Stretch> stretch,
-                             FitStretch(loop, *path, row, nullptr, sensors, executor));
+                             FitStretch(loop, path, row, nullptr, fit.sensors, executor));
       const size_t points = stretch ? stretch->points.size() : 1;
       steps += points;
-      row = NextRowWithState(*path, row + static_cast<int>(points));
+      row = NextRowWithState(path, row + static_cast<int>(points));
       if (stretch) stretches.push_back(*std::move(stretch));
     }
   }
@@ -124,9 +127,8 @@ absl::StatusOr<std::vector<Stretch>> SomeStretches(ClosedLoop& loop,
 }
 
 // MacKay's update: each variance is scaled by its residuals' squares over their degrees of freedom.
-absl::Status Improve(const ClosedLoop& loop, const SensorFit& earlier,
+absl::Status Improve(const ClosedLoop& loop, const SensorFit& earlier, const VectorXd& floors,
                      std::vector<Stretch>& stretches, SensorFit& fit, Executor& executor) {
-  const VectorXd floors = FloorsOf(loop, stretches);
   Sensors& sensors = fit.sensors;
   for (int update = 0; update < kMostUpdates; ++update) {
     Residuals sums(loop.size);
@@ -142,6 +144,10 @@ absl::Status Improve(const ClosedLoop& loop, const SensorFit& earlier,
     sensors.stddevs = (fit.degrees > kNoDegrees)
                           .select((squares / fit.degrees).sqrt(), before.stddevs)
                           .max(floors.array());
+    for (Index i = loop.first_action; i < loop.size; ++i) {
+      if (sums.squares[i] < kNoisyCommands * sums.degrees[i])
+        sensors.stddevs[i] = std::max(std::min(sensors.stddevs[i], before.stddevs[i]), floors[i]);
+    }
     const double variance = before.action_spread * before.action_spread * sums.action_squares;
     sensors.action_spread = std::sqrt(
         std::max((kTrustInReference + variance) / (kTrustInReference + sums.action_degrees), 1.0));
@@ -154,6 +160,22 @@ absl::Status Improve(const ClosedLoop& loop, const SensorFit& earlier,
 }
 
 }  // namespace
+
+v1::Path WithNoise(const ClosedLoop& loop, v1::Path path, const VectorXd& stddevs,
+                   RandomEngine& random) {
+  const auto add = [&](auto& rows, Index first) {
+    for (v1::Vector& row : rows) {
+      for (int i = 0; i < row.values_size() && first + i < loop.size; ++i) {
+        if (std::isnan(row.values(i))) continue;
+        row.set_values(i,
+                       row.values(i) + stddevs[first + i] * NormalQuantile(OpenFraction(random)));
+      }
+    }
+  };
+  add(*path.mutable_states(), 0);
+  add(*path.mutable_actions(), loop.first_action);
+  return path;
+}
 
 int NextRowWithState(const v1::Path& path, int row) {
   while (row < path.states_size() && !HasValue(path.states(row))) ++row;
@@ -194,26 +216,33 @@ absl::StatusOr<Diagnosed<SensorFit>> FitSensors(ClosedLoop& loop,
                             .cwiseMax(claimed)
                             .cwiseMax(earlier.sensors.stddevs)
                             .cwiseMax(LeastSlack(0));
-  std::vector<Stretch> stretches;
-  for (int round = 0; round < kRounds; ++round) {
-    FEINT_ASSIGN_OR_RETURN(stretches, SomeStretches(loop, paths, fit.sensors, executor));
-    FEINT_RETURN_IF_ERROR(Improve(loop, earlier, stretches, fit, executor));
-  }
+  fit.added.setZero(loop.size);
+  FEINT_ASSIGN_OR_RETURN(std::vector<Stretch> stretches, SomeStretches(loop, paths, fit, executor));
+  FEINT_RETURN_IF_ERROR(
+      Improve(loop, earlier, NoiseToAdd(loop, stretches), stretches, fit, executor));
+
+  // The second round starts nearer to the truth, and has the added noise.
+  fit.added = NoiseToAdd(loop, stretches);
+  VectorXd& stddevs = fit.sensors.stddevs;
+  stddevs = (stddevs.cwiseAbs2() + fit.added.cwiseAbs2()).cwiseSqrt();
+  for (Index i = loop.first_action; i < loop.size; ++i)
+    stddevs[i] = std::hypot(claimed[i], fit.added[i]);
+  FEINT_ASSIGN_OR_RETURN(stretches, SomeStretches(loop, paths, fit, executor));
+  FEINT_RETURN_IF_ERROR(Improve(loop, earlier, fit.added, stretches, fit, executor));
 
   Warnings warnings;
-  const VectorXd floors = FloorsOf(loop, stretches);
   for (Index i = 0; i < loop.size; ++i) {
-    if (claimed[i] <= floors[i]) continue;
-    double& stddev = fit.sensors.stddevs[i];
+    if (claimed[i] == 0) continue;
+    const double expected = std::hypot(claimed[i], fit.added[i]);
     const double tolerance =
         kStatedTolerance * std::exp(kStandardErrors / std::sqrt(2 * fit.degrees[i]));
-    if (stddev > tolerance * claimed[i]) {
+    if (stddevs[i] > tolerance * expected) {
       warnings.Add("stated noise",
                    absl::StrFormat("the noise of %s seems to be %.2g, not the stated %.2g, so it "
                                    "was taken to be that",
-                                   loop.NameOf(i), stddev, claimed[i]));
-    } else if (stddev * tolerance >= claimed[i]) {
-      stddev = claimed[i];
+                                   loop.NameOf(i), stddevs[i], claimed[i]));
+    } else if (stddevs[i] * tolerance >= expected) {
+      stddevs[i] = expected;
     }
   }
   return Diagnosed(std::move(fit), std::move(warnings));
@@ -229,7 +258,8 @@ std::string MisfitOf(const ClosedLoop& loop, const Stretch& stretch, const Senso
       return absl::StrCat("the model cannot follow ", loop.NameOf(i), " to within its noise");
     // Residuals far under the noise that was allowed for do no harm, however they run.
     const double correlation = sums.lagged[i] / std::max(sums.squares[i], sums.degrees[i]);
-    if (NormalBelow((kMostCorrelation - correlation) * std::sqrt(sums.counts[i])) < kBeyondDoubt)
+    if (NormalBelow((kMostCorrelation - correlation) * std::sqrt(std::max(sums.degrees[i], 0.0))) <
+        kBeyondDoubt)
       return absl::StrCat("the model's errors in ", loop.NameOf(i), " persist, as noise does not");
   }
   return "";

@@ -7,6 +7,7 @@
 
 #include "core/control/warnings.h"
 #include "core/supervisor/completion/smoother.h"
+#include "core/supervisor/logs/distributions.h"
 
 namespace feint {
 
@@ -33,7 +34,14 @@ struct Residuals {
 struct SensorFit {
   Sensors sensors;
   Eigen::ArrayXd degrees;  // by entry: the residuals that its noise was estimated from
+
+  // By entry: noise that must be added to the log, and that `sensors` includes. Particles would
+  // starve on an exact log, and noise that is only assumed would bias the draw near a limit.
+  Eigen::VectorXd added;
 };
+
+v1::Path WithNoise(const ClosedLoop& loop, v1::Path path, const Eigen::VectorXd& stddevs,
+                   RandomEngine& random);
 
 // The noise under which the paths are likeliest. They all count as the work of one logger, and so
 // do the rows of an `earlier` fit, which may have no degrees. `stated` has standard deviations by

@@ -29,8 +29,9 @@ constexpr int kUsualGapsBridged = 10;
 constexpr double kOutlier = 7;
 
 // The prior of a state has this many times its size, or 1 if that is more, as its standard
-// deviation.
+// deviation. A first guess has a narrower one.
 constexpr double kWidePrior = 10;
+constexpr double kNarrowGuess = 0.3;
 
 // A state whose variance keeps this share of the prior's is not told by the log.
 constexpr double kUntold = 0.25;
@@ -83,6 +84,29 @@ bool IsOutlier(const ClosedLoop& loop, const VectorXd& sighting, const Sensors& 
       .any();
 }
 
+// Adds a step to a stretch, and moves the belief on by it.
+absl::Status Predict(ClosedLoop& loop, const Sensors& sensors, Gaussian& belief, Stretch& stretch,
+                     Executor& executor) {
+  FEINT_RETURN_IF_ERROR(executor.Pace());
+  const int index = static_cast<int>(stretch.steps.size());
+  stretch.steps.push_back(
+      {LinearLoop::About(loop, stretch.first_step + index, stretch.fresh && index == 0,
+                         {belief.mean, StddevsOf(belief.covariance)}, nullptr)});
+  const LinearLoop& model = stretch.steps.back().model;
+  const MatrixXd noise = NoiseOf(loop, model, sensors);
+  belief = {model.next, model.transition * belief.covariance * model.transition.transpose() +
+                            noise * noise.transpose()};
+  if (!model.IsFinite()) belief.mean.setConstant(kNaN);
+  stretch.points.push_back(
+      {VectorXd::Constant(loop.size, kNaN), belief.mean, StddevsOf(belief.covariance)});
+  return absl::OkStatus();
+}
+
+struct Start {
+  Gaussian prior;
+  Gaussian guess;  // from which the filter finds the first linear model
+};
+
 class Fitter {
  public:
   Fitter(ClosedLoop& loop, const v1::Path& path, int row, const Sensors& sensors,
@@ -97,12 +121,12 @@ class Fitter {
         sensors_(sensors),
         executor_(executor) {}
 
-  absl::StatusOr<std::optional<Stretch>> From(const Gaussian& prior, bool fresh, int sightings) {
+  absl::StatusOr<std::optional<Stretch>> From(const Start& start, bool fresh, int sightings) {
     Stretch stretch{.first_row = row_,
                     .first_step = static_cast<int>(path_.step()) + row_,
                     .fresh = fresh,
-                    .prior = prior};
-    FEINT_RETURN_IF_ERROR(Filter(sightings, stretch));
+                    .prior = start.prior};
+    FEINT_RETURN_IF_ERROR(Filter(start.guess, sightings, stretch));
     FEINT_RETURN_IF_ERROR(Smooth(loop_, sensors_, stretch, executor_));
     for (int i = 0; i < kMostIterations && std::isfinite(stretch.log_likelihood); ++i) {
       FEINT_RETURN_IF_ERROR(Relinearise(stretch));
@@ -113,27 +137,44 @@ class Fitter {
     return stretch;
   }
 
-  // A law for the first point that is wide, but near enough to the truth to linearise about.
-  absl::StatusOr<Gaussian> FindStart() {
+  // A filter that starts from a wide law may leap to a far and false fit. So several starts are
+  // tried on the first sightings, and the likeliest is kept.
+  absl::StatusOr<Start> FindStart() {
     const VectorXd sighting = SightingAt(loop_, path_, row_);
-    const Gaussian guess = WidePrior(sighting);
-    FEINT_ASSIGN_OR_RETURN(std::optional<Stretch> best, From(guess, true, kOpeningSightings));
+    const Gaussian wide = WidePrior(sighting);
+    Gaussian narrow = wide;
+    for (Index i = 0; i < loop_.states; ++i) {
+      if (std::isnan(sighting[i]))
+        narrow.covariance(i, i) *= std::pow(kNarrowGuess / kWidePrior, 2);
+    }
+    std::optional<Stretch> best;
+    const auto consider = [&](const Gaussian& guess) -> absl::Status {
+      FEINT_ASSIGN_OR_RETURN(std::optional<Stretch> other,
+                             From({{guess.mean, wide.covariance}, guess}, true, kOpeningSightings));
+      // A start that fits no better than an earlier one is farther from the scenario's.
+      if (other && (!best || other->log_likelihood > best->log_likelihood + 1))
+        best = std::move(other);
+      return absl::OkStatus();
+    };
+    FEINT_RETURN_IF_ERROR(consider(narrow));
+    if (sighting.head(loop_.states).hasNaN()) FEINT_RETURN_IF_ERROR(consider(wide));
     for (Index i = 0; i < loop_.states; ++i) {
       if (!loop_.IsAngle(i) || !std::isnan(sighting[i])) continue;
-      Gaussian turned = best ? best->prior : guess;
+      Gaussian turned = {best ? best->prior.mean : wide.mean, wide.covariance};
       for (int turn = 1; turn < kAnglesTried; ++turn) {
         turned.mean[i] += 2 * std::numbers::pi / kAnglesTried;
-        FEINT_ASSIGN_OR_RETURN(std::optional<Stretch> other, From(turned, true, kOpeningSightings));
-        // An angle that makes no difference stays at the guess.
-        if (other && (!best || other->log_likelihood > best->log_likelihood + 1))
-          best = std::move(other);
+        FEINT_RETURN_IF_ERROR(consider(turned));
       }
     }
-    if (!best) return guess;
-    Gaussian start = best->prior;
+    if (!best) return Start{wide, wide};
+    Start start{best->prior, {best->prior.mean, narrow.covariance}};
     for (Index i = 0; i < loop_.states; ++i) {
-      if (best->first.covariance(i, i) < kUntold * start.covariance(i, i))
-        start.mean[i] = best->first.mean[i];
+      if (!std::isnan(sighting[i]) ||
+          best->first.covariance(i, i) > kUntold * wide.covariance(i, i))
+        continue;
+      start.prior.mean[i] = start.guess.mean[i] = best->first.mean[i];
+      start.guess.covariance(i, i) =
+          std::max(narrow.covariance(i, i), best->first.covariance(i, i));
     }
     return start;
   }
@@ -175,8 +216,7 @@ class Fitter {
   }
 
   // An extended Kalman filter. It gives the first linear model, and finds where the stretch ends.
-  absl::Status Filter(int most_sightings, Stretch& stretch) {
-    Gaussian belief = stretch.prior;
+  absl::Status Filter(Gaussian belief, int most_sightings, Stretch& stretch) {
     VectorXd sighting = VectorXd::Constant(loop_.size, kNaN);
     if (stretch.fresh)
       sighting.head(loop_.states) = SightingAt(loop_, path_, row_).head(loop_.states);
@@ -191,7 +231,8 @@ class Fitter {
         stretch.end = *end;
         break;
       }
-      for (; row < next; ++row) FEINT_RETURN_IF_ERROR(Predict(belief, stretch));
+      for (; row < next; ++row)
+        FEINT_RETURN_IF_ERROR(Predict(loop_, sensors_, belief, stretch, executor_));
       sighting = SightingAt(loop_, path_, row);
       const bool outlier = IsOutlier(loop_, sighting, sensors_, belief);
       if (!belief.mean.allFinite() || (outlier && after_outlier)) {
@@ -209,22 +250,6 @@ class Fitter {
       stretch.points.back().sighting = sighting;
       stretch.points.back().nominal = belief.mean;
     }
-    return absl::OkStatus();
-  }
-
-  absl::Status Predict(Gaussian& belief, Stretch& stretch) {
-    FEINT_RETURN_IF_ERROR(executor_.Pace());
-    const int index = static_cast<int>(stretch.steps.size());
-    stretch.steps.push_back(
-        {LinearLoop::About(loop_, stretch.first_step + index, stretch.fresh && index == 0,
-                           {belief.mean, StddevsOf(belief.covariance)}, nullptr)});
-    const LinearLoop& model = stretch.steps.back().model;
-    const MatrixXd noise = NoiseOf(loop_, model, sensors_);
-    belief = {model.next, model.transition * belief.covariance * model.transition.transpose() +
-                              noise * noise.transpose()};
-    if (!model.IsFinite()) belief.mean.setConstant(kNaN);
-    stretch.points.push_back(
-        {VectorXd::Constant(loop_.size, kNaN), belief.mean, StddevsOf(belief.covariance)});
     return absl::OkStatus();
   }
 
@@ -392,15 +417,32 @@ absl::Status Smooth(const ClosedLoop& loop, const Sensors& sensors, Stretch& str
   return absl::OkStatus();
 }
 
+absl::Status Overrun(ClosedLoop& loop, int steps, Stretch& stretch, Executor& executor) {
+  Gaussian belief = stretch.last;
+  stretch.points.back().nominal = belief.mean;
+  for (; stretch.overrun < steps; ++stretch.overrun) {
+    const int step = stretch.first_step + static_cast<int>(stretch.steps.size());
+    if (step >= loop.problem.EndFrom(step)) break;
+    FEINT_RETURN_IF_ERROR(Predict(loop, {}, belief, stretch, executor));
+    if (belief.mean.allFinite()) continue;
+    stretch.steps.pop_back();
+    stretch.points.pop_back();
+    break;
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::optional<Stretch>> FitStretch(ClosedLoop& loop, const v1::Path& path, int row,
                                                   const Gaussian* carried, const Sensors& sensors,
                                                   Executor& executor) {
   Fitter fitter(loop, path, row, sensors, executor);
-  if (carried != nullptr) return fitter.From(*carried, false, INT32_MAX);
-  FEINT_ASSIGN_OR_RETURN(const Gaussian start, fitter.FindStart());
+  if (carried != nullptr) return fitter.From({*carried, *carried}, false, INT32_MAX);
+  FEINT_ASSIGN_OR_RETURN(Start start, fitter.FindStart());
   FEINT_ASSIGN_OR_RETURN(std::optional<Stretch> stretch, fitter.From(start, true, INT32_MAX));
   if (!stretch || !PinUntoldStates(loop, *stretch)) return stretch;
-  return fitter.From(stretch->prior, true, INT32_MAX);
+  start.prior = stretch->prior;
+  start.guess.covariance = start.guess.covariance.cwiseMin(start.prior.covariance);
+  return fitter.From(start, true, INT32_MAX);
 }
 
 }  // namespace feint

@@ -58,6 +58,7 @@ struct Stretch {
   std::vector<Point> points;
   std::vector<Step> steps;
   End end = End::kLog;
+  int overrun = 0;   // of the steps: those at the end that were added to the log's
   int outliers = 0;  // sightings that were left out
 
   // Given all the sightings.
@@ -72,6 +73,10 @@ struct Stretch {
 absl::StatusOr<std::optional<Stretch>> FitStretch(ClosedLoop& loop, const v1::Path& path, int row,
                                                   const Gaussian* carried, const Sensors& sensors,
                                                   Executor& executor);
+
+// Adds steps that nothing shows to the end of a stretch, as far as the horizon allows. It must then
+// be smoothed again.
+absl::Status Overrun(ClosedLoop& loop, int steps, Stretch& stretch, Executor& executor);
 
 // Smooths again on the same linear model, for other sensors or another prior.
 absl::Status Smooth(const ClosedLoop& loop, const Sensors& sensors, Stretch& stretch,

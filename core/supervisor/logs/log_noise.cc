@@ -9,6 +9,7 @@
 #include "core/control/draws.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/logs/local_law.h"
 #include "core/supervisor/logs/step_model.h"
 
 namespace feint {
@@ -173,6 +174,39 @@ double ExplainedVariance(const Sensitivity& model, const LogNoise& noise, size_t
          kStandardErrors * std::hypot(of_sample, model.variance_error[state]);
 }
 
+// By control: the root mean square of the small amounts by which logged actions pass their limits.
+// A saturated action is at its limit, so that is the noise between the two, whichever of them has
+// it.
+absl::StatusOr<std::vector<double>> NoiseAtLimits(const Problem& problem, const LoggedSteps& steps,
+                                                  Executor& executor) {
+  constexpr size_t kMostProbes = 2000;
+  constexpr double kSmallExcess = 0.1;  // of the control's spread
+  const CompiledScenario& scenario = *problem.scenario;
+  std::vector<double> squares(scenario.control.size());
+  std::vector<double> counts(squares.size());
+  const bool limited =
+      std::ranges::any_of(scenario.limits, [](const auto& bounds) { return bounds.has_value(); });
+  const size_t probes = limited ? std::min(steps.size(), kMostProbes) : 0;
+  for (size_t probe = 0; probe < probes; ++probe) {
+    FEINT_RETURN_IF_ERROR(executor.Checkpoint());
+    const LoggedPath::Step& step = *steps[probe * steps.size() / probes];
+    FEINT_ASSIGN_OR_RETURN(const TimedState at, problem.Restart(step.at));
+    const LocalLaw law = LawReader(problem, at).At(at);
+    for (size_t j = 0; j < squares.size(); ++j) {
+      const double excess =
+          std::max(law.limits[j].low - step.action[j], step.action[j] - law.limits[j].high);
+      if (step.sources[j] != LoggedPath::Source::kLogged ||
+          !(excess > 0 && excess < kSmallExcess * law.Spread(j)))
+        continue;
+      squares[j] += excess * excess;
+      ++counts[j];
+    }
+  }
+  for (size_t j = 0; j < squares.size(); ++j)
+    squares[j] = std::sqrt(squares[j] / std::max(counts[j], 1.0));
+  return squares;
+}
+
 LogNoise NoNoise(const CompiledScenario& scenario) {
   return {.states = std::vector<ColumnNoise>(scenario.state.size()),
           .controls = std::vector<ColumnNoise>(scenario.control.size()),
@@ -283,9 +317,11 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
   const size_t states = problem.scenario->state.size();
   const size_t controls = problem.scenario->control.size();
   FEINT_ASSIGN_OR_RETURN(LogNoise noise, Stated(*problem.scenario, stated));
-  LoggedSteps paired;
+  LoggedSteps known;
+  LoggedSteps paired;  // with the next state too
   for (const LoggedPath& log : logs) {
     for (const LoggedPath::Step& step : log.steps) {
+      if (step.AnyKnown()) known.push_back(&step);
       if (!step.error.empty()) paired.push_back(&step);
     }
   }
@@ -334,7 +370,11 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
     }
   }
 
+  FEINT_ASSIGN_OR_RETURN(const std::vector<double> at_limits,
+                         NoiseAtLimits(problem, known, executor));
   for (size_t j = 0; j < controls; ++j) {
+    // Rounding alone passes a limit by up to half of its unit.
+    if (at_limits[j] > noise.controls[j].rounding / 2) noise.controls[j].at_limits = at_limits[j];
     // By the state that shows the control best.
     const auto through_model = [&](const std::vector<double>& deviations) {
       double least = kInfinity;

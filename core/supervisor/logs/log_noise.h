@@ -27,6 +27,9 @@ struct ColumnNoise {
   // Where none is stated: the same as `most`, but 0 unless those errors are clearly larger than
   // rounding and the disturbances explain.
   double suspected = 0;
+
+  // For a control: the noise between a saturated action and its limit, as far as the log shows it.
+  double at_limits = 0;
 };
 
 // Whether noise is larger than the arithmetic's own.

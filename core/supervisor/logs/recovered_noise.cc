@@ -58,6 +58,10 @@ class Recoverer {
       const double spread = law.Spread(j);
       const double stddev =
           std::max(column.stddev, std::min(column.suspected, kSmallNoise * spread));
+      const double blur =
+          std::sqrt(std::max(column.at_limits * column.at_limits - stddev * stddev, 0.0));
+      law.limit_blurs[j] = {std::max(law.limit_blurs[j].low, blur),
+                            std::max(law.limit_blurs[j].high, blur)};
       readings.push_back(
           {step.sources[j] == Source::kUnknown ? kNaN : step.action[j], stddev, column.rounding});
       if (!column.stated) unsure[j] += column.most * column.most;

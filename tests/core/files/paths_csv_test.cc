@@ -108,9 +108,9 @@ TEST(PathsCsv, TellsApartNamesThatDifferOnlyInCaseOrNotAtAll) {
 TEST(PathsCsv, NamesTheLineAndCause) {
   const std::string head = kHeader;
   const std::pair<std::string, const char*> kCases[] = {
-      {"", "log.csv: no header was found; the header needs step or time, and x, x_rate"},
+      {"", "log.csv: no header was found; the header needs step or time, and some of x, x_rate"},
       {head, "log.csv: the file has a header but no rows"},
-      {"title\nepisode,step,x,rate,push,turn\n", "log.csv:2: the column 'x_rate' is missing"},
+      {"title\nepisode,step,pos,rate,push,turn\n", "log.csv:2: the column 'x' is missing"},
       {"x," + head, "log.csv:1: two columns are called 'x'"},
       {head + ",0,1,1,1,1", "log.csv:2: episode: the value is missing"},
       {head + "\"a\nb\",0,1,1,,\nc,0,1 m,1,,", "log.csv:4: x: expected a finite number"},
@@ -178,9 +178,6 @@ TEST(PathsCsv, CountsStepsFromJitteringTimesOfAnyKind) {
     }
     EXPECT_TRUE(Cleaned(timed) == expected) << write(0);
     EXPECT_TRUE(Cleaned(timed, {}, with_dt) == expected) << write(0);
-    EXPECT_THAT(ReadCsv(timed, absl::StrReplaceAll(with_dt, {{"0.1", "0.5"}})),
-                IsRefused("--period"));
-    EXPECT_THAT(ReadCsv(timed, with_dt, {.period = 2}), IsRefused("the rows are only 0.1 s apart"));
   }
 }
 

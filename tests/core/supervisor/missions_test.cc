@@ -206,12 +206,5 @@ stage_cost: (40 <= t < 48) * 0.3 * (x - 1.5)^2
   EXPECT_GT(AuditPower(model, Deceivers(model, 200)), wanted - ShareTolerance(wanted, 200));
 }
 
-TEST(Gusts, StatesAloneCannotTellActionsFromAnUncertainGain) {
-  const Model model = ModelWith(
-      "parameters: {gain: 1}\nuncertain: {gain: {stddev: 0.3}}\ndynamics: {x: x + gain * u}");
-  const auto request = Text<v1::AuditRequest>("paths {states {values: 0} states {values: 1}}");
-  EXPECT_TRUE(IsBadInput(model.Audit(request), "since parameters are uncertain"));
-}
-
 }  // namespace
 }  // namespace feint

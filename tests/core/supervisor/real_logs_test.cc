@@ -396,9 +396,24 @@ TEST(Gaps, ABadPathSpoilsNoOther) {
   EXPECT_THAT(response.episodes(1).error(), HasSubstr("states[2]: has 2 values"));
   EXPECT_TRUE(std::isnan(response.episodes(1).p_value()));
   EXPECT_EQ(response.episodes(2).p_value(), p_value);
-  log.mutable_paths(0)->clear_actions();
-  for (int i = 0; i < 100; ++i) log.mutable_paths(0)->add_states();
-  EXPECT_THAT(Judge(model, log).episodes(0).error(), HasSubstr("only 6 of 106 were recorded"));
+}
+
+TEST(Gaps, AFewRowsWithLongGapsAreAllJudged) {
+  const Model model = Walker("receding: true\nstage_cost: x^2");
+  Robot robot = RobotCalled("walker");
+  robot.steps = 840;
+  v1::AuditRequest log = Drive(robot, 1);
+  log.set_return_steps(true);
+  v1::Path& path = *log.mutable_paths(0);
+  for (int row = 0; row < robot.steps; ++row) {
+    if (row % 414 < 14) continue;
+    path.mutable_states(row)->clear_values();
+    path.mutable_actions(row)->clear_values();
+  }
+  EXPECT_EQ(Judge(model, log).episodes(0).note(), "steps missing: 800");
+  v1::WatchRequest request;
+  *request.mutable_path() = path;
+  EXPECT_EQ(Must(model.Watch(request)).steps(), 40);
 }
 
 }  // namespace
