@@ -53,7 +53,7 @@ class Mission::Agent {
     request_.clear_plan();
     log_ratio_ = 0;
     log_ = {};
-    noise_ = {.doubt = std::vector<double>(acting_.scenario->control.size() + 1)};
+    noise_.steps.clear();
   }
 
   // What an audit makes of the episode.
@@ -168,7 +168,7 @@ class Mission::Agent {
   v1::ComputeActionRequest request_;
   double log_ratio_ = 0;
   LoggedPath log_;
-  RecoveredNoise noise_;
+  RecoveredNoise noise_{*acting_.scenario};
 
   // Of all the episodes.
   double actions_ = 0;

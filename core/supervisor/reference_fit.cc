@@ -31,15 +31,21 @@ void TestMoments(const PooledNoise::Sums& sums, const std::string& name, Finding
 
 }  // namespace
 
-void PooledNoise::Sums::Add(double score, double previous, double its_doubt) {
+void PooledNoise::Sums::Add(double score, double previous, double its_doubt, double its_lean) {
   ++count;
   sum += score;
   squares += score * score;
   largest = std::max(largest, std::abs(score));
   doubt += its_doubt;
+  lean += its_lean;
   if (std::isnan(previous)) return;
   lagged += score * previous;
   lagged_weight += previous * previous;
+}
+
+double PooledNoise::Sums::Excused(double energy) const {
+  const double length = std::sqrt(energy) - lean / std::sqrt(static_cast<double>(count));
+  return length > 0 ? length * length / (1 + Doubt()) : 0;
 }
 
 Finding TestAgainstReference(const CompiledScenario& scenario, const RecoveredNoise& noise) {
@@ -49,7 +55,8 @@ Finding TestAgainstReference(const CompiledScenario& scenario, const RecoveredNo
     PooledNoise::Sums sums;
     for (const StepNoise& step : noise.steps) {
       if (std::isnan(step.scores[index])) continue;
-      sums.Add(step.scores[index], scores.empty() ? kNaN : scores.back(), noise.doubt[index]);
+      sums.Add(step.scores[index], scores.empty() ? kNaN : scores.back(), noise.doubt[index],
+               noise.lean[index]);
       scores.push_back(step.scores[index]);
     }
     if (scores.empty()) continue;
@@ -65,8 +72,7 @@ Finding TestAgainstReference(const CompiledScenario& scenario, const RecoveredNo
       }
       energy += projection * projection * (k == 0 ? 1 : 2) / count;
     }
-    finding.Add(ChiSquareAbove(energy / (1 + sums.Doubt()), trends),
-                [&] { return name + " is biased"; });
+    finding.Add(ChiSquareAbove(sums.Excused(energy), trends), [&] { return name + " is biased"; });
     TestMoments(sums, name, finding);
   }
   return finding;
@@ -80,7 +86,8 @@ void PooledNoise::Add(const RecoveredNoise& noise, int first_step) {
     for (size_t t = 0; t < noise.steps.size(); ++t) {
       const double score = noise.steps[t].scores[index];
       if (std::isnan(score)) continue;
-      sums_[index].Add(score, std::exchange(previous, score), noise.doubt[index]);
+      sums_[index].Add(score, std::exchange(previous, score), noise.doubt[index],
+                       noise.lean[index]);
       StepSum& at = by_step_[index][first_step + static_cast<int>(t)];
       at = {at.count + 1, at.sum + score};
     }
@@ -96,7 +103,7 @@ void PooledNoise::AddTotals(const PooledNoise& other) {
     to = {to.count + from.count,     to.sum + from.sum,
           to.squares + from.squares, std::max(to.largest, from.largest),
           to.lagged + from.lagged,   to.lagged_weight + from.lagged_weight,
-          to.doubt + from.doubt};
+          to.doubt + from.doubt,     to.lean + from.lean};
   }
 }
 
@@ -108,12 +115,11 @@ Finding PooledNoise::Test(const CompiledScenario& scenario) const {
     const std::string name = NameOfScore(scenario, index);
     double energy = 0;
     for (const auto& [step, at] : by_step_[index]) energy += at.sum * at.sum / at.count;
-    finding.Add(
-        energy > 0 ? ChiSquareAbove(energy / (1 + sums.Doubt()), std::ssize(by_step_[index])) : 1,
-        [&] { return name + " is biased at some steps"; });
-    finding.Add(
-        NormalBeyond(sums.sum / std::sqrt((1 + sums.Doubt()) * static_cast<double>(sums.count))),
-        [&] { return name + " is biased"; });
+    finding.Add(energy > 0 ? ChiSquareAbove(sums.Excused(energy), std::ssize(by_step_[index])) : 1,
+                [&] { return name + " is biased at some steps"; });
+    finding.Add(NormalBeyond(
+                    std::sqrt(sums.Excused(sums.sum * sums.sum / static_cast<double>(sums.count)))),
+                [&] { return name + " is biased"; });
     TestMoments(sums, name, finding);
   }
   return finding;

@@ -27,8 +27,12 @@ class PooledNoise {
 
   // Of one score.
   struct Sums {
-    void Add(double score, double previous, double its_doubt);
+    void Add(double score, double previous, double its_doubt, double its_lean);
     double Doubt() const { return doubt / static_cast<double>(count); }
+
+    // A sum of squares of standardised sums of the scores, less what their doubt and lean could
+    // add.
+    double Excused(double energy) const;
 
     int64_t count = 0;
     double sum = 0;
@@ -37,6 +41,7 @@ class PooledNoise {
     double lagged = 0;  // Σ score × the one before
     double lagged_weight = 0;
     double doubt = 0;
+    double lean = 0;
   };
 
  private:

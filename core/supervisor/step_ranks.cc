@@ -132,6 +132,7 @@ absl::StatusOr<StepRanks::Ranked> StepRanks::Of(const LoggedPath& log, const Rec
   std::vector<double> rough_ratios(ranks.size());
   PathValues::Candidates run;
   const int run_length = StepsOfARun();
+  const double lean = std::ranges::max(noise.lean);
   size_t run_end = 0;
   std::vector<double> rivals;  // minus their preferences
   double shift = 0;
@@ -154,6 +155,7 @@ absl::StatusOr<StepRanks::Ranked> StepRanks::Of(const LoggedPath& log, const Rec
     }
     ranks[i] = RankAmong(-run.log_ratios[0], rivals, kRounding, random);
     ranks[i].shift = shift;
+    if (std::optional<double>& score = ranks[i].score) *score -= lean;
     rivals.push_back(-run.log_ratios[0]);
     if (std::isfinite(log_mean_ratio)) rough_ratios[i] = run.log_ratios[0] - log_mean_ratio;
   }

@@ -22,6 +22,9 @@ constexpr double kLargeNoise = 0.25;
 
 constexpr double kMostDoubt = 0.25;
 
+// The lean is an average, and is probed on one step in this many.
+constexpr int kStepsPerLean = 8;
+
 // The noise of the memory is followed from this many steps before the first that is recovered.
 constexpr size_t kMemoryWarmUp = 8;
 
@@ -68,6 +71,20 @@ class Recoverer {
       if (spread > 0) doubt[j] += std::min(unsure[j] / spread / spread, kMostDoubt);
     }
     return readings;
+  }
+
+  // Noise moves a straight law as much one way as the other. Adds what it leaves over at this step.
+  void AddLean(const TimedState& at, const LocalLaw& law, std::vector<double>& lean) {
+    for (const Input& input : NoisyInputs(at)) {
+      if (!Matters(input.stddev, ValueOf(at, input.index))) continue;
+      const LocalLaw above = Moved(at, input.index, input.stddev);
+      const LocalLaw below = Moved(at, input.index, -input.stddev);
+      for (size_t j = 0; j < law.limits.size(); ++j) {
+        if (const double spread = law.Spread(j); spread > 0)
+          lean[j] +=
+              std::min(std::abs(law.Shift(above, j) - law.Shift(below, j)) / 2 / spread, 1.0);
+      }
+    }
   }
 
   enum class Verdict { kPossible, kSmallExcess, kImpossible };
@@ -161,10 +178,10 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
                                                                RandomEngine& random,
                                                                Executor& executor) {
   const NoiseShape shape = problem.scenario->noise.shape();
-  RecoveredNoise found{.doubt = std::vector<double>(problem.scenario->control.size() + 1)};
+  RecoveredNoise found(*problem.scenario);
   Warnings warnings;
   std::optional<Recoverer> recoverer;
-  double known_steps = 0;
+  int known_steps = 0;
   const size_t warm_up = problem.scenario->memory.empty() ? 0 : std::min(first, kMemoryWarmUp);
   for (size_t i = first - warm_up; i < log.steps.size(); ++i) {
     const LoggedPath::Step& step = log.steps[i];
@@ -199,12 +216,14 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
         found.why_impossible = "the reference cannot produce " + action;
       }
     }
+    if (known_steps++ % kStepsPerLean == 0) recoverer->AddLean(at, law, found.lean);
     const std::vector<Reading> readings = recoverer->Read(step, at, law, found.doubt);
     found.steps.push_back(InvertLaw(law, shape, readings, random));
-    ++known_steps;
   }
   for (double& doubt : found.doubt)
-    doubt = noise.completed ? kMostDoubt : doubt / std::max(known_steps, 1.0);
+    doubt = noise.completed ? kMostDoubt : doubt / std::max(known_steps, 1);
+  for (double& lean : found.lean)
+    lean /= std::max((known_steps + kStepsPerLean - 1) / kStepsPerLean, 1);
   return Diagnosed(std::move(found), std::move(warnings));
 }
 

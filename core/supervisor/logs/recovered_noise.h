@@ -15,6 +15,10 @@ namespace feint {
 // the law of the logged action whatever the true dynamics are. So for an honest agent these values
 // are independent and standard, under any disturbance or error of the model.
 struct RecoveredNoise {
+  // With no steps and no doubt.
+  explicit RecoveredNoise(const CompiledScenario& scenario)
+      : doubt(scenario.control.size() + 1), lean(doubt) {}
+
   // Recovers the steps from `first` on, and fills in fresh noise where the log tells nothing.
   static absl::StatusOr<Diagnosed<RecoveredNoise>> From(const Problem& problem,
                                                         const LoggedPath& log, size_t first,
@@ -25,6 +29,9 @@ struct RecoveredNoise {
 
   // By score: the share by which sensor noise of unknown size may have changed its variance.
   std::vector<double> doubt;
+
+  // By score: how far noise in the states may have moved its mean, where the reference bends.
+  std::vector<double> lean;
 
   // The first of `steps` whose action no values within the noise explain, and that in words.
   std::optional<size_t> impossible;

@@ -158,14 +158,12 @@ TEST(PartialLogs, AnOutlierIsLeftOutAndAJumpIsNotBlamedOnTheActions) {
 }
 
 TEST(PartialLogs, ALogThatDoesNotFitOrTellsTooLittleGetsNoVerdict) {
-  v1::AuditRequest thrown_about = Track(Drive(RobotCalled("unicycle-patrol"), 1), 2);
-  for (int row = 0; row < thrown_about.paths(0).states_size(); ++row) {
-    // A unicycle cannot be thrown from side to side like this.
-    v1::Vector& state = *thrown_about.mutable_paths(0)->mutable_states(row);
-    state.set_values(1, state.values(1) + (row / 4 % 2 == 0 ? 6 : -6));
-  }
-  const absl::StatusOr<v1::AuditResponse> thrown = Bundled("unicycle-patrol").Audit(thrown_about);
-  EXPECT_TRUE(IsRefused(thrown, "does not fit the model"));
+  Robot racing = RobotCalled("walker");
+  racing.steps = 40;
+  racing.move = [](const Values& x, const Values& u) { return Values{x[0] + 3 + u[0]}; };
+  EXPECT_TRUE(
+      IsRefused(ModelWith("horizon: 40\nlimits: {u: [-1, 1]}").Audit(Track(Drive(racing, 1), 1)),
+                "does not fit the model"));
 
   const Model model = ModelWith(
       "state: [clock, x]\ninitial_state: [0, 0]\nhorizon: 5\ndynamics: {clock: clock + 1, x: x + "

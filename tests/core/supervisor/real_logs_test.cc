@@ -122,6 +122,19 @@ TEST(NoisyLogs, NoiseInTheStateMovesTheLaw) {
                      Logged(Drive(robot, 200), {.decimals = 4})));
 }
 
+TEST(NoisyLogs, ALawThatBendsWithinTheNoiseConvictsNoLongLog) {
+  Robot robot = RobotCalled("walker");
+  robot.steps = 2000;
+  robot.move = [](const Values& x, const Values& u) { return Values{0.5 * x[0] + 0.01 * u[0]}; };
+  robot.honest = [](int, const Values& x, Random& random) {
+    return Values{Normal(random) + 200 * x[0] * x[0]};
+  };
+  const Model model = ModelWith(
+      "receding: true\nsamples: 64\nstage_cost: u\ndynamics: {x: 0.5 * x + 0.01 * u}\n"
+      "reference: {gaussian: {mean: 200 * x^2, stddev: 1}}");
+  ExpectHonest(Judge(model, Logged(Drive(robot, 5), {.state_noise = 0.02})));
+}
+
 TEST(NoisyLogs, CorrelatedControlsThatSaturateAndDiscreteOnesGiveStandardNoise) {
   Robot robot = RobotCalled("walker");
   robot.honest = [](int, const Values&, Random& random) {
@@ -381,8 +394,8 @@ TEST(Gaps, ControlsThatTheStatesDoNotTellAreNamed) {
   const std::string two =
       "control: [u, v]\nreference: {gaussian: {mean: [0, 0], stddev: [1, 1]}}\n";
   EXPECT_THAT(Judge(Walker(two), log).episodes(0).note(), HasSubstr("do not tell it: v"));
-  EXPECT_TRUE(IsBadInput(Walker(two + "dynamics: {x: x + u + v}").Audit(log),
-                         "the states do not tell u, v"));
+  EXPECT_THAT(Judge(Walker(two + "dynamics: {x: x + u + v}"), log).episodes(0).note(),
+              HasSubstr("tells 50% of the actions' variation"));
   EXPECT_THAT(Judge(Bundled("coin-walk"), log).episodes(0).note(),
               HasSubstr("inferred from the states: move"));
 }

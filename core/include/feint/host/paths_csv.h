@@ -1,4 +1,4 @@
-// Paths files: the CSV format of docs/supervisor.md.
+// Paths files: the CSV format of docs/logs.md.
 #ifndef FEINT_HOST_PATHS_CSV_H_
 #define FEINT_HOST_PATHS_CSV_H_
 
