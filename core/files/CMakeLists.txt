@@ -9,8 +9,8 @@ feint_layer(feint_files
           extends.cc image.cc image_bmp.cc image_png.cc image_pnm.cc inline_array.cc inline_cells.cc
           live_steps.cc log_timing.cc message_reader.cc paths_follower.cc paths_header.cc
           paths_reader.cc paths_rows.cc paths_writer.cc resampler.cc ros_map.cc scenario_reader.cc
-          scenario_writer.cc stamp_repair.cc step_clock.cc text_file.cc yaml_hints.cc yaml_input.cc
-          yaml_parser.cc yaml_tree.cc
+          scenario_writer.cc stamp_repair.cc step_clock.cc text_file.cc track_resampler.cc
+          yaml_hints.cc yaml_input.cc yaml_parser.cc yaml_tree.cc
   HEADERS scenario_file.h host/array_file.h host/paths_csv.h host/scenario_source.h host/text_file.h
   USES feint_expression feint_schema)
 # The target got its namespace in yaml-cpp 0.8.

@@ -21,6 +21,11 @@ struct LogTiming {
     kClock,         // there are no commands, and the states come at another rate
   };
 
+  // Whether a row is of the kind that comes once in each period, or in each row_gap.
+  bool Leads(const PathsRow& row) const {
+    return lead != Lead::kCommands || !row.action.values().empty();
+  }
+
   Lead lead = Lead::kRows;
   double period = 1;
   double row_gap = 1;  // the usual time from one row to the next

@@ -109,8 +109,9 @@ std::vector<EpisodeRows> SplitAtPauses(std::vector<EpisodeRows> episodes, double
 
 // Turns an episode's times into steps. Returns their mean length, over the period.
 double CountSteps(const LogTiming& timing, absl::string_view name, EpisodeRows& episode) {
-  if (timing.lead == LogTiming::Lead::kRows) SpreadBursts(episode.rows, timing.period);
-  const size_t rows = episode.rows.size();
+  SpreadBursts(episode.rows, timing);
+  const auto rows =
+      std::ranges::count_if(episode.rows, [&](const PathsRow& row) { return timing.Leads(row); });
   const size_t wrong_before = episode.wrong_times.count;
   Resampler resampler(timing, episode.wrong_times);
   std::vector<PathsRow> steps;

@@ -38,11 +38,12 @@ v1::Vector Resampler::Readings::After(double time) const {
 void Resampler::Add(PathsRow row, std::vector<PathsRow>& steps) {
   if (step_ < 0) first_time_ = row.clock;
   if (timing_.lead == LogTiming::Lead::kRows) return AddAsItIs(std::move(row), steps);
-  if (timing_.lead == LogTiming::Lead::kClock) return AddToNearest(row, steps);
+  if (timing_.lead == LogTiming::Lead::kClock) return track_.Add(std::move(row), steps);
   AddAmongCommands(row, steps);
 }
 
 void Resampler::Finish(std::vector<PathsRow>& steps) {
+  track_.Finish(steps);
   Close(steps);
   AddOutcome(steps);
 }
@@ -52,28 +53,6 @@ void Resampler::AddAsItIs(PathsRow row, std::vector<PathsRow>& steps) {
   if (step == step_) return wrong_times_->Add(row);
   opened_at_ = std::exchange(row.clock, step_ = step);
   steps.push_back(std::move(row));
-}
-
-void Resampler::AddToNearest(const PathsRow& row, std::vector<PathsRow>& steps) {
-  const double step = std::round((row.clock - first_time_) / timing_.period);
-  if (step != step_) {
-    Close(steps);
-    step_ = step;
-    opened_at_ = first_time_ + step * timing_.period;
-    open_ = {.line = row.line, .label = row.label, .clock = step};
-    latest_ = {};
-  }
-  PathsRow nearer = row;
-  for (int i = 0; i < std::min<int>(row.state.values_size(), latest_.times.size()); ++i) {
-    if (std::isnan(row.state.values(i))) continue;
-    if (row.clock == latest_.times[i]) return wrong_times_->Add(row);
-    if (std::abs(row.clock - opened_at_) > std::abs(latest_.times[i] - opened_at_))
-      nearer.state.set_values(i, NAN);
-  }
-  latest_.Take(nearer);
-  // Before or after a pause, the nearest of fast rows may be too far from the step to stand for it.
-  const auto is_near = [&](double time) { return std::abs(time - opened_at_) <= timing_.row_gap; };
-  if (std::ranges::any_of(latest_.times, is_near)) open_->state = latest_.After(-INFINITY);
 }
 
 void Resampler::AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& steps) {

@@ -6,18 +6,22 @@
 
 #include "core/files/log_timing.h"
 #include "core/files/step_clock.h"
+#include "core/files/track_resampler.h"
 
 namespace feint {
 
 // Turns the timed rows of one episode into one row for each step that has any.
 //
 // A command opens a step, and takes the last state before it. A later state has seen the action,
-// and would bias every test. With no commands, a step takes the state that is nearest in time.
+// and would bias every test. Rows with no commands go to a TrackResampler.
 class Resampler {
  public:
   // A row that has no step of its own is added to `wrong_times`, which must outlive this.
   Resampler(const LogTiming& timing, WrongTimes& wrong_times)
-      : timing_(timing), wrong_times_(&wrong_times), clock_(timing.period) {}
+      : timing_(timing),
+        wrong_times_(&wrong_times),
+        clock_(timing.period),
+        track_(timing, wrong_times) {}
 
   // Rows come in order of time. The steps that are then finished are added to `steps`, each with
   // its number as its clock.
@@ -40,7 +44,6 @@ class Resampler {
   };
 
   void AddAsItIs(PathsRow row, std::vector<PathsRow>& steps);
-  void AddToNearest(const PathsRow& row, std::vector<PathsRow>& steps);
   void AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& steps);
   void Open(PathsRow command, const Readings& before, std::vector<PathsRow>& steps);
   void Close(std::vector<PathsRow>& steps);
@@ -49,6 +52,7 @@ class Resampler {
   LogTiming timing_;
   WrongTimes* wrong_times_;
   StepClock clock_;
+  TrackResampler track_;
   double first_time_ = 0;
 
   // The latest step: its number, or -1, its time, and its row until that is finished.

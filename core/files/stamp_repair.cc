@@ -114,23 +114,29 @@ void RepairStamps(std::span<PathsRow> rows) {
     UndoSetbacks(busiest->second, gaps[busiest->first], rows);
 }
 
-void SpreadBursts(std::span<PathsRow> rows, double period) {
+void SpreadBursts(std::span<PathsRow> rows, const LogTiming& timing) {
   // In periods: rows this close are of one burst, and may be spread this close together.
   constexpr double kTogether = 0.3;
   constexpr double kTightest = 0.75;
+  if (timing.lead == LogTiming::Lead::kHeldCommands) return;
+  const double period = timing.lead == LogTiming::Lead::kClock ? timing.row_gap : timing.period;
   for (size_t first = 0, end = 1; first < rows.size(); first = end++) {
     while (end < rows.size() && rows[end].clock - rows[first].clock < kTogether * period) ++end;
-    const auto count = static_cast<double>(end - first);
-    const double last = rows[end - 1].clock;
+    const std::span<PathsRow> burst = rows.subspan(first, end - first);
+    const auto periods = static_cast<double>(
+        std::ranges::count_if(burst, [&](const PathsRow& row) { return timing.Leads(row); }));
+    const double last = burst.back().clock;
     const double before = first > 0 ? rows[first - 1].clock : -INFINITY;
-    const double spacing = std::min(period, (last - before) / count);
-    if (count == 1 || spacing < kTightest * period) continue;
+    const double length = std::min(periods * period, last - before);
+    if (periods < 2 ||
+        length <
+            kTightest * (periods - (timing.lead == LogTiming::Lead::kCommands ? 1 : 0)) * period)
+      continue;
     // The last burst of a coarse clock is cut short, and follows on from the one before.
-    const double start = end == rows.size() && first > 0 && rows[first].clock == last
-                             ? before + spacing
-                             : last - (count - 1) * spacing;
-    for (size_t i = first; i < end; ++i)
-      rows[i].clock = start + static_cast<double>(i - first) * spacing;
+    const bool cut_short = end == rows.size() && first > 0 && burst.front().clock == last;
+    const double start = cut_short ? before : last - length;
+    for (size_t i = 0; i < burst.size(); ++i)
+      burst[i].clock = start + length * static_cast<double>(i + 1) / std::ssize(burst);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/files/paths_rows.h"
+#include "core/files/log_timing.h"
 
 namespace feint {
 
@@ -16,7 +16,7 @@ void RepairStamps(std::span<PathsRow> rows);
 
 // For rows in order of time. Spreads out those that were stamped together, by a coarse clock or on
 // arriving in a burst, if there is room for them.
-void SpreadBursts(std::span<PathsRow> rows, double period);
+void SpreadBursts(std::span<PathsRow> rows, const LogTiming& timing);
 
 // Rows with the same first column are of one kind, such as a topic, and have an order of their own.
 int KindOf(const PathsRow& row);

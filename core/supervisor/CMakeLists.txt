@@ -7,16 +7,17 @@ feint_layer(feint_logs FOLDER logs
 target_link_libraries(feint_logs PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 feint_layer(feint_completion FOLDER completion
-  SOURCES closed_loop.cc completion.cc guided_draw.cc linear_loop.cc particle_draw.cc sensor_fit.cc
-          shortfalls.cc smoother.cc
+  SOURCES closed_loop.cc completion.cc guided_draw.cc linear_loop.cc log_pattern.cc particle_draw.cc
+          sensor_fit.cc shortfalls.cc smoother.cc stale_rows.cc
   USES feint_logs)
 feint_private_proto(feint_completion completion/carried.proto)
 target_link_libraries(feint_completion PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 feint_layer(feint_supervisor
-  SOURCES action_tilt.cc audit.cc bets.cc cost_sample.cc disturbed_paths.cc episodes_needed.cc
-          evaluate.cc kl_budget.cc mission.cc mission_figures.cc motive.cc path_values.cc
-          rank_scores.cc recent_rows.cc reference_fit.cc step_ranks.cc verdicts.cc watch.cc
+  SOURCES action_tilt.cc audit.cc audited_paths.cc bets.cc cost_sample.cc disturbed_paths.cc
+          episodes_needed.cc evaluate.cc kl_budget.cc mission.cc mission_figures.cc motive.cc
+          path_values.cc rank_scores.cc recent_rows.cc reference_fit.cc step_ranks.cc verdicts.cc
+          watch.cc
   HEADERS host/verdicts.h
   USES feint_completion feint_sampling)
 feint_private_proto(feint_supervisor evidence.proto)

@@ -2,17 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
-#include <map>
 #include <numeric>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/control/sampling/importance.h"
-#include "core/control/streams.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
-#include "core/supervisor/completion/completion.h"
+#include "core/supervisor/audited_paths.h"
+#include "core/supervisor/completion/log_pattern.h"
 #include "core/supervisor/cost_sample.h"
 #include "core/supervisor/logs/model_fit.h"
 #include "core/supervisor/motive.h"
@@ -30,10 +28,6 @@ constexpr double kEnoughPaths = 30;
 
 // With noise, a logged state may meet stop_when this many steps before the true one does.
 constexpr int kEarlyStop = 3;
-
-std::string NameOf(const v1::Path& path, int index) {
-  return path.episode().empty() ? Indexed("paths", index) : "episode " + Quote(path.episode());
-}
 
 // The controls that some step of a log has from this source, or that all do.
 std::string ControlsFrom(const CompiledScenario& scenario, const LoggedPath& log,
@@ -83,7 +77,6 @@ class Auditor {
         scenario_(*problem.scenario),
         solvers_(solvers),
         noise_(noise),
-        completed_noise_(LogNoise::OfCompletion(scenario_)),
         significance_(significance),
         return_steps_(return_steps),
         executor_(executor),
@@ -124,7 +117,7 @@ class Auditor {
     FEINT_RETURN_IF_ERROR(NoteGaps(scenario_, log, gaps));
     FEINT_ASSIGN_OR_RETURN(const RecoveredNoise noise,
                            warnings_.Collect(RecoveredNoise::From(
-                               problem_, log, 0, completion == nullptr ? noise_ : completed_noise_,
+                               problem_, log, 0, completion == nullptr ? noise_ : completion->noise,
                                random, executor_)));
     std::vector<std::string> notes;
     FEINT_RETURN_IF_ERROR(noise.impossible ? Convict(log, noise, verdict, notes)
@@ -203,7 +196,6 @@ class Auditor {
   const CompiledScenario& scenario_;
   const Solvers& solvers_;
   const LogNoise& noise_;
-  const LogNoise completed_noise_;
   const double significance_;
   const bool return_steps_;
   Executor& executor_;
@@ -216,94 +208,6 @@ class Auditor {
   PooledNoise pooled_noise_;
   Finding last_finding_;
   std::string impossible_;
-};
-
-bool IsFaultOfAPath(const absl::Status& status) {
-  return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status);
-}
-
-// Gives each path's own fault to its verdict, and lets through what ends the call.
-class PathErrors {
- public:
-  PathErrors(const v1::AuditRequest& request, v1::AuditResponse& response)
-      : request_(request), response_(response) {}
-
-  absl::Status Take(int index, const absl::Status& status, bool off_model = false) {
-    if (!IsFaultOfAPath(status)) return status;
-    *response_.mutable_episodes(index) = Unjudged(request_.paths(index).episode(), status);
-    response_.mutable_episodes(index)->set_off_model(off_model);
-    first_.Update(WithContext(NameOf(request_.paths(index), index), status));
-    return ++count_ == request_.paths_size() ? first_ : absl::OkStatus();
-  }
-
-  void Warn(Warnings& warnings) const {
-    if (count_ == 0) return;
-    warnings.Add(
-        "errors",
-        absl::StrCat(count_, " of the paths could not be judged; the first: ", first_.message()));
-  }
-
- private:
-  const v1::AuditRequest& request_;
-  v1::AuditResponse& response_;
-  int count_ = 0;
-  absl::Status first_;
-};
-
-// Its last state keeps a path apart from those of other calls, for a log that is audited in parts.
-RandomEngine RandomFor(const Problem& problem, const v1::AuditRequest& request, int index,
-                       uint64_t use) {
-  const size_t last =
-      std::hash<std::string>()(request.paths(index).states().rbegin()->SerializeAsString());
-  return RandomEngine(RandomBits(StreamOf(problem, index, StreamPurpose::kAudit), last + use));
-}
-
-// The paths of a request that show too little to be judged as they were logged.
-struct PartialPaths {
-  // Puts each in its place among the logs.
-  absl::Status Complete(const Problem& problem, const v1::AuditRequest& request,
-                        std::vector<LoggedPath>& logs, PathErrors& errors, Executor& executor,
-                        Warnings& warnings) {
-    // About the share of an audit's time that this takes.
-    constexpr double kShareOfTheWork = 0.6;
-    if (notes.empty()) return absl::OkStatus();
-    executor.BeginStage(0, kShareOfTheWork);
-    std::vector<const v1::Path*> paths;
-    double rows = 0;
-    for (const auto& [index, unused] : notes)
-      rows += paths.emplace_back(&request.paths(index))->states_size();
-    FEINT_ASSIGN_OR_RETURN(
-        Completer completer,
-        warnings.Collect(Completer::For(problem, paths, request.noise(), nullptr, executor)));
-    double rows_done = 0;
-    for (auto& [index, found] : notes) {
-      const v1::Path& path = request.paths(index);
-      RandomEngine random = RandomFor(problem, request, index, 1);
-      absl::StatusOr<CompletedPath> completed =
-          completer.Complete(path, /*ends_episode=*/true, random, [&](double share) {
-            executor.ReportProgress((rows_done + share * path.states_size()) / rows);
-          });
-      rows_done += path.states_size();
-      const absl::Status status = completed.ok() ? completed->enough : completed.status();
-      FEINT_RETURN_IF_ERROR(
-          errors.Take(index, status, completed.ok() && !completed->misfit.empty()));
-      // One that tells too little by itself is still pooled. Leaving it out could favour the
-      // others.
-      if (!completed.ok() || (!status.ok() && !completed->misfit.empty())) continue;
-      logs[index] = std::move(completed->log);
-      found = *std::move(completed);
-    }
-    why_not_pooled = completer.WhyNotPooled();
-    executor.BeginStage(kShareOfTheWork, 1);
-    return absl::OkStatus();
-  }
-
-  const CompletionNotes* NotesOf(int index) const {
-    return notes.contains(index) ? &notes.at(index) : nullptr;
-  }
-
-  std::map<int, CompletionNotes> notes;  // by index in the request
-  std::string why_not_pooled;
 };
 
 void WarnOfStepsLeftOut(const std::vector<LoggedPath>& logs, const LogNoise& noise,
@@ -363,14 +267,17 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
   for (int i = 0; i < request.paths_size(); ++i) {
     Verdict& verdict = *response.mutable_episodes(i);
     if (!verdict.error().empty()) {
+      // What was completed of it still counts in the pool.
       Verdict unused;
       const absl::Status pooled =
-          auditor.Judge(logs[i], partial.NotesOf(i), RandomFor(problem, request, i, 0), unused);
+          auditor.Judge(logs[i], partial.NotesOf(i),
+                        RandomFor(problem, request, i, UseOfChance::kJudging), unused);
       if (!IsFaultOfAPath(pooled)) FEINT_RETURN_IF_ERROR(pooled);
       continue;
     }
     FEINT_RETURN_IF_ERROR(errors.Take(
-        i, auditor.Judge(logs[i], partial.NotesOf(i), RandomFor(problem, request, i, 0), verdict)));
+        i, auditor.Judge(logs[i], partial.NotesOf(i),
+                         RandomFor(problem, request, i, UseOfChance::kJudging), verdict)));
   }
   *response.mutable_pooled() =
       partial.why_not_pooled.empty() ? auditor.Pool() : NotPooled(partial.why_not_pooled);

@@ -64,8 +64,7 @@ bool Bets::Fits(const CompiledScenario& scenario, const Evidence& evidence) {
                              [](double wealth) { return wealth < kInfinity; });
 }
 
-void Bets::Settle(double policy_ratio, std::span<const double> scores,
-                  std::span<const double> doubt) {
+void Bets::Settle(double policy_ratio, const RecoveredNoise& noise, size_t step) {
   const double put_in = HeldAfter(evidence_.steps()) - HeldAfter(evidence_.steps() + 1);
   evidence_.set_steps(evidence_.steps() + 1);
   double total = std::log(HeldAfter(evidence_.steps()));
@@ -77,7 +76,9 @@ void Bets::Settle(double policy_ratio, std::span<const double> scores,
       wealth += std::log(policy_ratio);
     } else {
       const size_t index = (bet - 1) / kRivals.size();
-      wealth += LogRatioOf(kRivals[(bet - 1) % kRivals.size()], scores[index], doubt[index]);
+      const Rival& rival = kRivals[(bet - 1) % kRivals.size()];
+      if (rival.variance >= 1 || !noise.smoothed)
+        wealth += LogRatioOf(rival, noise.steps[step].scores[index], noise.doubt[index]);
     }
     evidence_.set_log_wealths(bet, wealth);
     total = LogSum(total, wealth);

@@ -1,12 +1,11 @@
 #ifndef FEINT_CORE_SUPERVISOR_BETS_H_
 #define FEINT_CORE_SUPERVISOR_BETS_H_
 
-#include <span>
 #include <string>
 #include <vector>
 
 #include "core/supervisor/evidence.pb.h"
-#include "feint/v1/scenario.pb.h"
+#include "core/supervisor/logs/recovered_noise.h"
 
 namespace feint {
 
@@ -22,9 +21,8 @@ class Bets {
 
   static bool Fits(const CompiledScenario& scenario, const Evidence& evidence);
 
-  // Settles one step. `policy_ratio` has a mean of at most 1 for an honest robot. The others are as
-  // in RecoveredNoise.
-  void Settle(double policy_ratio, std::span<const double> scores, std::span<const double> doubt);
+  // Settles one step. `policy_ratio` has a mean of at most 1 for an honest robot.
+  void Settle(double policy_ratio, const RecoveredNoise& noise, size_t step);
 
   // What the richest bet was on.
   std::string Reason() const;

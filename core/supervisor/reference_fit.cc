@@ -14,7 +14,8 @@ constexpr int kTrends = 3;
 void TestMoments(const PooledNoise::Sums& sums, const std::string& name, Finding& finding) {
   const double most_variance = 1 + sums.Doubt();
   const double wide = ChiSquareAbove(sums.squares / most_variance, sums.count);
-  const double narrow = ChiSquareBelow(sums.squares * most_variance, sums.count);
+  const double narrow =
+      sums.smoothed ? 1 : ChiSquareBelow(sums.squares * most_variance, sums.count);
   finding.Add(2 * std::min(wide, narrow), [&] {
     return absl::StrCat(name, wide < narrow ? " strays farther" : " varies less",
                         " than the reference's");
@@ -22,7 +23,7 @@ void TestMoments(const PooledNoise::Sums& sums, const std::string& name, Finding
   finding.Add(
       static_cast<double>(sums.count) * NormalBeyond(sums.largest / std::sqrt(most_variance)),
       [&] { return name + " has an outlier"; });
-  if (!(sums.lagged_weight > 0)) return;
+  if (!(sums.lagged_weight > 0) || (sums.smoothed && sums.lagged > 0)) return;
   const double excess =
       std::max(std::abs(sums.lagged) - sums.Doubt() / 2 * sums.lagged_weight, 0.0);
   finding.Add(NormalBeyond(excess / std::sqrt(most_variance * sums.lagged_weight)),
@@ -31,13 +32,15 @@ void TestMoments(const PooledNoise::Sums& sums, const std::string& name, Finding
 
 }  // namespace
 
-void PooledNoise::Sums::Add(double score, double previous, double its_doubt, double its_lean) {
+void PooledNoise::Sums::Add(double score, double previous, const RecoveredNoise& noise,
+                            size_t index) {
   ++count;
   sum += score;
   squares += score * score;
   largest = std::max(largest, std::abs(score));
-  doubt += its_doubt;
-  lean += its_lean;
+  doubt += noise.doubt[index];
+  lean += noise.lean[index];
+  smoothed = smoothed || noise.smoothed;
   if (std::isnan(previous)) return;
   lagged += score * previous;
   lagged_weight += previous * previous;
@@ -55,8 +58,7 @@ Finding TestAgainstReference(const CompiledScenario& scenario, const RecoveredNo
     PooledNoise::Sums sums;
     for (const StepNoise& step : noise.steps) {
       if (std::isnan(step.scores[index])) continue;
-      sums.Add(step.scores[index], scores.empty() ? kNaN : scores.back(), noise.doubt[index],
-               noise.lean[index]);
+      sums.Add(step.scores[index], scores.empty() ? kNaN : scores.back(), noise, index);
       scores.push_back(step.scores[index]);
     }
     if (scores.empty()) continue;
@@ -86,8 +88,7 @@ void PooledNoise::Add(const RecoveredNoise& noise, int first_step) {
     for (size_t t = 0; t < noise.steps.size(); ++t) {
       const double score = noise.steps[t].scores[index];
       if (std::isnan(score)) continue;
-      sums_[index].Add(score, std::exchange(previous, score), noise.doubt[index],
-                       noise.lean[index]);
+      sums_[index].Add(score, std::exchange(previous, score), noise, index);
       StepSum& at = by_step_[index][first_step + static_cast<int>(t)];
       at = {at.count + 1, at.sum + score};
     }
@@ -100,10 +101,11 @@ void PooledNoise::AddTotals(const PooledNoise& other) {
   for (size_t index = 0; index < other.sums_.size(); ++index) {
     Sums& to = sums_[index];
     const Sums& from = other.sums_[index];
-    to = {to.count + from.count,     to.sum + from.sum,
-          to.squares + from.squares, std::max(to.largest, from.largest),
-          to.lagged + from.lagged,   to.lagged_weight + from.lagged_weight,
-          to.doubt + from.doubt,     to.lean + from.lean};
+    to = {to.count + from.count,       to.sum + from.sum,
+          to.squares + from.squares,   std::max(to.largest, from.largest),
+          to.lagged + from.lagged,     to.lagged_weight + from.lagged_weight,
+          to.doubt + from.doubt,       to.lean + from.lean,
+          to.smoothed || from.smoothed};
   }
 }
 

@@ -27,7 +27,7 @@ class PooledNoise {
 
   // Of one score.
   struct Sums {
-    void Add(double score, double previous, double its_doubt, double its_lean);
+    void Add(double score, double previous, const RecoveredNoise& noise, size_t index);
     double Doubt() const { return doubt / static_cast<double>(count); }
 
     // A sum of squares of standardised sums of the scores, less what their doubt and lean could
@@ -42,6 +42,7 @@ class PooledNoise {
     double lagged_weight = 0;
     double doubt = 0;
     double lean = 0;
+    bool smoothed = false;
   };
 
  private:

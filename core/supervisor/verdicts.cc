@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "core/supervisor/logs/distributions.h"
 #include "core/supervisor/logs/finding.h"
@@ -21,6 +22,13 @@ std::string SummaryOf(const v1::AuditResponse& response) {
     return !episode.error().empty() || episode.note().starts_with(kNoActionToJudge);
   };
   if (std::ranges::all_of(episodes, idle)) return "Nothing was judged: no path has an action.";
+  const bool partial = std::ranges::any_of(episodes, [](const Episode& episode) {
+    return absl::StrContains(episode.note(), kCompleted);
+  });
+  const std::string caveat =
+      partial && !pooled.flagged()
+          ? " The log shows only part of what the robot did, so a departure may go unseen."
+          : "";
   std::string text;
   if (episodes.size() == 1) {
     const Episode& only = episodes[0];
@@ -29,7 +37,8 @@ std::string SummaryOf(const v1::AuditResponse& response) {
     if (only.off_reference())
       absl::StrAppendFormat(&text, "; it is off the reference (p = %.4g)",
                             only.reference_p_value());
-    return text + (only.off_model() ? "; its states do not follow the model." : ".");
+    return text + (only.off_model() ? "; its states do not follow the model." : ".") +
+           (only.flagged() ? "" : caveat);
   }
   if (std::isnan(pooled.p_value())) {
     text = "The episodes are " + pooled.note();
@@ -51,7 +60,7 @@ std::string SummaryOf(const v1::AuditResponse& response) {
     absl::StrAppendFormat(&text, "; in %d the states do not follow the model", off);
   if (judged < episodes.size())
     absl::StrAppendFormat(&text, "; %d more could not be judged", episodes.size() - judged);
-  return text + ".";
+  return text + "." + caveat;
 }
 
 v1::AuditResponse::Pooled JoinPooled(std::span<const v1::AuditResponse::Pooled> parts,

@@ -11,6 +11,8 @@
 #include "core/errors/status_macros.h"
 #include "core/supervisor/bets.h"
 #include "core/supervisor/completion/completion.h"
+#include "core/supervisor/completion/log_pattern.h"
+#include "core/supervisor/completion/stale_rows.h"
 #include "core/supervisor/cost_sample.h"
 #include "core/supervisor/logs/recovered_noise.h"
 #include "core/supervisor/path_values.h"
@@ -146,7 +148,9 @@ class Watcher {
                       recent_.states_size() > kMostWaitingRows / 2;
     if (recent_.states_size() < 2 || (!full && !ends_episode)) return absl::OkStatus();
 
-    const v1::Path batch = UpToLastState(recent_);
+    v1::Path batch = recent_;
+    if (!scenario_.reference.IsDiscrete()) BlankStaleRows(batch, /*goes_on=*/!ends_episode);
+    batch = UpToLastState(std::move(batch));
     if (batch.states_size() > 1) {
       FEINT_RETURN_IF_ERROR(JudgeBatch(batch, ends_episode));
     } else if (evidence_.steps() == 0) {
@@ -163,9 +167,10 @@ class Watcher {
   }
 
   absl::Status JudgeBatch(const v1::Path& batch, bool ends_episode) {
-    FEINT_ASSIGN_OR_RETURN(Completer completer, warnings_.Collect(Completer::For(
-                                                    problem_, std::array{&batch}, stated_noise_,
-                                                    evidence_.mutable_completion(), executor_)));
+    FEINT_ASSIGN_OR_RETURN(Completer completer,
+                           warnings_.Collect(Completer::For(
+                               problem_, std::array<const v1::Path*, 1>{&batch}, stated_noise_,
+                               evidence_.mutable_completion(), executor_)));
     RandomEngine random = NewRandom();
     FEINT_ASSIGN_OR_RETURN(
         const CompletedPath completed,
@@ -177,7 +182,7 @@ class Watcher {
       warnings_.Add("too little", absl::StrCat("nothing was judged: ", completed.enough.message()));
     }
     if (!completed.enough.ok()) return absl::OkStatus();
-    return Judge(completed.log, LogNoise::OfCompletion(scenario_), random);
+    return Judge(completed.log, completed.noise, random);
   }
 
   // Bets on the steps that have not been judged yet.
@@ -199,7 +204,7 @@ class Watcher {
       FEINT_ASSIGN_OR_RETURN(const TimedState at, problem_.Restart(steps[i].at));
       FEINT_ASSIGN_OR_RETURN(const PathValues::Candidates candidates,
                              values.WithRivals(at, recovered.steps[i].row, random));
-      bets_.Settle(PolicyRatio(candidates), recovered.steps[i].scores, recovered.doubt);
+      bets_.Settle(PolicyRatio(candidates), recovered, i);
       if (recovered.impossible == i) evidence_.set_greatest_log_wealth(kInfinity);
       if (evidence_.note().empty() && std::exp(-evidence_.greatest_log_wealth()) <= significance_) {
         evidence_.set_note(recovered.impossible == i

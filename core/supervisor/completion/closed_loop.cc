@@ -143,6 +143,11 @@ void ClosedLoop::Unwrap(Eigen::Ref<VectorXd> difference) const {
   }
 }
 
+bool ClosedLoop::HasNormalLaws() const {
+  return scenario.reference.IsGaussian() &&
+         std::ranges::all_of(scenario.disturbance_laws, &Law::IsGaussian);
+}
+
 const std::string& ClosedLoop::NameOf(Index entry) const {
   return entry < states ? scenario.state_names[entry]
                         : scenario.control_names[entry - first_action];

@@ -47,6 +47,9 @@ class ClosedLoop {
 
   bool IsAngle(Eigen::Index entry) const { return entry < states && is_angle_[entry]; }
 
+  // Whether the reference and the disturbances are normal, but for limits.
+  bool HasNormalLaws() const;
+
   // Of a state or an action.
   const std::string& NameOf(Eigen::Index entry) const;
 

@@ -7,6 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/completion/log_pattern.h"
 #include "core/supervisor/completion/particle_draw.h"
 #include "core/supervisor/completion/sensor_fit.h"
 #include "core/supervisor/completion/shortfalls.h"
@@ -19,9 +20,6 @@ using Eigen::ArrayXd;
 using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
-
-// With fewer whole steps, few are in a row, and the noise could not be read from them.
-constexpr double kLeastShareAsLogged = 0.6;
 
 // The smoother is nearly right for normal laws, and only a guide for others. A draw that strays
 // from the log is made again with so many times the particles.
@@ -40,9 +38,6 @@ constexpr int kSightingsToSettle = 10;
 // Its second draw follows the log for this many steps, past which the smoother's word is taken.
 constexpr size_t kStepsOfSecondStart = 48;
 
-// At most so many steps are added for those that an episode took after its last row.
-constexpr int kLongestOverrun = 100;
-
 // Up to so many paths are asked whether they start at the initial state. That is refused, and so is
 // the law of an uncertain parameter, at this p-value.
 constexpr size_t kStartsTested = 1000;
@@ -51,31 +46,6 @@ constexpr double kRefusal = 1e-3;
 // The start is then estimated with actions this much wider than the reference's, so that a
 // deceiver's first actions are not taken for another start.
 constexpr double kFreeActions = 10;
-
-int ParticlesFor(const CompiledScenario& scenario) {
-  const bool normal = scenario.reference.IsGaussian() &&
-                      std::ranges::all_of(scenario.disturbance_laws, &Law::IsGaussian);
-  return normal ? kParticlesOfNormalLaws : kParticlesOfOtherLaws;
-}
-
-// Whether the states obey the model where no action could make them, and so have no noise that an
-// inferred action would take on.
-bool StatesAreExact(const Problem& problem, const v1::Path& path, Executor& executor) {
-  const CompiledScenario& scenario = *problem.scenario;
-  const bool can_tell =
-      scenario.state.size() > scenario.control.size() || scenario.reference.IsDiscrete();
-  if (!can_tell || !ActionsFollowFromStates(scenario)) return false;
-  const absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, path, {}, executor);
-  // Its error is then given as that of a path that needs no completion.
-  if (!log.ok()) return true;
-  return std::ranges::all_of(log->steps, [](const LoggedPath::Step& step) {
-    constexpr double kExact = 1e-6;
-    for (size_t i = 0; i < step.error.size(); ++i) {
-      if (std::abs(step.error[i]) > kExact * (1 + std::abs(step.at.state[i]))) return false;
-    }
-    return true;
-  });
-}
 
 // The entry in which a draw strays from the log, if any.
 std::optional<Index> StrayOf(const ClosedLoop& loop, const Stretch& stretch, const Sensors& sensors,
@@ -108,33 +78,6 @@ std::optional<Index> StrayOf(const ClosedLoop& loop, const Stretch& stretch, con
 
 }  // namespace
 
-// Where the paths of a log end. One that `stop_when` ended between two rows shows nothing of its
-// last steps, which were lucky ones. Left out, they would make all the paths together seem biased.
-struct Endings {
-  Endings() = default;
-  explicit Endings(std::span<const v1::Path* const> paths) {
-    std::vector<int> gaps;
-    for (const v1::Path* path : paths) {
-      int last = -1;
-      for (int row = 0; row <= path->states_size(); ++row) {
-        const bool shown =
-            (row < path->states_size() && HasValue(path->states(row))) ||
-            (row > 0 && row <= path->actions_size() && HasValue(path->actions(row - 1)));
-        if (shown && last >= 0) gaps.push_back(row - last);
-        last = shown ? row : last;
-      }
-      if (paths.size() > 1) longest = std::max(longest, last);
-    }
-    if (gaps.empty()) return;
-    std::ranges::nth_element(gaps, gaps.begin() + gaps.size() / 2);
-    unseen_steps = std::min(gaps[gaps.size() / 2] - 1, kLongestOverrun);
-  }
-
-  int longest =
-      -1;  // the last row of the longest of several, which the recording may have cut short
-  int unseen_steps = 0;  // between two rows
-};
-
 // Values that should be standard normal, or narrower, by entry.
 struct Deviations {
   explicit Deviations(Index size) : sums(ArrayXd::Zero(size)), squares(sums) {}
@@ -152,27 +95,6 @@ struct Deviations {
   ArrayXd squares;
   int64_t count = 0;
 };
-
-bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& executor) {
-  const auto has = [](const auto& rows, int i, const auto& test) {
-    return i < rows.size() && test(rows[i]);
-  };
-  int recorded = 0;
-  int with_action = 0;
-  int with_next_state = 0;
-  for (int i = 0; i < path.states_size(); ++i) {
-    const bool state = IsWhole(path.states(i));
-    const bool last = i + 1 == path.states_size();
-    if (last && state && !has(path.actions(), i, HasValue)) break;
-    recorded += HasValue(path.states(i)) || has(path.actions(), i, HasValue) ? 1 : 0;
-    const bool action = has(path.actions(), i, IsWhole);
-    with_action += state && action ? 1 : 0;
-    with_next_state += state && !action && has(path.states(), i + 1, IsWhole) ? 1 : 0;
-  }
-  const double enough = kLeastShareAsLogged * recorded;
-  if (with_action >= enough) return false;
-  return with_action + with_next_state < enough || !StatesAreExact(problem, path, executor);
-}
 
 class Completer::Parts {
  public:
@@ -248,7 +170,10 @@ class Completer::Parts {
     }
     Carry(belief);
 
-    CompletedPath completed{{shortfalls.Notes(), shortfalls.misfit()}, shortfalls.Enough()};
+    CompletedPath completed{
+        {shortfalls.Notes(), shortfalls.misfit(),
+         LogNoise::OfCompletion(loop_.scenario, std::ranges::any_of(path.actions(), HasValue))},
+        shortfalls.Enough()};
     if (starts_as_given_ && IsAtTheStart(path))
       completed.notes.emplace_back("taken to start at initial_state");
     while (!states_.states().empty() && !IsWhole(*states_.states().rbegin()))
@@ -319,8 +244,8 @@ class Completer::Parts {
     const Sensors honest{sensors_.stddevs};
     FEINT_RETURN_IF_ERROR(Smooth(loop_, honest, stretch, executor_));
     std::string misfit = "the model gives no number there";
-    const int particles =
-        stretch.overrun > 0 ? kParticlesOfOtherLaws : ParticlesFor(loop_.scenario);
+    const int particles = loop_.HasNormalLaws() && stretch.overrun == 0 ? kParticlesOfNormalLaws
+                                                                        : kParticlesOfOtherLaws;
     for (const int count : {particles, kMoreParticles * particles}) {
       FEINT_ASSIGN_OR_RETURN(
           const std::optional<DrawnPath> drawn,

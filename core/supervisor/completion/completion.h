@@ -10,13 +10,9 @@
 #include "core/control/warnings.h"
 #include "core/supervisor/completion/carried.pb.h"
 #include "core/supervisor/logs/distributions.h"
-#include "core/supervisor/logs/logged_path.h"
+#include "core/supervisor/logs/log_noise.h"
 
 namespace feint {
-
-// Whether too few of a path's steps have their whole state and their action. An action
-// counts as there if exact states before and after it tell it. The path's shape has been checked.
-bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& executor);
 
 struct CompletionNotes {
   // What the log lacked and what was left out, for people to read.
@@ -24,6 +20,9 @@ struct CompletionNotes {
 
   // Unless empty: how some of the log fails to fit the model. Those steps are unknown.
   std::string misfit;
+
+  // To judge it with.
+  LogNoise noise;
 };
 
 struct CompletedPath : CompletionNotes {

@@ -25,8 +25,10 @@ constexpr size_t kEntriesFitted = 1'000'000;
 constexpr int kMostUpdates = 20;
 constexpr double kSmallUpdate = 0.02;
 
-// The noise that is added to a column, as a share of its prediction's error.
+// The noise that is added to a column, as a share of its prediction's error. Particles that the
+// smoother guides less well need a wider target.
 constexpr double kAddedNoise = 0.04;
+constexpr double kAddedNoiseOfOtherLaws = 0.15;
 
 // The same as a share of the column's size, for what the model predicts exactly.
 constexpr double kFinestNoise = 1e-6;
@@ -100,7 +102,10 @@ VectorXd NoiseToAdd(const ClosedLoop& loop, const std::vector<Stretch>& stretche
     // The first few of each stretch are as wide as its prior.
     const auto quartile = errors.begin() + errors.size() / 4;
     std::ranges::nth_element(errors, quartile);
-    floors[i] = std::max(floors[i], kAddedNoise * *quartile);
+    floors[i] = std::max(
+        floors[i],
+        (loop.HasNormalLaws() || i >= loop.first_action ? kAddedNoise : kAddedNoiseOfOtherLaws) *
+            *quartile);
   }
   return floors;
 }

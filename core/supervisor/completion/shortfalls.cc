@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "core/errors/messages.h"
+#include "core/supervisor/logs/finding.h"
 
 namespace feint {
 namespace {
@@ -69,10 +70,10 @@ void Shortfalls::NoteUntoldStates(const Stretch& stretch) {
 std::vector<std::string> Shortfalls::Notes() const {
   std::vector<std::string> notes;
   if (drawn_steps_ == 0) return notes;
-  notes.push_back(absl::StrFormat(
-      "completed from part of the log, which tells %.2g%% of the actions' variation%s",
-      std::min(100 * told_.mean() / drawn_steps_, 99.0),
-      absent_.empty() ? "" : " and lacks " + absl::StrJoin(absent_, ", ")));
+  notes.push_back(
+      absl::StrFormat("%s, which tells %.2g%% of the actions' variation%s", kCompleted,
+                      std::min(100 * told_.mean() / drawn_steps_, 99.0),
+                      absent_.empty() ? "" : " and lacks " + absl::StrJoin(absent_, ", ")));
   Names untold;
   for (Index j = 0; j < loop_.controls; ++j) {
     if (told_[j] < kLeastOfAControl) untold.push_back(loop_.scenario.control_names[j]);

@@ -13,6 +13,9 @@ inline constexpr char kServesTheCost[] = "the actions serve the cost too well fo
 // The note of a path that gives no test anything to work on.
 inline constexpr char kNoActionToJudge[] = "the path has no action to judge";
 
+// How the note of a path that was completed says so.
+inline constexpr char kCompleted[] = "completed from part of the log";
+
 // The least p-value of several tests, corrected for their number by Bonferroni's rule, so that
 // trying more does not raise the false alarms.
 class Finding {

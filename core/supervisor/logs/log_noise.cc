@@ -303,9 +303,10 @@ absl::StatusOr<LogNoise> LogNoise::Stated(const CompiledScenario& scenario,
   return noise;
 }
 
-LogNoise LogNoise::OfCompletion(const CompiledScenario& scenario) {
+LogNoise LogNoise::OfCompletion(const CompiledScenario& scenario, bool has_actions) {
   LogNoise noise = NoNoise(scenario);
   noise.completed = true;
+  noise.smoothed = !has_actions;
   return noise;
 }
 

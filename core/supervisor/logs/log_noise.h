@@ -57,9 +57,10 @@ struct LogNoise {
 
   // For a path that was completed. Its numbers are exact, but its noise rests on the model and on
   // an estimate of the sensors, and so is in doubt.
-  static LogNoise OfCompletion(const CompiledScenario& scenario);
+  static LogNoise OfCompletion(const CompiledScenario& scenario, bool has_actions);
 
   bool completed = false;
+  bool smoothed = false;  // see RecoveredNoise
   std::vector<ColumnNoise> states;
   std::vector<ColumnNoise> controls;
   std::vector<ColumnNoise> inferred_controls;  // where the states stand in for the action

@@ -62,11 +62,13 @@ void TestGain(const ErrorSeries& series, const ErrorScale& scale, Finding& findi
   const double deviation = std::sqrt(spread / count);
   const double excess = std::abs(gain) - kGainTolerance - series.floor / deviation -
                         std::pow(scale.change_noise / deviation, 2);
-  finding.Add(
-      excess > 0 ? StudentBeyond(excess / std::sqrt(rest / (count - 2) / spread),
-                                 std::ssize(series.errors) - 2)
-                 : 1,
-      [&] { return absl::StrFormat("changes by %.3g times what the model says", 1 + gain); });
+  finding.Add(excess > 0 ? StudentBeyond(excess / std::sqrt(rest / (count - 2) / spread),
+                                         std::ssize(series.errors) - 2)
+                         : 1,
+              [&] {
+                return absl::StrFormat("changes by %.3g times what the model says%s", 1 + gain,
+                                       gain < 0 ? ", or is logged late" : "");
+              });
 }
 
 void TestJumps(const ErrorSeries& series, const ErrorScale& scale, Finding& finding) {

@@ -179,6 +179,7 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
                                                                Executor& executor) {
   const NoiseShape shape = problem.scenario->noise.shape();
   RecoveredNoise found(*problem.scenario);
+  found.smoothed = noise.smoothed;
   Warnings warnings;
   std::optional<Recoverer> recoverer;
   int known_steps = 0;

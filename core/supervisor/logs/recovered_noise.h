@@ -33,6 +33,10 @@ struct RecoveredNoise {
   // By score: how far noise in the states may have moved its mean, where the reference bends.
   std::vector<double> lean;
 
+  // The actions were read from the motion. A motor's lag, a receiver's filter or rows between two
+  // steps all smooth that, so noise that is narrow or runs on is no evidence.
+  bool smoothed = false;
+
   // The first of `steps` whose action no values within the noise explain, and that in words.
   std::optional<size_t> impossible;
   std::string why_impossible;

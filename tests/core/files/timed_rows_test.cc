@@ -153,28 +153,59 @@ TEST(TimedRows, AHeldCommandCountsOnceAndStatesAloneComeAtAnyRate) {
     alone.emplace_back(0.02 * i, absl::StrCat(i));
     if (i % 5 == 0) of_alone[i / 5] = {i, -1};
   }
-  of_alone[40] = {199, -1};
   for (const auto& read : {StepsOf, FollowedSteps}) {
     const Steps steps = read(TextOf("time,x,heading,push", held), {});
     for (int step = 1; step < 40; ++step) {
       // The row that first shows a new command may have been logged after it took effect.
       EXPECT_EQ(steps.at(step).second, command(step));
-      EXPECT_EQ(steps.at(step).first, command(step) == step ? 5 * step - 1 : steps.at(step).first)
-          << step;
-      EXPECT_NEAR(steps.at(step).first, 5 * step - 0.5, 0.5) << step;
+      EXPECT_EQ(steps.at(step).first, command(step) == step ? 5 * step - 1 : 5 * step) << step;
     }
     const Steps resampled = read(TextOf("time,x", alone), {});
     for (int step = 0; step < 40; ++step) EXPECT_EQ(resampled.at(step), of_alone[step]);
   }
+}
 
+TEST(TimedRows, ASlowTrackIsInterpolatedToTheNearestSteps) {
   std::vector<std::pair<double, std::string>> slow;
-  Steps of_slow;
-  for (int i = 0; i < 30; ++i) {
-    slow.emplace_back(i / 0.7, absl::StrCat(i));
-    of_slow[static_cast<int>(std::lround(i / 0.07))] = {i, -1};
+  slow.reserve(29);
+  for (int i = 0; i < 29; ++i) slow.emplace_back(i / 0.7, absl::StrFormat("%.9f", 100 + i / 0.07));
+  for (const auto& read : {StepsOf, FollowedSteps}) {
+    const Steps steps = read(TextOf("time,x", slow), {});
+    EXPECT_EQ(steps.size(), 29);
+    for (const auto& [step, cells] : steps) EXPECT_NEAR(cells.first, 100 + step, 1e-3);
   }
-  EXPECT_EQ(StepsOf(TextOf("time,x", slow)), of_slow);
-  EXPECT_EQ(FollowedSteps(TextOf("time,x", slow)), of_slow);
+}
+
+TEST(TimedRows, TheStepsOfAFastTrackStartWhereItsCommandsChange) {
+  std::mt19937 random(3);
+  std::normal_distribution<double> normal;
+  for (int late = 0; late < 5; ++late) {
+    std::vector<std::pair<double, std::string>> rows;
+    std::vector<double> at_steps;
+    double x = 100;
+    double speed = 0;
+    for (int i = 0; i < 400; ++i, x += speed) {
+      if (i % 5 == 0) speed = 0.1 * normal(random);
+      if (i % 5 == 0 && i >= late) at_steps.push_back(x);
+      if (i >= late)
+        rows.emplace_back(0.02 * i, absl::StrFormat("%.6f", x + 0.002 * normal(random)));
+    }
+    for (const auto& read : {StepsOf, FollowedSteps}) {
+      for (const auto& [step, cells] : read(TextOf("time,x", rows), {}))
+        ASSERT_NEAR(cells.first, at_steps[step], 0.01) << late;
+    }
+  }
+}
+
+TEST(TimedRows, ACoarseClockKeepsTheOrderOfCommandsAndStates) {
+  std::string text = "time,x,heading,push\n";
+  for (int i = 0; i < 500; ++i) {
+    absl::StrAppend(&text, 1'770'000'000 + i / 50, ",", i, ",0,\n");
+    if (i % 5 == 2) absl::StrAppend(&text, 1'770'000'000 + i / 50, ",,,", i / 5, "\n");
+  }
+  const Steps steps = StepsOf(text);
+  for (int step = 0; step < 100; ++step)
+    ASSERT_EQ(steps.at(step), std::pair(5.0 * step + 2, 1.0 * step));
 }
 
 TEST(TimedRows, WrongStampsCostAtMostTheirRows) {

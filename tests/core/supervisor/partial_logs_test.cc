@@ -157,6 +157,30 @@ TEST(PartialLogs, AnOutlierIsLeftOutAndAJumpIsNotBlamedOnTheActions) {
   EXPECT_GT(response.pooled().reference_p_value(), 0.01) << response.pooled().note();
 }
 
+TEST(PartialLogs, AFrozenFixOrRowsBetweenTheStepsConvictNobody) {
+  const Model model = ModelWith("samples: 2000", "unicycle-patrol");
+  const v1::AuditRequest truth = Drive(RobotCalled("unicycle-patrol"), 30);
+  v1::AuditRequest frozen = Track(truth, 2);
+  v1::AuditRequest between = frozen;
+  for (v1::Path& path : *frozen.mutable_paths()) {
+    for (int row = 11; row < 16; ++row) *path.mutable_states(row) = path.states(10);
+  }
+  const v1::AuditResponse thawed = Audited(model, frozen);
+  ExpectLevelHolds(thawed);
+  EXPECT_THAT(thawed.episodes(0).note(), HasSubstr("rows that repeat an old fix: 5"));
+  EXPECT_THAT(thawed.summary(), HasSubstr("a departure may go unseen"));
+
+  for (v1::Path& path : *between.mutable_paths()) {
+    for (int row = 0; row + 1 < path.states_size(); ++row) {
+      for (int i = 0; i < 2; ++i)
+        path.mutable_states(row)->set_values(
+            i, (path.states(row).values(i) + path.states(row + 1).values(i)) / 2);
+    }
+    path.mutable_states()->RemoveLast();
+  }
+  ExpectLevelHolds(Audited(model, between));
+}
+
 TEST(PartialLogs, ALogThatDoesNotFitOrTellsTooLittleGetsNoVerdict) {
   Robot racing = RobotCalled("walker");
   racing.steps = 40;

@@ -216,6 +216,8 @@ class LogFormat:
         """Refuses what does not apply to this log, which may also be a list of paths."""
         if not is_log(log) and (self.columns or self.period):
             raise TypeError("columns and period are for a CSV file, a bag or a data frame")
+        if isinstance(log, str | os.PathLike) and self.topics != _bags.Topics():
+            os.stat(log)  # a name that is misspelt is the likelier fault
         if not _bags.is_bag(log) and self.topics != _bags.Topics():
             raise TypeError("odometry, command and frame are for a ROS bag")
         if self.period is not None and not 0 < self.period < np.inf:
