@@ -48,7 +48,7 @@ def test_a_watch_judges_the_last_steps_of_a_file(cli, tmp_path):
 def test_a_log_that_tells_too_little_is_no_acquittal(cli, tmp_path):
     log = tmp_path / "log.csv"
     log.write_text("step,px\n0,0\n1,1\n")
-    assert "it lacks py, speed, heading" in cli("audit", PATROL, log, status=1).stderr
+    assert "it lacks py, speed, heading" in cli("audit", PATROL, log, status=2).stderr
     assert "nothing was judged" in cli("watch", PATROL, log, "--once", status=2).stderr
     log.write_text("step,px,py,speed,heading\n0,0,0,1,0\n")
     assert cli("audit", PATROL, log).stdout.startswith("Nothing was judged")

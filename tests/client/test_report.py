@@ -96,7 +96,11 @@ def test_states_over_time_where_there_is_no_plane(draw):
 
 def test_evaluate(draw):
     seen = draw("evaluate", SCENARIOS / "coin-walk.yaml", "--kl-budget", 1)
-    assert seen["charts"] == {"Cost against divergence": 1, "The best detector": 3}
+    assert seen["charts"] == {
+        "Cost against divergence": 1,
+        "The best detector": 3,
+        "Gain against detection": 1,
+    }
 
 
 def test_a_users_text_stays_text(draw, variant, tmp_path):

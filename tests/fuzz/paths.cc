@@ -22,6 +22,9 @@ FEINT_FUZZ_TARGET(input) {
   if (Accepted(follower.Feed(input.substr(0, input.size() / 2), false)))
     Accepted(follower.Feed(input.substr(input.size() / 2), true));
 
+  // Other rates, and a computed column.
+  Accepted(ParsePaths(input, "input", scenario, {{{"v", "2 * `x` + log(x)"}}, /*period=*/0.1}));
+
   const auto paths = ParsePaths(input, "input", scenario);
   if (!Accepted(paths)) return;
   const std::string text = write(*paths);

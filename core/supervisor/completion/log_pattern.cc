@@ -41,9 +41,12 @@ bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& exe
   int recorded = 0;
   int with_action = 0;
   int with_next_state = 0;
-  for (int i = 0; i < path.states_size(); ++i) {
+  int end = path.states_size();
+  while (end > 0 && !HasValue(path.states(end - 1)) && !has(path.actions(), end - 1, HasValue))
+    --end;
+  for (int i = 0; i < end; ++i) {
     const bool state = IsWhole(path.states(i));
-    const bool last = i + 1 == path.states_size();
+    const bool last = i + 1 == end;
     if (last && state && !has(path.actions(), i, HasValue)) break;
     recorded += HasValue(path.states(i)) || has(path.actions(), i, HasValue) ? 1 : 0;
     const bool action = has(path.actions(), i, IsWhole);

@@ -91,12 +91,12 @@ std::vector<std::string> Shortfalls::Notes() const {
 absl::Status Shortfalls::Enough() const {
   const bool tells = told_.sum() >= kLeastActionsTold;
   if (misfit_steps_ > drawn_steps_ || (misfit_steps_ > 0 && !tells)) {
-    return absl::FailedPreconditionError(absl::StrCat(
+    return absl::InvalidArgumentError(absl::StrCat(
         "the log does not fit the model: ", misfit_,
         "; check the units, the period and the parameters, or log every state and action"));
   }
   if (tells) return absl::OkStatus();
-  return absl::FailedPreconditionError(
+  return absl::InvalidArgumentError(
       absl::StrCat("the log shows too little to judge: it ",
                    absent_.empty() ? "has gaps" : "lacks " + absl::StrJoin(absent_, ", "),
                    ", and what it has does not tell the actions; it needs more columns, more rows "

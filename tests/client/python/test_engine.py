@@ -204,7 +204,7 @@ def test_audit_takes_a_file_or_a_data_frame(engine, client, cli, tmp_path):
     with pytest.raises(
         feint.FeintError, match="the data frame:1: the column 'position' is missing"
     ):
-        engine.audit("double-integrator", timed)
+        engine.audit("double-integrator", timed.drop(columns="velocity"))
 
 
 @pytest.mark.parametrize("where", ["engine", "client"])

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import subprocess
 
 import numpy as np
 from harness import ROOT
@@ -47,7 +48,10 @@ def test_the_rover_reaches_both_goals_and_stays_dry(cli, start_server, tmp_path,
 def test_the_commands_of_the_readme_and_the_supervisors_page_print_no_warning(cli, tmp_path):
     (tmp_path / "deploy").symlink_to(ROOT / "deploy")
     text = (ROOT / "README.md").read_text() + (ROOT / "docs/supervisor.md").read_text()
-    commands = re.findall(r"^(?:build/bin/)?feint (.*)$", text, re.MULTILINE)
+    commands = re.findall(r"^(?:build/bin/)?(feint|cut) (.*)$", text, re.MULTILINE)
     assert len(commands) > 5
-    for command in commands:
-        assert cli(*shlex.split(command), "--seed", 1, cwd=tmp_path).stderr == "", command
+    for name, command in commands:
+        if name == "cut":
+            subprocess.run(f"cut {command}", shell=True, cwd=tmp_path, check=True)
+        else:
+            assert cli(*shlex.split(command), "--seed", 1, cwd=tmp_path).stderr == "", command

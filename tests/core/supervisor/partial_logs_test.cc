@@ -186,8 +186,8 @@ TEST(PartialLogs, ALogThatDoesNotFitOrTellsTooLittleGetsNoVerdict) {
   racing.steps = 40;
   racing.move = [](const Values& x, const Values& u) { return Values{x[0] + 3 + u[0]}; };
   EXPECT_TRUE(
-      IsRefused(ModelWith("horizon: 40\nlimits: {u: [-1, 1]}").Audit(Track(Drive(racing, 1), 1)),
-                "does not fit the model"));
+      IsBadInput(ModelWith("horizon: 40\nlimits: {u: [-1, 1]}").Audit(Track(Drive(racing, 1), 1)),
+                 "does not fit the model"));
 
   const Model model = ModelWith(
       "state: [clock, x]\ninitial_state: [0, 0]\nhorizon: 5\ndynamics: {clock: clock + 1, x: x + "
@@ -196,7 +196,7 @@ TEST(PartialLogs, ALogThatDoesNotFitOrTellsTooLittleGetsNoVerdict) {
   robot.start = {0, 0};
   robot.move = [](const Values& x, const Values& u) { return Values{x[0] + 1, x[1] + u[0]}; };
   EXPECT_TRUE(
-      IsRefused(model.Audit(Track(Drive(robot, 3), 1)), "too little to judge: it lacks x, u"));
+      IsBadInput(model.Audit(Track(Drive(robot, 3), 1)), "too little to judge: it lacks x, u"));
 }
 
 TEST(PartialLogs, ARobotFarFromItsReferenceIsConvicted) {
