@@ -13,6 +13,8 @@ feint_layer(feint_files
           yaml_hints.cc yaml_input.cc yaml_parser.cc yaml_tree.cc
   HEADERS scenario_file.h host/array_file.h host/paths_csv.h host/scenario_source.h host/text_file.h
   USES feint_expression feint_schema)
+# This one sees the expressions' Node, which is too easily mistaken for yaml-cpp's.
+set_source_files_properties(column_formula.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The target got its namespace in yaml-cpp 0.8.
 target_link_libraries(feint_files PRIVATE absl::time PkgConfig::libzip PNG::PNG
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)

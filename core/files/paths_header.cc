@@ -98,10 +98,13 @@ absl::Status MatchFormula(const std::string& text, size_t column, PathsHeader& h
     return std::nullopt;
   };
   absl::StatusOr<ColumnFormula> formula = ColumnFormula::Parse(text, find);
-  if (formula.ok()) header.formulas.emplace(column, *std::move(formula));
+  if (formula.ok()) {
+    header.formulas.emplace(column, *std::move(formula));
+    return absl::OkStatus();
+  }
   // A name such as /odom/x is more likely to be misspelt than meant as a quotient.
   const bool like_a_name = text.find_first_of("`(*+^") == text.npos;
-  return !formula.ok() && like_a_name ? absl::NotFoundError(text) : formula.status();
+  return like_a_name ? absl::NotFoundError(text) : formula.status();
 }
 
 // Those that are most like `wanted` come first.

@@ -73,11 +73,12 @@ void PutInOrder(EpisodeRows& episode, bool timed) {
   std::erase_if(rows, [](const PathsRow& row) { return !row.error.ok() || std::isnan(row.clock); });
   std::ranges::stable_sort(rows, {}, &PathsRow::clock);
   if (!timed) return;
-  const auto again = std::ranges::unique(rows, [](const PathsRow& a, const PathsRow& b) {
+  const auto repeats = [](const PathsRow& a, const PathsRow& b) {
     return a.clock == b.clock && SameCells(a, b);
-  });
-  episode.wrong_times.repeated += again.size();
-  rows.erase(again.begin(), again.end());
+  };
+  const auto kept_end = std::unique(rows.begin(), rows.end(), repeats);
+  episode.wrong_times.repeated += rows.end() - kept_end;
+  rows.erase(kept_end, rows.end());
 }
 
 // Rows on either side of a very long pause are episodes of their own.

@@ -262,8 +262,10 @@ TEST(TimedRows, WrongStampsCostAtMostTheirRows) {
 
 TEST(TimedRows, GapsAreKeptAndAVeryLongPauseEndsAnEpisode) {
   std::string text = "time,x,heading,push\n";
-  for (int row = 0; row < 40; ++row)
-    absl::StrAppend(&text, 0.0025 * row + row / 15, ",", row, ",0,1\n");
+  for (int row = 0; row < 40; ++row) {
+    const int seconds_paused = row / 15;
+    absl::StrAppend(&text, 0.0025 * row + seconds_paused, ",", row, ",0,1\n");
+  }
   for (const auto& read : {StepsOf, FollowedSteps}) {
     const Steps steps = read(text, {.period = 0.0025});
     EXPECT_EQ(steps.size(), 40);
@@ -280,9 +282,10 @@ TEST(TimedRows, WhatIsAmbiguousIsNamed) {
   const auto rows = [](const std::string& header, double gap, int robots = 1) {
     std::string text = header + "\n";
     const bool commands = absl::StrContains(header, "push");
-    for (int row = 0; row < 40 * robots; ++row)
-      absl::StrAppend(&text, row / robots * gap, ",", row, commands ? absl::StrCat(",", row) : "",
-                      "\n");
+    for (int row = 0; row < 40 * robots; ++row) {
+      const int step = row / robots;
+      absl::StrAppend(&text, step * gap, ",", row, commands ? absl::StrCat(",", row) : "", "\n");
+    }
     return text;
   };
   EXPECT_THAT(ReadTimed(rows("t,x", 1)), IsRefused("if it counts steps say --column step='t'"));
