@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "feint/host/kernel.h"
 #include "feint/version.h"
 #include "server/monitoring/metrics_page.h"
 
@@ -61,6 +62,7 @@ absl::Status Server::Start() {
        {"data_dir", options_.data_dir.string()},
        {"threads", absl::StrCat(options_.threads)},
        {"simd", SimdTarget()},
+       {"kernel", KernelBackEnd()},
        {"version", Version()}});
   return absl::OkStatus();
 }

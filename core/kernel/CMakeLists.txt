@@ -1,3 +1,4 @@
+find_package(asmjit CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 
 # Highway compiles each of these once per instruction set, by having it include itself.
@@ -8,8 +9,13 @@ set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUS
 feint_layer(feint_kernel
   SOURCES batch.cc draw_average.cc program.cc rollout_program.cc rollouts.cc shared_values.cc
           statements.cc ${vector_sources}
+          generated/code_buffer.cc generated/executable_memory.cc generated/loop_writer.cc
+          generated/machine_code.cc generated/neon_emitter.cc generated/trace.cc
+          generated/vector_code.cc generated/x86_emitter.cc
   USES feint_expression)
-target_link_libraries(feint_kernel PRIVATE hwy::hwy)
+target_link_libraries(feint_kernel PRIVATE asmjit::asmjit hwy::hwy)
+# Debian's AsmJit can be part of a shared library only if that does not export it.
+target_link_options(feint_kernel INTERFACE LINKER:--exclude-libs=libasmjit.a)
 
 # Scalable vectors cannot be members of a class, and SSSE3 would only lengthen the build.
 target_compile_definitions(feint_kernel PUBLIC

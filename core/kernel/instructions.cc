@@ -16,11 +16,6 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
 
-template <typename Result, typename... Operands>
-constexpr size_t Arity(Result (* /*function*/)(Operands...)) {
-  return sizeof...(Operands);
-}
-
 template <auto kFunction>
 struct Direct {
   template <typename... V>
@@ -34,56 +29,12 @@ void Elementwise(const Instruction& instruction, const Registers<T>& registers) 
   Sweep(instruction, registers, Direct<kFunction>(), std::make_index_sequence<Arity(kFunction)>());
 }
 
-// Evaluates a pattern of kFusions, with a fused multiply-add wherever a product is added.
 template <typename T, size_t kFusion>
-struct Fused {
-  using V = typename Math<T>::V;
-  static constexpr std::string_view kPattern = kFusions[kFusion];
-  static constexpr size_t kOperands = OperandsBefore(kPattern, kPattern.size());
-  static_assert(kOperands <= kMaxOperands && SubtreeEnd(kPattern, 0) == kPattern.size());
-
-  static constexpr bool IsProduct(size_t at) { return kPattern[at] == '*' || kPattern[at] == 'q'; }
-  static constexpr size_t Left(size_t at) { return at + 1; }
-  static constexpr size_t Right(size_t at) {
-    return kPattern[at] == 'q' ? Left(at) : SubtreeEnd(kPattern, Left(at));
-  }
-
-  template <size_t kAt>
-  static HWY_INLINE V At(const V* in) {
-    if constexpr (SymbolArity(kPattern[kAt]) == 0) {
-      return in[std::integral_constant<size_t, OperandsBefore(kPattern, kAt)>()];
-    } else if constexpr (kPattern[kAt] == 'a') {
-      return Math<T>::AtanOfRatio(At<Left(Left(kAt))>(in), At<Right(Left(kAt))>(in));
-    } else {
-      constexpr size_t kA = Left(kAt);
-      constexpr size_t kB = Right(kAt);
-      constexpr bool kSum = kPattern[kAt] == '+';
-      if constexpr (IsProduct(kAt)) {
-        return hn::Mul(At<kA>(in), At<kB>(in));
-      } else if constexpr (IsProduct(kA) && kSum) {
-        return hn::MulAdd(At<Left(kA)>(in), At<Right(kA)>(in), At<kB>(in));
-      } else if constexpr (IsProduct(kB) && !IsProduct(kA) && !kSum) {
-        return hn::NegMulAdd(At<Left(kB)>(in), At<Right(kB)>(in), At<kA>(in));
-      } else if constexpr (IsProduct(kA) && !IsProduct(kB)) {
-        return hn::MulSub(At<Left(kA)>(in), At<Right(kA)>(in), At<kB>(in));
-      } else {
-        // A difference of two products is not fused, so that a × b - b × a stays 0.
-        return kSum ? hn::Add(At<kA>(in), At<kB>(in)) : hn::Sub(At<kA>(in), At<kB>(in));
-      }
-    }
-  }
-
-  template <typename... Operands>
-  HWY_INLINE V operator()(Operands... operands) const {
-    const V in[] = {operands...};
-    return At<0>(in);
-  }
-
-  static void Run(const Instruction& instruction, const Registers<T>& registers) {
-    Sweep<ScalarOperands(kPattern)>(instruction, registers, Fused(),
-                                    std::make_index_sequence<kOperands>());
-  }
-};
+void RunFused(const Instruction& instruction, const Registers<T>& registers) {
+  using Function = Fused<Math<T>, kFusion>;
+  Sweep<ScalarOperands(Function::kPattern)>(instruction, registers, Function(),
+                                            std::make_index_sequence<Function::kOperands>());
+}
 
 template <typename T>
 void SinCos(const Instruction& instruction, const Registers<T>& registers) {
@@ -112,22 +63,7 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
   using F = Math<T>;
   // clang-format off
   switch (op) {
-    case Op::kConstant:
-    case Op::kInput:          break;
-    case Op::kAdd:            return Elementwise<T, F::Add>;
-    case Op::kSub:            return Elementwise<T, F::Sub>;
-    case Op::kMul:            return Elementwise<T, F::Mul>;
-    case Op::kDiv:            return Elementwise<T, F::Div>;
     case Op::kPow:            return Elementwise<T, F::Pow>;
-    case Op::kNeg:            return Elementwise<T, F::Neg>;
-    case Op::kSquare:         return Elementwise<T, F::Square>;
-    case Op::kLess:           return Elementwise<T, F::Less>;
-    case Op::kLessEqual:      return Elementwise<T, F::LessEqual>;
-    case Op::kEqual:          return Elementwise<T, F::Equal>;
-    case Op::kNotEqual:       return Elementwise<T, F::NotEqual>;
-    case Op::kAnd:            return Elementwise<T, F::And>;
-    case Op::kOr:             return Elementwise<T, F::Or>;
-    case Op::kNot:            return Elementwise<T, F::Not>;
     case Op::kSin:            return Elementwise<T, F::Sin>;
     case Op::kCos:            return Elementwise<T, F::Cos>;
     case Op::kTan:            return Elementwise<T, F::Tan>;
@@ -138,21 +74,8 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kTanh:           return Elementwise<T, F::Tanh>;
     case Op::kExp:            return Elementwise<T, F::Exp>;
     case Op::kLog:            return Elementwise<T, F::Log>;
-    case Op::kSqrt:           return Elementwise<T, F::Sqrt>;
-    case Op::kHypot:          return Elementwise<T, F::Hypot>;
-    case Op::kAbs:            return Elementwise<T, F::Abs>;
-    case Op::kSign:           return Elementwise<T, F::Sign>;
-    case Op::kFloor:          return Elementwise<T, F::Floor>;
-    case Op::kMin:            return Elementwise<T, F::Min>;
-    case Op::kMax:            return Elementwise<T, F::Max>;
-    case Op::kClamp:          return Elementwise<T, F::Clamp>;
-    case Op::kMod:            return Elementwise<T, F::Mod>;
-    case Op::kWrap:           return Elementwise<T, F::Wrap>;
-    case Op::kWhere:          return Elementwise<T, F::Where>;
     case Op::kSinh:            return Elementwise<T, F::Sinh>;
     case Op::kCosh:            return Elementwise<T, F::Cosh>;
-    case Op::kCeil:            return Elementwise<T, F::Ceil>;
-    case Op::kRound:           return Elementwise<T, F::Round>;
     case Op::kSigmoid:         return Elementwise<T, F::Sigmoid>;
     case Op::kSoftplus:        return Elementwise<T, F::Softplus>;
     case Op::kErf:             return Elementwise<T, F::Erf>;
@@ -173,11 +96,8 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kInterp:         return ReadEntry<T>;
     case Op::kRowProduct:
     case Op::kColumnProduct:  return MultiplyByArray<T>;
-    // A list is part of its products, and the others are the same for all paths.
-    case Op::kList:
-    case Op::kRows:
-    case Op::kRouteLength:
-    case Op::kRejoin:         break;
+    // The rest are the same for all paths, or part of a product, or in ForEachOwnFunction.
+    default:                  break;
   }
   // clang-format on
   return nullptr;
@@ -233,9 +153,12 @@ constexpr InstructionSet<T> MakeInstructionSet(std::index_sequence<kFusion...> /
   for (Opcode opcode = 0; opcode < kCopy; ++opcode) {
     set.routines[opcode] = RoutineFor<T>(static_cast<Op>(opcode));
   }
+  ForEachOwnFunction<Math<T>>([&]<auto kFunction>(Op op) {
+    set.routines[static_cast<Opcode>(op)] = Elementwise<T, kFunction>;
+  });
   set.routines[kCopy] = Elementwise<T, Math<T>::Copy>;
   set.routines[kSinCos] = SinCos<T>;
-  ((set.routines[kFirstFusion + kFusion] = Fused<T, kFusion>::Run), ...);
+  ((set.routines[kFirstFusion + kFusion] = RunFused<T, kFusion>), ...);
   return set;
 }
 
@@ -266,6 +189,15 @@ const InstructionSet<float>& BestInstructionSet() {
 template <>
 const InstructionSet<double>& BestInstructionSet() {
   return *HWY_DYNAMIC_DISPATCH(DoubleSet)();
+}
+
+std::optional<generated_code::Processor> BestProcessor() {
+  using generated_code::Processor;
+  const int64_t target = HWY_DYNAMIC_DISPATCH(Target)();
+  if (HWY_ARCH_X86_64 && target == HWY_AVX3) return Processor::kAvx512;
+  if (HWY_ARCH_X86_64 && target == HWY_AVX2) return Processor::kAvx2;
+  if (HWY_ARCH_ARM_A64 && target == HWY_NEON) return Processor::kNeon;
+  return std::nullopt;
 }
 
 const char* BestInstructionSetName() {

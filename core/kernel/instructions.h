@@ -4,10 +4,12 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "core/geometry/surroundings.h"
 #include "core/kernel/block.h"
+#include "core/kernel/generated/processor.h"
 #include "core/kernel/program.h"
 
 namespace feint {
@@ -50,6 +52,9 @@ template <>
 const InstructionSet<double>& BestInstructionSet();
 
 const char* BestInstructionSetName();
+
+// The same, if code can be generated for it.
+std::optional<generated_code::Processor> BestProcessor();
 
 }  // namespace feint
 

@@ -3,18 +3,20 @@
 
 #include <algorithm>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "core/kernel/block.h"
+#include "core/kernel/generated/machine_code.h"
 #include "core/kernel/instructions.h"
 #include "core/kernel/program.h"
 #include "core/work/work.h"
 
 namespace feint {
 
-// Runs a Program on a block of paths. It keeps its memory from one Load to the next, so a thread
-// that reuses one stops allocating.
+// Runs a Program on a block of paths, by its machine code if it has any. It keeps its memory from
+// one Load to the next, so a thread that reuses one stops allocating.
 template <typename T>
 class Machine {
  public:
@@ -35,6 +37,9 @@ class Machine {
     for (size_t i = 0; i < slots_.size(); ++i)
       slots_[i] = std::exchange(next, next + (i < program.registers ? width_ : kScalarLanes<T>));
     previous_ = slots_;
+    code_ = program.machine_code->For(
+        program, std::is_same_v<T, float> ? Precision::kFloat : Precision::kDouble);
+    if (code_ != nullptr) frame_.resize(std::max(frame_.size(), BlocksFor(code_->frame_bytes)));
     SetScalars(program.registers, fixed);
   }
 
@@ -43,11 +48,24 @@ class Machine {
 
   void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), width_, slots_[slot]); }
 
-  void Run(size_t count) const {
+  void Run(size_t count) {
     CountWork(count * operations_);
     const Registers<T> registers{slots_.data(), count, surroundings_, program_->products.data()};
-    for (const Instruction& instruction : program_->instructions) {
+    const auto interpret = [&](const Instruction& instruction) {
       set_->routines[instruction.opcode](instruction, registers);
+    };
+    if (code_ == nullptr) {
+      std::ranges::for_each(program_->instructions, interpret);
+      return;
+    }
+    const T* scalars = reinterpret_cast<const T*>(memory_.data()) + program_->registers * width_;
+    for (const auto& [loop, instruction] : code_->pieces) {
+      if (loop == nullptr) {
+        interpret(program_->instructions[instruction]);
+      } else {
+        loop(slots_.data(), scalars, code_->constants.data(), frame_.data(), count * sizeof(T),
+             code_->fallback);
+      }
     }
   }
 
@@ -72,8 +90,10 @@ class Machine {
   const Program* program_ = nullptr;
   const Surroundings* surroundings_ = nullptr;
   const InstructionSet<T>* set_ = nullptr;
-  size_t operations_ = 0;  // of one path
-  size_t width_ = kBlock;  // of a register
+  const generated_code::MachineCode* code_ = nullptr;
+  std::vector<Lanes<uint8_t>> frame_;  // the working memory of that
+  size_t operations_ = 0;              // of one path
+  size_t width_ = kBlock;              // of a register
   std::vector<Lanes<T>> memory_;
   std::vector<T*> slots_;
   std::vector<T*> previous_;  // the slots before the last renaming

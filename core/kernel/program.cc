@@ -5,6 +5,8 @@
 #include <string_view>
 
 #include "core/expression/evaluator.h"
+#include "core/kernel/generated/machine_code.h"
+#include "core/kernel/generated/trace.h"
 #include "core/kernel/statements.h"
 
 namespace feint {
@@ -110,6 +112,33 @@ class Selector {
   std::vector<int> uses_;
 };
 
+// Generated code keeps its values in registers from one call of a routine to the next. So the calls
+// go in as few groups as can be, and all else goes just before the group that first needs it.
+void GroupCalls(std::vector<Statement>& statements, size_t nodes) {
+  const auto is_call = [](const Statement& statement) {
+    return !generated_code::CanTrace(statement.opcode, Precision::kFloat);
+  };
+  // Calls have odd turns, and the rest even ones.
+  std::vector<int> turns(nodes);
+  int last = 0;
+  for (const Statement& statement : statements) {
+    int turn = 0;
+    for (const NodeId id : statement.operands) turn = std::max(turn, turns[id]);
+    turn += turn % 2 + (is_call(statement) ? 1 : 0);
+    for (const NodeId id : statement.results) turns[id] = turn;
+    last = std::max(last, turn + turn % 2);
+  }
+  std::vector<int> latest(nodes, last);
+  for (auto statement = statements.rbegin(); statement != statements.rend(); ++statement) {
+    int& turn = turns[statement->results[0]];
+    if (!is_call(*statement))
+      turn = std::min(latest[statement->results.front()], latest[statement->results.back()]);
+    for (const NodeId id : statement->operands) latest[id] = std::min(latest[id], turn - turn % 2);
+  }
+  std::ranges::stable_sort(statements, {},
+                           [&](const Statement& statement) { return turns[statement.results[0]]; });
+}
+
 // Gives each value a register, and takes it back after the value's last use. Fills in the program's
 // `registers` and returns the register of every node.
 std::vector<Slot> Allocate(const std::vector<Statement>& statements, const Nodes& inputs,
@@ -190,7 +219,10 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
     outputs.push_back(id);
   }
 
+  GroupCalls(statements, nodes);
+
   Program program;
+  program.machine_code = std::make_shared<generated_code::MachineCodeCache>();
   const Nodes kept(signature.inputs.begin(), signature.inputs.begin() + signature.kept_inputs);
   std::vector<Slot> slots =
       Allocate(statements, signature.inputs, Join({kept, outputs}), nodes, program);

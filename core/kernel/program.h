@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "core/expression/graph.h"
@@ -56,6 +57,10 @@ struct Product {
   std::vector<Slot> outputs;  // may be those of the inputs
 };
 
+namespace generated_code {
+class MachineCodeCache;
+}
+
 // Straight-line code that computes some nodes of a graph for a block of paths.
 struct Program {
   struct Signature {
@@ -87,6 +92,8 @@ struct Program {
   // What to evaluate to get the scalars: all of it, and the part that a new step changes.
   Nodes setup;
   Nodes tick;
+
+  std::shared_ptr<generated_code::MachineCodeCache> machine_code;
 };
 
 }  // namespace feint

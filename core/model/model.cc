@@ -3,6 +3,7 @@
 #include "core/control/compute_action.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "core/kernel/generated/machine_code.h"
 #include "core/kernel/instructions.h"
 #include "core/model/internals.h"
 #include "core/model/methods.h"
@@ -10,6 +11,7 @@
 #include "core/supervisor/audit.h"
 #include "core/supervisor/evaluate.h"
 #include "core/supervisor/watch.h"
+#include "feint/host/kernel.h"
 #include "feint/host/scenario_source.h"
 #include "feint/version.h"
 
@@ -143,5 +145,6 @@ const CompiledScenario& Internals(const Model& model) { return *model.parts_->sc
 
 std::string Version() { return FEINT_VERSION; }
 std::string SimdTarget() { return BestInstructionSetName(); }
+std::string KernelBackEnd() { return generated_code::IsEnabled() ? "generated" : "interpreted"; }
 
 }  // namespace feint

@@ -7,6 +7,7 @@
 #include <ctime>
 #include <fstream>
 
+#include "feint/host/kernel.h"
 #include "feint/host/scenario_message.h"
 #include "feint/version.h"
 
@@ -111,6 +112,9 @@ void AddScenario(const std::string& id, const Catalog::Entry& entry, Scrape& scr
 void AddProcess(Scrape& scrape) {
   scrape.AddGauge("feint_build_info", "The release and the instruction set in use.", 1,
                   {{"version", Version()}, {"simd", SimdTarget()}});
+  scrape.AddGauge("feint_kernel_info",
+                  "Whether scenarios run as generated code or are interpreted.", 1,
+                  {{"kernel", KernelBackEnd()}});
   scrape.AddCounter("process_cpu_seconds_total", "Processor time used.",
                     static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
   double pages = 0;

@@ -23,14 +23,24 @@ def unicycle(avx2: bool) -> str:
     show("Feint, exact", exact.ms, "ms")
     show("the hand-fused loop, two threads", fused.ms, "ms")
     show("faster than baseline.py", numpy / feint.ms, "times", least=TIMES_NUMPY.get(feint.simd, 0))
-    show("slower than the hand-fused loop", feint.ms / fused.ms, "times", most=1.3)
+    show("slower than the hand-fused loop", feint.ms / fused.ms, "times", most=1.15)
     show("two threads, faster than one", one_thread.ms / feint.ms, "times", least=1.8)
     show("exact, faster than importance", feint.ms / exact.ms, "times", least=50)
     ours, fused = time_actions("quadrotor-importance", "fused-quadrotor", avx2=avx2).values()
     if abs(fused.mean_cost / ours.mean_cost - 1) > 0.03:
         raise SystemExit(f"the fused quadrotor costs {fused.mean_cost}, not {ours.mean_cost}")
-    show("quadrotor, slower than its hand-fused loop", ours.ms / fused.ms, "times", most=1.3)
+    show("quadrotor, slower than its hand-fused loop", ours.ms / fused.ms, "times", most=1.15)
     return feint.simd
+
+
+def generated_code(avx2: bool) -> None:
+    names = "unicycle", "quadrotor-importance", "quadrotor", "map-drive-16384", "drive"
+    generated = time_actions(*names, repetitions=7, avx2=avx2)
+    interpreted = time_actions(*names, repetitions=7, avx2=avx2, interpreted=True)
+    print(f"generated code, faster than the interpreter, {generated[names[0]].simd}")
+    for name in names:
+        least = 2 if name == "drive" else 1.3
+        show(name, interpreted[name].ms / generated[name].ms, "times", least=least)
 
 
 def dropping() -> None:
@@ -79,6 +89,8 @@ def surroundings() -> None:
 if __name__ == "__main__":
     if unicycle(avx2=False) == "AVX-512":
         unicycle(avx2=True)
+        generated_code(avx2=True)
+    generated_code(avx2=False)
     dropping()
     scaling()
     surroundings()

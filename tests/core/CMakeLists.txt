@@ -3,7 +3,7 @@ find_package(hwy CONFIG REQUIRED)
 # Needs neither Protocol Buffers nor gRPC, so it is what tests/emulate cross-compiles.
 feint_test(kernel_test
   SOURCES expression/expression_test.cc geometry/geometry_test.cc geometry/navigation_test.cc
-          kernel/arrays_test.cc kernel/instructions_test.cc
+          kernel/arrays_test.cc kernel/instructions_test.cc kernel/machine_code_test.cc
           kernel/noise_test.cc kernel/rollouts_test.cc
   LIBRARIES feint_kernel hwy::hwy)
 

@@ -1,4 +1,5 @@
-# The kernel and its tests alone, for cross-compiling. They need only Abseil, Highway and GoogleTest.
+# The kernel and its tests alone, for cross-compiling. They need only Abseil, AsmJit, Highway and
+# GoogleTest.
 cmake_minimum_required(VERSION 3.25)
 project(feint_kernel_alone LANGUAGES CXX)
 

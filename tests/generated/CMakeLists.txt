@@ -4,6 +4,6 @@ feint_target(feint_generator)
 target_link_libraries(feint_generator PUBLIC absl::strings)
 
 feint_test(generated_test
-  SOURCES burdens.cc calibration_test.cc estimator_test.cc interruption_test.cc
+  SOURCES back_ends_test.cc burdens.cc calibration_test.cc estimator_test.cc interruption_test.cc
           random_safety_test.cc safety_test.cc sweep.cc
   LIBRARIES feint_generator feint_test_models)

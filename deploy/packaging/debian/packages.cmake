@@ -27,7 +27,7 @@ set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION "Headers, static libraries, protos and 
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
 string(JOIN ", " CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
        libabsl-dev libgrpc++-dev libhwy-dev libpng-dev libprotobuf-dev libssl-dev libzip-dev
-       libyaml-cpp-dev pkg-config protobuf-compiler-grpc)
+       libasmjit-dev libyaml-cpp-dev pkg-config protobuf-compiler-grpc)
 
 set(CPACK_DEBIAN_MUJOCO_PACKAGE_NAME feint-mujoco)
 set(CPACK_DEBIAN_MUJOCO_DESCRIPTION "The plugin that steps a scenario with MuJoCo.")
