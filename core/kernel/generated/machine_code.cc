@@ -12,8 +12,10 @@
 namespace feint::generated_code {
 namespace {
 
-// Generating cannot be interrupted, so its time is bounded by this.
+// Generating cannot be interrupted, so these bound its time. A function such as the sine is one
+// instruction, and dozens of vector operations.
 constexpr size_t kMostInstructions = 2000;
+constexpr size_t kMostVectorOperations = 10'000;
 
 // A longer run is cut in two, which keeps each loop within the cache of decoded instructions.
 constexpr size_t kLongestRun = 400;
@@ -79,6 +81,7 @@ std::unique_ptr<MachineCode> MachineCode::Generate(const Program& program, Proce
                                                : MakeX86Emitter(processor, precision);
   auto code = std::make_unique<MachineCode>();
   LoopData data;
+  size_t operations = 0;
   std::vector<std::optional<size_t>> starts;  // by piece
 
   // From the end, so that it is known which registers are still to be read.
@@ -92,8 +95,10 @@ std::unique_ptr<MachineCode> MachineCode::Generate(const Program& program, Proce
       starts.emplace_back();
       --first;
     } else {
-      starts.emplace_back(WriteLoop(
-          Trace(all.subspan(first, end - first), read, processor, precision), *emitter, data));
+      const VectorCode traced = Trace(all.subspan(first, end - first), read, processor, precision);
+      operations += traced.size();
+      if (operations > kMostVectorOperations) return nullptr;
+      starts.emplace_back(WriteLoop(traced, *emitter, data));
     }
     code->pieces.push_back({nullptr, first});
     while (end > first) MarkReads(program, all[--end], read);

@@ -106,13 +106,16 @@ TEST_P(GeneratedCode, ManyLiveValuesAreSpilledAndALongProgramIsCut) {
 }
 
 TEST_P(GeneratedCode, AProgramThatIsTooLargeIsInterpreted) {
-  Workbench bench;
-  NodeId root = bench.Parse("x");
-  for (int i = 0; i < 5000; ++i) root = bench.graph.Apply(Op::kSin, root);
-  const Program program = Program::Compile(bench.graph, {bench.inputs, {root}});
-  EXPECT_EQ(program.machine_code->For(program, Precision::kFloat), nullptr);
-  EXPECT_NEAR(bench.Vector({root}, {{1}, {0}, {0}}, Precision::kFloat)[0][0], bench.Scalar(root, 1),
-              1e-4);
+  // The first has too many vector operations, and the second too many instructions.
+  for (const auto& [op, count] : {std::pair(Op::kSin, 1000), std::pair(Op::kSqrt, 3000)}) {
+    Workbench bench;
+    NodeId root = bench.Parse("x");
+    for (int i = 0; i < count; ++i) root = bench.graph.Apply(op, root);
+    const Program program = Program::Compile(bench.graph, {bench.inputs, {root}});
+    EXPECT_EQ(program.machine_code->For(program, Precision::kFloat), nullptr);
+    EXPECT_NEAR(bench.Vector({root}, {{2}, {0}, {0}}, Precision::kFloat)[0][0],
+                bench.Scalar(root, 2), 1e-4);
+  }
 }
 
 // Such as "r-xp", or empty if nothing is mapped there.
