@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/kernel/generated/code_buffer.h"
+#include "core/kernel/generated/detour.h"
 #include "core/kernel/generated/emitter.h"
 
 namespace feint::generated_code {
@@ -122,15 +123,6 @@ class NeonEmitter final : public Emitter {
   static constexpr a64::GpX kFallback = a64::x25;
   static constexpr a64::GpX kWayBack = a64::x26;
   static constexpr int kStackBytes = 9 * kBytes;
-
-  // The rare way through a kWithFallback, which is written after its loop.
-  struct Detour {
-    asmjit::Label start;
-    asmjit::Label back;
-    Place result;
-    std::array<Place, 4> in;
-    uint64_t op;
-  };
 
   static a64::VecV Bits(Place place) { return a64::v(place.index).b16(); }
   a64::VecV Numbers(Place place) const {

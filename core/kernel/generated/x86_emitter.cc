@@ -2,6 +2,7 @@
 #include <asmjit/x86.h>
 
 #include "core/kernel/generated/code_buffer.h"
+#include "core/kernel/generated/detour.h"
 #include "core/kernel/generated/emitter.h"
 
 namespace feint::generated_code {
@@ -123,15 +124,6 @@ class X86Emitter : public Emitter {
   static constexpr x86::Gp kLane = x86::r15;  // in bytes
   static constexpr std::array<x86::Gp, 6> kKept = {kSlots, kScalars, kConstants,
                                                    kFrame, kEnd,     kLane};
-
-  // The rare way through a kWithFallback, which is written after its loop.
-  struct Detour {
-    asmjit::Label start;
-    asmjit::Label back;
-    Place result;
-    std::array<Place, 4> in;
-    uint64_t op;
-  };
 
   x86::Vec Vector(int index) const {
     return wide_ ? x86::Vec(x86::zmm(index)) : x86::Vec(x86::ymm(index));

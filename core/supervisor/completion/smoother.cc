@@ -58,7 +58,8 @@ MatrixXd NoiseOf(const ClosedLoop& loop, const LinearLoop& model, const Sensors&
 }
 
 // a - b
-VectorXd Difference(const ClosedLoop& loop, const VectorXd& a, const VectorXd& b) {
+VectorXd Difference(const ClosedLoop& loop, const VectorXd& a,
+                    const Eigen::Ref<const VectorXd>& b) {
   VectorXd difference = a - b;
   loop.Unwrap(difference);
   return difference;
@@ -327,9 +328,7 @@ VectorXd SightingAt(const ClosedLoop& loop, const v1::Path& path, int row) {
 
 VectorXd ResidualOf(const ClosedLoop& loop, const Stretch::Point& point,
                     const Eigen::Ref<const VectorXd>& at) {
-  VectorXd residual = point.sighting - at;
-  loop.Unwrap(residual);
-  return residual;
+  return Difference(loop, point.sighting, at);
 }
 
 void AddSighting(const ClosedLoop& loop, const Stretch::Point& point, const Sensors& sensors,
