@@ -21,7 +21,8 @@ BUILD = ROOT / os.environ.get("FEINT_BUILD_DIR", "build")
 SCENARIOS = ROOT / "deploy" / "scenarios"
 SCENARIO = "unicycle-patrol"
 AGENTS = 8
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = 60  # the longest wait for the server to start, answer or stop
+POLL_SECONDS = 0.02
 
 
 class Server(NamedTuple):
@@ -54,10 +55,11 @@ def serve(*flags: str) -> Iterator[Server]:
 def wait_until_serving(process: "subprocess.Popen[bytes]", log: Path) -> Server:
     deadline = time.monotonic() + PATIENCE_SECONDS
     while process.poll() is None and time.monotonic() < deadline:
-        for line in log.read_text(errors="replace").split("\n")[:-1]:
+        complete_lines = log.read_text(errors="replace").split("\n")[:-1]
+        for line in complete_lines:
             if line.startswith("{") and (record := json.loads(line))["message"] == "serving":
                 return Server(record["listen"], record["metrics_listen"])
-        time.sleep(0.02)
+        time.sleep(POLL_SECONDS)
     sys.exit(f"feint-server did not start:\n{log.read_text(errors='replace')}")
 
 

@@ -28,7 +28,8 @@ sigset_t SignalSet(std::initializer_list<int> signals) {
 }
 
 absl::Status Serve(const Options& options) {
-  // Before any thread starts, so that all inherit it. A write that fails then returns its error.
+  // Signals are blocked before any thread starts, so that all inherit the mask. Without SIGPIPE and
+  // SIGXFSZ, a write that fails returns its error.
   const sigset_t blocked = SignalSet({SIGTERM, SIGINT, SIGPIPE, SIGXFSZ});
   pthread_sigmask(SIG_BLOCK, &blocked, nullptr);
   RaiseDescriptorLimit();

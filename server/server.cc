@@ -32,7 +32,7 @@ Server::Server(Options options, Simulators simulators)
       http_([this] { return Metrics(); }) {}
 
 absl::Status Server::Start() {
-  // First, so that /healthz answers while large scenarios compile.
+  // HTTP starts first, so that /healthz answers while large scenarios compile.
   FEINT_ASSIGN_OR_RETURN(const Address metrics_address, http_.Start(options_.metrics_listen));
 
   const std::chrono::duration<double> period(options_.reload_seconds);

@@ -11,6 +11,10 @@
 namespace feint::cli {
 namespace {
 
+// Fetching a scenario gets at least this long. A --timeout of one control period is too short to
+// connect and download a map.
+constexpr std::chrono::seconds kMinFetchTimeout(5);
+
 class RemoteBackend : public Backend {
  public:
   RemoteBackend(const Flags& flags, Client client, v1::GetScenarioResponse fetched,
@@ -48,7 +52,7 @@ class RemoteBackend : public Backend {
   ModelOptions model_options_;
 };
 
-// An id has neither of the characters that nearly every file name has.
+// A scenario's id has no dot and no slash, and nearly every file name has one.
 bool LooksLikeFile(const std::string& name) { return name.find_first_of("./") != name.npos; }
 
 absl::StatusOr<Model> LoadModel(const Flags& flags, const ModelOptions& options) {
@@ -86,7 +90,8 @@ absl::StatusOr<std::unique_ptr<Backend>> OpenBackend(const Flags& flags) {
 
 absl::StatusOr<Client> Connect(const Flags& flags) {
   ClientOptions options = flags.connection;
-  // Nothing waits on a command as a robot does, and a short default would truncate large calls.
+  // Every call gets the long timeout by default. A command has no control period to meet, and the
+  // short one would truncate large calls.
   options.timeout = options.long_timeout = flags.timeout.value_or(options.long_timeout);
   return Client::Create(flags.server, options);
 }
@@ -100,9 +105,8 @@ absl::StatusOr<v1::GetScenarioResponse> Fetch(const Client& client, const Flags&
   v1::GetScenarioRequest request;
   request.set_scenario_id(flags.scenario);
   request.set_revision(flags.request.revision());
-  // A control period's worth of --timeout is too short to connect and download a map.
   Client::Timeout timeout = flags.timeout;
-  if (timeout) timeout = std::max<std::chrono::nanoseconds>(*timeout, std::chrono::seconds(5));
+  if (timeout) timeout = std::max<std::chrono::nanoseconds>(*timeout, kMinFetchTimeout);
   return client.GetScenario(request, timeout);
 }
 

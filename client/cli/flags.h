@@ -13,7 +13,7 @@
 
 namespace feint::cli {
 
-// The command is a front for the jobs, and prints with their words.
+// The commands are thin layers over client/jobs, and use its types and formatting throughout.
 using namespace jobs;  // NOLINT(google-build-using-namespace)
 
 // The command line. docs/cli.md says which command takes what.
@@ -44,6 +44,9 @@ struct Flags : Settings {
   // audit and watch.
   PathsOptions log;
   bool once = false;
+
+  // live. Empty chooses a port on loopback.
+  std::string listen;
 
   // load. Zero rate is closed loop.
   double rate = 0;

@@ -52,6 +52,7 @@ Json Value(const Message& message, const Field* field, int i = 0) {
   return nullptr;
 }
 
+// A repeated field as an array, or a map as an object with sorted keys.
 Json Entries(const Message& message, const Field* field) {
   Json entries = Json::array();
   for (int i = 0; i < message.GetReflection()->FieldSize(message, field); ++i) {
@@ -67,9 +68,10 @@ Json Object(const Message& message) {
   Json object = Json::object();
   for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
     const Field* field = message.GetDescriptor()->field(i);
+    const bool in_map_entry = message.GetDescriptor()->map_key() != nullptr;
     if (field->is_repeated()) {
       object[field->name()] = Entries(message, field);
-    } else if (message.GetDescriptor()->map_key() != nullptr || !field->has_presence() ||
+    } else if (in_map_entry || !field->has_presence() ||
                message.GetReflection()->HasField(message, field)) {
       object[field->name()] = Value(message, field);
     } else if (field->real_containing_oneof() == nullptr) {

@@ -22,6 +22,12 @@ using Seconds = std::chrono::duration<double>;
 constexpr int kMostInFlight = 20'000;
 // Keeps an agent that is refused at once from spinning.
 constexpr std::chrono::milliseconds kPauseAfterError(10);
+// A sender that is this far past the end cannot keep up with the rate, and gives up.
+constexpr double kMostOverrunSeconds = 1;
+// Keeps a rounding error in seconds × rate from adding a call.
+constexpr double kCallCountTolerance = 1e-6;
+// The deadline of the first call, which is not measured.
+constexpr std::chrono::milliseconds kFirstCallTimeout(500);
 
 struct CallInFlight {
   Clock::time_point due;
@@ -58,7 +64,7 @@ class LoadGenerator {
       Receive();
     } else {
       for (int i = 0; i < agents; ++i) Send(Clock::now());
-      Release();
+      EndOutstanding();
       Receive();
     }
 
@@ -80,25 +86,25 @@ class LoadGenerator {
   double Elapsed() const { return Seconds(Clock::now() - start_).count(); }
 
   void SendOnSchedule(double rate) {
-    const uint64_t calls = std::ceil(flags_.seconds * rate - 1e-6);
+    const uint64_t calls = std::ceil(flags_.seconds * rate - kCallCountTolerance);
     for (uint64_t i = 0; i < calls; ++i) {
-      if (Elapsed() > flags_.seconds + 1) {  // this machine cannot keep up with the rate
+      if (Elapsed() > flags_.seconds + kMostOverrunSeconds) {
         unsent_ += calls - i;
         break;
       }
       const auto due = start_ + std::chrono::round<Clock::duration>(Seconds(i / rate));
       std::this_thread::sleep_until(due);
-      if (holds_ > kMostInFlight) {
+      if (outstanding_ > kMostInFlight) {
         ++unsent_;
       } else {
         Send(due);
       }
     }
-    Release();
+    EndOutstanding();
   }
 
   void Send(Clock::time_point due) {
-    ++holds_;
+    ++outstanding_;
     auto* call = new CallInFlight{.due = due};  // the queue gives it to Receive
     request_.set_seed(request_.seed() + 1);
     replicas_.Prepare(call->context, WallClock::now() + (due + timeout_ - Clock::now()))
@@ -106,8 +112,9 @@ class LoadGenerator {
         ->Finish(&call->response, &call->status, call);
   }
 
-  void Release() {
-    if (--holds_ == 0) queue_.Shutdown();
+  // Ends one call, or the sending. The last to end shuts the queue down, which ends Receive.
+  void EndOutstanding() {
+    if (--outstanding_ == 0) queue_.Shutdown();
   }
 
   void Receive() {
@@ -125,15 +132,15 @@ class LoadGenerator {
         }
         Send(Clock::now());
       }
-      Release();
+      EndOutstanding();
     }
   }
 
   void Record(const CallInFlight& call) {
     if (!call.status.ok()) {
       summary_.set_errors(summary_.errors() + 1);
-      ++(*summary_
-              .mutable_errors_by_code())[absl::StatusCodeToString(FromGrpc(call.status).code())];
+      const std::string code = absl::StatusCodeToString(FromGrpc(call.status).code());
+      ++(*summary_.mutable_errors_by_code())[code];
       return;
     }
     const Seconds latency = Clock::now() - call.due;
@@ -154,7 +161,7 @@ class LoadGenerator {
   const Clock::time_point start_ = Clock::now();
 
   // The calls in flight, and one more until the sender is done.
-  std::atomic<int> holds_ = 1;
+  std::atomic<int> outstanding_ = 1;
   uint64_t unsent_ = 0;
 
   LoadSummary summary_;
@@ -172,7 +179,7 @@ absl::StatusOr<LoadSummary> GenerateLoad(const Flags& flags, v1::ComputeActionRe
   grpc::ClientContext context;
   v1::ComputeActionResponse first;
   const absl::Status status =
-      FromGrpc(replicas->Prepare(context, WallClock::now() + std::chrono::milliseconds(500))
+      FromGrpc(replicas->Prepare(context, WallClock::now() + kFirstCallTimeout)
                    ->controller->ComputeAction(&context, request, &first));
   if (!absl::IsDeadlineExceeded(status) && !absl::IsUnavailable(status)) {
     FEINT_RETURN_IF_ERROR(status);

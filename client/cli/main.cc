@@ -26,8 +26,12 @@ using Text = const std::string&;
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
 constexpr double kMostSeconds = 1e8;
+constexpr double kMostCallsPerSecond = 1e6;
+constexpr uint64_t kMostSimulatedEpisodes = 1'000'000'000;
+constexpr uint64_t kMostThreads = 1024;  // also of simulated agents, which have one each
+constexpr uint64_t kMostLoadAgents = 10'000;
 
-// What an error from a server means for the flags.
+// Advice to append to a server's error, or nothing.
 const char* Hint(const absl::Status& status) {
   if (absl::IsUnauthenticated(status)) return "; give it with --token-file";
   const bool plain_peer =
@@ -39,7 +43,8 @@ const char* Hint(const absl::Status& status) {
 class CommandLine {
  public:
   CommandLine() {
-    // Short enough to type again, and for JSON readers that keep numbers in doubles.
+    // The default seed has 32 bits. That is short enough to type again, and exact in JSON readers
+    // that keep numbers in doubles.
     request_.set_seed(std::random_device()());
     app_.set_version_flag("--version", absl::StrCat("feint ", Version(), " (", SimdTarget(), ")"));
 
@@ -65,7 +70,7 @@ class CommandLine {
       return kBadInput;
     }
 
-    flags_.draws = !flags_.report.empty();
+    flags_.makes_report = !flags_.report.empty();
     if (flags_.server.empty()) ConfigureOpenMp(argv);
     absl::Status status = command_(flags_);
     if (status.ok() && !std::cout.flush()) status = absl::DataLossError("cannot write the output");
@@ -80,52 +85,47 @@ class CommandLine {
 
  private:
   void AddControlCommands() {
-    Begin(app_, "check", Check, "Compile a scenario and try one action");
+    BeginCommand(app_, "check", Check, "Compile a scenario and try one action");
     AddScenario();
     AddStart();
     AddSettings();
 
-    Begin(app_, "act", Act, "Compute one action");
+    BeginCommand(app_, "act", Act, "Compute one action");
     AddScenario();
     AddStart();
-    AddWeight();
+    AddKlWeight();
     AddSettings();
     AddActionSettings();
     current_->add_flag_callback(
         "--return-probabilities", [this] { request_.set_return_probabilities(true); },
         "For a categorical reference, give each action's probability");
 
-    Begin(app_, "simulate", Simulate, "Run closed-loop episodes");
+    BeginCommand(app_, "simulate", Simulate, "Run closed-loop episodes");
     AddScenario();
-    AddCount("--episodes", flags_.episodes, 1, 1'000'000'000, "How many episodes (default 1)");
+    AddCount("--episodes", flags_.episodes, 1, kMostSimulatedEpisodes,
+             "How many episodes (default 1)");
     AddCount("--steps", flags_.steps, 1, limits::kAuditedStates - 1,
              "The most steps in each (default: the horizon)");
     Add("--policy", "optimal|reference", "Who acts (default optimal)", [this](Text text) {
       flags_.follow_reference = ParseChoice(text, {"optimal", "reference"}) == 1;
     });
-    AddCount("--agents", flags_.agents, 1, 1024, "Episodes to run at once");
-    AddCount("--delay", flags_.delay, 0, limits::kPendingActions, "Steps until an action acts");
+    AddCount("--agents", flags_.agents, 1, kMostThreads, "Episodes to run at once");
     current_->add_flag("--no-pending-actions", flags_.no_pending_actions,
                        "Keep the delay from the controller");
     CLI::Option* audit =
         current_->add_flag("--audit", flags_.audit, "Audit an agent that is not stealthy, too");
     current_->add_flag("--no-audit", flags_.no_audit, "Leave out the audit, and so mean llr")
         ->excludes(audit);
-    Add("--plant", "NAME=VALUE",
-        "A parameter of the plant that the controller is not told; repeatable", [this](Text text) {
-          const auto [name, value] = ParseSetting(text);
-          flags_.plant[name] = value;
-        });
-    current_->add_flag("--noisy", flags_.noisy, "Add the estimator's sensor and process noise");
+    AddPlant();
     AddFile("--paths", flags_.paths, "Write the episodes as CSV");
     AddReport();
     AddPlane();
     AddStart();
-    AddWeights();
+    AddKlWeights();
     AddSettings();
     AddActionSettings();
 
-    Begin(app_, "fit", FitToLog, "Estimate the uncertain parameters from a log");
+    BeginCommand(app_, "fit", FitToLog, "Estimate the uncertain parameters from a log");
     AddScenario();
     AddLog("LOG", "The log, as CSV");
     AddParameters();
@@ -133,9 +133,10 @@ class CommandLine {
   }
 
   void AddSupervisorCommands() {
-    Begin(app_, "evaluate", Evaluate, "Weigh what deception gains against how detectable it is");
+    BeginCommand(app_, "evaluate", Evaluate,
+                 "Weigh what deception gains against how detectable it is");
     AddScenario();
-    CLI::Option* weights = AddWeights();
+    CLI::Option* weights = AddKlWeights();
     Add("--kl-budget", "NATS", "Find the weight that spends this divergence", [this](Text text) {
       flags_.kl_budget = ParseNumber(text);
     })->excludes(weights);
@@ -155,18 +156,18 @@ class CommandLine {
     AddStart();
     AddSettings();
 
-    Begin(app_, "audit", Audit, "Test logged paths for deception");
+    BeginCommand(app_, "audit", Audit, "Test logged paths for deception");
     AddScenario();
     AddLog("PATHS", "The log, as CSV");
-    AddTestSettings();
+    AddAuditSettings();
     current_->add_flag("--return-steps", flags_.return_steps, "Give the ratio step by step");
     AddReport();
     AddPlane();
 
-    Begin(app_, "watch", Watch, "Follow a growing log, and say when a robot is flagged");
+    BeginCommand(app_, "watch", Watch, "Follow a growing log, and say when a robot is flagged");
     AddScenario();
     AddLog("FILE", "The log, as CSV, or - for standard input");
-    AddTestSettings();
+    AddAuditSettings();
     current_->add_flag("--once", flags_.once, "Stop at the end of the file");
   }
 
@@ -188,11 +189,21 @@ class CommandLine {
         [this](Text text) { flags_.log.period = ParsePositive(text, kMostSeconds); });
   }
 
-  void AddTestSettings() {
+  void AddAuditSettings() {
     AddSignificance();
     AddStep("The step at which moving shapes are where the scenario has them (default 0)");
-    AddWeight();
+    AddKlWeight();
     AddSettings();
+  }
+
+  void AddPlant() {
+    AddCount("--delay", flags_.delay, 0, limits::kPendingActions, "Steps until an action acts");
+    Add("--plant", "NAME=VALUE",
+        "A parameter of the plant that the controller is not told; repeatable", [this](Text text) {
+          const auto [name, value] = ParseSetting(text);
+          flags_.plant[name] = value;
+        });
+    current_->add_flag("--noisy", flags_.noisy, "Add the estimator's sensor and process noise");
   }
 
   void AddPlane() {
@@ -206,32 +217,32 @@ class CommandLine {
   void AddServerCommands() {
     CLI::App& scenario = *app_.add_subcommand("scenario", "Manage a server's scenarios");
     scenario.require_subcommand(0, 1);
-    Begin(scenario, "register", RegisterScenario, "Store a scenario file");
+    BeginCommand(scenario, "register", RegisterScenario, "Store a scenario file");
     AddServer("FILE", "A scenario file");
-    Begin(scenario, "list", ListScenarios, "List the scenarios");
+    BeginCommand(scenario, "list", ListScenarios, "List the scenarios");
     AddServer();
-    Begin(scenario, "get", GetScenario, "Print a scenario as a file");
+    BeginCommand(scenario, "get", GetScenario, "Print a scenario as a file");
     AddServer("ID", "The scenario");
     AddRevision();
-    Begin(scenario, "delete", DeleteScenario, "Remove a scenario with all its revisions");
+    BeginCommand(scenario, "delete", DeleteScenario, "Remove a scenario with all its revisions");
     AddServer("ID", "The scenario");
 
-    Begin(app_, "load", Load, "Measure a server's throughput and latency");
+    BeginCommand(app_, "load", Load, "Measure a server's throughput and latency");
     AddServer("ID", "The scenario");
-    AddCount("--agents", flags_.agents, 1, 10'000, "How many agents call (default 1)");
+    AddCount("--agents", flags_.agents, 1, kMostLoadAgents, "How many agents call (default 1)");
     Add("--rate", "HZ", "Calls per second from each agent, whatever the replies do",
-        [this](Text text) { flags_.rate = ParsePositive(text, 1e6); });
+        [this](Text text) { flags_.rate = ParsePositive(text, kMostCallsPerSecond); });
     Add("--seconds", "S", "How long to call (default 10)",
         [this](Text text) { flags_.seconds = ParsePositive(text, kMostSeconds); });
     AddRevision();
     AddStart();
-    AddWeight();
+    AddKlWeight();
     AddSettings();
     AddActionSettings();
   }
 
   // Starts a command. The functions below add to the latest one.
-  void Begin(CLI::App& parent, Text name, Command command, Text description) {
+  void BeginCommand(CLI::App& parent, Text name, Command command, Text description) {
     current_ = parent.add_subcommand(name, description);
     current_->callback([this, command] { command_ = command; });
     current_->add_flag("--json", flags_.json, "Print one JSON object");
@@ -278,7 +289,7 @@ class CommandLine {
   // For commands that work in this process or on a server.
   void AddScenario() {
     AddOperand("SCENARIO", "A scenario file or, with --server, an id");
-    AddCount("--threads", flags_.threads, 1, 1024, "Threads to use (default: all)");
+    AddCount("--threads", flags_.threads, 1, kMostThreads, "Threads to use (default: all)");
     Add("--plugin", "FILE", "Load a simulator plugin; repeatable",
         [this](Text text) { flags_.plugins.emplace_back(text); });
     Add("--model-folder", "DIR", "Files that simulators may open",
@@ -341,12 +352,12 @@ class CommandLine {
         [this](Text text) { request_.set_step(ParseCount(text, 0, limits::kStep)); });
   }
 
-  void AddWeight() {
+  void AddKlWeight() {
     Add("--kl-weight", "W", "The price of one nat of divergence",
         [this](Text text) { request_.set_kl_weight(ParseNumber(text)); });
   }
 
-  CLI::Option* AddWeights() {
+  CLI::Option* AddKlWeights() {
     return Add(
         "--kl-weight", "W,...", "One or more prices of a nat of divergence", [this](Text text) {
           for (const double weight : ParseNumbers(text)) {

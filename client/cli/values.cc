@@ -46,10 +46,11 @@ std::vector<double> ParseNumbers(absl::string_view text) {
 }
 
 uint64_t ParseCount(absl::string_view text, uint64_t least, uint64_t most) {
+  constexpr double kLargestExactInteger = 0x1p53;  // in a double
   uint64_t count = 0;
   bool whole = absl::SimpleAtoi(text, &count);
   if (double value = 0; !whole && absl::SimpleAtod(text, &value)) {
-    whole = value >= 0 && value <= 0x1p53 && value == std::floor(value);
+    whole = value >= 0 && value <= kLargestExactInteger && value == std::floor(value);
     if (whole) count = static_cast<uint64_t>(value);
   }
   if (!whole || count < least || count > most) {

@@ -14,17 +14,28 @@ using Clock = Replicas::Deadline::clock;
 using Connection = Replicas::Connection;
 using std::chrono::nanoseconds;
 
+// Pauses between attempts start at kFirstPauseMs and double up to kLongestPauseMs. Each is then
+// scaled by a random factor within kJitterPerMille of 1, so that a fleet does not retry all at
+// once.
+constexpr int kFirstPauseMs = 10;
+constexpr int kLongestPauseMs = 1000;
+constexpr int kMostDoublings =
+    7;  // reaches the longest pause, and keeps the shift from overflowing
+constexpr int kJitterPerMille = 200;
+
 // A Client never cancels, so CANCELLED comes from a server that is shutting down.
 bool WorthRetrying(const grpc::Status& status) {
   return status.error_code() == grpc::UNAVAILABLE || status.error_code() == grpc::CANCELLED;
 }
 
-// The pause after a failed attempt, counted from 1. Jitter keeps a fleet from returning together.
+// The pause after a failed attempt, counted from 1. The first retry is immediate.
 nanoseconds Pause(int attempt) {
   if (attempt == 1) return {};
   thread_local std::minstd_rand random(std::random_device{}());
-  const int milliseconds = std::min(10 << std::min(attempt - 2, 7), 1000);
-  return std::chrono::microseconds(milliseconds * std::uniform_int_distribution(800, 1200)(random));
+  const int doublings = std::min(attempt - 2, kMostDoublings);
+  const int milliseconds = std::min(kFirstPauseMs << doublings, kLongestPauseMs);
+  std::uniform_int_distribution per_mille(1000 - kJitterPerMille, 1000 + kJitterPerMille);
+  return std::chrono::microseconds(milliseconds * per_mille(random));
 }
 
 // Sleeps inside gRPC, which restores connections only while some thread waits there.
@@ -49,7 +60,7 @@ absl::StatusOr<Response> Send(Replicas& replicas, std::unique_ptr<Stub> Connecti
     Response response;
     const grpc::Status status = (service.*method)(&context, request, &response);
     if (status.ok()) return response;
-    // A server that gives up by itself says so well before the deadline.
+    // No reply came at all: a server that gives up by itself says so well before the deadline.
     if (status.error_code() == grpc::DEADLINE_EXCEEDED && Clock::now() >= deadline) {
       replicas.Reconnect(*connection);
     }

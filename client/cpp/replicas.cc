@@ -22,14 +22,32 @@ namespace feint {
 namespace {
 
 constexpr int kMessageBytes = 64 << 20;
+constexpr int kDefaultPort = 50051;
+constexpr size_t kMaxCredentialBytes = size_t{4} << 20;
+constexpr size_t kQuotedPathBytes = 200;
+
+// Pings notice a peer that has gone silent.
+constexpr int kKeepalivePeriodMs = 10'000;
+constexpr int kKeepaliveTimeoutMs = 10'000;
+
+// These are short, so that a restarted replica is found within the span of one call's retries.
+constexpr int kFirstReconnectBackoffMs = 100;
+constexpr int kMaxReconnectBackoffMs = 500;
+constexpr int kMinDnsIntervalMs = 500;
+
+// The least time between two replacements of one endpoint's channel.
+constexpr std::chrono::seconds kMinRenewalInterval(1);
+
+// While no channel is ready, how often all of them are looked at again.
+constexpr std::chrono::milliseconds kConnectPollPeriod(2);
 
 absl::StatusOr<std::string> ReadCredential(absl::string_view field,
                                            const std::filesystem::path& file) {
-  std::string text(size_t{4} << 20, '\0');
+  std::string text(kMaxCredentialBytes, '\0');
   std::ifstream stream(file, std::ios::binary);
   stream.read(text.data(), text.size());
   if (!stream.eof()) {
-    return FieldError(field, "cannot read ", Quote(file.string(), 200), ": ",
+    return FieldError(field, "cannot read ", Quote(file.string(), kQuotedPathBytes), ": ",
                       stream ? "it is larger than 4 MiB" : std::strerror(errno));
   }
   return text.substr(0, stream.gcount());
@@ -39,7 +57,7 @@ absl::StatusOr<std::string> ReadPem(absl::string_view field, const std::filesyst
   if (file.empty()) return "";
   FEINT_ASSIGN_OR_RETURN(std::string pem, ReadCredential(field, file));
   if (absl::StrContains(pem, "-----BEGIN ")) return pem;
-  return FieldError(field, Quote(file.string(), 200), " is not in PEM format");
+  return FieldError(field, Quote(file.string(), kQuotedPathBytes), " is not in PEM format");
 }
 
 absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(
@@ -86,10 +104,11 @@ absl::StatusOr<std::vector<std::string>> Targets(absl::string_view address) {
     entry = absl::StripAsciiWhitespace(entry);
     const size_t colon = absl::EndsWith(entry, "]") ? entry.npos : entry.rfind(':');
     const absl::string_view host = entry.substr(0, colon);
-    int port = 50051;
-    const bool has_port = colon == entry.npos || absl::SimpleAtoi(entry.substr(colon + 1), &port);
+    int port = kDefaultPort;
+    const bool port_parses =
+        colon == entry.npos || absl::SimpleAtoi(entry.substr(colon + 1), &port);
     const bool bracketed = absl::StartsWith(host, "[") && absl::EndsWith(host, "]");
-    if (host.empty() || !has_port || port < 1 || port > 65535 ||
+    if (host.empty() || !port_parses || port < 1 || port > 65535 ||
         host.find_first_of(bracketed ? "/ " : "/ :") != host.npos) {
       return FieldError("address", "expected HOST:PORT or [IPV6]:PORT, got ", Quote(entry));
     }
@@ -113,18 +132,17 @@ grpc::ChannelArguments Arguments(absl::string_view target, const ClientOptions& 
   if (IsLoopback(target)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   if (!options.server_name.empty()) arguments.SetSslTargetNameOverride(options.server_name);
 
-  // Notice a silent peer, and find a restarted replica within the span of one call's retries.
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 10'000);
-  arguments.SetInt("grpc.http2.ping_timeout_ms", 10'000);  // the same, after gRPC 1.51
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepalivePeriodMs);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveTimeoutMs);
+  arguments.SetInt("grpc.http2.ping_timeout_ms", kKeepaliveTimeoutMs);  // the same, after gRPC 1.51
   arguments.SetInt(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500);
-  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 500);
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, kFirstReconnectBackoffMs);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kMaxReconnectBackoffMs);
+  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, kMinDnsIntervalMs);
   arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
 
-  // Or a new channel would take over the old one's connections.
+  // Without this, a new channel would take over the old one's connections.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
 
   // Client retries by itself, across channels, and these layers cost time in every call.
@@ -173,7 +191,7 @@ std::shared_ptr<const Replicas::Connection> Replicas::Prepare(grpc::ClientContex
 void Replicas::Reconnect(const Connection& silent) {
   const Deadline now = Deadline::clock::now();
   std::shared_ptr<const Connection> current = connections_[silent.endpoint];
-  if (current.get() != &silent || now < silent.renewed + std::chrono::seconds(1)) return;
+  if (current.get() != &silent || now < silent.renewed + kMinRenewalInterval) return;
   connections_[silent.endpoint].compare_exchange_strong(current, Open(silent.endpoint, now));
 }
 
@@ -194,7 +212,7 @@ std::shared_ptr<const Replicas::Connection> Replicas::Next(Deadline deadline) {
     if (!ready.empty()) return ready[turn % ready.size()];
     const Deadline now = Deadline::clock::now();
     if (connecting == nullptr || now >= deadline) return connections_[turn % connections_.size()];
-    connecting->channel->WaitForConnected(std::min(deadline, now + std::chrono::milliseconds(2)));
+    connecting->channel->WaitForConnected(std::min(deadline, now + kConnectPollPeriod));
   }
 }
 

@@ -22,8 +22,8 @@ class Replicas {
   using Deadline = std::chrono::system_clock::time_point;
 
   struct Connection {
-    size_t endpoint;
-    Deadline renewed;  // long ago, for an endpoint's first
+    size_t endpoint;   // an index into the address list
+    Deadline renewed;  // when Reconnect opened it; the epoch for an endpoint's first connection
     std::shared_ptr<grpc::Channel> channel;
     std::unique_ptr<v1::Controller::Stub> controller;
     std::unique_ptr<v1::Registry::Stub> registry;

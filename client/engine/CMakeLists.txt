@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 # With nanobind's own code in a package of its own, one module serves every Python from 3.10 on.
 nanobind_add_module(feint_engine NB_SUPPRESS_WARNINGS BACKEND_MODULE nanobind_backend
-  job.cc module.cc python_call.cc python_exit.cc)
+  job.cc module.cc python_call.cc python_exit.cc shared_steps.cc)
 feint_target(feint_engine)
 feint_declare_layer(feint_engine USES feint_jobs)
 target_link_libraries(feint_engine PRIVATE feint_jobs)
@@ -30,10 +30,10 @@ set_target_properties(feint_engine PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT
 configure_file(src/feint_engine/__init__.py ${package}/__init__.py COPYONLY)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/deploy/scenarios ${package}/scenarios SYMBOLIC)
 
-if(SKBUILD)
-  # As plain files, so that CMake leaves their search paths alone.
-  install(PROGRAMS $<TARGET_FILE:feint_engine> DESTINATION feint_engine COMPONENT engine)
-  install(DIRECTORY ${package}/lib DESTINATION feint_engine COMPONENT engine)
-  install(TARGETS feint-server feint_cli DESTINATION feint_engine/bin COMPONENT engine)
-  install(DIRECTORY ${PROJECT_SOURCE_DIR}/deploy/scenarios DESTINATION feint_engine COMPONENT engine)
-endif()
+# What the wheel holds, which is installed only when this component is asked for. The module and its
+# libraries go as plain files, so that CMake leaves their search paths alone.
+set(wheel_only COMPONENT engine EXCLUDE_FROM_ALL)
+install(PROGRAMS $<TARGET_FILE:feint_engine> DESTINATION feint_engine ${wheel_only})
+install(DIRECTORY ${package}/lib ${PROJECT_SOURCE_DIR}/deploy/scenarios DESTINATION feint_engine
+        ${wheel_only})
+install(TARGETS feint-server feint_cli DESTINATION feint_engine/bin ${wheel_only})

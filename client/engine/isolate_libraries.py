@@ -36,7 +36,7 @@ def libraries(module: Path) -> dict[str, Path]:
 
 
 def defined_symbols(nm: str, files: Iterable[Path]) -> set[str]:
-    """Without those of type A, which are the names of symbol versions."""
+    """The files' dynamic symbols, except those of type A, which name symbol versions."""
     listing = output(nm, "--dynamic", "--defined-only", *files)
     return set(re.findall(r"^[0-9a-f]+ [^A] ([^@\s]+)", listing, re.MULTILINE))
 

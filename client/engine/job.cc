@@ -72,20 +72,21 @@ class ClientBackend : public jobs::Backend {
   PythonCall& call_;
 };
 
-// One simulation, evaluation, audit or fit, with what its report needs. Each method takes the
-// model's simulator, and the function that calls a server; either may be None.
+// One simulation, evaluation, audit or fit, with what its report needs. In the methods, `step` is
+// the model's Python simulator, and `send` is the function that calls a server. Either may be None.
 class Job {
  public:
   Job(Model model, const nb::bytes& request, int threads, std::optional<double> timeout)
       : model_(std::move(model)) {
-    settings_ = {
-        .request = Decode<v1::ComputeActionRequest>(request), .threads = threads, .draws = true};
+    settings_ = {.request = Decode<v1::ComputeActionRequest>(request),
+                 .threads = threads,
+                 .makes_report = true};
     if (timeout)
       timeout_ =
           std::chrono::round<std::chrono::nanoseconds>(std::chrono::duration<double>(*timeout));
   }
 
-  // The summary, and a list of each episode's path, its log, whether it arrived, its error, and
+  // Returns the summary, and for each episode its path, its log, whether it arrived, its error and
   // its estimates.
   nb::tuple Simulate(nb::handle step, nb::handle send, uint64_t episodes, int steps, int delay,
                      bool reference, bool audit, std::map<std::string, double> plant, bool noisy) {
@@ -114,7 +115,7 @@ class Job {
       outcomes.append(nb::make_tuple(Encode(episode.path), Encode(episode.log()), episode.arrived,
                                      ToText(episode.failure.message()), estimates));
     }
-    return nb::make_tuple(Fields(run_.summary), outcomes);
+    return nb::make_tuple(SummaryFields(run_.summary), outcomes);
   }
 
   nb::object SimulationReport(nb::handle step, nb::handle send) {
@@ -144,7 +145,7 @@ class Job {
     });
   }
 
-  // Reads the file `name` or, if it is given, `text`, for one of the next two. Each episode gets
+  // Reads the file `name` or, if it is given, `text`, for AuditLog or FitLog. Each episode gets
   // the `notes`.
   void ReadLog(const nb::bytes& name, const std::optional<std::string>& text,
                std::map<std::string, std::string> columns, std::optional<double> period,
@@ -171,8 +172,8 @@ class Job {
     return Encode(verdicts_);
   }
 
-  // To the request's paths and the log's. Returns each parameter's mean and standard deviation,
-  // each state's errors, the steps, the jumps and the warnings.
+  // Fits the parameters to the request's paths and the log's. Returns each parameter's mean and
+  // standard deviation, each state's errors, the steps, the jumps and the warnings.
   nb::tuple FitLog(nb::handle step, const nb::bytes& request_bytes) {
     const auto request = Decode<v1::AuditRequest>(request_bytes);
     PythonCall call(step);
@@ -198,7 +199,7 @@ class Job {
                   [&](const jobs::Backend& backend) { return jobs::FitReport(backend, fit_); });
   }
 
-  // For an audit that was made without this job.
+  // Gives AuditReport an audit that was made without this job.
   void SetAudit(const nb::bytes& request_bytes, const nb::bytes& response) {
     const auto request = Decode<v1::AuditRequest>(request_bytes);
     log_ = {};
@@ -237,7 +238,7 @@ class Job {
   }
 
   // The summary's message is private, so Python gets those of its fields that it shows.
-  static nb::dict Fields(const jobs::Simulation& summary) {
+  static nb::dict SummaryFields(const jobs::Simulation& summary) {
     nb::dict fields;
     fields["seed"] = summary.seed();
     fields["revision"] = summary.revision();
@@ -266,22 +267,23 @@ class Job {
 }  // namespace
 
 void BindJob(nb::module_& module) {
-  const auto maybe = nb::arg().none();
-  const auto given = nb::arg();
+  const auto nullable = nb::arg().none();
+  const auto required = nb::arg();
   nb::class_<Job>(module, "Job")
-      .def(nb::init<Model, const nb::bytes&, int, std::optional<double>>(), given, given, given,
-           maybe)
-      .def("simulate", &Job::Simulate, maybe, maybe, given, given, given, given, given, given,
-           given)
-      .def("simulation_report", &Job::SimulationReport, maybe, maybe)
-      .def("evaluation_report", &Job::EvaluationReport, maybe, maybe, given)
-      .def("read_log", &Job::ReadLog, given, maybe, given, maybe, given)
-      .def("comparison_report", &Job::ComparisonReport, maybe, maybe, given, given, given)
-      .def("audit_log", &Job::AuditLog, maybe, maybe, given)
-      .def("fit_log", &Job::FitLog, maybe, given)
+      .def(nb::init<Model, const nb::bytes&, int, std::optional<double>>(), required, required,
+           required, nullable)
+      .def("simulate", &Job::Simulate, nullable, nullable, required, required, required, required,
+           required, required, required)
+      .def("simulation_report", &Job::SimulationReport, nullable, nullable)
+      .def("evaluation_report", &Job::EvaluationReport, nullable, nullable, required)
+      .def("read_log", &Job::ReadLog, required, nullable, required, nullable, required)
+      .def("comparison_report", &Job::ComparisonReport, nullable, nullable, required, required,
+           required)
+      .def("audit_log", &Job::AuditLog, nullable, nullable, required)
+      .def("fit_log", &Job::FitLog, nullable, required)
       .def("fit_report", &Job::FitReport)
       .def("set_audit", &Job::SetAudit)
-      .def("audit_report", &Job::AuditReport, maybe, maybe);
+      .def("audit_report", &Job::AuditReport, nullable, nullable);
 }
 
 }  // namespace feint::engine

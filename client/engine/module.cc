@@ -7,7 +7,9 @@
 #include "client/engine/job.h"
 #include "client/engine/python_call.h"
 #include "client/engine/python_exit.h"
+#include "client/engine/shared_steps.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/defaults.h"
 #include "feint/host/scenario_source.h"
 #include "feint/host/team.h"
 #include "feint/load_plugin.h"
@@ -15,6 +17,8 @@
 
 namespace feint::engine {
 namespace {
+
+constexpr size_t kGridCacheBytes = size_t{512} << 20;
 
 std::string PathFrom(const nb::bytes& name) { return {name.c_str(), name.size()}; }
 
@@ -28,7 +32,8 @@ ScenarioSource ReadSource(const nb::bytes& file) {
   return source;
 }
 
-// As RegisterScenarioRequest has them. The text may name files, from the working directory.
+// Parses `text`, if there is any, and merges `message` into it, as RegisterScenario does. The text
+// may name files, relative to the working directory.
 ScenarioSource ParseSource(const std::string& text, const nb::bytes& message) {
   ScenarioSource source{.scenario = Decode<v1::Scenario>(message), .name = "scenario"};
   if (text.empty()) return source;
@@ -43,7 +48,7 @@ ScenarioSource ParseSource(const std::string& text, const nb::bytes& message) {
 
 void MakeOptions(ModelOptions* self, const std::vector<std::string>& python_simulators,
                  const std::vector<nb::bytes>& plugins, const nb::bytes& model_folder) {
-  ModelOptions options{.grid_cache = MakeGridCache(size_t{512} << 20)};
+  ModelOptions options{.grid_cache = MakeGridCache(kGridCacheBytes)};
   for (const std::string& name : python_simulators)
     options.simulators[name] = PythonCall::MakeSimulator;
   for (const nb::bytes& plugin : plugins)
@@ -60,19 +65,53 @@ Model Compile(const ScenarioSource& source, const ModelOptions& options) {
   return *std::move(model);
 }
 
-template <typename Request, auto kMethod>
-nb::bytes Serve(const Model& model, const nb::bytes& bytes, nb::handle step, int threads,
-                std::optional<double> timeout) {
-  PythonCall call(step);
+CallOptions OptionsOf(PythonCall& call, int threads, std::optional<double> timeout) {
   CallOptions options{.threads = threads, .scheduler = &call};
   if (timeout) {
     options.deadline =
         std::chrono::steady_clock::now() +
         std::chrono::round<std::chrono::nanoseconds>(std::chrono::duration<double>(*timeout));
   }
+  return options;
+}
+
+// A BatchComputeActions whose requests are all for one model, which has a Python simulator.
+nb::bytes ComputeTogether(const Model& model, const nb::bytes& bytes, nb::handle step, int threads,
+                          std::optional<double> timeout) {
+  PythonCall call(step);
+  const CallOptions options = OptionsOf(call, /*threads=*/1, timeout);
+  const auto batch = Decode<v1::BatchComputeActionsRequest>(bytes);
+  v1::BatchComputeActionsResponse answers;
+  for (int i = 0; i < batch.requests_size(); ++i) answers.add_results();
+  const auto compute = [&](int i) {
+    auto& result = *answers.mutable_results(i);
+    if (auto response = model.ComputeAction(batch.requests(i), options); response.ok()) {
+      *result.mutable_response() = *std::move(response);
+    } else {
+      result.set_code(response.status().raw_code());
+      result.set_message(std::string(response.status().message()));
+    }
+  };
+  call.Run([&] {
+    RunWithSharedSteps(call, batch.requests_size(), threads > 0 ? threads : AvailableThreads(),
+                       compute);
+    return absl::OkStatus();
+  });
+  return Encode(answers);
+}
+
+// Calls one of the model's methods without the GIL, from a serialised request to its response.
+template <typename Request, auto kMethod>
+nb::bytes Serve(const Model& model, const nb::bytes& bytes, nb::handle step, int threads,
+                std::optional<double> timeout) {
+  PythonCall call(step);
+  const CallOptions options = OptionsOf(call, threads, timeout);
   const auto request = Decode<Request>(bytes);
   decltype((model.*kMethod)(request, options)) response;
-  call.Run([&] { return (response = (model.*kMethod)(request, options)).status(); });
+  call.Run([&] {
+    response = (model.*kMethod)(request, options);
+    return response.status();
+  });
   return Encode(*response);
 }
 
@@ -112,8 +151,8 @@ NB_MODULE(_native, module) {
   module.def("is_ros_map", [](const nb::bytes& file) { return ReadsAsRosMap(PathFrom(file)); });
   nb::class_<ModelOptions>(module, "ModelOptions").def("__init__", MakeOptions);
 
-  const auto maybe = nb::arg().none();
-  const auto given = nb::arg();
+  const auto nullable = nb::arg().none();
+  const auto required = nb::arg();
   nb::class_<Model>(module, "Model")
       .def_static("compile", Compile)
       .def("revision", &Model::revision)
@@ -124,10 +163,13 @@ NB_MODULE(_native, module) {
              return nb::make_tuple(scenario.id(), scenario.description(),
                                    scenario.simulator().plugin());
            })
-      .def("ComputeAction", Serve<v1::ComputeActionRequest, &Model::ComputeAction>, given, maybe,
-           given, maybe)
-      .def("Evaluate", Serve<v1::EvaluateRequest, &Model::Evaluate>, given, maybe, given, maybe)
-      .def("Audit", Serve<v1::AuditRequest, &Model::Audit>, given, maybe, given, maybe)
-      .def("Watch", Serve<v1::WatchRequest, &Model::Watch>, given, maybe, given, maybe);
+      .def("ComputeAction", Serve<v1::ComputeActionRequest, &Model::ComputeAction>, required,
+           nullable, required, nullable)
+      .def("compute_together", ComputeTogether, required, required, required, nullable)
+      .def("default_samples", [](const Model& model) { return DefaultSamples(model.scenario()); })
+      .def("Evaluate", Serve<v1::EvaluateRequest, &Model::Evaluate>, required, nullable, required,
+           nullable)
+      .def("Audit", Serve<v1::AuditRequest, &Model::Audit>, required, nullable, required, nullable)
+      .def("Watch", Serve<v1::WatchRequest, &Model::Watch>, required, nullable, required, nullable);
   BindJob(module);
 }

@@ -14,12 +14,14 @@ namespace feint::engine {
 namespace {
 
 thread_local PythonCall* current_call = nullptr;
-std::atomic<int> calls = 0;
+thread_local std::function<bool(const SimulatorRows&)> redirected_step;
+std::atomic<int> active_calls = 0;
 int forks_during_calls = 0;
 
+// Runs in the child of a fork, where only the forking thread, and so only its call, lives on.
 void NoteFork() {
   const int own = current_call != nullptr ? 1 : 0;
-  if (calls.exchange(own) > own) ++forks_during_calls;
+  if (active_calls.exchange(own) > own) ++forks_during_calls;
 }
 
 void HandleSignals() {
@@ -34,19 +36,31 @@ int ForksDuringCalls() {
 }
 
 // Python gets copies, so that it may keep or change them.
+bool PythonCall::StepSimulator(const SimulatorRows& rows) {
+  const absl::Status status = CallBack([&] {
+    const auto next = nb::cast<nb::bytes>(
+        CallPython(step_, nb::bytearray(rows.states.data(), rows.states.size_bytes()),
+                   nb::bytearray(rows.actions.data(), rows.actions.size_bytes()),
+                   nb::int_(rows.count), nb::int_(rows.step)));
+    std::memcpy(rows.states.data(), next.data(), std::min(next.size(), rows.states.size_bytes()));
+  });
+  return status.ok();
+}
+
+void PythonCall::RedirectSimulator(std::function<bool(const SimulatorRows&)> step) {
+  redirected_step = std::move(step);
+}
+
 class PythonCall::CallbackSimulator : public Simulator {
  public:
   void Step(int step, size_t count, std::span<double> states,
             std::span<const double> actions) override {
-    if (current_call == nullptr)
+    if (current_call == nullptr && !redirected_step)
       throw std::logic_error("a Python simulator was called from another thread");
-    const absl::Status status = current_call->CallBack([&] {
-      const auto next = nb::cast<nb::bytes>(CallPython(
-          current_call->step_, nb::bytearray(states.data(), states.size_bytes()),
-          nb::bytearray(actions.data(), actions.size_bytes()), nb::int_(count), nb::int_(step)));
-      std::memcpy(states.data(), next.data(), std::min(next.size(), states.size_bytes()));
-    });
-    if (!status.ok()) throw std::runtime_error("the simulator has raised an exception");
+    const SimulatorRows rows{step, count, states, actions};
+    const bool stepped =
+        current_call != nullptr ? current_call->StepSimulator(rows) : redirected_step(rows);
+    if (!stepped) throw std::runtime_error("the simulator has raised an exception");
   }
 
   bool WantsLargeBatches() const override { return true; }
@@ -60,13 +74,14 @@ absl::StatusOr<std::unique_ptr<Simulator>> PythonCall::MakeSimulator(const v1::S
 }
 
 void PythonCall::Run(absl::FunctionRef<absl::Status()> work) {
-  // The kernel's memory belongs to its thread, and is in use.
+  // Calls cannot nest: each thread has one set of the kernel's buffers, and the outer call is using
+  // it.
   if (current_call != nullptr)
     Raise(absl::FailedPreconditionError(
         "a simulator or a signal handler cannot call an engine that its own thread is in"));
   absl::Status status;
   current_call = this;
-  ++calls;
+  ++active_calls;
   thread_state_ = ReleaseGil();
   try {
     status = work();
@@ -74,7 +89,7 @@ void PythonCall::Run(absl::FunctionRef<absl::Status()> work) {
     status = StatusOfCurrentException();
   }
   RetakeGil(thread_state_);
-  --calls;
+  --active_calls;
   current_call = nullptr;
   if (raised_ != nullptr) std::rethrow_exception(raised_);
   Raise(status);

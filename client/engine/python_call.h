@@ -6,6 +6,8 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <functional>
+#include <span>
 #include <string>
 #include <thread>
 
@@ -17,6 +19,14 @@
 namespace feint::engine {
 
 namespace nb = nanobind;
+
+// The arguments of Simulator::Step.
+struct SimulatorRows {
+  int step;
+  size_t count;
+  std::span<double> states;
+  std::span<const double> actions;
+};
 
 // One call from Python into Feint. It is the Scheduler of all that call's work, and cancels the
 // work once Python has raised an exception: in a signal handler, as for Ctrl-C, or in a callback.
@@ -34,6 +44,12 @@ class PythonCall : public Scheduler {
   // It must run any Python code through CallPython.
   absl::Status CallBack(absl::FunctionRef<void()> callback);
 
+  // From within `work`, on its thread: calls `step`. False if it raises.
+  bool StepSimulator(const SimulatorRows& rows);
+
+  // For a thread that is in no call: from now on, its steps of a Python simulator go to `step`.
+  static void RedirectSimulator(std::function<bool(const SimulatorRows&)> step);
+
   int Acquire(int wanted) override { return Interrupted() ? 0 : wanted; }
   bool Interrupted() override;
 
@@ -44,7 +60,8 @@ class PythonCall : public Scheduler {
   class CallbackSimulator;
   using Clock = std::chrono::steady_clock;
 
-  // Taking the GIL may mean waiting for another thread, so short calls never do.
+  // How often Python's signal handlers are run. That takes the GIL, which may mean waiting for
+  // another thread, so a call shorter than this never does it.
   static constexpr std::chrono::milliseconds kSignalPeriod{100};
 
   const nb::handle step_;

@@ -22,9 +22,14 @@ std::string Findings(const Verdict& verdict) {
   return findings.empty() ? "-" : absl::StrJoin(findings, ", ");
 }
 
-// A path with every row filled. A state goes straight from one logged value to the next, and the
-// rest is NaN.
-v1::Path Drawable(v1::Path path, const v1::Scenario& scenario) {
+std::string PooledFinding(const v1::AuditResponse::Pooled& pooled) {
+  if (pooled.flagged()) return "flagged";
+  return std::isnan(pooled.p_value()) ? "not judged" : "-";
+}
+
+// The path with every row at full length. A state is interpolated linearly between its logged
+// values, and whatever else is missing is NaN.
+v1::Path WithGapsFilled(v1::Path path, const v1::Scenario& scenario) {
   const auto states = static_cast<int>(StateNames(scenario).size());
   const auto controls = static_cast<int>(ControlNames(scenario).size());
   for (v1::Vector& row : *path.mutable_states()) row.mutable_values()->Resize(states, NAN);
@@ -34,9 +39,9 @@ v1::Path Drawable(v1::Path path, const v1::Scenario& scenario) {
       const double value = path.states(row).values(entry);
       if (std::isnan(value)) continue;
       for (int between = last + 1; last >= 0 && between < row; ++between) {
-        path.mutable_states(between)->set_values(entry,
-                                                 std::lerp(path.states(last).values(entry), value,
-                                                           1.0 * (between - last) / (row - last)));
+        const double fraction = 1.0 * (between - last) / (row - last);
+        path.mutable_states(between)->set_values(
+            entry, std::lerp(path.states(last).values(entry), value, fraction));
       }
       last = row;
     }
@@ -47,19 +52,19 @@ v1::Path Drawable(v1::Path path, const v1::Scenario& scenario) {
 }  // namespace
 
 Table DescribeAudit(const v1::AuditResponse& response) {
-  const auto figure = [](double value) { return std::isnan(value) ? "-" : Number(value); };
+  const auto number_or_dash = [](double value) { return std::isnan(value) ? "-" : Number(value); };
   Table table = {{"episode", "cost", "llr", "p-value", "reference p", "verdict", "note"}};
   for (const Verdict& verdict : response.episodes()) {
     table.push_back(
-        {OneLine(verdict.episode()), figure(verdict.cost()), figure(verdict.llr()),
-         figure(verdict.p_value()), figure(verdict.reference_p_value()), Findings(verdict),
+        {OneLine(verdict.episode()), number_or_dash(verdict.cost()), number_or_dash(verdict.llr()),
+         number_or_dash(verdict.p_value()), number_or_dash(verdict.reference_p_value()),
+         Findings(verdict),
          OneLine(verdict.error().empty() ? verdict.note() : verdict.error(), kLongestNote)});
   }
   if (const v1::AuditResponse::Pooled& pooled = response.pooled(); response.episodes_size() > 1) {
-    table.push_back(
-        {"(together)", "", "", figure(pooled.p_value()), figure(pooled.reference_p_value()),
-         pooled.flagged() ? "flagged" : (std::isnan(pooled.p_value()) ? "not judged" : "-"),
-         pooled.note()});
+    table.push_back({"(together)", "", "", number_or_dash(pooled.p_value()),
+                     number_or_dash(pooled.reference_p_value()), PooledFinding(pooled),
+                     pooled.note()});
   }
   return table;
 }
@@ -67,21 +72,23 @@ Table DescribeAudit(const v1::AuditResponse& response) {
 absl::StatusOr<Page> AuditReport(const Settings& settings, const Backend& backend,
                                  const PathsLog& log, const v1::AuditResponse& response) {
   Page page("Audit", backend.scenario(), backend.request());
-  std::vector<Group> groups = {{"not flagged", kReferenceColor}, {"flagged", PolicyColor(0)}};
+  std::vector<EpisodeGroup> groups = {{"not flagged", kReferenceColor},
+                                      {"flagged", PolicyColor(0)}};
   size_t counts[2] = {};
   for (int i = 0; i < response.episodes_size(); ++i) {
     const Verdict& verdict = response.episodes(i);
     if (verdict.flagged() || verdict.off_reference() || verdict.off_model())
       page.marked_rows.insert(i + 1);
     if (!verdict.error().empty()) continue;
-    Group& group = groups[verdict.flagged()];
-    group.note = Count(++counts[verdict.flagged()], "episode");
+    EpisodeGroup& group = groups[verdict.flagged()];
+    ++counts[verdict.flagged()];
+    group.note = Count(counts[verdict.flagged()], "episode");
     if (group.paths.size() == kDrawnPaths) continue;
-    group.paths.emplace_back(Drawable(log.episodes[i].path, backend.scenario()))
+    group.paths.emplace_back(WithGapsFilled(log.episodes[i].path, backend.scenario()))
         .set_cost(verdict.cost());
     group.step_llrs.emplace_back(verdict.step_llrs().begin(), verdict.step_llrs().end());
   }
-  std::erase_if(groups, [](const Group& group) { return group.paths.empty(); });
+  std::erase_if(groups, [](const EpisodeGroup& group) { return group.paths.empty(); });
 
   absl::StrAppend(&page.settings, " · ", WeightLabel(backend.request().kl_weight()));
   page.lead = response.summary();
@@ -91,7 +98,7 @@ absl::StatusOr<Page> AuditReport(const Settings& settings, const Backend& backen
   page.warnings.assign(response.warnings().begin(), response.warnings().end());
   FEINT_ASSIGN_OR_RETURN(const Model model, backend.LocalModel());
   page.figures = {PathsFigure(model, backend.request(), settings.plane, groups),
-                  VerdictsFigure(response), RatioFigure(groups)};
+                  VerdictsFigure(response), LlrFigure(groups)};
   return page;
 }
 

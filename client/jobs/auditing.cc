@@ -15,21 +15,22 @@ namespace feint::jobs {
 
 absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRequest request,
                                              std::span<const v1::Path> paths) {
+  // What one call may hold: the numbers in its paths, and the steps of all the paths that it rolls.
   constexpr double kMostNumbers = 1e6;
   constexpr double kMostRolledSteps = 4e9;
   const v1::Scenario& scenario = backend.scenario();
   const bool rolls_each_step =
       request.return_steps() || scenario.receding() || HasRandomWorld(scenario);
-  const double draws = !HasRandomWorld(scenario) || scenario.plan_on_nominal()
-                           ? 1
-                           : (request.has_draws() ? request.draws() : DefaultDraws(scenario));
+  double draws = 1;
+  if (HasRandomWorld(scenario) && !scenario.plan_on_nominal())
+    draws = request.has_draws() ? request.draws() : DefaultDraws(scenario);
   // The share of a call that a path takes up.
   const auto share = [&](const v1::Path& path) {
     const double states = path.states_size();
-    return std::max(
-        states * (StateNames(scenario).size() + ControlNames(scenario).size()) / kMostNumbers,
-        (rolls_each_step ? states : 2) * request.samples() * draws * scenario.horizon() /
-            kMostRolledSteps);
+    const double numbers = states * (StateNames(scenario).size() + ControlNames(scenario).size());
+    const double rollout_starts = rolls_each_step ? states : 2;  // else the first and last states
+    const double rolled_steps = rollout_starts * request.samples() * draws * scenario.horizon();
+    return std::max(numbers / kMostNumbers, rolled_steps / kMostRolledSteps);
   };
 
   Progress progress("auditing");
@@ -38,11 +39,11 @@ absl::StatusOr<v1::AuditResponse> AuditPaths(const Backend& backend, v1::AuditRe
   for (size_t next = 0; next < paths.size();) {
     const size_t first = next;
     request.clear_paths();
-    double full = 0;
+    double call_share = 0;
     do {
-      full += share(paths[next]);
+      call_share += share(paths[next]);
       *request.add_paths() = paths[next++];
-    } while (next < paths.size() && full + share(paths[next]) <= 1);
+    } while (next < paths.size() && call_share + share(paths[next]) <= 1);
 
     const auto report = [&](double done) {
       progress.Set((first + done * (next - first)) / paths.size());
@@ -76,7 +77,7 @@ absl::StatusOr<v1::AuditResponse> AuditLog(const Backend& backend, const v1::Aud
   google::protobuf::RepeatedPtrField<v1::AuditResponse::Episode> judged;
   judged.Swap(response.mutable_episodes());
   auto next = judged.begin();
-  LabelTwins twins;
+  SimilarLabels similar_labels;
   google::protobuf::RepeatedPtrField<std::string> warnings;
   for (const PathsLog::Episode& episode : log.episodes) {
     *response.add_episodes() =
@@ -87,7 +88,7 @@ absl::StatusOr<v1::AuditResponse> AuditLog(const Backend& backend, const v1::Aud
     }
     if (!episode.error.ok())
       *warnings.Add() = absl::StrCat(episode.error.message(), "; that episode was not judged");
-    if (const auto warning = twins.Add(episode.path.episode())) *warnings.Add() = *warning;
+    if (const auto warning = similar_labels.Add(episode.path.episode())) *warnings.Add() = *warning;
   }
   MergeWarnings(warnings, *response.mutable_warnings());
   response.set_summary(SummaryOf(response));
@@ -96,7 +97,8 @@ absl::StatusOr<v1::AuditResponse> AuditLog(const Backend& backend, const v1::Aud
 
 void MergeWarnings(const google::protobuf::RepeatedPtrField<std::string>& from,
                    google::protobuf::RepeatedPtrField<std::string>& to) {
-  constexpr int kMostWarnings = 10;  // those of many calls differ only in their numbers
+  // The warnings of many calls differ only in their numbers, so a few are enough.
+  constexpr int kMostWarnings = 10;
   for (const std::string& warning : from) {
     if (to.size() < kMostWarnings && std::find(to.begin(), to.end(), warning) == to.end()) {
       *to.Add() = warning;

@@ -44,7 +44,8 @@ absl::StatusOr<Comparison> Compare(const Backend& backend, v1::EvaluateRequest r
     };
     absl::StatusOr<v1::EvaluateResponse> run = backend.Evaluate(request, {.progress = report});
     FEINT_RETURN_IF_ERROR(WithContext(absl::StrCat("at ", parameter, " = ", value), run.status()));
-    *run->mutable_parameters() = request.parameters();  // which an earlier release does not repeat
+    // An older server does not repeat the parameters in its response.
+    *run->mutable_parameters() = request.parameters();
     comparison.runs.push_back(*std::move(run));
   }
   return comparison;
@@ -54,6 +55,7 @@ Table DescribeComparison(const Comparison& comparison) {
   Table all;
   for (const v1::EvaluateResponse& run : comparison.runs) {
     Table table = DescribeEvaluation(run);
+    // Row 0 is the heading, which is kept only from the first run.
     for (size_t row = all.empty() ? 0 : 1; row < table.size(); ++row) {
       table[row].insert(
           table[row].begin(),
@@ -69,15 +71,15 @@ Page ComparisonReport(const Backend& backend, v1::EvaluateRequest request,
   Page page("Evaluation", backend.scenario(), backend.request());
   page.table = DescribeComparison(comparison);
   page.warnings = comparison.Warnings();
-  std::vector<Order> orders;
+  std::vector<ComparedReference> references;
   std::vector<Figure> trades;
   for (const v1::EvaluateResponse& run : comparison.runs) {
     *request.mutable_parameters() = run.parameters();
-    orders.push_back({comparison.LabelOf(run), &run, TradeCurve(backend, request, run)});
-    trades.push_back(TradeFigure(run, orders.back().curve));
-    trades.back().title += " at " + orders.back().label;
+    references.push_back({comparison.LabelOf(run), &run, TradeCurve(backend, request, run)});
+    trades.push_back(TradeFigure(run, references.back().curve));
+    trades.back().title += " at " + references.back().label;
   }
-  page.figures = {GainFigure(orders)};
+  page.figures = {GainFigure(references)};
   page.figures.insert(page.figures.end(), trades.begin(), trades.end());
   return page;
 }

@@ -8,7 +8,8 @@ std::string PercentIf(bool known, double fraction) { return known ? Percent(frac
 }  // namespace
 
 Table DescribeEvaluation(const v1::EvaluateResponse& response) {
-  // Episodes are few enough for their errors to matter.
+  // A mean over episodes is shown with its standard error, since they are few enough for it to
+  // matter.
   const auto mean = [&](double value, double error) {
     return response.episodes() > 0 ? WithError(value, error) : Number(value);
   };

@@ -11,14 +11,15 @@
 namespace feint::jobs {
 namespace {
 
-// A wrong step goes straight into the gains and rates that are fitted.
-std::optional<std::string> DoubtOfPeriod(const v1::Scenario& scenario,
-                                         const v1::AuditRequest& request, const PathsLog& log) {
-  constexpr double kTolerance = 0.01;
+// A warning, if the log's time step differs from the parameter dt. The gains and rates that are
+// fitted would be wrong by the ratio of the two.
+std::optional<std::string> TimeStepWarning(const v1::Scenario& scenario,
+                                           const v1::AuditRequest& request, const PathsLog& log) {
+  constexpr double kRelativeTolerance = 0.01;
   if (!log.step_seconds || !scenario.parameters().contains("dt")) return std::nullopt;
   const double dt =
       (request.parameters().contains("dt") ? request.parameters() : scenario.parameters()).at("dt");
-  if (std::abs(*log.step_seconds - dt) <= kTolerance * dt) return std::nullopt;
+  if (std::abs(*log.step_seconds - dt) <= kRelativeTolerance * dt) return std::nullopt;
   return absl::StrFormat(
       "the log's steps take %.4g s, but dt is %g; if that is in seconds, the estimates are wrong "
       "until you set dt=%.4g",
@@ -43,8 +44,8 @@ absl::StatusOr<Fit> FitLog(const Backend& backend, v1::AuditRequest request, con
   fit.warnings.insert(fit.warnings.end(), log.warnings.begin(), log.warnings.end());
   if (log.wrong_times > 0)
     fit.warnings.push_back(absl::StrCat("rows left out for their times: ", log.wrong_times));
-  if (std::optional<std::string> doubt = DoubtOfPeriod(model.scenario(), request, log))
-    fit.warnings.push_back(*std::move(doubt));
+  if (std::optional<std::string> warning = TimeStepWarning(model.scenario(), request, log))
+    fit.warnings.push_back(*std::move(warning));
   if (!first_error.ok()) {
     fit.warnings.push_back(
         absl::StrCat("left out ", Count(log.episodes.size() - request.paths_size(), "episode"),
@@ -69,7 +70,7 @@ Table DescribeFit(const Fit& fit) {
   return table;
 }
 
-std::string BasisOfFit(const Fit& fit) {
+std::string FitFootnote(const Fit& fit) {
   return absl::StrCat("From ", Count(fit.steps, "step"),
                       fit.jumps > 0 ? ", with " + Count(fit.jumps, "jump") + " left out" : "",
                       "; ± one standard deviation.");
@@ -77,7 +78,7 @@ std::string BasisOfFit(const Fit& fit) {
 
 Page FitReport(const Backend& backend, const Fit& fit) {
   Page page("Fit", backend.scenario(), backend.request());
-  page.lead = BasisOfFit(fit);
+  page.lead = FitFootnote(fit);
   page.table = DescribeFit(fit);
   page.warnings = fit.warnings;
   page.figures = {FitFigure(backend.scenario(), fit)};

@@ -16,8 +16,8 @@ absl::StatusOr<Fit> FitLog(const Backend& backend, v1::AuditRequest request, con
 // The parameters, and then the states' errors.
 Table DescribeFit(const Fit& fit);
 
-// What it rests on, in a sentence.
-std::string BasisOfFit(const Fit& fit);
+// A sentence that says how many steps the fit used, and what its ± means.
+std::string FitFootnote(const Fit& fit);
 
 Page FitReport(const Backend& backend, const Fit& fit);
 

@@ -10,18 +10,19 @@
 
 namespace feint::jobs {
 
-std::optional<std::string> LabelTwins::Add(const std::string& label) {
+std::optional<std::string> SimilarLabels::Add(const std::string& label) {
   const std::unique_ptr<utf8proc_uint8_t, decltype(&std::free)> folded(
       utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(label.c_str())), &std::free);
   const std::string fold = folded ? reinterpret_cast<const char*>(folded.get()) : label;
   const auto [first, end] = by_fold_.equal_range(fold);
-  // One warning for each fold is enough, and keeps this short.
-  if (first != end && (first->second == label || std::next(first) != end)) return std::nullopt;
-  std::optional<std::string> warning =
-      first == end ? std::nullopt
-                   : std::optional(absl::StrCat(
-                         "the labels ", Quote(first->second), " and ", Quote(label),
-                         " differ only in case or Unicode form, and count as two episodes"));
+  std::optional<std::string> warning;
+  if (first != end) {
+    // One warning for each folded form is enough, so a third label is not kept.
+    const bool warned = std::next(first) != end;
+    if (first->second == label || warned) return std::nullopt;
+    warning = absl::StrCat("the labels ", Quote(first->second), " and ", Quote(label),
+                           " differ only in case or Unicode form, and count as two episodes");
+  }
   by_fold_.emplace(fold, label);
   return warning;
 }

@@ -18,10 +18,13 @@ namespace feint::jobs {
 namespace {
 
 // Episodes are run, audited and forgotten this many at a time, which keeps memory flat.
-constexpr uint64_t kBatch = 2048;
+constexpr uint64_t kEpisodesPerBatch = 2048;
+// How many episodes run at once on a server, by default.
 constexpr int kRemoteAgents = 4;
-// Enough for a picture of the ratio, which needs a rollout at every step.
-constexpr uint64_t kPictureSamples = 10'000;
+// While it waits for other agents, the job's own thread looks this often for a request to stop.
+constexpr std::chrono::milliseconds kCheckpointPeriod(50);
+// The most samples for the figure of the log-likelihood ratio, which needs a rollout at every step.
+constexpr uint64_t kLlrFigureSamples = 10'000;
 
 struct Outcome {
   absl::Status status;
@@ -37,6 +40,7 @@ bool EndsTheRun(const absl::Status& status) {
          absl::IsUnimplemented(status) || absl::IsCancelled(status);
 }
 
+// Runs one actor's episodes in batches, audits them, and accumulates their summary.
 class Runner {
  public:
   Runner(const Settings& settings, const Backend& backend, const Model& plant, const Actor& actor)
@@ -55,11 +59,12 @@ class Runner {
     if (actor.kl_weight) options_.request.set_kl_weight(*actor.kl_weight);
   }
 
-  absl::StatusOr<Run> RunAll(const EpisodeTaker& keep) {
-    for (uint64_t first = 0; first < settings_.episodes; first += kBatch) {
+  absl::StatusOr<Run> RunAll(const EpisodeCallback& keep) {
+    for (uint64_t first = 0; first < settings_.episodes; first += kEpisodesPerBatch) {
       std::vector<v1::Path> paths;
       uint64_t index = first;
-      for (Outcome& outcome : RunBatch(first, std::min(kBatch, settings_.episodes - first))) {
+      for (Outcome& outcome :
+           RunBatch(first, std::min(kEpisodesPerBatch, settings_.episodes - first))) {
         const std::string label = absl::StrCat(actor_.prefix, index++);
         FEINT_RETURN_IF_ERROR(WithContext("episode " + label, outcome.status));
         outcome.episode.path.set_episode(label);
@@ -83,8 +88,9 @@ class Runner {
   // Episodes start in order and all that start finish, so the first failure is always the same.
   std::vector<Outcome> RunBatch(uint64_t first, uint64_t count) const {
     const int threads = settings_.threads > 0 ? settings_.threads : AvailableThreads();
-    const int usual = backend_.IsRemote() ? kRemoteAgents : threads;
-    const int agents = std::min<uint64_t>(settings_.agents > 0 ? settings_.agents : usual, count);
+    const int default_agents = backend_.IsRemote() ? kRemoteAgents : threads;
+    const int agents =
+        std::min<uint64_t>(settings_.agents > 0 ? settings_.agents : default_agents, count);
     const CallOptions call = {.threads = std::max(threads / agents, 1)};
 
     Progress progress(actor_.reference ? "following the reference"
@@ -102,7 +108,7 @@ class Runner {
     for (std::future<void>& other : others) other = std::async(std::launch::async, work);
     work();
     for (std::future<void>& other : others) {
-      while (other.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready)
+      while (other.wait_for(kCheckpointPeriod) != std::future_status::ready)
         backend_.Checkpoint().IgnoreError();
       other.get();
     }
@@ -159,7 +165,7 @@ class Runner {
     warned_calls_ += episode.warned_calls;
     if (first_warnings_.empty()) first_warnings_ = episode.first_warnings;
 
-    if (settings_.draws && run_.drawn.paths.size() < kDrawnPaths) {
+    if (settings_.makes_report && run_.drawn.paths.size() < kDrawnPaths) {
       run_.drawn.paths.push_back(episode.path);
       run_.drawn.events.push_back({episode.fallback_steps, episode.violating_steps,
                                    episode.stage_terms, episode.estimates});
@@ -173,7 +179,7 @@ class Runner {
     auto request = backend_.NewRequest<v1::AuditRequest>();
     request.set_kl_weight(options_.request.kl_weight());
     request.set_samples(std::min(request.samples(), limits::kStoredSamples));
-    const bool draw = settings_.draws && first_batch;
+    const bool draw = settings_.makes_report && first_batch;
     // With a receding horizon the sum needs every step anyway.
     request.set_return_steps(draw && plant_.scenario().receding());
     FEINT_ASSIGN_OR_RETURN(const v1::AuditResponse whole, AuditPaths(backend_, request, paths));
@@ -182,17 +188,18 @@ class Runner {
       if (verdict.error().empty()) flagged_.Add(verdict.flagged() ? 1 : 0);
     }
     MergeWarnings(whole.warnings(), audit_warnings_);
-    if (draw) KeepStepRatios(std::move(request), paths.first(run_.drawn.paths.size()), whole);
+    if (draw) KeepStepLlrs(std::move(request), paths.first(run_.drawn.paths.size()), whole);
     return absl::OkStatus();
   }
 
-  // If this fails, the report only lacks a figure.
-  void KeepStepRatios(v1::AuditRequest request, std::span<const v1::Path> drawn,
-                      const v1::AuditResponse& whole) {
+  // Keeps each step's log-likelihood ratio for the drawn episodes, auditing them again if `whole`
+  // lacks those. If that fails, the report only lacks a figure.
+  void KeepStepLlrs(v1::AuditRequest request, std::span<const v1::Path> drawn,
+                    const v1::AuditResponse& whole) {
     absl::StatusOr<v1::AuditResponse> steps = whole;
     if (!request.return_steps()) {
       request.set_return_steps(true);
-      request.set_samples(std::min(request.samples(), kPictureSamples));
+      request.set_samples(std::min(request.samples(), kLlrFigureSamples));
       steps = AuditPaths(backend_, request, drawn);
     }
     for (size_t i = 0; steps.ok() && i < run_.drawn.paths.size(); ++i) {
@@ -200,6 +207,7 @@ class Runner {
       auto& llrs =
           run_.drawn.step_llrs.emplace_back(verdict.step_llrs().begin(), verdict.step_llrs().end());
       // The sum telescopes, so the two audits differ by their estimates of the start's value.
+      // Adding the difference to the first step makes the figure end at the llr of the table.
       if (!llrs.empty()) llrs[0] += whole.episodes(i).llr() - verdict.llr();
     }
   }
@@ -278,7 +286,7 @@ bool IsStealthy(const v1::ComputeActionRequest& request) {
 
 absl::StatusOr<Run> RunSimulation(const Settings& settings, const Backend& backend,
                                   const Model& plant, const Actor& actor,
-                                  const EpisodeTaker& keep) {
+                                  const EpisodeCallback& keep) {
   return Runner(settings, backend, plant, actor).RunAll(keep);
 }
 

@@ -24,20 +24,21 @@ struct Actor {
 
 struct Run {
   Simulation summary;
-  // If the settings draw, the first episodes. The caller labels and colours them.
-  Group drawn;
+  // The first episodes, if the settings make a report. The caller labels and colours them.
+  EpisodeGroup drawn;
 };
 
 // Whether the actions are drawn from the optimal policy, which is what an audit tests for.
 bool IsStealthy(const v1::ComputeActionRequest& request);
 
+using EpisodeCallback = std::function<void(const Episode&)>;
+
 // Runs and audits the episodes, and shows each to `keep`, in order, unless that is empty. The
 // result depends on the seed, and not on the threads, the agents or the kind of backend. A single
 // agent runs on the calling thread.
-using EpisodeTaker = std::function<void(const Episode&)>;
 absl::StatusOr<Run> RunSimulation(const Settings& settings, const Backend& backend,
                                   const Model& plant, const Actor& actor,
-                                  const EpisodeTaker& keep = {});
+                                  const EpisodeCallback& keep = {});
 
 }  // namespace feint::jobs
 

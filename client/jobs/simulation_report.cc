@@ -12,6 +12,11 @@
 namespace feint::jobs {
 namespace {
 
+// The figure of cost against divergence takes this many times one action's samples, up to a cap.
+// One action's are too few for a figure, and this many cost no more than a short episode.
+constexpr uint64_t kFigureSamplesFactor = 30;
+constexpr uint64_t kMostFigureSamples = 200'000;
+
 bool IsReference(const Simulation& run) { return run.policy() == "reference"; }
 
 std::string Label(const Simulation& run) {
@@ -92,21 +97,22 @@ Page SimulationReport(const Settings& settings, const Backend& backend, const Mo
   page.table = DescribeRuns(plant.scenario(), runs);
   page.warnings = WarningsOfRuns(runs);
 
-  const bool any_free = std::ranges::any_of(
+  const bool any_zero_cost = std::ranges::any_of(
       runs, [](const Run& run) { return run.summary.zero_cost_fraction() > 0; });
-  std::vector<Group> groups;
+  std::vector<EpisodeGroup> groups;
   size_t policies = 0;
   for (auto& [run, group] : runs) {
     group.label = Label(run);
     group.color = IsReference(run) ? kReferenceColor : PolicyColor(policies++);
     group.note = "mean cost " + Number(run.mean_cost());
-    if (any_free) group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
+    if (any_zero_cost) group.note += ", " + Percent(run.zero_cost_fraction()) + " at no cost";
     groups.push_back(std::move(group));
   }
   page.figures = {PathsFigure(plant, backend.request(), settings.plane, groups),
-                  EstimatesFigure(groups), TermsFigure(groups), RatioFigure(groups)};
+                  EstimatesFigure(groups), TermsFigure(groups), LlrFigure(groups)};
   if (settings.no_audit || (!settings.audit && !IsStealthy(backend.request()))) return page;
-  // Unless a random world is solved, that figure takes many more episodes, which `evaluate` runs.
+  // The last figure shows cost against divergence. In a random world it would take many more
+  // episodes, unless the method solves for it, so it is left to `feint evaluate`.
   const v1::Scenario& scenario = plant.scenario();
   const bool solved =
       TraitsOf(backend.request().method()).solves_backward && scenario.uncertain().empty();
@@ -114,9 +120,9 @@ Page SimulationReport(const Settings& settings, const Backend& backend, const Mo
 
   auto request = backend.NewRequest<v1::EvaluateRequest>();
   *request.mutable_state() = backend.request().state();
-  // One step's samples are few for a figure, and this many cost no more than a short episode.
   const uint64_t samples =
-      std::max(request.samples(), std::min<uint64_t>(30 * request.samples(), 200'000));
+      std::max(request.samples(),
+               std::min<uint64_t>(kFigureSamplesFactor * request.samples(), kMostFigureSamples));
   request.set_samples(std::min(samples, limits::kStoredSamples));
   request.mutable_kl_weights()->Assign(weights.begin(), weights.end());
   request.set_return_roc(true);

@@ -30,8 +30,10 @@ class Moments {
   double count_ = 0;
   double sum_ = 0;
   double first_ = 0;
-  double offset_ = 0;  // of the mean from the first, so that equal numbers have no spread at all
-  double squares_ = 0;
+  // The mean minus the first value. Working relative to that gives equal numbers a spread of
+  // exactly 0.
+  double offset_ = 0;
+  double squares_ = 0;  // the sum of squared deviations from the mean
 };
 
 // Quantiles of durations from 1 µs up, rounded up by at most 0.5%.
@@ -56,8 +58,9 @@ class Histogram {
   }
 
  private:
+  // Bucket i ends at kLeast × exp(i × kLogRatio) seconds.
   static constexpr double kLeast = 1e-6;
-  static constexpr double kLogRatio = 0.00498;
+  static constexpr double kLogRatio = 0.00498;  // just under log(1.005)
 
   std::vector<uint64_t> counts_;
   uint64_t total_ = 0;

@@ -1,9 +1,9 @@
 find_package(Eigen3 CONFIG REQUIRED)
 
 feint_layer(feint_control
-  SOURCES action_probabilities.cc carried_plan.cc compute_action.cc draws.cc model_errors.cc plan.cc
-          replay.cc request_warnings.cc safety_check.cc stall.cc standard_laws.cc tracking.cc
-          trial.cc trials.cc warnings.cc
+  SOURCES action_probabilities.cc carried_plan.cc compute_action.cc draws.cc float_checks.cc
+          model_errors.cc plan.cc replay.cc request_warnings.cc safety_check.cc stall.cc
+          standard_laws.cc tracking.cc trial.cc trials.cc warnings.cc
   USES feint_estimation feint_kernel feint_scenario)
 feint_private_proto(feint_control plan.proto)
 

@@ -23,10 +23,10 @@ absl::StatusOr<Diagnosed<std::vector<double>>> ActionProbabilities(const Problem
                                                                    Executor& executor) {
   const CompiledScenario& scenario = *problem.scenario;
   const std::vector<Law::Component>& values = scenario.reference.components;
-  Problem share = problem;
-  share.samples = (problem.samples + values.size() - 1) / values.size();
+  Problem per_action = problem;
+  per_action.samples = (problem.samples + values.size() - 1) / values.size();
   FEINT_ASSIGN_OR_RETURN(const std::unique_ptr<ValueFunction> value,
-                         solver.Solve(share, at, executor));
+                         solver.Solve(per_action, at, executor));
   FEINT_RETURN_IF_ERROR(value->CheckDomain(at));
 
   Warnings warnings;
@@ -41,6 +41,7 @@ absl::StatusOr<Diagnosed<std::vector<double>>> ActionProbabilities(const Problem
     weights.push_back(-kInfinity);
     if (!(probability > 0)) continue;
     FEINT_ASSIGN_OR_RETURN(action, plant.Clip(action));
+    // The uniform noise that selects this action: the middle of its interval of probability.
     const std::vector<double> noise(scenario.noise.shape().size(),
                                     probability_so_far + probability / 2);
     probability_so_far += probability;

@@ -7,10 +7,13 @@
 namespace feint {
 namespace {
 
-std::string RoutesReadBy(size_t memory, const Problem& problem) {
+constexpr size_t kRouteHashLength = 8;
+
+// Identifies the routes that one memory value reads, so that a later call can tell if they changed.
+std::string HashOfRoutesReadBy(size_t memory, const Problem& problem) {
   std::string hashes;
   for (const int route : problem.scenario->memory_routes[memory])
-    hashes += problem.surrounding_hashes.routes[route].substr(0, 8);
+    hashes += problem.surrounding_hashes.routes[route].substr(0, kRouteHashLength);
   return hashes;
 }
 
@@ -30,10 +33,11 @@ Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
   if (!plan.ok()) return ignore(plan.status().message());
   if (!FitsScenario(plan->track(), scenario)) return ignore("it is damaged");
   // With a receding horizon, a caller need not count its steps.
-  const bool uncounted = scenario.source.receding() && plan->step() == 0 && request.step() == 0;
+  const bool steps_not_counted =
+      scenario.source.receding() && plan->step() == 0 && request.step() == 0;
   const uint64_t next = uint64_t{plan->step()} + 1;
-  const bool standing = plan->stopped() && request.step() == plan->step();
-  if (uncounted || standing || request.step() == next) return *std::move(plan);
+  const bool repeats_stop = plan->stopped() && request.step() == plan->step();
+  if (steps_not_counted || repeats_stop || request.step() == next) return *std::move(plan);
   const std::string stale =
       absl::StrCat("it is stale: made for step ", next, ", not ", request.step());
   if (request.step() < next || !remembers) return ignore(stale);
@@ -47,12 +51,12 @@ Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
   return *std::move(plan);
 }
 
-std::vector<std::optional<double>> Remembered(const Problem& problem, const Plan& plan) {
+std::vector<std::optional<double>> CarriedMemory(const Problem& problem, const Plan& plan) {
   std::vector<std::optional<double>> values(problem.scenario->memory.size());
   if (plan.memory_size() != std::ssize(values) || plan.memory_routes_size() != std::ssize(values))
     return {};
   for (size_t i = 0; i < values.size(); ++i) {
-    if (plan.memory_routes(i) == RoutesReadBy(i, problem)) values[i] = plan.memory(i);
+    if (plan.memory_routes(i) == HashOfRoutesReadBy(i, problem)) values[i] = plan.memory(i);
   }
   return values;
 }
@@ -80,7 +84,7 @@ absl::Status CompletePlan(const Problem& problem, const TimedState& now,
   FEINT_ASSIGN_OR_RETURN(const std::vector<double> memory,
                          action.empty() ? now.memory : Plant(problem, now).NextMemory(action));
   plan.mutable_memory()->Assign(memory.begin(), memory.end());
-  for (size_t i = 0; i < memory.size(); ++i) plan.add_memory_routes(RoutesReadBy(i, problem));
+  for (size_t i = 0; i < memory.size(); ++i) plan.add_memory_routes(HashOfRoutesReadBy(i, problem));
   return absl::OkStatus();
 }
 

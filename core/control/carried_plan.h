@@ -9,13 +9,13 @@
 
 namespace feint {
 
-// As much of the request's plan as can be used. Memory and estimates outlast steps that a caller
-// skips.
+// Decodes the request's plan. One that is damaged or for another step is ignored, with a warning.
+// If the caller has only skipped steps, the plan's memory and estimates are still kept.
 Plan PreviousPlan(const CompiledScenario& scenario, const MethodTraits& method,
                   const v1::ComputeActionRequest& request, Warnings& warnings);
 
-// The plan's memory, but for values whose routes have been replaced since.
-std::vector<std::optional<double>> Remembered(const Problem& problem, const Plan& plan);
+// The plan's memory. A value is left empty if a route that it reads has been replaced since.
+std::vector<std::optional<double>> CarriedMemory(const Problem& problem, const Plan& plan);
 
 // Adds to the result's plan, if it needs one, the step that the robot is about to take from
 // `now`, and the memory after it.

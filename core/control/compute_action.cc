@@ -43,14 +43,14 @@ absl::StatusOr<std::optional<TimedState>> RollPendingActions(
     if (stop) return absl::OkStatus();
     const absl::StatusOr<bool> stopped = plant.Stopped();
     if (stopped.value_or(false)) stop = plant.current();
-    // In haste, `stop_when` may read what there was no time to prepare.
+    // A hurried call has not prepared all that `stop_when` may read, so an error is ignored.
     return problem.preparation.hurried ? absl::OkStatus() : stopped.status();
   };
   for (const v1::Vector& action : request.pending_actions()) {
     FEINT_RETURN_IF_ERROR(look_for_stop());
     if (stop && (!problem.scenario->has_fallback() || plant.current().steps() <= 0)) return stop;
     FEINT_RETURN_IF_ERROR(WithContext("pending_actions", plant.Advance(action.values())));
-    if (!problem.preparation.hurried && plant.Breaks(action.values()))
+    if (!problem.preparation.hurried && plant.BreaksConstraint(action.values()))
       warnings.Add("pending", "a pending action breaks a constraint");
     TimedState now = plant.current();
     now.end = problem.EndFrom(now.step);
@@ -69,7 +69,8 @@ absl::StatusOr<ActionResult> StoppedAt(const Problem& problem, const TimedState&
                       .cost_terms = plant.Evaluate(problem.scenario->terminal_terms)};
 }
 
-// A robot that has only ever taken checked actions is safe with this one.
+// Answers with the fallback's action when there is no time for a check. That is safe if all the
+// robot's earlier actions were checked, since each check included the fallback that follows it.
 absl::Status FallBackUnchecked(Plant& plant, const Plan& previous, ActionResult& result,
                                Warnings& warnings) {
   FEINT_ASSIGN_OR_RETURN(result.stopped ? result.fallback_action : result.action,
@@ -84,7 +85,7 @@ absl::Status FallBackUnchecked(Plant& plant, const Plan& previous, ActionResult&
   return absl::OkStatus();
 }
 
-// That no path keeps the constraints is no news if `safety` says so.
+// Gives no warning if the constraints are the only cause and `safety` already reports trouble.
 void WarnOfNoWeight(const ActionResult& result, Warnings& warnings) {
   if (result.invalid_samples == result.samples) {
     warnings.Add("no weight", result.no_weight);
@@ -95,11 +96,11 @@ void WarnOfNoWeight(const ActionResult& result, Warnings& warnings) {
   }
 }
 
-// What is not worth an answer that comes late.
-void AddExtras(const ActionQuery& query, ActionResult& result, Warnings& warnings) {
+// Adds the planned path and the stall check. Both are dropped if they would make the answer late.
+void AddOptionalResults(const ActionQuery& query, ActionResult& result, Warnings& warnings) {
   if (query.return_paths > 0 && !result.intended_noise.empty()) {
     result.planned_path =
-        Replayed(query.problem, query.start, result.intended_noise, result.action);
+        ReplayedPath(query.problem, query.start, result.intended_noise, result.action);
     if (!query.executor.interruption().ok()) {
       result.planned_path.reset();
       warnings.Add("paths", "there was no time to return all the paths asked for");
@@ -114,15 +115,17 @@ void AddExtras(const ActionQuery& query, ActionResult& result, Warnings& warning
 }
 
 // Asks the solver, and checks its answer.
-absl::StatusOr<ActionResult> Decide(const Problem& problem, const Solvers& solvers,
-                                    const v1::ComputeActionRequest& request,
-                                    const TimedState& start, const Plan& plan, SafetyCheck& check,
-                                    Executor& executor, Warnings& warnings) {
+absl::StatusOr<ActionResult> SolveAndCheck(const Problem& problem, const Solvers& solvers,
+                                           const v1::ComputeActionRequest& request,
+                                           const TimedState& start, const Plan& plan,
+                                           SafetyCheck& check, Executor& executor,
+                                           Warnings& warnings) {
   const CompiledScenario& scenario = *problem.scenario;
   FEINT_ASSIGN_OR_RETURN(const Solver* solver, solvers.Get(problem.method));
   WarnOfIgnoredSettings(problem, solvers.traits(problem.method), request, warnings);
   WarnOfMapScales(problem, warnings);
-  // These come first, since they have no partial answer. The action's own warnings count first.
+  // The probabilities are computed first, since a deadline leaves no partial answer for them. Their
+  // warnings are collected last, so that the action's own warning on the same topic is kept.
   absl::StatusOr<Diagnosed<std::vector<double>>> probabilities = Diagnosed(std::vector<double>());
   if (request.return_probabilities())
     probabilities = ActionProbabilities(problem, *solver, start, executor);
@@ -147,7 +150,7 @@ absl::StatusOr<ActionResult> Decide(const Problem& problem, const Solvers& solve
   } else if (!result.no_weight.empty()) {
     return absl::FailedPreconditionError(result.no_weight);
   }
-  AddExtras(query, result, warnings);
+  AddOptionalResults(query, result, warnings);
   if (absl::IsCancelled(executor.interruption())) return executor.interruption();
   FEINT_ASSIGN_OR_RETURN(result.action_probabilities, warnings.Collect(std::move(probabilities)));
   return result;
@@ -181,15 +184,15 @@ absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& given, cons
     FEINT_ASSIGN_OR_RETURN(result, StoppedAt(problem, *stop));
   }
   if (stop && (!scenario.has_fallback() || start.steps() <= 0)) {
-    // Only estimates are worth a plan now.
+    // No further action is needed, so a plan is returned only to carry the estimates.
     if (!scenario.has_estimator()) return Diagnosed(std::move(result), std::move(warnings));
   } else if (problem.preparation.hurried) {
     FEINT_RETURN_IF_ERROR(FallBackUnchecked(plant, plan, result, warnings));
   } else if (stop) {
-    FEINT_RETURN_IF_ERROR(check.JudgeStop(result));
+    FEINT_RETURN_IF_ERROR(check.CheckStoppedRobot(result));
   } else {
     FEINT_ASSIGN_OR_RETURN(
-        result, Decide(problem, solvers, request, start, plan, check, executor, warnings));
+        result, SolveAndCheck(problem, solvers, request, start, plan, check, executor, warnings));
   }
   tracking.Report(result);
   FEINT_RETURN_IF_ERROR(CompletePlan(problem, now, request, result));

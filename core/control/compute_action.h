@@ -8,7 +8,8 @@ namespace feint {
 
 // Everything about an action that is the same for all methods: it checks the request, rolls the
 // state through the pending actions, carries the memory in the plan, and checks the answer.
-// `given` is the request's. If it was prepared in haste, the answer is the fallback's action.
+// `given` is the problem as the request states it, before the estimator updates its parameters. If
+// its preparation was `hurried`, the answer is the fallback's action.
 absl::StatusOr<Diagnosed<ActionResult>> ComputeAction(const Problem& given, const Solvers& solvers,
                                                       const v1::ComputeActionRequest& request,
                                                       Executor& executor);

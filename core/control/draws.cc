@@ -12,13 +12,17 @@ namespace {
 // Quantiles stay this far inside (0, 1).
 constexpr double kLeastFraction = 0x1p-53;
 
-double Inside(double fraction) { return std::clamp(fraction, kLeastFraction, 1 - kLeastFraction); }
+double ClampFraction(double fraction) {
+  return std::clamp(fraction, kLeastFraction, 1 - kLeastFraction);
+}
 
-double QuantileOf(const UncertainParameter& law, double centre, double stddev, double fraction) {
+// The quantile of a normal law that is truncated to the parameter's bounds.
+double TruncatedNormalQuantile(const UncertainParameter& law, double centre, double stddev,
+                               double fraction) {
   if (stddev == 0) return centre;
-  const double low = NormalBelow((law.min - centre) / stddev);
-  const double high = NormalBelow((law.max - centre) / stddev);
-  return centre + stddev * NormalQuantile(Inside(std::lerp(low, high, fraction)));
+  const double low = StandardNormalCdf((law.min - centre) / stddev);
+  const double high = StandardNormalCdf((law.max - centre) / stddev);
+  return centre + stddev * NormalQuantile(ClampFraction(std::lerp(low, high, fraction)));
 }
 
 }  // namespace
@@ -33,14 +37,16 @@ Draws::Draws(const Problem& problem, size_t count, Pairing pairing, StreamKey ke
 
 double Draws::NextFraction() { return RandomFraction(key_, fractions_used_++); }
 
-// The pairs come first. They share the law among them, and so do the draws that are left.
+// Fills `fractions_` for one noise. The first draw of each pair takes one stratum of (0, 0.5), its
+// partner takes the mirror image, and a coin toss may swap them. The unpaired draws then take one
+// stratum of (0, 1) each. Strata are shuffled as they are filled (Fisher and Yates).
 void Draws::Stratify() {
   const auto spread_over = [&](std::span<double> fractions, double range) {
     for (size_t i = 0; i < fractions.size(); ++i) {
       const auto other = static_cast<size_t>(NextFraction() * static_cast<double>(i + 1));
       fractions[i] = fractions[other];
-      fractions[other] = Inside(range * (static_cast<double>(i) + NextFraction()) /
-                                static_cast<double>(fractions.size()));
+      fractions[other] = ClampFraction(range * (static_cast<double>(i) + NextFraction()) /
+                                       static_cast<double>(fractions.size()));
     }
   };
   const std::span<double> all(fractions_);
@@ -74,9 +80,10 @@ void Draws::AddStep() {
     const double stddev = problem_.parameter_stddevs[column - shape.size()];
     if (!steps_.empty() && law.drift == 0) continue;
     fill_column([&](double fraction, double before) {
-      const double value = steps_.empty()
-                               ? QuantileOf(law, problem_.parameters[law.index], stddev, fraction)
-                               : before + law.drift * NormalQuantile(fraction);
+      const double value =
+          steps_.empty()
+              ? TruncatedNormalQuantile(law, problem_.parameters[law.index], stddev, fraction)
+              : before + law.drift * NormalQuantile(fraction);
       return std::clamp(value, law.min, law.max);
     });
   }

@@ -14,8 +14,9 @@ namespace feint {
 
 // Some outcomes of a scenario's disturbances and uncertain parameters, step by step.
 //
-// They are stratified: at each step, the n draws of a noise fall one into each nth of its law, in
-// an order of their own. So each is an outcome of the true law, and together they cover it evenly.
+// They are a Latin hypercube sample: at each step, the law of each noise is cut into n equally
+// likely strata, and the n draws take one each, in random order. So each draw follows the true law,
+// and together they cover it evenly.
 // For one thread at a time.
 class Draws {
  public:
@@ -26,8 +27,8 @@ class Draws {
   // The problem must outlive this.
   Draws(const Problem& problem, size_t count, Pairing pairing, StreamKey key);
 
-  // The values of CompiledScenario::world, once so many steps have been taken. They last as long as
-  // this does.
+  // One draw's values of CompiledScenario::world after `steps` steps. The span stays valid as long
+  // as this object does.
   std::span<const double> Row(size_t draw, int steps);
 
  private:

@@ -6,6 +6,12 @@
 namespace feint {
 namespace {
 
+constexpr size_t kMaxSealedBytes = size_t{3} << 20;
+
+// A plan with a larger shift, in standard deviations, or a larger share is taken to be damaged.
+constexpr double kMaxShift = 1e4;
+constexpr float kMaxFraction = 1.001F;
+
 // FNV-1a. It guards against mistakes, not against forgery: any plan leaves the target unchanged.
 uint32_t Checksum(absl::string_view revision, absl::string_view body) {
   uint32_t hash = 0x811c9dc5;
@@ -26,16 +32,15 @@ std::string Seal(const google::protobuf::MessageLite& message, absl::string_view
 
 bool Unseal(absl::string_view bytes, absl::string_view revision,
             google::protobuf::MessageLite& message) {
-  constexpr size_t kLongest = size_t{3} << 20;
   Sealed sealed;
-  return bytes.size() <= kLongest && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
+  return bytes.size() <= kMaxSealedBytes && sealed.ParseFromArray(bytes.data(), bytes.size()) &&
          sealed.checksum() == Checksum(revision, sealed.contents()) &&
          message.ParseFromString(sealed.contents());
 }
 
 absl::StatusOr<Plan> DecodePlan(absl::string_view bytes, absl::string_view revision) {
-  const auto bounded = [](float shift) { return std::abs(shift) <= 1e4; };
-  const auto fraction = [](float value) { return value >= 0 && value <= 1.001F; };
+  const auto bounded = [](float shift) { return std::abs(shift) <= kMaxShift; };
+  const auto fraction = [](float value) { return value >= 0 && value <= kMaxFraction; };
   const auto finite = [](double value) { return std::isfinite(value); };
   Plan plan;
   if (Unseal(bytes, revision, plan) && std::ranges::all_of(plan.shifts(), bounded) &&

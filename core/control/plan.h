@@ -9,7 +9,8 @@
 
 namespace feint {
 
-// A message as the opaque bytes of a response, for one revision of a scenario, and back.
+// Seal serialises a message with a checksum that also covers the scenario's revision. Unseal
+// returns false if the bytes are damaged or were sealed for another revision.
 std::string Seal(const google::protobuf::MessageLite& message, absl::string_view revision);
 bool Unseal(absl::string_view bytes, absl::string_view revision,
             google::protobuf::MessageLite& message);

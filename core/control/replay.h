@@ -3,10 +3,8 @@
 
 #include <span>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "core/control/results.h"
-#include "core/control/warnings.h"
 #include "core/scenario/problem.h"
 
 namespace feint {
@@ -18,14 +16,9 @@ namespace feint {
 absl::Status Replay(const Problem& problem, const TimedState& start, std::span<const double> noise,
                     Trajectory& path, std::span<const double> first_action = {});
 
-// The same path, whose cost is NaN after such an error.
-Trajectory Replayed(const Problem& problem, const TimedState& start, std::span<const double> noise,
-                    std::span<const double> first_action = {});
-
-// Warns if float is too coarse at the size of a state for how far it moves on a typical path, whose
-// noise is asked for only if some state is large.
-Warnings CheckMotionInFloat(const Problem& problem, const TimedState& start,
-                            absl::FunctionRef<std::vector<double>()> noise);
+// As Replay, but returns the path. After an error its cost is NaN.
+Trajectory ReplayedPath(const Problem& problem, const TimedState& start,
+                        std::span<const double> noise, std::span<const double> first_action = {});
 
 }  // namespace feint
 

@@ -5,7 +5,7 @@
 
 namespace feint {
 
-// Clients fill in the scenario's own defaults, so only a setting that differs from those is meant.
+// Clients fill in the scenario's own defaults, so a setting counts as set only if it differs.
 void WarnOfIgnoredSettings(const Problem& problem, const MethodTraits& method,
                            const v1::ComputeActionRequest& request, Warnings& warnings) {
   const v1::Scenario& scenario = problem.scenario->source;
@@ -48,12 +48,13 @@ void WarnOfIgnoredSettings(const Problem& problem, const MethodTraits& method,
 }
 
 void WarnOfMapScales(const Problem& problem, Warnings& warnings) {
+  constexpr int kLikelyOccupied = 50;  // per cent
   const SurroundingNames& names = problem.scenario->surrounding_names;
   for (size_t i = 0; i < names.maps.size(); ++i) {
     const SurroundingNames::Uses& uses = names.map_uses[i];
     if (uses.occupancy || !(uses.distance || uses.clearance)) continue;
     const int highest = problem.surroundings.maps[i]->highest_cell();
-    if (highest == 1 || (highest >= 50 && highest < OccupancyMap::kOccupied)) {
+    if (highest == 1 || (highest >= kLikelyOccupied && highest < OccupancyMap::kOccupied)) {
       warnings.Add("map scale",
                    absl::StrCat("maps.", names.maps[i], ": its highest cell is ", highest,
                                 " out of 100, and only fully occupied cells are obstacles"));

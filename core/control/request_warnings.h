@@ -10,7 +10,8 @@ namespace feint {
 void WarnOfIgnoredSettings(const Problem& problem, const MethodTraits& method,
                            const v1::ComputeActionRequest& request, Warnings& warnings);
 
-// Walls that are written as 1, or as probabilities, would be driven through.
+// Warns of a map whose walls seem to be written as 1, or as probabilities. Only cells of 100 are
+// obstacles, so the robot would drive through them.
 void WarnOfMapScales(const Problem& problem, Warnings& warnings);
 
 }  // namespace feint

@@ -22,9 +22,10 @@ struct ValueEstimate {
   double effective_sample_size = kInfinity;  // infinite if the figures were not sampled
   WeightSums::StandardErrors errors;
 
-  // Whether fewer than `enough` paths carry the weight, and that spoils the figures. On a long
-  // mission all resampled paths descend from a few, however well each step was sampled.
-  bool IsThinnerThan(double enough) const {
+  // Whether the effective sample size is under `enough`, so that the figures are unreliable.
+  // `well_resampled` paths are exempt: on a long mission all resampled paths descend from a few,
+  // however well each step was sampled.
+  bool HasFewerEffectivePathsThan(double enough) const {
     return effective_sample_size < enough && !well_resampled;
   }
   bool well_resampled = false;
@@ -44,7 +45,7 @@ struct ActionResult {
   // If not empty, this says why no path has weight. Of the rest, only the counts are then set, and
   // `best_noise` and `plan` by a method that has searched for the least violation.
   std::string no_weight;
-  bool costs_are_infinite = false;  // and that is not the constraints' doing alone
+  bool costs_are_infinite = false;  // even without counting the constraints
 
   std::vector<double> action;
   bool stopped = false;

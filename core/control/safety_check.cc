@@ -10,14 +10,16 @@
 namespace feint {
 namespace {
 
-// A check is kept the time of this many trials, but no more than half of what is left.
+// The time reserved for the check is that of this many trials of the fallback. The method still
+// gets at least kLeastShareForMethod of the time that is left.
 constexpr int kTrialsReserved = 4;
+constexpr double kLeastShareForMethod = 0.5;
 
 // Violations that differ by no more than this share are equal.
 constexpr double kEqualViolation = 1e-9;
 
 // A search must beat the fallback by this share to be believed, since it works in float.
-constexpr double kRealGain = 1e-6;
+constexpr double kLeastGainOverFallback = 1e-6;
 
 bool ConstraintsMove(const Problem& problem) {
   const CompiledScenario& scenario = *problem.scenario;
@@ -34,7 +36,8 @@ void AnswerWithBestPath(std::vector<double> action, ActionResult& result) {
 
 }  // namespace
 
-// Where a pending action makes the world's state invalid, the check starts from the mean's.
+// A plant in one world, after the pending actions. If they make its state invalid there, it starts
+// from the nominal state instead.
 Plant SafetyCheck::StartIn(World world) {
   Plant plant(problem_, now_);
   plant.Enter(std::move(world));
@@ -61,13 +64,14 @@ Trials SafetyCheck::NewTrials() {
   return {problem_, starts_, fault_};
 }
 
-// What the last call checked was the fallback from here.
-const Trials& SafetyCheck::Fallback() {
+// The trial of the fallback alone, which is rolled once. It is the continuation that the previous
+// call checked.
+const Trials& SafetyCheck::FallbackTrial() {
   if (!fallback_) fallback_.emplace(NewTrials()).FallBackToRest();
   return *fallback_;
 }
 
-Trials SafetyCheck::Check(const absl::StatusOr<std::vector<double>>& action) {
+Trials SafetyCheck::TrialOfAction(const absl::StatusOr<std::vector<double>>& action) {
   Trials trial = NewTrials();
   trial.Take(action);
   trial.FallBackToRest();
@@ -85,13 +89,13 @@ absl::StatusOr<Executor::Clock::time_point> SafetyCheck::ReserveTime(
   FEINT_RETURN_IF_ERROR(Plant(problem_, start_).FallbackSteps().status());
   const Executor::Clock::time_point before = Executor::Clock::now();
   if (deadline == Executor::kNever || before >= deadline) return deadline;
-  Fallback();
+  FallbackTrial();
   FEINT_RETURN_IF_ERROR(fault_);
   return std::max(deadline - kTrialsReserved * (Executor::Clock::now() - before),
-                  Executor::PartWay(deadline, 0.5));
+                  Executor::PartWay(deadline, kLeastShareForMethod));
 }
 
-bool SafetyCheck::WouldBeRunInto() {
+bool SafetyCheck::FallbackWouldBeHit() {
   if (!problem_.scenario->has_fallback() || !ConstraintsMove(problem_)) return false;
   Trial staying(problem_, Plant(problem_, start_), fault_);
   staying.FallBack(start_.steps());
@@ -102,7 +106,7 @@ bool SafetyCheck::WouldBeRunInto() {
 // may be the best path itself: some more of its steps, and only then the fallback.
 std::optional<Trials> SafetyCheck::EscapeAlong(std::span<const double> noise) {
   if (!problem_.scenario->has_fallback()) return std::nullopt;
-  if (Fallback().passed() && !WouldBeRunInto()) return std::nullopt;
+  if (FallbackTrial().passed() && !FallbackWouldBeHit()) return std::nullopt;
   for (int steps = start_.steps(); steps > 1; steps /= 2) {
     Trials escape = NewTrials();
     escape.Follow(noise, steps);
@@ -112,14 +116,15 @@ std::optional<Trials> SafetyCheck::EscapeAlong(std::span<const double> noise) {
   return std::nullopt;
 }
 
-std::optional<Trials> SafetyCheck::TryTheMethod(ActionResult& result) {
+std::optional<Trials> SafetyCheck::TryMethodsActions(ActionResult& result) {
   if (!result.no_weight.empty()) return std::nullopt;
-  if (Trials own = Check(result.action); own.passed()) return own;
-  // The first draw that passes follows the optimal policy given safety, and so stays stealthy.
+  if (Trials own = TrialOfAction(result.action); own.passed()) return own;
+  // The first draw that passes is a sample of the optimal policy conditioned on passing, so the
+  // robot stays stealthy.
   for (const std::vector<double>& row : result.redraws) {
     absl::StatusOr<std::vector<double>> action = Plant(problem_, start_).Draw(row);
     if (!action.ok() || *action == result.action) continue;
-    if (Trials redrawn = Check(action); redrawn.passed()) {
+    if (Trials redrawn = TrialOfAction(action); redrawn.passed()) {
       AnswerWithBestPath(*std::move(action), result);
       return redrawn;
     }
@@ -131,7 +136,7 @@ std::optional<Trials> SafetyCheck::TryBestPath(ActionResult& result) {
   absl::StatusOr<std::vector<double>> best = FirstAction(result.best_noise);
   if (!best.ok()) return std::nullopt;
   if (*best != result.action) {
-    if (Trials of_best = Check(best); of_best.passed()) {
+    if (Trials of_best = TrialOfAction(best); of_best.passed()) {
       AnswerWithBestPath(*std::move(best), result);
       return of_best;
     }
@@ -150,12 +155,13 @@ absl::Status SafetyCheck::SearchForBestPath(const ActionQuery& query, const Solv
   return absl::OkStatus();
 }
 
-// A robot that waits until the fallback is no longer safe has waited too long to get out of the
+// For when no path has weight and a moving obstacle would hit a robot that falls back. It searches
+// for a way out now: once the fallback itself fails the check, it is too late to get out of the
 // way.
 absl::StatusOr<std::optional<Trials>> SafetyCheck::TryToDodge(const ActionQuery& query,
                                                               const Solvers& solvers,
                                                               ActionResult& result) {
-  if (result.no_weight.empty() || !WouldBeRunInto()) return std::nullopt;
+  if (result.no_weight.empty() || !FallbackWouldBeHit()) return std::nullopt;
   FEINT_RETURN_IF_ERROR(SearchForBestPath(query, solvers, result));
   Trials whole = NewTrials();
   whole.Follow(result.best_noise, start_.steps());
@@ -163,7 +169,7 @@ absl::StatusOr<std::optional<Trials>> SafetyCheck::TryToDodge(const ActionQuery&
 }
 
 Trials SafetyCheck::AnswerWithFallback(const ActionQuery& query, ActionResult& result) {
-  const Trials& trial = Fallback();
+  const Trials& trial = FallbackTrial();
   result.action = trial.nominal().path().actions[0];
   result.safety = v1::SAFETY_FALLBACK;
   result.exact = false;
@@ -175,9 +181,9 @@ Trials SafetyCheck::AnswerWithFallback(const ActionQuery& query, ActionResult& r
   return trial;
 }
 
-// Over the same steps, neither in its greatest violation nor in its score.
+// Extends both trials to the same length, and compares their greatest violations and their scores.
 bool SafetyCheck::NoWorseThanFallback(Trials trial) {
-  Trials fallback = Fallback();
+  Trials fallback = FallbackTrial();
   const int steps = std::max({trial.steps(), fallback.steps(), start_.steps()});
   trial.FallBackUntil(steps);
   fallback.FallBackUntil(steps);
@@ -185,15 +191,16 @@ bool SafetyCheck::NoWorseThanFallback(Trials trial) {
          trial.score() <= fallback.score() * (1 + kEqualViolation);
 }
 
-// The horizon may end before the worst, and the next call may not find the path again. So in a
-// still world its first action must do, with only the fallback after it.
+// Whether some first steps of a path, followed by the fallback, are no worse than the fallback
+// alone. The worst violation may lie past the horizon, and the next call may not find this path
+// again. So unless the constraints move, only the path's first action is taken.
 bool SafetyCheck::BeatsFallback(std::span<const double> noise, bool has_weight) {
   if (!has_weight) {
     Trials searched = NewTrials();
     searched.Follow(noise, start_.steps());
     Trials staying = NewTrials();
     staying.FallBackUntil(start_.steps());
-    if (staying.score() <= searched.score() * (1 + kRealGain)) return false;
+    if (staying.score() <= searched.score() * (1 + kLeastGainOverFallback)) return false;
   }
   for (int steps = ConstraintsMove(problem_) ? start_.steps() : 1; steps > 0; steps /= 2) {
     Trials trial = NewTrials();
@@ -211,7 +218,7 @@ absl::StatusOr<Trials> SafetyCheck::TryLeastViolating(const ActionQuery& query,
                                                       ActionResult& result) {
   FEINT_RETURN_IF_ERROR(SearchForBestPath(query, solvers, result));
   const bool has_weight = result.no_weight.empty();
-  if (problem_.scenario->has_fallback() && Fallback().nominal().steps() > 0 &&
+  if (problem_.scenario->has_fallback() && FallbackTrial().nominal().steps() > 0 &&
       !BeatsFallback(result.best_noise, has_weight)) {
     return AnswerWithFallback(query, result);
   }
@@ -219,15 +226,15 @@ absl::StatusOr<Trials> SafetyCheck::TryLeastViolating(const ActionQuery& query,
   if (!action.ok())
     return has_weight ? action.status() : absl::FailedPreconditionError(result.no_weight);
   AnswerWithBestPath(*std::move(action), result);
-  return Check(result.action);
+  return TrialOfAction(result.action);
 }
 
 void SafetyCheck::Report(const Trials& trial, ActionResult& result) {
-  if (const std::string& unrest = trial.nominal().unrest(); !unrest.empty())
-    warnings_.Add("unrest", unrest);
+  if (const std::string& rest_warning = trial.nominal().rest_warning(); !rest_warning.empty())
+    warnings_.Add("unrest", rest_warning);
   if (trial.passed()) return;
   result.safety = v1::SAFETY_VIOLATING;
-  result.broken_constraints = trial.broken();
+  result.broken_constraints = trial.broken_constraints();
   warnings_.Add("violating", absl::StrCat("no action is sure to keep the constraints: ",
                                           absl::StrJoin(result.broken_constraints, ", ")));
 }
@@ -237,12 +244,12 @@ absl::Status SafetyCheck::MakeSafe(const ActionQuery& query, const Solvers& solv
   query.executor.RenewGrace();
   result.safety = v1::SAFETY_CHECKED;
   if (!result.no_weight.empty()) result.estimate = {kInfinity, kInfinity};
-  std::optional<Trials> trial = TryTheMethod(result);
+  std::optional<Trials> trial = TryMethodsActions(result);
   if (!trial) {
     FEINT_ASSIGN_OR_RETURN(const std::optional<Trials> dodge, TryToDodge(query, solvers, result));
     if (dodge) trial.emplace(*dodge);
   }
-  if (!trial && problem_.scenario->has_fallback() && Fallback().passed())
+  if (!trial && problem_.scenario->has_fallback() && FallbackTrial().passed())
     trial.emplace(AnswerWithFallback(query, result));
   FEINT_RETURN_IF_ERROR(fault_);
   if (!trial) {
@@ -255,21 +262,21 @@ absl::Status SafetyCheck::MakeSafe(const ActionQuery& query, const Solvers& solv
   return absl::OkStatus();
 }
 
-absl::Status SafetyCheck::JudgeStop(ActionResult& result) {
+absl::Status SafetyCheck::CheckStoppedRobot(ActionResult& result) {
   FEINT_ASSIGN_OR_RETURN(result.fallback_action, Plant(problem_, start_).FallbackAction());
-  result.safety = Fallback().nominal().moved() ? v1::SAFETY_FALLBACK : v1::SAFETY_CHECKED;
-  Report(Fallback(), result);
+  result.safety = FallbackTrial().nominal().moved() ? v1::SAFETY_FALLBACK : v1::SAFETY_CHECKED;
+  Report(FallbackTrial(), result);
   if (result.safety != v1::SAFETY_FALLBACK) return fault_;
 
   // A caller that takes `stopped` for the end sends no more commands.
-  Trial falling_back = Fallback().nominal();
+  Trial falling_back = FallbackTrial().nominal();
   falling_back.FallBack(start_.steps());
   Trial coasting(problem_, Plant(problem_, start_), fault_);
   coasting.Coast(falling_back.steps());
   if (falling_back.passed() && !coasting.passed()) {
     warnings_.Add("still moving",
                   absl::StrCat("stop_when holds, but left to itself the robot would break ",
-                               absl::StrJoin(coasting.broken(), ", "),
+                               absl::StrJoin(coasting.broken_constraints(), ", "),
                                "; take fallback_action and call again until safety is checked"));
   }
   return fault_;

@@ -18,10 +18,10 @@ namespace feint {
 
 // What a Solver is asked for an action. Everything in it outlives the call.
 struct ActionQuery {
-  // Some of the plan's shifts, `width` to a step, lined up with the steps from `start` and padded
-  // with 0.
-  std::vector<double> Aligned(const google::protobuf::RepeatedField<float>& rows,
-                              int64_t width) const {
+  // Lines up a sequence of the plan, which has `width` values for each step, with the steps from
+  // `start`. Steps that it does not cover get 0.
+  std::vector<double> AlignedWithStart(const google::protobuf::RepeatedField<float>& rows,
+                                       int64_t width) const {
     std::vector<double> shifts(start.steps() * width);
     for (int64_t i = 0; i < std::ssize(shifts); ++i) {
       const int64_t entry = i + first_row * width;
@@ -42,7 +42,7 @@ struct ActionQuery {
 
   uint32_t return_paths;
   bool wants_noise;           // see ActionResult::best_noise
-  bool wants_intended_noise;  // too
+  bool wants_intended_noise;  // see ActionResult::intended_noise
 
   // When to answer from the paths rolled so far. It leaves time for the safety check.
   Executor::Clock::time_point until;
@@ -55,7 +55,7 @@ class ValueFunction {
  public:
   virtual ~ValueFunction() = default;
 
-  // Whether it may be asked about a state's step and T. It may always be for the start.
+  // Whether it covers the step and the T of `at`. It always covers those of the start.
   virtual bool Spans(const TimedState& at) const = 0;
 
   // INVALID_ARGUMENT if it could only extrapolate to a state, as off a grid.
@@ -97,8 +97,8 @@ class Solver {
                                                                const TimedState& start,
                                                                Executor& executor) const = 0;
 
-  // For a method that `searches`: the noise of the one with the
-  // least ViolationScore, and among equals the least cost. It rolls few paths.
+  // For a method that `searches`: the noise of the path with the least ViolationScore, and among
+  // equals the least cost. It rolls few paths.
   virtual absl::StatusOr<std::vector<double>> LeastViolatingNoise(
       const ActionQuery& /*query*/) const {
     return absl::UnimplementedError("this method ignores paths that break constraints");

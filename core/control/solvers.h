@@ -34,7 +34,7 @@ class Solvers {
     return entry.solver->get();
   }
 
-  // That of a method that `searches`.
+  // The solver of the first method that `searches`.
   absl::StatusOr<const Solver*> Searcher() const {
     const auto searches = [](const Entry& entry) { return entry.method.traits.searches; };
     return Get(std::ranges::find_if(entries_, searches)->method.name);

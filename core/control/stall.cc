@@ -10,18 +10,26 @@
 namespace feint {
 namespace {
 
+// Progress is judged once in each window of steps, which is a share of the horizon.
+constexpr uint32_t kWindowsPerHorizon = 5;
 constexpr uint32_t kShortestWindow = 8;
 
-// Shares of the possible reach: for what a robot has moved in a window, and plans to move in all. A
-// stalled robot that fidgets stays stalled until it moves by the larger.
-constexpr double kMovedNothing = 0.05;
-constexpr double kPlansNothing = 0.15;
+// Shares of the possible reach. A robot stands still if it moves no more than kStillShare in a
+// window. It plans to move if its planned path goes beyond kMovingShare. A robot that has stalled
+// must move by kMovingShare to recover, so that small movements do not clear the flag.
+constexpr double kStillShare = 0.05;
+constexpr double kMovingShare = 0.15;
 
-// After this many windows in place, a plan to move later no longer counts.
-constexpr uint32_t kPatience = 10;
+// The expected cost counts as falling if it drops by more than this share of itself.
+constexpr double kLeastCostDrop = 0.02;
 
-// The windows that a robot may spend within one reach, with no gain in cost.
-constexpr uint32_t kLongestStay = 20;
+// A robot has stalled after standing still for this many windows in a row, or for the larger number
+// if it plans to move.
+constexpr uint32_t kStillWindows = 2;
+constexpr uint32_t kStillWindowsWithPlan = 10;
+
+// It has also stalled after more windows than this within one reach, with no fall in cost.
+constexpr uint32_t kMostWindowsInOneArea = 20;
 
 // How far from its start a path gets.
 double Reach(const Trajectory& path, const PoseStates& pose) {
@@ -43,7 +51,7 @@ double PossibleReach(const Problem& problem, const TimedState& start) {
     const std::vector<double> row = PathNoise(key, draw, problem.scenario->noise.shape(), 1);
     std::vector<double> noise;
     for (int i = 0; i < start.steps(); ++i) noise.insert(noise.end(), row.begin(), row.end());
-    reach = std::max(reach, Reach(Replayed(problem, start, noise), *problem.scenario->pose));
+    reach = std::max(reach, Reach(ReplayedPath(problem, start, noise), *problem.scenario->pose));
   }
   return reach;
 }
@@ -52,7 +60,7 @@ double PossibleReach(const Problem& problem, const TimedState& start) {
 struct Window {
   double MovedFrom(const auto& mark) const { return std::hypot(x - mark.x(), y - mark.y()); }
   bool CostFellFrom(const auto& mark) const {
-    return std::isfinite(cost) && cost < mark.cost() - 0.02 * std::abs(cost);
+    return std::isfinite(cost) && cost < mark.cost() - kLeastCostDrop * std::abs(cost);
   }
 
   double x;
@@ -63,16 +71,18 @@ struct Window {
   bool plans_to_arrive = false;
 };
 
-bool Stands(const Window& window, Plan::Progress& progress) {
-  const double allowed = (progress.stalled() ? kPlansNothing : kMovedNothing) * window.reach;
+// Updates the count of windows without movement, and returns whether it shows a stall.
+bool DetectStandstill(const Window& window, Plan::Progress& progress) {
+  const double allowed = (progress.stalled() ? kMovingShare : kStillShare) * window.reach;
   const bool still = !window.CostFellFrom(progress) && window.MovedFrom(progress) <= allowed;
   progress.set_still_windows(still ? progress.still_windows() + 1 : 0);
-  return progress.still_windows() >=
-         (window.plans_to_move || window.plans_to_arrive ? kPatience : 2);
+  const bool has_plan = window.plans_to_move || window.plans_to_arrive;
+  return progress.still_windows() >= (has_plan ? kStillWindowsWithPlan : kStillWindows);
 }
 
-// The costs of two goals do not compare, so a stay ends with an arrival or with new parameters.
-bool GoesRound(const Window& window, const std::vector<double>& parameters, Plan::Stay& stay) {
+// Updates the count of windows spent in one area, and returns whether it shows a stall. Costs for
+// different goals cannot be compared, so an arrival or a change of parameters restarts the count.
+bool DetectCircling(const Window& window, const std::vector<double>& parameters, Plan::Stay& stay) {
   if (window.plans_to_arrive) {
     stay.Clear();
     return false;
@@ -89,31 +99,34 @@ bool GoesRound(const Window& window, const std::vector<double>& parameters, Plan
     stay.set_reach(window.reach);
   }
   stay.set_windows(stay.windows() + 1);
-  return stay.windows() > kLongestStay;
+  return stay.windows() > kMostWindowsInOneArea;
 }
 
-// Judges the window that has just ended.
-void Judge(const ActionQuery& query, const ActionResult& result, Plan::Progress& progress) {
+// Sets `progress.stalled` at the end of a window.
+void JudgeWindow(const ActionQuery& query, const ActionResult& result, Plan::Progress& progress) {
   const Problem& problem = query.problem;
   const TimedState& start = query.start;
   const PoseStates& pose = *problem.scenario->pose;
   const double cost = result.estimate.expected_cost;
-  // Where `stop_when` means failure, to stay put is the aim.
+  // Unless stopping here costs less than going on, `stop_when` means failure, and a robot that
+  // stays where it is has not stalled.
   if (!(Plant(problem, start).TerminalCost().value_or(kInfinity) < cost)) return progress.Clear();
 
   Window window{start.state[pose.x], start.state[pose.y], cost};
-  // The reach takes nearly as long as an action, and a robot that is gaining is not judged by it.
+  // Finding the reach takes nearly as long as an action, so it is skipped while the cost falls.
   if (!window.CostFellFrom(progress) || !window.CostFellFrom(progress.stay()))
     window.reach = PossibleReach(problem, start);
   if (!result.intended_noise.empty()) {
-    const Trajectory planned = Replayed(problem, start, result.intended_noise);
-    window.plans_to_move = Reach(planned, pose) > kPlansNothing * window.reach;
+    const Trajectory planned = ReplayedPath(problem, start, result.intended_noise);
+    window.plans_to_move = Reach(planned, pose) > kMovingShare * window.reach;
     window.plans_to_arrive = std::ssize(planned.actions) < start.steps();
   }
+  // Estimates change with every call, so they must not count as a change of parameters.
   std::vector<double> settings = problem.parameters;
   for (const UncertainParameter& learned : problem.scenario->uncertain) settings[learned.index] = 0;
-  const bool goes_round = GoesRound(window, settings, *progress.mutable_stay());
-  progress.set_stalled(Stands(window, progress) || goes_round);
+  const bool circling = DetectCircling(window, settings, *progress.mutable_stay());
+  const bool standing = DetectStandstill(window, progress);
+  progress.set_stalled(standing || circling);
 }
 
 }  // namespace
@@ -125,11 +138,12 @@ bool WatchesProgress(const CompiledScenario& scenario) {
 void WatchProgress(const ActionQuery& query, ActionResult& result) {
   const CompiledScenario& scenario = *query.problem.scenario;
   if (!result.plan) result.plan.emplace();
-  Plan::Progress& progress = *result.plan->mutable_progress() = query.plan.progress();
+  Plan::Progress& progress = *result.plan->mutable_progress();
+  progress = query.plan.progress();
   progress.set_age(progress.age() + 1);
   const bool window_ended =
-      progress.age() >= std::max(kShortestWindow, scenario.source.horizon() / 5);
-  if (window_ended) Judge(query, result, progress);
+      progress.age() >= std::max(kShortestWindow, scenario.source.horizon() / kWindowsPerHorizon);
+  if (window_ended) JudgeWindow(query, result, progress);
   if (window_ended && !query.executor.interruption().ok()) {
     progress = query.plan.progress();  // the next call will judge this window
   } else if (window_ended || !query.plan.has_progress()) {

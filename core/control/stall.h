@@ -5,13 +5,13 @@
 
 namespace feint {
 
-// Whether a scenario's robots have somewhere to go: it recedes, and has `stop_when` and a position
-// among regions, routes or maps.
+// Whether stalls are detected in a scenario. That needs a receding horizon, `stop_when`, and states
+// that are known to be a position in a plane.
 bool WatchesProgress(const CompiledScenario& scenario);
 
 // Carries the query's record of progress on by one step, into `result.plan`, and sets `stalled`.
 //
-// A robot has stalled when it stands or goes round in one area while its expected cost does not
+// A robot has stalled when it stands still or circles in one area while its expected cost does not
 // fall, although stopping would cost less than going on. Distances are measured against how far the
 // reference goes within the horizon.
 void WatchProgress(const ActionQuery& query, ActionResult& result);

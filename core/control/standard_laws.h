@@ -6,12 +6,13 @@
 
 namespace feint {
 
-double NormalBelow(double x);
+// Φ(x), the standard normal distribution function.
+double StandardNormalCdf(double x);
 
 // The inverse of that, for p in (0, 1).
 double NormalQuantile(double p);
 
-// The same for a noise of any kind.
+// The quantile of a standard noise of any kind: normal, uniform or Laplace.
 double StandardQuantile(NoiseKind kind, double p);
 
 }  // namespace feint

@@ -17,11 +17,12 @@ namespace {
 
 using Eigen::Index;
 
-// In haste, a larger filter is not run.
-constexpr double kMostOperationsInHaste = 1e6;
+// A hurried call skips a filter that would take more operations than this.
+constexpr double kMostHurriedOperations = 1e6;
 
-// After a lasting alarm the parameters' covariance moves this far back to their prior's.
-constexpr double kRenewedDoubt = 0.25;
+// After a lasting alarm, each parameter's variance moves this share of the way back to its prior's,
+// so that the filter can learn it again.
+constexpr double kVarianceRecoveryShare = 0.25;
 
 std::vector<double> ToVector(const google::protobuf::RepeatedField<double>& values) {
   return {values.begin(), values.end()};
@@ -44,6 +45,8 @@ void Store(const Belief& belief, Plan::Track& track) {
   }
 }
 
+// One call's tracking. It rebuilds the previous step from the plan, filters the request's state
+// through that step, and tests the prediction errors.
 class Tracker {
  public:
   Tracker(const Problem& problem, const Plan& plan, const v1::ComputeActionRequest& request)
@@ -51,57 +54,64 @@ class Tracker {
         scenario_(*problem.scenario),
         layout_(scenario_),
         plan_(plan),
-        last_(plan.track()),
+        last_track_(plan.track()),
         request_(request),
-        out_{problem, ToVector(request.state()), Remembered(problem, plan)} {}
+        out_{problem, ToVector(request.state()), CarriedMemory(problem, plan)} {}
 
   absl::StatusOr<Tracking> Run(Warnings& warnings) && {
     FEINT_RETURN_IF_ERROR(RecallLastStep());
-    if (corrected() && from_) FEINT_RETURN_IF_ERROR(RedoMemory());
+    if (last_step_corrected() && last_start_) FEINT_RETURN_IF_ERROR(RecomputeMemory());
     if (!scenario_.watches_model()) return std::move(out_);
-    *out_.track.mutable_errors() = last_.errors();
+    *out_.track.mutable_errors() = last_track_.errors();
     while (out_.track.errors_size() < layout_.states) out_.track.add_errors();
-    for (Plan::Errors& errors : *out_.track.mutable_errors()) Age(errors);
-    FEINT_RETURN_IF_ERROR(scenario_.has_estimator() ? Estimate() : LookForPlainMismatch());
+    for (Plan::Errors& errors : *out_.track.mutable_errors()) CountDownAlarm(errors);
+    FEINT_RETURN_IF_ERROR(scenario_.has_estimator() ? Estimate() : TestWithoutEstimator());
     WarnOfAlarms(warnings);
     return std::move(out_);
   }
 
  private:
-  bool corrected() const {
+  bool last_step_corrected() const {
     return !request_.last_action().empty() || !request_.last_parameters().empty();
   }
 
-  // Leaves `from_` empty if that step is not known, or there is no time for it.
+  // Rebuilds the step that led here. It leaves `last_start_` empty if that step is not known, or
+  // there is no time for it.
   absl::Status RecallLastStep() {
     if (!request_.last_action().empty())
       FEINT_RETURN_IF_ERROR(
           CheckVector("last_action", request_.last_action(), scenario_.control_names));
-    if (!corrected() && !scenario_.watches_model()) return absl::OkStatus();
-    then_ = given_;
-    if (!last_.mean().empty()) Learn(StoredBelief(last_), then_);
-    then_.off_model = std::ranges::any_of(last_.errors(), &Plan::Errors::alarm_steps);
-    FEINT_RETURN_IF_ERROR(then_.SetParameters("last_parameters", request_.last_parameters()));
-    action_ = ToVector(request_.last_action().empty() ? last_.action() : request_.last_action());
-    if (last_.state().empty() || action_.empty() || TooSlowForHaste()) return absl::OkStatus();
+    if (!last_step_corrected() && !scenario_.watches_model()) return absl::OkStatus();
+    last_problem_ = given_;
+    if (!last_track_.mean().empty()) SetParametersFrom(StoredBelief(last_track_), last_problem_);
+    last_problem_.off_model = std::ranges::any_of(last_track_.errors(), &Plan::Errors::alarm_steps);
+    FEINT_RETURN_IF_ERROR(
+        last_problem_.SetParameters("last_parameters", request_.last_parameters()));
+    last_action_ =
+        ToVector(request_.last_action().empty() ? last_track_.action() : request_.last_action());
+    if (last_track_.state().empty() || last_action_.empty() || TooSlowForHurriedCall())
+      return absl::OkStatus();
     const auto step = static_cast<int>(plan_.step());
-    from_ = {step, then_.EndFrom(step), ToVector(last_.state()), ToVector(last_.memory())};
-    if (!corrected() && !scenario_.estimator.reads_call_start) return absl::OkStatus();
-    absl::StatusOr<TimedState> started = then_.Restart(*std::exchange(from_, std::nullopt));
+    last_start_ = {step, last_problem_.EndFrom(step), ToVector(last_track_.state()),
+                   ToVector(last_track_.memory())};
+    if (!last_step_corrected() && !scenario_.estimator.reads_call_start) return absl::OkStatus();
+    absl::StatusOr<TimedState> started =
+        last_problem_.Restart(*std::exchange(last_start_, std::nullopt));
     if (absl::IsFailedPrecondition(started.status())) return absl::OkStatus();
-    FEINT_ASSIGN_OR_RETURN(from_, std::move(started));
+    FEINT_ASSIGN_OR_RETURN(last_start_, std::move(started));
     return absl::OkStatus();
   }
 
-  bool TooSlowForHaste() const {
+  bool TooSlowForHurriedCall() const {
     const auto size = static_cast<double>(layout_.size + std::ssize(scenario_.disturbances));
     const auto terms = static_cast<double>(scenario_.StepSize(given_.surroundings));
     return given_.preparation.hurried && (scenario_.simulator != nullptr ||
-                                          size * (terms + size * size) > kMostOperationsInHaste);
+                                          size * (terms + size * size) > kMostHurriedOperations);
   }
 
-  absl::Status RedoMemory() {
-    const absl::StatusOr<std::vector<double>> memory = Plant(then_, *from_).NextMemory(action_);
+  absl::Status RecomputeMemory() {
+    const absl::StatusOr<std::vector<double>> memory =
+        Plant(last_problem_, *last_start_).NextMemory(last_action_);
     FEINT_RETURN_IF_ERROR(WithContext("last_action", memory.status()));
     for (size_t i = 0; i < out_.remembered.size(); ++i) {
       if (out_.remembered[i]) out_.remembered[i] = (*memory)[i];
@@ -109,65 +119,67 @@ class Tracker {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<FilterStep>> Predict(const Belief& before,
-                                                    const Measurement& measurement) {
-    if (!from_) return std::nullopt;
-    Transition transition(then_, *from_, action_);
+  absl::StatusOr<std::optional<FilterStep>> FilterLastStep(const Belief& before,
+                                                           const Measurement& measurement) {
+    if (!last_start_) return std::nullopt;
+    Transition transition(last_problem_, *last_start_, last_action_);
     return Filter(transition, before, measurement);
   }
 
-  absl::Status LookForPlainMismatch() {
-    if (!from_) return absl::OkStatus();
-    const Belief before = Belief::Initial(then_, Measurement(then_, from_->state), from_->memory);
+  absl::Status TestWithoutEstimator() {
+    if (!last_start_) return absl::OkStatus();
+    const Belief before = Belief::Initial(
+        last_problem_, Measurement(last_problem_, last_start_->state), last_start_->memory);
     FEINT_ASSIGN_OR_RETURN(const std::optional<FilterStep> step,
-                           Predict(before, Measurement(given_, out_.state)));
+                           FilterLastStep(before, Measurement(given_, out_.state)));
     for (Index i = 0; step && i < layout_.states; ++i) {
-      const double motion = WithoutTurns(step->predicted.mean[i] - before.mean[i], 1);
-      TestForPlainMismatch({step->errors[i], step->spreads[i], motion},
+      const double motion = UnwrapError(step->predicted.mean[i] - before.mean[i], 1);
+      TestWithUnknownNoise({step->errors[i], step->spreads[i], motion},
                            *out_.track.mutable_errors(i));
     }
     return absl::OkStatus();
   }
 
-  // The plan's belief, but for each parameter to which the caller has given a new value.
+  // The plan's belief. A parameter to which the caller has given a new value starts from that.
   Belief LastBelief() const {
-    Belief belief = StoredBelief(last_);
+    Belief belief = StoredBelief(last_track_);
     for (Index i = 0; i < layout_.parameters; ++i) {
       const UncertainParameter& law = scenario_.uncertain[i];
-      if (const double prior = given_.parameters[law.index]; prior != last_.priors(i))
+      if (const double prior = given_.parameters[law.index]; prior != last_track_.priors(i))
         belief.Reset(layout_.first_parameter + i, prior, law.stddev * law.stddev);
     }
     return belief;
   }
 
-  // After an alarm the measurement is taken as it is, and kept out of the parameters.
-  Belief Judge(FilterStep step, const Belief& before, const Measurement& measurement) {
+  // Tests the step's errors, and returns its updated belief if there is no alarm. After an alarm
+  // the states are reset to the measurement, which is not allowed to move the parameters.
+  Belief AcceptOrReset(FilterStep step, const Belief& before, const Measurement& measurement) {
     Alarm worst = Alarm::kNone;
     for (Index i = 0; i < layout_.states; ++i) {
-      worst = std::max(worst, TestAgainstNoise({step.errors[i], step.spreads[i]},
-                                               *out_.track.mutable_errors(i)));
+      worst = std::max(worst, TestWithKnownNoise({step.errors[i], step.spreads[i]},
+                                                 *out_.track.mutable_errors(i)));
     }
     if (worst == Alarm::kNone) return std::move(step.updated);
     Belief belief = std::move(step.predicted);
     belief.mean.tail(layout_.parameters) = before.mean.tail(layout_.parameters);
-    belief.TakeAsItIs(measurement);
+    belief.ResetToMeasurement(measurement);
     for (Index i = 0; worst == Alarm::kLasting && i < layout_.parameters; ++i) {
       double& variance = belief.covariance.diagonal()[layout_.first_parameter + i];
-      variance +=
-          kRenewedDoubt * std::max(std::pow(scenario_.uncertain[i].stddev, 2) - variance, 0.0);
+      variance += kVarianceRecoveryShare *
+                  std::max(std::pow(scenario_.uncertain[i].stddev, 2) - variance, 0.0);
     }
     return belief;
   }
 
   absl::StatusOr<Belief> NextBelief(const Measurement& measurement) {
-    if (last_.mean().empty()) {
+    if (last_track_.mean().empty()) {
       const TimedState at{given_.origin, given_.EndFrom(given_.origin), out_.state};
       Evaluator evaluator = given_.MakeEvaluator(scenario_.graph, at);
       return Belief::Initial(given_, measurement, scenario_.initial_memory.Evaluate(evaluator));
     }
     Belief belief = LastBelief();
-    FEINT_ASSIGN_OR_RETURN(std::optional<FilterStep> step, Predict(belief, measurement));
-    if (step) return Judge(*std::move(step), belief, measurement);
+    FEINT_ASSIGN_OR_RETURN(std::optional<FilterStep> step, FilterLastStep(belief, measurement));
+    if (step) return AcceptOrReset(*std::move(step), belief, measurement);
 
     // With no prediction the states start afresh, and what was learned stays.
     const Belief fresh =
@@ -178,7 +190,7 @@ class Tracker {
     return belief;
   }
 
-  void Learn(const Belief& belief, Problem& problem) const {
+  void SetParametersFrom(const Belief& belief, Problem& problem) const {
     for (Index i = 0; i < layout_.parameters; ++i) {
       const UncertainParameter& law = scenario_.uncertain[i];
       const Index entry = layout_.first_parameter + i;
@@ -194,7 +206,7 @@ class Tracker {
     Index entry = layout_.states;
     for (const size_t hidden : scenario_.estimator.hidden_memory)
       out_.remembered[hidden] = belief.mean[entry++];
-    Learn(belief, out_.problem);
+    SetParametersFrom(belief, out_.problem);
     Store(belief, out_.track);
     for (const UncertainParameter& law : scenario_.uncertain)
       out_.track.add_priors(given_.parameters[law.index]);
@@ -224,14 +236,14 @@ class Tracker {
   const CompiledScenario& scenario_;
   const BeliefLayout layout_;
   const Plan& plan_;
-  const Plan::Track& last_;
+  const Plan::Track& last_track_;
   const v1::ComputeActionRequest& request_;
   Tracking out_;
 
   // The step that has led here.
-  Problem then_;
-  std::optional<TimedState> from_;
-  std::vector<double> action_;
+  Problem last_problem_;
+  std::optional<TimedState> last_start_;
+  std::vector<double> last_action_;
 };
 
 }  // namespace
@@ -263,6 +275,7 @@ bool FitsScenario(const Plan::Track& track, const CompiledScenario& scenario) {
     return values.size() == size &&
            std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
   };
+  // Each is 1 if the track must have that part, and 0 if the part must be empty.
   const Index estimated = track.mean().empty() || !scenario.has_estimator() ? 0 : 1;
   const Index stepped = track.state().empty() ? 0 : 1;
   const auto has_numbers = [](const Plan::Errors& errors) {

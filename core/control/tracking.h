@@ -1,4 +1,4 @@
-// Follows a robot from call to call: estimates its state, and holds it against the model.
+// Follows a robot from call to call: estimates its state, and checks it against the model.
 #ifndef FEINT_CORE_CONTROL_TRACKING_H_
 #define FEINT_CORE_CONTROL_TRACKING_H_
 
@@ -11,7 +11,7 @@
 
 namespace feint {
 
-// What a call plans from.
+// The state, memory and parameters that a call plans from.
 struct Tracking {
   // Adds what was found to a result. CompletePlan then adds the coming step to its plan.
   void Report(ActionResult& result) const;

@@ -10,19 +10,21 @@
 namespace feint {
 namespace {
 
-// A value that changes by less than this, times 1 more than its size, is still.
-constexpr double kStill = 1e-10;
+// A value x is still if it changes by no more than this × (1 + |x|) in a step.
+constexpr double kStillTolerance = 1e-10;
 
-// With an estimator, so is a state that changes by less than this share of its sensor's noise.
+// With an estimator, a state is also still if it changes by at most this share of its sensor noise.
 constexpr double kStillShareOfNoise = 0.05;
 
-// An action reaches a position through up to this many integrations, a step for each.
+// A robot is at rest after this many still steps in a row. One is not enough, since an action may
+// reach a position through several integrators, which take a step each.
 constexpr int kStillSteps = 4;
 
-// A fallback that brakes by degrees never stops. Below this share of its greatest motion it creeps.
-constexpr double kCreeping = 0.05;
+// A fallback that brakes in proportion to speed never quite stops. The robot counts as creeping
+// once its motion in a step is below this share of its greatest.
+constexpr double kCreepingShare = 0.05;
 
-// Past the steps that it asks for, a fallback is followed for at most so many, of so many terms.
+// Limits on following a fallback past `fallback.steps`: in steps, and in terms evaluated.
 constexpr size_t kMostExtraSteps = 1000;
 constexpr size_t kMostExtraTerms = 500'000;
 
@@ -30,14 +32,15 @@ double Sum(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
-// `ignored` has the change that counts as none, for the first so many values.
+// The greatest change of any value that is not still. A change of value i up to `ignored[i]` also
+// counts as none. `ignored` may be shorter than the values.
 double GreatestChange(std::span<const double> before, std::span<const double> after,
                       std::span<const double> ignored) {
   double greatest = 0;
   for (size_t i = 0; i < std::min(before.size(), after.size()); ++i) {
     const double change = std::abs(after[i] - before[i]);
     if (i < ignored.size() && change <= ignored[i]) continue;
-    if (change > kStill * (1 + std::abs(before[i]))) greatest = std::max(greatest, change);
+    if (change > kStillTolerance * (1 + std::abs(before[i]))) greatest = std::max(greatest, change);
   }
   return greatest;
 }
@@ -90,7 +93,12 @@ void Trial::Take(const absl::StatusOr<std::vector<double>>& action) {
 
 void Trial::Follow(std::span<const double> noise, int steps) {
   const size_t width = scenario_->noise.shape().size();
-  for (int i = 0; i < steps && running(); ++i) Take(plant_.Draw(noise.subspan(i * width, width)));
+  for (int i = 0; i < steps && running(); ++i) {
+    const absl::StatusOr<bool> stopped = plant_.Stopped();
+    if (!stopped.ok()) return Take(stopped.status());
+    if (*stopped) return FallBack(steps - i);
+    Take(plant_.Draw(noise.subspan(i * width, width)));
+  }
 }
 
 int Trial::WithinHorizon(int wanted) const {
@@ -134,11 +142,11 @@ std::optional<int> Trial::FallBackAsAsked() {
 void Trial::FallBackToCreep() {
   const std::optional<int> asked = FallBackAsAsked();
   if (!asked) return;
-  plant_.Calm();
+  plant_.SuspendDisturbances();
   const int most = WithinHorizon(std::max({*asked, end_ - path_.step, kStillSteps}));
   for (int extra = 0, slow = 0; extra < most && slow < kStillSteps && running(); ++extra) {
     Take(plant_.FallbackAction());
-    slow = motion_ <= kCreeping * fastest_ ? slow + 1 : 0;
+    slow = motion_ <= kCreepingShare * fastest_ ? slow + 1 : 0;
   }
 }
 
@@ -148,18 +156,18 @@ void Trial::FallBackToRest() {
 
   const std::vector<double> when_due = watched_;
   const int most = WithinHorizon(AffordableSteps(*asked));
-  bool overdue = false;
+  bool overdue = false;  // it did more than creep after the steps that it asked for
   int extra = 0;
   int still = 0;
   TimedState last_move = plant_.current();
   for (; extra < most && still < kStillSteps && running(); ++extra) {
     Take(plant_.FallbackAction());
     still = motion_ == 0 ? still + 1 : 0;
-    if (motion_ > kCreeping * fastest_) {
+    if (motion_ > kCreepingShare * fastest_) {
       overdue = true;
     } else {
-      // The clock stands while the robot creeps, which may be for long. What would run into a robot
-      // that is as good as at rest is no part of this check.
+      // Time is frozen while the robot creeps, which may be for long. This check does not cover
+      // moving obstacles that would hit a robot that is practically at rest.
       TimedState now = plant_.current();
       --now.step;
       plant_.MoveTo(std::move(now));
@@ -171,12 +179,14 @@ void Trial::FallBackToRest() {
   plant_.MoveTo(std::move(last_move));
 
   const bool rests = still == kStillSteps || WithinHorizon(still + 1) <= still;
-  if (rests ? !overdue : !overdue && GreatestChange(when_due, watched_, unmeasurable_) <= fastest_)
-    return;
-  unrest_ = absl::StrCat(
+  // A robot that still creeps needs no warning if its whole drift is within one of its fastest
+  // steps.
+  if (!overdue && (rests || GreatestChange(when_due, watched_, unmeasurable_) <= fastest_)) return;
+  const int checked = *asked + extra - still;
+  rest_warning_ = absl::StrCat(
       "fallback.steps: after its ", *asked, " the fallback has not brought the robot to rest; ",
-      rests ? "it was checked for " : "nor has it after ", *asked + extra - still,
-      rests ? "" : ", which is as far as it was checked");
+      rests ? absl::StrCat("it was checked for ", checked)
+            : absl::StrCat("nor has it after ", checked, ", which is as far as it was checked"));
 }
 
 double Trial::greatest() const {
@@ -191,7 +201,7 @@ double Trial::score() const {
   return ViolationScore(greatest(), total / scenario_->source.horizon());
 }
 
-std::vector<std::string> Trial::broken() const {
+std::vector<std::string> Trial::broken_constraints() const {
   std::vector<std::string> names;
   for (size_t i = 0; i < scenario_->constraint_names.size(); ++i) {
     const auto breaks = [&](const std::vector<double>& step) { return step[i] > 0; };

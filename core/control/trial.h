@@ -11,8 +11,8 @@
 
 namespace feint {
 
-// A path that is rolled in double an action at a time, and held against the constraints. One that
-// turns invalid violates them infinitely.
+// A path that is rolled in double an action at a time, and checked against the constraints. If it
+// turns invalid, its violation is infinite.
 class Trial {
  public:
   // It starts where the plant is. What ends the whole call, an interruption or a negative
@@ -22,7 +22,8 @@ class Trial {
 
   void Take(const absl::StatusOr<std::vector<double>>& action);
 
-  // `noise` has a row for each of the steps.
+  // For a scenario with a fallback. `noise` has a row for each of the steps. Once `stop_when`
+  // holds, the rest of them are the fallback's, since a stopped robot is given nothing else.
   void Follow(std::span<const double> noise, int steps);
 
   // These go on past `stop_when`, since a robot that is no longer controlled must still be safe. A
@@ -42,13 +43,13 @@ class Trial {
   bool passed() const { return greatest() == 0; }
   double greatest() const;  // violation in one step
   double score() const;     // see ViolationScore
-  std::vector<std::string> broken() const;
+  std::vector<std::string> broken_constraints() const;
 
   // Whether the robot was ever not at rest.
   bool moved() const { return fastest_ > 0; }
 
-  // Unless empty: the robot was still plainly moving when the fallback's steps were over.
-  const std::string& unrest() const { return unrest_; }
+  // A warning if the robot was still clearly moving after `fallback.steps`, and otherwise empty.
+  const std::string& rest_warning() const { return rest_warning_; }
 
   const Trajectory& path() const { return path_; }
   int steps() const { return static_cast<int>(path_.actions.size()); }
@@ -73,10 +74,10 @@ class Trial {
   // What the constraints read of the robot, the greatest change of any of it in the last step, and
   // the greatest in any step. Changes within rounding count as 0.
   std::vector<double> watched_;
-  std::vector<double> unmeasurable_;  // a change of each watched state, with an estimator
+  std::vector<double> unmeasurable_;  // with an estimator: the change of each state that is ignored
   double motion_ = 0;
   double fastest_ = 0;
-  std::string unrest_;
+  std::string rest_warning_;
 };
 
 }  // namespace feint

@@ -51,10 +51,10 @@ double Trials::score() const {
   return total / static_cast<double>(trials_.size());
 }
 
-std::vector<std::string> Trials::broken() const {
+std::vector<std::string> Trials::broken_constraints() const {
   std::set<std::string> names;
   for (const Trial& trial : trials_) {
-    for (std::string& name : trial.broken()) names.insert(std::move(name));
+    for (std::string& name : trial.broken_constraints()) names.insert(std::move(name));
   }
   return {names.begin(), names.end()};
 }

@@ -19,13 +19,13 @@ class Trials {
 
   void Take(const absl::StatusOr<std::vector<double>>& action);
   void Follow(std::span<const double> noise, int steps);
-  void FallBackUntil(int steps);  // have been taken in all
+  void FallBackUntil(int steps);  // until each trial has taken `steps` in all
   void FallBackToRest();
 
   bool passed() const { return greatest() == 0; }
   double greatest() const;
   double score() const;  // the mean over the worlds
-  std::vector<std::string> broken() const;
+  std::vector<std::string> broken_constraints() const;
   int steps() const;
 
   const Trial& nominal() const { return trials_[0]; }
@@ -33,7 +33,7 @@ class Trials {
  private:
   std::span<Trial> drawn() { return std::span(trials_).subspan(1); }
 
-  // After the nominal trial has moved: has those that have not yet moved take its first action.
+  // Gives the nominal trial's first action to each drawn trial that has not yet taken a step.
   void ShareFirstAction();
 
   size_t noise_width_;

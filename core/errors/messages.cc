@@ -16,13 +16,17 @@ size_t PrintableLength(absl::string_view text) {
   const int lead = byte(0);
   if (lead < 0x80) return lead >= 0x20 && lead != 0x7f ? 1 : 0;
   if (lead < 0xc2 || lead > 0xf4) return 0;
-  const size_t length = lead < 0xe0 ? 2 : (lead < 0xf0 ? 3 : 4);
+  size_t length = 2;
+  if (lead >= 0xe0) length = 3;
+  if (lead >= 0xf0) length = 4;
   int code = lead & (0x7f >> length);
   for (size_t i = 1; i < length; ++i) {
     if ((byte(i) & 0xc0) != 0x80) return 0;
     code = code << 6 | (byte(i) & 0x3f);
   }
-  const int least = length == 2 ? 0xa0 : (length == 3 ? 0x800 : 0x10000);
+  // By length. A lower code is an overlong encoding, or a control character.
+  constexpr int kLeastCodes[] = {0, 0, 0xa0, 0x800, 0x10000};
+  const int least = kLeastCodes[length];
   const bool surrogate = code >= 0xd800 && code < 0xe000;
   return code >= least && code <= 0x10ffff && !surrogate ? length : 0;
 }
@@ -115,7 +119,9 @@ absl::Status StatusOfCurrentException() {
   } catch (const std::bad_alloc&) {
     return absl::UnavailableError("the call ran out of memory");
   } catch (const std::exception& error) {
-    return absl::InternalError("the call failed with an exception: " + Quote(error.what(), 500));
+    constexpr size_t kQuotedBytes = 500;
+    return absl::InternalError("the call failed with an exception: " +
+                               Quote(error.what(), kQuotedBytes));
   } catch (...) {
     return absl::InternalError("the call failed with an exception");
   }

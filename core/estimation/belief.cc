@@ -5,9 +5,9 @@
 
 namespace feint {
 
-// Even an exact state may have passed through a float.
 Measurement::Measurement(const Problem& problem, std::span<const double> state)
     : values(Eigen::VectorXd::Map(state.data(), std::ssize(state))), variances(values.size()) {
+  // A state with no sensor noise gets this relative error, since it may have been rounded to float.
   constexpr double kRounding = 1e-7;
   const CompiledScenario& scenario = *problem.scenario;
   Evaluator evaluator =
@@ -35,7 +35,7 @@ Belief Belief::Initial(const Problem& problem, const Measurement& measurement,
     belief.Reset(entry++, problem.parameters[scenario.uncertain[i].index],
                  std::pow(problem.parameter_stddevs[i], 2));
   }
-  belief.TakeAsItIs(measurement);
+  belief.ResetToMeasurement(measurement);
   return belief;
 }
 
@@ -50,7 +50,7 @@ void Belief::Reset(Eigen::Index entry, double value, double variance) {
   covariance(entry, entry) = variance;
 }
 
-void Belief::TakeAsItIs(const Measurement& measurement) {
+void Belief::ResetToMeasurement(const Measurement& measurement) {
   for (Eigen::Index i = 0; i < measurement.values.size(); ++i) {
     if (measurement.Has(i)) Reset(i, measurement.values[i], measurement.variances[i]);
   }

@@ -34,7 +34,7 @@ struct Measurement {
   Eigen::VectorXd variances;
 };
 
-// A normal law over all that the estimator does not know.
+// The estimator's Gaussian over the unknowns, in the order of BeliefLayout.
 struct Belief {
   // From one measurement, the memory at its start, and the problem's parameters. A state that is
   // not measured starts at the value given, with an error of that size, and at least 1.
@@ -43,11 +43,11 @@ struct Belief {
 
   double Stddev(Eigen::Index entry) const;
 
-  // Replaces what is known of one entry, and unties it from the others.
+  // Sets one entry's mean and variance, and clears its covariances with the others.
   void Reset(Eigen::Index entry, double value, double variance);
 
-  // Does so for each state that was measured.
-  void TakeAsItIs(const Measurement& measurement);
+  // Resets each measured state to its measurement, with the sensor's variance.
+  void ResetToMeasurement(const Measurement& measurement);
 
   Eigen::VectorXd mean;
   Eigen::MatrixXd covariance;

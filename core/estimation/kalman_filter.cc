@@ -18,15 +18,16 @@ constexpr int kMostIterations = 4;
 
 // The model is linearised again if a parameter has moved by this share of its standard deviation,
 // or if that has shrunk by this share.
-constexpr double kGreatChange = 0.2;
+constexpr double kRelineariseShare = 0.2;
 
 // Slopes are taken over at least this share of the spread before the measurement.
 constexpr double kNarrowestProbe = 0.01;
 
-// An error this near to a whole number of turns is taken for a wrapped angle.
+// An error within this many radians of a multiple of 2π is taken for a wrapped angle.
 constexpr double kNearWholeTurns = 1;
 
-// The nearest point within the bounds, as the covariance measures it.
+// Projects the mean onto the parameters' bounds, in the metric of the covariance. Each round
+// conditions the belief on one parameter being at its bound, which also moves correlated entries.
 void KeepWithinBounds(const CompiledScenario& scenario, Belief& belief) {
   const BeliefLayout layout(scenario);
   const auto excess = [&](Index entry) {
@@ -53,18 +54,18 @@ bool ParametersChanged(const BeliefLayout& layout, const Belief& from, const Bel
   for (Index entry = layout.first_parameter; entry < layout.size; ++entry) {
     const double change = std::max(std::abs(to.mean[entry] - from.mean[entry]),
                                    from.Stddev(entry) - to.Stddev(entry));
-    if (change > kGreatChange * from.Stddev(entry)) return true;
+    if (change > kRelineariseShare * from.Stddev(entry)) return true;
   }
   return false;
 }
 
-struct Pass {
+struct FilterPass {
   FilterStep step;
   Belief smoothed;  // the belief before the step, given the measurement
 };
 
-Pass PredictAndUpdate(const LinearStep& model, const VectorXd& point, const Belief& before,
-                      const Measurement& measurement) {
+FilterPass PredictAndUpdate(const LinearStep& model, const VectorXd& point, const Belief& before,
+                            const Measurement& measurement) {
   const Index size = point.size();
   const Index states = measurement.values.size();
   const MatrixXd cross = before.covariance * model.jacobian.transpose();
@@ -72,33 +73,35 @@ Pass PredictAndUpdate(const LinearStep& model, const VectorXd& point, const Beli
                    model.jacobian * cross + model.noise};
 
   // A state that was not measured gets an empty row of H.
-  MatrixXd choice = MatrixXd::Zero(states, size);
-  VectorXd sensor = VectorXd::Ones(states);
+  MatrixXd observation = MatrixXd::Zero(states, size);
+  VectorXd sensor_variances = VectorXd::Ones(states);
   VectorXd errors = VectorXd::Zero(states);
   VectorXd spreads = VectorXd::Constant(states, kInfinity);
   for (Index i = 0; i < states; ++i) {
     if (!measurement.Has(i)) continue;
-    choice(i, i) = 1;
-    sensor[i] = measurement.variances[i];
-    spreads[i] = std::sqrt(predicted.covariance(i, i) + sensor[i] + model.tail_variances[i]);
+    observation(i, i) = 1;
+    sensor_variances[i] = measurement.variances[i];
+    spreads[i] =
+        std::sqrt(predicted.covariance(i, i) + sensor_variances[i] + model.tail_variances[i]);
     const double error = measurement.values[i] - predicted.mean[i];
-    errors[i] = spreads[i] < kNearWholeTurns ? WithoutTurns(error, kNearWholeTurns) : error;
+    errors[i] = spreads[i] < kNearWholeTurns ? UnwrapError(error, kNearWholeTurns) : error;
     predicted.mean[i] += error - errors[i];
   }
-  const MatrixXd seen = choice * predicted.covariance;
-  const Eigen::LDLT<MatrixXd> innovation(seen * choice.transpose() + MatrixXd(sensor.asDiagonal()));
-  const MatrixXd gain = innovation.solve(seen).transpose();
-  const MatrixXd seen_before = choice * cross.transpose();
-  const MatrixXd gain_before = innovation.solve(seen_before).transpose();
+  const MatrixXd observed_covariance = observation * predicted.covariance;
+  const Eigen::LDLT<MatrixXd> innovation(observed_covariance * observation.transpose() +
+                                         MatrixXd(sensor_variances.asDiagonal()));
+  const MatrixXd gain = innovation.solve(observed_covariance).transpose();
+  const MatrixXd observed_cross = observation * cross.transpose();
+  const MatrixXd smoother_gain = innovation.solve(observed_cross).transpose();
 
   // Joseph's form, which stays positive for an exact sensor.
-  const MatrixXd kept = MatrixXd::Identity(size, size) - gain * choice;
+  const MatrixXd kept = MatrixXd::Identity(size, size) - gain * observation;
   const MatrixXd covariance = kept * predicted.covariance * kept.transpose() +
-                              gain * sensor.asDiagonal() * gain.transpose();
+                              gain * sensor_variances.asDiagonal() * gain.transpose();
   Belief updated{predicted.mean + gain * errors, (covariance + covariance.transpose()) / 2};
-  Belief smoothed{before.mean + gain_before * errors,
-                  before.covariance - gain_before * seen_before};
-  constexpr size_t kProducts = 10;
+  Belief smoothed{before.mean + smoother_gain * errors,
+                  before.covariance - smoother_gain * observed_cross};
+  constexpr size_t kProducts = 10;  // of matrices, above
   CountWork(kProducts * size * size * size / 4);
   return {{std::move(predicted), std::move(updated), std::move(errors), std::move(spreads)},
           std::move(smoothed)};

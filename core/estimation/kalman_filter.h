@@ -7,7 +7,7 @@
 
 namespace feint {
 
-// What one step and one measurement make of a belief.
+// The result of one prediction and one measurement update.
 struct FilterStep {
   Belief predicted;  // before the measurement
   Belief updated;
@@ -23,8 +23,8 @@ struct FilterStep {
 //
 //   P⁻ = F P Fᵀ + Q     K = P⁻ Hᵀ (H P⁻ Hᵀ + R)⁻¹     z = z⁻ + K (y - H z⁻)
 //
-// While a measurement still tells much about the parameters, the model is linearised again where it
-// puts them. They end within their bounds. An angle follows its measurement round a wrap.
+// If the update changes the parameters much, the model is linearised again at their new estimate.
+// The parameters end within their bounds. If a measured angle has wrapped, its estimate wraps too.
 //
 // The result is empty where the model gives no number. It fails only if the call is interrupted.
 absl::StatusOr<std::optional<FilterStep>> Filter(Transition& transition, const Belief& before,

@@ -14,8 +14,8 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// A second difference this near to a whole turn comes from a wrapped angle.
-constexpr double kMostBend = 0.5;
+// A second difference within this many radians of a multiple of 2π comes from a wrapped angle.
+constexpr double kWrapTolerance = 0.5;
 
 // One unknown, and how far it is moved each way.
 struct Probe {
@@ -30,8 +30,8 @@ struct Probe {
 // Dynamics that wrap an angle may put one side of a difference a whole turn away.
 void Unwrap(VectorXd& rise, VectorXd& fall) {
   for (Index i = 0; i < rise.size(); ++i) {
-    const double bend = rise[i] - fall[i];
-    const double turns = bend - WithoutTurns(bend, kMostBend);
+    const double second_difference = rise[i] - fall[i];
+    const double turns = second_difference - UnwrapError(second_difference, kWrapTolerance);
     if (std::abs(rise[i]) > std::abs(fall[i])) {
       rise[i] -= turns;
     } else {
@@ -40,24 +40,24 @@ void Unwrap(VectorXd& rise, VectorXd& fall) {
   }
 }
 
-// The pairs of probes whose product the straight line leaves out, such as a gain and a lag. They
-// are of the entries that no sensor pins down. The work grows with their number, so only near
-// neighbours are paired where there are many.
-std::vector<std::pair<Index, Index>> LoosePairs(const BeliefLayout& layout,
-                                                const std::vector<Probe>& probes,
-                                                const std::vector<double>& sensor_noise) {
+// The pairs of probes whose mixed second derivative is measured, such as a gain and a lag. Only
+// unmeasured states and uncertain parameters are paired. The work grows with the number of pairs,
+// so each is paired with at most kMostPartners of those before it.
+std::vector<std::pair<Index, Index>> CrossTermPairs(const BeliefLayout& layout,
+                                                    const std::vector<Probe>& probes,
+                                                    const std::vector<double>& sensor_noise) {
   constexpr Index kMostPartners = 7;
-  std::vector<Index> loose;
+  std::vector<Index> unmeasured;
   for (Index i = 0; i < std::ssize(probes); ++i) {
     const Index entry = probes[i].entry;
-    if (entry < layout.states ? std::isinf(sensor_noise[entry])
-                              : entry >= layout.first_parameter && entry < layout.size)
-      loose.push_back(i);
+    const bool unmeasured_state = entry < layout.states && std::isinf(sensor_noise[entry]);
+    const bool parameter = entry >= layout.first_parameter && entry < layout.size;
+    if (unmeasured_state || parameter) unmeasured.push_back(i);
   }
   std::vector<std::pair<Index, Index>> pairs;
-  for (Index i = 0; i < std::ssize(loose); ++i) {
+  for (Index i = 0; i < std::ssize(unmeasured); ++i) {
     for (Index j = std::max<Index>(i - kMostPartners, 0); j < i; ++j)
-      pairs.emplace_back(loose[i], loose[j]);
+      pairs.emplace_back(unmeasured[i], unmeasured[j]);
   }
   return pairs;
 }
@@ -68,7 +68,7 @@ std::span<const double> Part(const Eigen::Ref<const VectorXd>& values, Index fir
 
 }  // namespace
 
-double WithoutTurns(double error, double tolerance) {
+double UnwrapError(double error, double tolerance) {
   const double rest = std::remainder(error, 2 * std::numbers::pi);
   return std::abs(rest) < tolerance ? rest : error;
 }
@@ -111,15 +111,16 @@ absl::StatusOr<MatrixXd> Transition::Step(const MatrixXd& points) {
     MoveTo(points.col(i));
     std::ranges::copy(scenario_.estimator.next_hidden_memory.Evaluate(evaluator_),
                       next.col(i).data() + layout_.states);
-    std::vector<double> pushes = scenario_.disturbance_means.Evaluate(evaluator_);
-    for (Index k = 0; k < std::ssize(pushes); ++k) pushes[k] += points(layout_.size + k, i);
+    std::vector<double> disturbances = scenario_.disturbance_means.Evaluate(evaluator_);
+    for (Index k = 0; k < std::ssize(disturbances); ++k)
+      disturbances[k] += points(layout_.size + k, i);
     if (scenario_.simulator == nullptr) {
-      evaluator_.Set(scenario_.disturbances, pushes);
+      evaluator_.Set(scenario_.disturbances, disturbances);
       std::ranges::copy(scenario_.next_state.Evaluate(evaluator_), states.col(i).data());
       continue;
     }
     for (const std::span<const double> columns :
-         {std::span(action_), std::span<const double>(pushes),
+         {std::span(action_), std::span<const double>(disturbances),
           Part(points.col(i), layout_.first_parameter, layout_.parameters)}) {
       simulator_rows.insert(simulator_rows.end(), columns.begin(), columns.end());
     }
@@ -158,7 +159,8 @@ absl::StatusOr<LinearStep> Transition::Linearise(const Belief& about) {
     }
     if (probe.up + probe.down != 0) probes.push_back(probe);
   }
-  const auto pairs = LoosePairs(layout_, probes, formulas.sensor_noise.Evaluate(evaluator_));
+  const auto pairs = CrossTermPairs(layout_, probes, formulas.sensor_noise.Evaluate(evaluator_));
+  // The columns are the centre, then each probe up and down, and then each pair moved together.
   const Index first_pair = 2 * std::ssize(probes) + 1;
   MatrixXd points = centre.replicate(1, first_pair + std::ssize(pairs));
   for (Index k = 0; k < std::ssize(pairs); ++k) {
@@ -197,14 +199,15 @@ absl::StatusOr<LinearStep> Transition::Linearise(const Belief& about) {
   }
   // The term f_ij z_i z_j has the variance (f_ij σ_i σ_j)².
   for (Index k = 0; k < std::ssize(pairs); ++k) {
-    VectorXd twist = next.col(first_pair + k) + next.col(0);
+    VectorXd mixed_difference = next.col(first_pair + k) + next.col(0);
     double scale = 1;
     for (const Index i : {pairs[k].first, pairs[k].second}) {
-      twist -= next.col(2 * i + (probes[i].longer_side() > 0 ? 1 : 2));
+      mixed_difference -= next.col(2 * i + (probes[i].longer_side() > 0 ? 1 : 2));
       scale *= probes[i].stddev / probes[i].longer_side();
     }
-    twist = scale * twist.unaryExpr([](double value) { return WithoutTurns(value, kMostBend); });
-    noise += twist * twist.transpose();
+    mixed_difference = scale * mixed_difference.unaryExpr(
+                                   [](double value) { return UnwrapError(value, kWrapTolerance); });
+    noise += mixed_difference * mixed_difference.transpose();
   }
   for (Index i = 0; i < layout_.states; ++i) step.noise(i, i) += std::pow(process_noise[i], 2);
   for (Index i = 0; i < layout_.parameters; ++i)

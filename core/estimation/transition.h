@@ -14,7 +14,7 @@ struct LinearStep {
   Eigen::MatrixXd jacobian;
 
   // The covariance of the disturbances' effect, the process noise, the parameters' drift, and what
-  // the straight line leaves out.
+  // the linearisation leaves out.
   Eigen::MatrixXd noise;
 
   // By state: the further variance that covers the disturbances' rare extremes.
@@ -54,9 +54,9 @@ class Transition {
   Evaluator evaluator_;
 };
 
-// An error with the whole turns taken out that an angle gains when it is wrapped, if what is left
-// is under `tolerance`. Otherwise it is the error as it was.
-double WithoutTurns(double error, double tolerance);
+// Removes the multiple of 2π that wrapping adds to the error of an angle, if what is left is under
+// `tolerance`. Any other error is returned unchanged.
+double UnwrapError(double error, double tolerance);
 
 }  // namespace feint
 

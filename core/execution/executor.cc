@@ -16,9 +16,9 @@ namespace {
 // About 0.1 ms. Less than this for each thread does not repay waking one.
 constexpr double kOperationsPerThread = 1e6;
 
-// In operations, for Pace.
+// For Pace, in operations: how often it polls, and how much work it allows despite the deadline.
 constexpr uint64_t kWorkBetweenPolls = 2'000'000;
-constexpr uint64_t kGrace = 20'000'000;
+constexpr uint64_t kGraceOperations = 20'000'000;
 
 constexpr std::chrono::milliseconds kReportInterval(100);
 
@@ -38,7 +38,7 @@ absl::Status Executor::Expect(double operations) {
         "the limit of %.2g; ask for fewer",
         operations, limits::kCallOperations));
   }
-  expected_ = std::max(expected_, done_ + operations);
+  expected_operations_ = std::max(expected_operations_, done_operations_ + operations);
   return absl::OkStatus();
 }
 
@@ -50,10 +50,10 @@ absl::StatusOr<int> Executor::AcquireThreads(double operations) {
   }
   if (options_.scheduler == nullptr) return wanted;
   const Clock::time_point asked = Clock::now();
-  granted_ = options_.scheduler->Acquire(wanted);
+  granted_threads_ = options_.scheduler->Acquire(wanted);
   waited_ += Clock::now() - asked;
-  if (granted_ == 0) return absl::CancelledError("the call was cancelled");
-  return granted_;
+  if (granted_threads_ == 0) return absl::CancelledError("the call was cancelled");
+  return granted_threads_;
 }
 
 size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::time_point until) {
@@ -64,8 +64,9 @@ size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::ti
       const size_t job = next.fetch_add(1, std::memory_order_relaxed);
       if (job >= jobs.count) return;
       jobs.run(job);
-      const double done = done_ + static_cast<double>(job + 1 - first) * jobs.operations_each;
-      if (reports) Report(done < expected_ ? done / expected_ : 1);
+      const double done =
+          done_operations_ + static_cast<double>(job + 1 - first) * jobs.operations_each;
+      if (reports) Report(done < expected_operations_ ? done / expected_operations_ : 1);
       if (Interrupted() || (until != kNever && Clock::now() >= until)) {
         ended.store(true, std::memory_order_relaxed);
       }
@@ -78,7 +79,7 @@ size_t Executor::RunSlice(const Jobs& jobs, size_t first, int threads, Clock::ti
   });
   grace_from_ = WorkDone();
   const size_t reached = std::min(next.load(), jobs.count);
-  done_ += static_cast<double>(reached - first) * jobs.operations_each;
+  done_operations_ += static_cast<double>(reached - first) * jobs.operations_each;
   return reached;
 }
 
@@ -101,7 +102,7 @@ absl::Status Executor::RunAll(const Jobs& jobs) {
 }
 
 absl::Status Executor::Yield() {
-  return granted_ != 1 || Interrupted() ? AcquireThreads(0).status() : absl::OkStatus();
+  return granted_threads_ != 1 || Interrupted() ? AcquireThreads(0).status() : absl::OkStatus();
 }
 
 absl::Status Executor::Checkpoint() {
@@ -114,7 +115,7 @@ absl::Status Executor::Pace() {
   if (!interruption_.ok() || work - polled_at_ < kWorkBetweenPolls) return interruption_;
   polled_at_ = work;
   interruption_ = Yield();
-  if (work - grace_from_ >= kGrace) interruption_.Update(CheckDeadline());
+  if (work - grace_from_ >= kGraceOperations) interruption_.Update(CheckDeadline());
   return interruption_;
 }
 

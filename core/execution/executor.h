@@ -35,7 +35,7 @@ class Executor {
   // Announces work to come, for the progress report. Refuses more than the limit for a call.
   absl::Status Expect(double operations);
 
-  // For a call that knows its progress better than its jobs tell: from now on only this reports it.
+  // Reports progress directly. From then on jobs no longer report theirs, until BeginStage.
   void ReportProgress(double share);
 
   // For a call with several stages: the shares that are reported from now on, by jobs too, cover
@@ -53,14 +53,14 @@ class Executor {
   absl::Status Yield();
   absl::Status Checkpoint();
 
-  // For scalar work that is usually short, and is then worth finishing a little late. It polls only
-  // once enough work has been counted, so it can be called often. The deadline does not end the
-  // first few milliseconds' work of a call, or after some jobs. Once it fails it goes on failing,
-  // with `interruption`.
+  // A cheap Checkpoint for scalar work: it polls only once enough work has been counted, so it can
+  // be called often. Such work is usually short and worth finishing a little late, so there is a
+  // grace period: the deadline is ignored for a few milliseconds' work after the call starts, and
+  // after each slice of jobs. Once it fails it goes on failing, with `interruption`.
   absl::Status Pace();
   const absl::Status& interruption() const { return interruption_; }
 
-  // Starts that grace anew, for the next part of a call. A cancelled call stays cancelled.
+  // Starts a new grace period, for the next part of a call. A cancelled call stays cancelled.
   void RenewGrace();
 
   // The two halves of RunUntil, for a caller that must hold a lock while jobs run but not while it
@@ -87,9 +87,9 @@ class Executor {
   Clock::time_point start_;
   Clock::time_point next_report_;
   Clock::duration waited_{};
-  int granted_ = 0;
-  double expected_ = 0;
-  double done_ = 0;
+  int granted_threads_ = 0;
+  double expected_operations_ = 0;
+  double done_operations_ = 0;
   bool jobs_report_ = true;
   double stage_from_ = 0;
   double stage_to_ = 1;

@@ -46,9 +46,11 @@ class Helper {
     changed_.NotifyAll();
   }
 
-  // Waking takes about as long as this spins, and the rounds of one call follow sooner.
+  // Spins before it sleeps. Waking a thread takes about as long as the spin, and the next round of
+  // the same call usually comes sooner.
   void WaitWhile(State state) {
-    const auto until = std::chrono::steady_clock::now() + std::chrono::microseconds(50);
+    constexpr std::chrono::microseconds kSpinTime(50);
+    const auto until = std::chrono::steady_clock::now() + kSpinTime;
     while (std::chrono::steady_clock::now() < until) {
       if (state_ != state) return;
     }
@@ -78,7 +80,8 @@ class Helpers {
   }
 
  private:
-  // Their threads stayed in the parent, so they can be neither used nor joined.
+  // After a fork the helpers' threads exist only in the parent. They can be neither used nor
+  // joined, so the helpers are leaked.
   void ForgetIfForked() {
     if (process_ == getpid()) return;
     process_ = getpid();

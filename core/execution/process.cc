@@ -11,6 +11,8 @@
 namespace feint {
 namespace {
 
+// Makes idle OpenMP threads sleep sooner, unless the user has chosen how they wait. This and Unbind
+// return whether they changed the environment, which libgomp reads only when the process starts.
 bool ShortenSpins() {
   if (std::getenv("GOMP_SPINCOUNT") != nullptr || std::getenv("OMP_WAIT_POLICY") != nullptr) {
     return false;

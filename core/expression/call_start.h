@@ -15,7 +15,8 @@ struct HeldValue {
   NodeId value;
 };
 
-// The part of travel() that is solved before any path is rolled. Its nodes are the same for all.
+// The arguments of travel() that define its travel field, which is solved before any path is
+// rolled. They are the same for all paths.
 struct TravelGoal {
   bool operator==(const TravelGoal&) const = default;
 
@@ -23,7 +24,8 @@ struct TravelGoal {
   Nodes settings;  // goal_x, goal_y, margin, reach
 };
 
-// In an order in which each needs only those before it. The k-th TravelGoal gives travel field k.
+// The computations, ordered so that each needs only those before it. The k-th TravelGoal gives
+// travel field k.
 using CallStart = std::vector<std::variant<HeldValue, TravelGoal>>;
 
 }  // namespace feint

@@ -7,8 +7,8 @@
 namespace feint {
 namespace {
 
-// Of a product, in the time of one instruction.
-constexpr size_t kMultiplyAdds = 4;
+// For counting work: a product does this many multiply-adds in the time of one instruction.
+constexpr size_t kMultiplyAddsPerOperation = 4;
 
 }  // namespace
 
@@ -56,10 +56,13 @@ double Evaluator::ReadArray(const Node& node) {
   if (node.op == Op::kLookup) return array.At(values_[a], values_[b]);
   if (node.op == Op::kInterp) return array.Between(values_[a], values_[b]);
 
-  if (list_ != a) items_ = Get(graph_->Items(list_ = a));
+  if (list_ != a) {
+    list_ = a;
+    items_ = Get(graph_->Items(list_));
+  }
   const auto [weights, stride] =
       array.Line<double>(node.op == Op::kRowProduct, static_cast<int>(values_[b]));
-  CountWork(kScalarTerm * items_.size() / kMultiplyAdds);
+  CountWork(kScalarTerm * items_.size() / kMultiplyAddsPerOperation);
   // Several sums, so that no addition waits for the one before it.
   std::array<double, 4> sums = {};
   size_t i = 0;
@@ -76,8 +79,11 @@ double Evaluator::ReadArray(const Node& node) {
 double Evaluator::Query(const Node& node) const {
   std::array<double, 4> in = {};
   for (int i = 0; i < node.arity; ++i) in[i] = values_[node.slots[i]];
-  // A tolerance, or how far to look ahead, may be infinite.
-  const int unbounded = node.op == Op::kAdvance ? 3 : (node.op == Op::kRejoin ? 1 : -1);
+  // Operands must be finite, except that advance()'s tolerance and rejoin()'s distance ahead may be
+  // infinite.
+  int unbounded = -1;
+  if (node.op == Op::kAdvance) unbounded = 3;
+  if (node.op == Op::kRejoin) unbounded = 1;
   for (int i = 0; i < node.arity; ++i) {
     if (i == unbounded ? std::isnan(in[i]) : !std::isfinite(in[i])) return kNaN;
   }
@@ -135,7 +141,7 @@ StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundi
 }
 
 size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings) {
-  constexpr size_t kLookup = 8;  // a few gathers
+  constexpr size_t kTableLookupSize = 8;  // a few gathers
   const auto discs = [&] {
     const Body* body = others.region < 0 ? nullptr : surroundings.bodies[others.region].get();
     return body == nullptr ? 1 : body->discs().size();
@@ -151,16 +157,16 @@ size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& s
     case Op::kRegionClearance:
       return discs() * surroundings.regions[subject]->size();
     case Op::kMapClearance:
-      return discs() * kLookup;
+      return discs() * kTableLookupSize;
     case Op::kRouteX:
     case Op::kRouteY:
     case Op::kRouteHeading:
     case Op::kTravel:
-      return kLookup;
+      return kTableLookupSize;
     case Op::kRowProduct:
-      return surroundings.arrays[subject]->columns() / kMultiplyAdds;
+      return surroundings.arrays[subject]->columns() / kMultiplyAddsPerOperation;
     case Op::kColumnProduct:
-      return surroundings.arrays[subject]->rows() / kMultiplyAdds;
+      return surroundings.arrays[subject]->rows() / kMultiplyAddsPerOperation;
     default:
       return 0;
   }

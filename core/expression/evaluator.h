@@ -41,7 +41,8 @@ class Evaluator {
   const Surroundings* surroundings_;
   std::vector<double> values_;
 
-  // The list that this Run last multiplied, and its values.
+  // The vector of the last product in this Run, and its values. All the rows of a matrix multiply
+  // the same vector, so it is gathered once.
   NodeId list_ = kNoNode;
   std::vector<double> items_;
 };
@@ -49,8 +50,8 @@ class Evaluator {
 // The map and region that a query names as its obstacles.
 StillObstacles ObstaclesOf(OtherSubjects subjects, const Surroundings& surroundings);
 
-// At most how many shapes, edges, legs and discs an operation visits, or their worth in
-// multiply-adds: 0 unless it is a query.
+// A bound on the work of one query: the number of shapes, edges, legs and discs that it visits, or
+// the equivalent for a table lookup or a product. It is 0 for any other operation.
 size_t QuerySize(Op op, int subject, OtherSubjects others, const Surroundings& surroundings);
 
 }  // namespace feint

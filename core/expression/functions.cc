@@ -53,13 +53,13 @@ TensorOrError Transposed(Tensors in, TensorAlgebra& algebra) {
 
 // Scalars and vectors end to end, or matrices one below another.
 TensorOrError Concat(Tensors in, TensorAlgebra& algebra) {
-  const auto row_of = [](const Tensor& value) {
+  const auto row_shape = [](const Tensor& value) {
     return value.rank() == 2 ? Dimensions{value.shape[1]} : Dimensions{};
   };
   FEINT_RETURN_IF_ERROR(ExpandAll(in, algebra));
-  Tensor result(row_of(in[0]), {});
+  Tensor result(row_shape(in[0]), {});
   for (const Tensor& part : in) {
-    if (row_of(part) != result.shape) {
+    if (row_shape(part) != result.shape) {
       return ShapeError(in[0].shape, part.shape,
                         "concat() joins scalars and vectors, or matrices with equal rows");
     }
@@ -71,7 +71,8 @@ TensorOrError Concat(Tensors in, TensorAlgebra& algebra) {
   return result;
 }
 
-// Makes row k the one, of those from k down, with the largest entry in column k.
+// Swaps rows so that row k has the largest magnitude in column k among the rows from k down. The
+// entries are not known yet, so each swap is a where().
 void Pivot(Graph& graph, size_t k, std::vector<Nodes>& rows) {
   for (size_t i = k + 1; i < rows.size(); ++i) {
     const NodeId size = graph.Apply(Op::kAbs, rows[k][k]);
@@ -101,17 +102,18 @@ TensorOrError Solve(Tensors in, TensorAlgebra& algebra) {
     rows[i].insert(rows[i].end(), &in[1].entries[i * columns],
                    &in[1].entries[i * columns] + columns);
   }
-  const auto clear = [&](size_t i, size_t k, size_t from) {
+  // Subtracts rows[i][k] × row k from row i, in the columns from `from` on.
+  const auto eliminate = [&](size_t i, size_t k, size_t from) {
     for (size_t j = from; j < n + columns; ++j)
       rows[i][j] = graph.Sub(rows[i][j], graph.Mul(rows[i][k], rows[k][j]));
   };
   for (size_t k = 0; k < n; ++k) {
     Pivot(graph, k, rows);
     for (size_t j = k + 1; j < n + columns; ++j) rows[k][j] = graph.Div(rows[k][j], rows[k][k]);
-    for (size_t i = k + 1; i < n; ++i) clear(i, k, k + 1);
+    for (size_t i = k + 1; i < n; ++i) eliminate(i, k, k + 1);
   }
   for (size_t k = n; k-- > 0;) {
-    for (size_t i = 0; i < k; ++i) clear(i, k, n);
+    for (size_t i = 0; i < k; ++i) eliminate(i, k, n);
     std::copy_n(&rows[k][n], columns, &in[1].entries[k * columns]);
   }
   return in[1];
@@ -132,7 +134,7 @@ TensorOrError Interp(Tensors in, TensorAlgebra& algebra) {
       result.entries.push_back(graph.Query(Op::kInterp, table.array, {row, graph.Constant(j)}));
     return result;
   }
-  // Each row has a weight that falls from 1 at itself to 0 at its neighbours.
+  // Otherwise the result is Σ weight[i] × table[i], where weight[i] = max(1 - |row - i|, 0).
   FEINT_RETURN_IF_ERROR(algebra.Spend(4 * size_t{1} * table.shape[0]));
   const NodeId zero = graph.Constant(0);
   const NodeId one = graph.Constant(1);
@@ -190,13 +192,14 @@ absl::StatusOr<Tensor> CallFunction(absl::string_view name, std::vector<Tensor> 
                                     TensorAlgebra& algebra) {
   const auto* function = std::ranges::find(kTensorFunctions, name, &TensorFunction::name);
   if (function != std::end(kTensorFunctions)) {
-    const bool any = function->arity == 0;
-    if (any ? arguments.empty() : std::ssize(arguments) != function->arity)
-      return ArityError(name, any ? 1 : function->arity, any, arguments.size());
+    const bool variadic = function->arity == 0;
+    if (variadic ? arguments.empty() : std::ssize(arguments) != function->arity)
+      return ArityError(name, variadic ? 1 : function->arity, variadic, arguments.size());
     return function->call(std::move(arguments), algebra);
   }
 
   const Operation& operation = *std::ranges::find(Operations(), name, &Operation::name);
+  // min() and max() also take one vector or matrix, or more than two arguments.
   const bool folds = operation.op == Op::kMin || operation.op == Op::kMax;
   if (folds && arguments.size() == 1 && arguments[0].rank() > 0)
     return algebra.Reduce(operation.op, std::move(arguments[0]));

@@ -32,7 +32,7 @@ NodeId Graph::Apply(Op op, NodeId a, NodeId b, NodeId c) {
   if (known(a) && known(b) && known(c)) {
     return Constant(Describe(op).apply(*known(a), *known(b), *known(c)));
   }
-  // One order for operands that commute, with any constant last.
+  // Operands that commute are sorted, with any constant last, so that a + b and b + a are one node.
   if ((op == Op::kAdd || op == Op::kMul) && (known(a) || (!known(b) && b < a))) std::swap(a, b);
   const NodeId simpler = Simplify(op, a, b, c);
   return simpler != kNoNode ? simpler : Intern({.op = op, .slots = {a, b, c, kNoNode}});
@@ -88,8 +88,10 @@ NodeId Graph::Simplify(Op op, NodeId a, NodeId b, NodeId c) {
       if (a == b) return Apply(Op::kSquare, a);
       return right == 1 ? a : kNoNode;
     case Op::kDiv: {
+      // x / 2^n equals x × 2^-n exactly, as long as both constants are well within float's range.
+      constexpr int kExponentLimit = 100;
       int exponent = 0;
-      const bool exact = std::frexp(right, &exponent) == 0.5 && std::abs(exponent) < 100;
+      const bool exact = std::frexp(right, &exponent) == 0.5 && std::abs(exponent) < kExponentLimit;
       return exact ? Mul(a, Constant(1 / right)) : kNoNode;
     }
     case Op::kPow:
@@ -110,9 +112,12 @@ NodeId Graph::Simplify(Op op, NodeId a, NodeId b, NodeId c) {
 }
 
 NodeId Graph::SimplifyPower(NodeId base, double exponent) {
+  constexpr int kMostExpandedExponent = 16;
   if (exponent == 1) return base;
   if (exponent == 0.5) return Apply(Op::kSqrt, base);
-  if (exponent == 0 || exponent != std::floor(exponent) || std::abs(exponent) > 16) return kNoNode;
+  if (exponent == 0 || exponent != std::floor(exponent) ||
+      std::abs(exponent) > kMostExpandedExponent)
+    return kNoNode;
   if (exponent < 0) {
     const NodeId power = SimplifyPower(base, -exponent);
     return Div(Constant(1), power);
@@ -122,20 +127,20 @@ NodeId Graph::SimplifyPower(NodeId base, double exponent) {
 }
 
 Nodes Graph::Substitute(const Nodes& roots, const Replacements& replacements) {
-  Nodes image(size(), kNoNode);
-  for (const auto& [input, value] : replacements) image[input] = value;
+  Nodes replaced(size(), kNoNode);
+  for (const auto& [input, value] : replacements) replaced[input] = value;
   for (const NodeId id : Needed(roots)) {
     Node node = nodes_[id];
-    if (node.arity == 0 && image[id] == kNoNode) image[id] = id;
-    if (image[id] != kNoNode) continue;
-    for (int i = 0; i < node.arity; ++i) node.slots[i] = image[node.slots[i]];
+    if (node.arity == 0 && replaced[id] == kNoNode) replaced[id] = id;
+    if (replaced[id] != kNoNode) continue;
+    for (int i = 0; i < node.arity; ++i) node.slots[i] = replaced[node.slots[i]];
     const auto [a, b, c, unused] = node.slots;
-    image[id] = Describe(node.op).subject == Subject::kNone
-                    ? Apply(node.op, a, b, c)
-                    : Query(node.op, node.index, node.slots, node.others);
+    replaced[id] = Describe(node.op).subject == Subject::kNone
+                       ? Apply(node.op, a, b, c)
+                       : Query(node.op, node.index, node.slots, node.others);
   }
   Nodes result;
-  for (const NodeId root : roots) result.push_back(image[root]);
+  for (const NodeId root : roots) result.push_back(replaced[root]);
   return result;
 }
 
@@ -145,17 +150,17 @@ NodeId Graph::Substitute(NodeId root, const Replacements& replacements) {
 
 NodeId Graph::InvertDivisors(NodeId root) {
   const auto shared = [&](NodeId id) { return (nodes_[id].dependence & ~kShared) == 0; };
-  Nodes image(root + 1);
+  Nodes replaced(root + 1);
   for (const NodeId id : Needed({root})) {
     const Op op = nodes_[id].op;
     const auto [a, b, c, unused] = nodes_[id].slots;
-    image[id] = id;
+    replaced[id] = id;
     if (shared(id)) continue;
     if (op == Op::kAdd || op == Op::kSub || op == Op::kMul)
-      image[id] = Apply(op, image[a], image[b]);
-    if (op == Op::kDiv && shared(b)) image[id] = Mul(image[a], Div(Constant(1), b));
+      replaced[id] = Apply(op, replaced[a], replaced[b]);
+    if (op == Op::kDiv && shared(b)) replaced[id] = Mul(replaced[a], Div(Constant(1), b));
   }
-  return image[root];
+  return replaced[root];
 }
 
 Nodes Graph::Needed(const Nodes& roots) const {

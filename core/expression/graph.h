@@ -76,7 +76,7 @@ class Graph {
   // ((first op second) op third) ..., for one or more operands.
   NodeId Fold(Op op, std::span<const NodeId> operands);
 
-  // One or more values as the operand of a product, and the inverse of that.
+  // List packs one or more values into one node, to be the vector of a product. Items unpacks it.
   NodeId List(std::span<const NodeId> items);
   Nodes Items(NodeId list) const;
 
@@ -84,8 +84,9 @@ class Graph {
   Nodes Substitute(const Nodes& roots, const Replacements& replacements);
   NodeId Substitute(NodeId root, const Replacements& replacements);
 
-  // `root`, with each division by a value that all paths share made a product with its inverse, as
-  // far down as sums and products lead. That is faster, but 49 / 49 may no longer be 1.
+  // Rewrites x / s as x × (1 / s) wherever all paths share s, looking down from `root` through
+  // sums, differences and products. That is faster but rounds differently: 49 / 49 may no longer be
+  // 1.
   NodeId InvertDivisors(NodeId root);
 
   // The roots and all that they use, in order of id. A root may be kNoNode.
@@ -100,10 +101,15 @@ class Graph {
   std::string Print(NodeId id, int depth = 3) const;
 
  private:
+  // Returns the id of an equal node, which it adds if there is none.
   NodeId Intern(Node node);
+
+  // These two return a simpler form of the operation, or kNoNode if they know none. A small whole
+  // power becomes squares and products.
   NodeId Simplify(Op op, NodeId a, NodeId b, NodeId c);
-  bool IsSumOfSquares(NodeId id) const;
   NodeId SimplifyPower(NodeId base, double exponent);
+
+  bool IsSumOfSquares(NodeId id) const;
 
   std::vector<Node> nodes_;
   std::vector<std::string> names_;

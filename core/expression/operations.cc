@@ -11,29 +11,37 @@ namespace {
 using std::numbers::pi;
 
 bool IsTrue(double a) { return a < 0 || a > 0; }
-double Strict(double result, double a, double b) { return std::isunordered(a, b) ? kNaN : result; }
+
+// `result`, or NaN if a or b is NaN.
+double UnlessNaN(double result, double a, double b) {
+  return std::isunordered(a, b) ? kNaN : result;
+}
 
 double Add(double a, double b) { return a + b; }
 double Sub(double a, double b) { return a - b; }
 double Mul(double a, double b) { return a * b; }
 double Div(double a, double b) { return a / b; }
-double Pow(double a, double b) { return Strict(std::pow(a, b), a, b); }
+double Pow(double a, double b) { return UnlessNaN(std::pow(a, b), a, b); }
 double Neg(double a) { return -a; }
 double Square(double a) { return a * a; }
-double Less(double a, double b) { return Strict(a < b, a, b); }
-double LessEqual(double a, double b) { return Strict(a <= b, a, b); }
-double Equal(double a, double b) { return Strict(a == b, a, b); }
-double NotEqual(double a, double b) { return Strict(a != b, a, b); }
-double And(double a, double b) { return a == 0 || b == 0 ? 0 : Strict(1, a, b); }
-double Or(double a, double b) { return IsTrue(a) || IsTrue(b) ? 1 : Strict(0, a, b); }
+double Less(double a, double b) { return UnlessNaN(a < b, a, b); }
+double LessEqual(double a, double b) { return UnlessNaN(a <= b, a, b); }
+double Equal(double a, double b) { return UnlessNaN(a == b, a, b); }
+double NotEqual(double a, double b) { return UnlessNaN(a != b, a, b); }
+double And(double a, double b) { return a == 0 || b == 0 ? 0 : UnlessNaN(1, a, b); }
+double Or(double a, double b) { return IsTrue(a) || IsTrue(b) ? 1 : UnlessNaN(0, a, b); }
 double Not(double a) { return Equal(a, 0); }
-double Hypot(double a, double b) { return Strict(std::hypot(a, b), a, b); }
-double Sign(double a) { return a > 0 ? 1 : (a < 0 ? -1 : a); }
-double Min(double a, double b) { return Strict(std::min(a, b), a, b); }
-double Max(double a, double b) { return Strict(std::max(a, b), a, b); }
+double Hypot(double a, double b) { return UnlessNaN(std::hypot(a, b), a, b); }
+double Sign(double a) {
+  if (a > 0) return 1;
+  return a < 0 ? -1 : a;
+}
+double Min(double a, double b) { return UnlessNaN(std::min(a, b), a, b); }
+double Max(double a, double b) { return UnlessNaN(std::max(a, b), a, b); }
 double Clamp(double a, double low, double high) {
   return low <= high ? Min(Max(a, low), high) : kNaN;
 }
+// The result has the sign of b, as in Python. It is 0 where rounding would make it equal b.
 double Mod(double a, double b) {
   const double rest = std::fmod(a, b);
   if (rest == 0 || (rest < 0) == (b < 0)) return rest;
@@ -44,7 +52,8 @@ double Wrap(double a) {
   return rest >= pi ? -pi : rest;
 }
 double Where(double condition, double a, double b) {
-  return IsTrue(condition) ? a : (condition == 0 ? b : kNaN);
+  if (IsTrue(condition)) return a;
+  return condition == 0 ? b : kNaN;
 }
 
 double Sigmoid(double a) {

@@ -70,7 +70,8 @@ absl::Status Error(const Parts&... parts) {
 }
 
 absl::string_view SubjectName(Subject subject) {
-  return subject == Subject::kRegion ? "region" : (subject == Subject::kRoute ? "route" : "map");
+  if (subject == Subject::kRegion) return "region";
+  return subject == Subject::kRoute ? "route" : "map";
 }
 
 bool Has(const std::vector<std::string>& names, absl::string_view name) {
@@ -91,7 +92,7 @@ class Parser {
         arguments_(std::move(arguments)),
         depth_(depth) {}
 
-  absl::StatusOr<Tensor> Whole() {
+  absl::StatusOr<Tensor> ParseAll() {
     if (Peek().kind == Token::Kind::kEnd) return Error("the expression is empty");
     FEINT_ASSIGN_OR_RETURN(Tensor root, Expression(kOr));
     if (Peek().kind != Token::Kind::kEnd) return Expected("an operator");
@@ -112,16 +113,20 @@ class Parser {
     return Error("expected ", what, " at column ", Peek().column, ", not ", Quote(Peek().text));
   }
 
-  // Puts the text that has been read since the token `first` before an error.
+  // If `result` is an error, prefixes it with the source text from the token `first` to the current
+  // one.
   template <typename T>
-  absl::StatusOr<T> Naming(size_t first, absl::StatusOr<T> result) const {
+  absl::StatusOr<T> WithSourceText(size_t first, absl::StatusOr<T> result) const {
     if (result.ok()) return result;
+    constexpr size_t kMostQuotedBytes = 120;
     const absl::string_view last = tokens_[next_ - 1].text;
     const char* start = tokens_[first].text.data();
-    return Error("in ", Quote(absl::string_view(start, last.data() + last.size() - start), 120),
-                 ", ", result.status().message());
+    return Error(
+        "in ", Quote(absl::string_view(start, last.data() + last.size() - start), kMostQuotedBytes),
+        ", ", result.status().message());
   }
 
+  // Reads operands and operators until it meets an operator that binds more loosely than `loosest`.
   absl::StatusOr<Tensor> Expression(int loosest) {
     if (depth_ > kMaxExpressionDepth) {
       return Error("the expression is nested more than ", kMaxExpressionDepth, " deep");
@@ -141,7 +146,7 @@ class Parser {
       const bool chained = infix->precedence == kComparison && compared;
       absl::StatusOr<Tensor> result = Apply(*infix, chained ? *compared : left, right);
       if (chained && result.ok()) result = algebra_.Elementwise(Op::kAnd, {left, *result});
-      FEINT_ASSIGN_OR_RETURN(left, Naming(first, std::move(result)));
+      FEINT_ASSIGN_OR_RETURN(left, WithSourceText(first, std::move(result)));
       compared.reset();
       if (infix->precedence == kComparison) compared = std::move(right);
     }
@@ -166,7 +171,7 @@ class Parser {
       } while (Accept(","));
       if (!Accept("]")) return Expected("',' or ']'");
       FEINT_ASSIGN_OR_RETURN(
-          value, Naming(first, algebra_.Index(std::move(value), std::move(subscripts))));
+          value, WithSourceText(first, algebra_.Index(std::move(value), std::move(subscripts))));
     }
     return value;
   }
@@ -185,7 +190,7 @@ class Parser {
     }
     if (Accept("[")) {
       FEINT_ASSIGN_OR_RETURN(std::vector<Tensor> items, Values("]"));
-      return Naming(first, algebra_.Stack(std::move(items)));
+      return WithSourceText(first, algebra_.Stack(std::move(items)));
     }
     const Token& token = Peek();
     if (token.kind == Token::Kind::kNumber) {
@@ -197,25 +202,25 @@ class Parser {
     return Accept("(") ? Call(token.text) : Value(token.text);
   }
 
-  absl::StatusOr<NodeId> Position() {
+  absl::StatusOr<NodeId> ReadIndex() {
     const size_t first = next_;
     FEINT_ASSIGN_OR_RETURN(Tensor index, Expression(kOr));
     if (index.size() != 1)
-      return Naming<NodeId>(first,
-                            Error("an index is one number, not of shape ", ToString(index.shape)));
+      return WithSourceText<NodeId>(
+          first, Error("an index is one number, not of shape ", ToString(index.shape)));
     FEINT_ASSIGN_OR_RETURN(index, algebra_.Expanded(std::move(index)));
     return index.entries[0];
   }
 
   // An index, or start:stop:step with any of the three left out.
   absl::StatusOr<Subscript> ReadSubscript() {
-    constexpr double kFarthest = 1e9;
+    constexpr double kLargestBound = 1e9;
     const size_t first = next_;
     std::vector<NodeId> parts;
     do {
       const bool left_out =
           Peek().text == ":" || (!parts.empty() && (Peek().text == "," || Peek().text == "]"));
-      FEINT_ASSIGN_OR_RETURN(parts.emplace_back(), left_out ? kNoNode : Position());
+      FEINT_ASSIGN_OR_RETURN(parts.emplace_back(), left_out ? kNoNode : ReadIndex());
     } while (parts.size() < 3 && Accept(":"));
     if (parts.size() == 1) return parts[0];
 
@@ -224,9 +229,9 @@ class Parser {
       if (parts[i] == kNoNode) continue;
       const double bound = graph_.AsConstant(parts[i]).value_or(kNaN);
       if (bound != std::floor(bound) || (i == 2 && bound == 0))
-        return Naming<Subscript>(first,
-                                 Error("a slice needs whole constants, and a step that is not 0"));
-      bounds[i] = static_cast<int>(std::clamp(bound, -kFarthest, kFarthest));
+        return WithSourceText<Subscript>(
+            first, Error("a slice needs whole constants, and a step that is not 0"));
+      bounds[i] = static_cast<int>(std::clamp(bound, -kLargestBound, kLargestBound));
     }
     return Slice{bounds[0], bounds[1], bounds[2].value_or(1)};
   }
@@ -239,7 +244,7 @@ class Parser {
     return nullptr;
   }
 
-  absl::Status Unknown(absl::string_view name, bool as_subject) const {
+  absl::Status UnknownNameError(absl::string_view name, bool as_subject) const {
     std::vector<std::string> known;
     for (const Meanings* names : {&arguments_, &std::as_const(scope_.names)}) {
       for (const auto& [other, meaning] : *names) {
@@ -255,20 +260,21 @@ class Parser {
     if (name == "inf") return Tensor(graph_.Constant(kInfinity));
     const Scope::Meaning* meaning = Find(name);
     if (meaning == nullptr) {
-      if (!Has(Callable(), name)) return Unknown(name, /*as_subject=*/false);
+      if (!Has(CallableNames(), name)) return UnknownNameError(name, /*as_subject=*/false);
       return Error(Quote(name), " is a function: call it with (...)");
     }
     if (meaning->subject != Subject::kNone) {
       return Error(Quote(name), " is a ", SubjectName(meaning->subject),
                    ", not a number: use it as in distance(", name, ", x, y)");
     }
+    // Copying a named value's entries counts as work too, though far less than building terms.
     constexpr size_t kCopiesPerTerm = 64;
     if (meaning->value.rank() > 0)
       FEINT_RETURN_IF_ERROR(algebra_.Spend(meaning->value.entries.size() / kCopiesPerTerm));
     return meaning->value;
   }
 
-  // Reads one or more, and the closing bracket.
+  // Reads one or more expressions with commas between them, and then the closing bracket.
   absl::StatusOr<std::vector<Tensor>> Values(absl::string_view closing) {
     std::vector<Tensor> values;
     do {
@@ -278,7 +284,8 @@ class Parser {
     return values;
   }
 
-  // The same for a call that may take regions, routes and maps, whose names stand alone.
+  // Reads the arguments of a call that may take regions, routes and maps. Each of those is a bare
+  // name.
   absl::StatusOr<std::vector<Argument>> Arguments(bool subject_first) {
     std::vector<Argument> arguments;
     if (Accept(")")) return arguments;
@@ -288,7 +295,7 @@ class Parser {
                          (tokens_[next_ + 1].text == "," || tokens_[next_ + 1].text == ")");
       const Scope::Meaning* meaning = alone ? Find(token.text) : nullptr;
       if (alone && meaning == nullptr && subject_first && arguments.empty())
-        return Unknown(token.text, /*as_subject=*/true);
+        return UnknownNameError(token.text, /*as_subject=*/true);
       if (meaning != nullptr && meaning->subject != Subject::kNone) {
         ++next_;
         arguments.push_back({*meaning, token.text});
@@ -300,7 +307,7 @@ class Parser {
     return arguments;
   }
 
-  std::vector<std::string> Callable() const {
+  std::vector<std::string> CallableNames() const {
     std::vector<std::string> names = QueryNames();
     names.insert(names.end(), FunctionNames().begin(), FunctionNames().end());
     for (const auto& [name, function] : scope_.functions) names.push_back(name);
@@ -310,20 +317,20 @@ class Parser {
   absl::StatusOr<Tensor> Call(absl::string_view name) {
     const size_t first = next_ - 2;
     if (const auto own = scope_.functions.find(std::string(name)); own != scope_.functions.end())
-      return CallOwn(name, own->second);
+      return CallUserFunction(name, own->second);
     if (Has(FunctionNames(), name)) {
       FEINT_ASSIGN_OR_RETURN(std::vector<Tensor> arguments,
                              Accept(")") ? std::vector<Tensor>() : Values(")"));
-      return Naming(first, CallFunction(name, std::move(arguments), algebra_));
+      return WithSourceText(first, CallFunction(name, std::move(arguments), algebra_));
     }
     if (Has(QueryNames(), name)) return Query(name);
     for (const auto& [theirs, ours] : kOtherNames) {
       if (name == theirs) return Error("unknown function ", Quote(name), "; write ", ours);
     }
-    return Error("unknown function ", Quote(name), Suggestion(name, Callable()));
+    return Error("unknown function ", Quote(name), Suggestion(name, CallableNames()));
   }
 
-  absl::StatusOr<Tensor> CallOwn(absl::string_view name, const Scope::Function& function) {
+  absl::StatusOr<Tensor> CallUserFunction(absl::string_view name, const Scope::Function& function) {
     FEINT_ASSIGN_OR_RETURN(std::vector<Argument> arguments, Arguments(/*subject_first=*/false));
     if (arguments.size() != function.arguments.size()) {
       return Error(
@@ -335,16 +342,17 @@ class Parser {
       bound[function.arguments[i]] = std::move(arguments[i].meaning);
     FEINT_RETURN_IF_ERROR(algebra_.Spend(function.body.size()));
     absl::StatusOr<Tensor> result =
-        Parser(function.body, scope_, algebra_, std::move(bound), depth_).Whole();
+        Parser(function.body, scope_, algebra_, std::move(bound), depth_).ParseAll();
     // Only the innermost function is named, so that the message stays short.
     if (result.ok() || absl::StartsWith(result.status().message(), "functions.")) return result;
     return WithContext(absl::StrCat("functions.", name), result.status());
   }
 
-  // A vector stands for its entries, as in distance(walls, position). at_start() holds each one.
+  // A vector argument stands for its entries, as in distance(walls, position). The exception is
+  // at_start(), which is applied to each entry and keeps the shape.
   absl::StatusOr<Tensor> Query(absl::string_view name) {
-    const bool holds = name == "at_start";
-    FEINT_ASSIGN_OR_RETURN(const std::vector<Argument> given, Arguments(!holds));
+    const bool is_at_start = name == "at_start";
+    FEINT_ASSIGN_OR_RETURN(const std::vector<Argument> given, Arguments(!is_at_start));
     std::vector<Argument> arguments;
     for (const Argument& argument : given) {
       FEINT_ASSIGN_OR_RETURN(const Tensor value, algebra_.Expanded(argument.meaning.value));
@@ -353,13 +361,13 @@ class Parser {
         arguments.push_back(
             {{entry, argument.meaning.subject, argument.meaning.index}, argument.name});
     }
-    const bool each = holds && given.size() == 1;
-    Tensor result(each ? given[0].meaning.value.shape : Dimensions{}, {});
+    const bool per_entry = is_at_start && given.size() == 1;
+    Tensor result(per_entry ? given[0].meaning.value.shape : Dimensions{}, {});
     for (size_t i = 0; i < result.size(); ++i) {
       FEINT_ASSIGN_OR_RETURN(
           result.entries.emplace_back(),
-          BuildQuery(name, each ? std::span(arguments).subspan(i, 1) : std::span(arguments), scope_,
-                     graph_));
+          BuildQuery(name, per_entry ? std::span(arguments).subspan(i, 1) : std::span(arguments),
+                     scope_, graph_));
     }
     return result;
   }
@@ -378,7 +386,7 @@ class Parser {
 absl::StatusOr<Tensor> ParseExpression(absl::string_view text, Scope& scope,
                                        TensorAlgebra& algebra) {
   FEINT_ASSIGN_OR_RETURN(const std::vector<Token> tokens, Tokenize(text));
-  return Parser(tokens, scope, algebra).Whole();
+  return Parser(tokens, scope, algebra).ParseAll();
 }
 
 bool IsReserved(absl::string_view name) {

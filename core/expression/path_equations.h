@@ -43,12 +43,12 @@ struct PathEquations {
   NoiseInputs noise;
   Nodes clocks;
   Nodes scheduled;
-  Nodes world;  // like those, with values for each draw of the world too
+  Nodes world;  // these have a given value for each step of each draw of the world
 
   Nodes draw;  // the action before its limits
   Nodes action;
   Nodes next_state;        // empty if a simulator takes the step
-  Nodes simulator_inputs;  // what that gets after the action
+  Nodes simulator_inputs;  // what the simulator gets besides the action
   NodeId stage_cost = kNoNode;
   NodeId terminal_cost = kNoNode;
   NodeId stop = kNoNode;  // optional
@@ -64,8 +64,9 @@ struct PathEquations {
 
   std::vector<AuxiliaryState> auxiliary;
 
-  // Of the state and the auxiliary states at the path's end: what is wanted besides its cost, and
-  // optionally the log of the reference's density over that of the drawn path.
+  // Functions of the state and the auxiliary states at the path's end. `results` are outputs
+  // besides the cost. The optional `log_ratio` is log(reference's density / density that the path
+  // was drawn from).
   Nodes results;
   NodeId log_ratio = kNoNode;
 };

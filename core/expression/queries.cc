@@ -12,8 +12,8 @@ namespace {
 constexpr size_t kMostTravelGoals = 8;
 constexpr double kDefaultCornerTolerance = 0.1;
 
-// One way to call a function. `kinds` has a letter for each argument: a map, a region, a route
-// (w, for way), or a number. The last `optional` may be left out.
+// One way to call a function. `kinds` has a letter for each argument: n for a number, r for a
+// region, w for a route ("way") and m for a map. The last `optional` arguments may be left out.
 struct Form {
   absl::string_view name;
   absl::string_view kinds;
@@ -58,6 +58,15 @@ constexpr Form kForms[] = {
     {"at_start", "n", Op::kInput, "value"},
 };
 
+// The letters of Form::kinds, indexed by Subject.
+constexpr char kKindLetters[] = "nrwm";
+
+absl::string_view KindName(char kind) {
+  if (kind == 'n') return "number";
+  if (kind == 'm') return "map";
+  return kind == 'r' ? "region" : "route";
+}
+
 absl::Status WrongArguments(absl::string_view name, std::span<const Argument> arguments,
                             const std::string& kinds) {
   std::vector<std::string> usages;
@@ -73,15 +82,16 @@ absl::Status WrongArguments(absl::string_view name, std::span<const Argument> ar
     return absl::InvalidArgumentError(absl::StrCat(
         kinds[0] == 'n' ? "a number" : Quote(arguments[0].name), " cannot come first in ", usage));
   }
-  const auto word = [](std::string* text, char kind) {
-    *text += kind == 'n' ? "number" : (kind == 'm' ? "map" : (kind == 'r' ? "region" : "route"));
-  };
-  return absl::InvalidArgumentError(absl::StrCat("expected ", usage, ", not ", name, "(",
-                                                 absl::StrJoin(kinds.substr(0, 12), ", ", word),
-                                                 ")"));
+  constexpr size_t kMostKindsShown = 12;
+  const auto word = [](std::string* text, char kind) { absl::StrAppend(text, KindName(kind)); };
+  return absl::InvalidArgumentError(
+      absl::StrCat("expected ", usage, ", not ", name, "(",
+                   absl::StrJoin(kinds.substr(0, kMostKindsShown), ", ", word), ")"));
 }
 
-absl::StatusOr<NodeId> Hold(absl::string_view name, NodeId value, Scope& scope, Graph& graph) {
+// Returns an input that keeps, all through a call, the value that `value` has when the call starts.
+absl::StatusOr<NodeId> HoldAtStart(absl::string_view name, NodeId value, Scope& scope,
+                                   Graph& graph) {
   if ((graph[value].dependence & (kOnControl | kOnDisturbance)) != 0) {
     return absl::InvalidArgumentError(absl::StrCat(
         name, "() is computed when a call starts, so it cannot use a control or a disturbance"));
@@ -95,6 +105,8 @@ absl::StatusOr<NodeId> Hold(absl::string_view name, NodeId value, Scope& scope, 
   return input;
 }
 
+// `numbers` are x, y, goal_x, goal_y, margin and optionally reach. Calls with the same obstacles
+// and settings share one travel field.
 absl::StatusOr<NodeId> Travel(OtherSubjects obstacles, Nodes numbers, Scope& scope, Graph& graph) {
   numbers.resize(6, graph.Constant(kInfinity));
   const TravelGoal goal{obstacles, {numbers.begin() + 2, numbers.end()}};
@@ -116,8 +128,9 @@ absl::StatusOr<NodeId> Travel(OtherSubjects obstacles, Nodes numbers, Scope& sco
   return graph.Query(Op::kTravel, index, {numbers[0], numbers[1]});
 }
 
-// The direction in which travel() falls, by differences over about one of its cells. Near the goal,
-// where those are poor, and where there is no way, it is that of the straight line.
+// The direction of steepest descent of travel(), from forward differences over about one cell of
+// its field. Near the goal, where differences are poor, and where there is no way, it is the
+// straight line to the goal.
 absl::StatusOr<NodeId> TravelHeading(OtherSubjects obstacles, const Nodes& numbers, Scope& scope,
                                      Graph& graph) {
   constexpr double kCellsInMargin = 5;
@@ -126,9 +139,12 @@ absl::StatusOr<NodeId> TravelHeading(OtherSubjects obstacles, const Nodes& numbe
   const int field = graph[here].index;
   const NodeId x = numbers[0];
   const NodeId y = numbers[1];
+  const NodeId goal_x = numbers[2];
+  const NodeId goal_y = numbers[3];
+  const NodeId margin = numbers[4];
   const NodeId cells = graph.Constant(kCellsInMargin);
   const NodeId step =
-      graph.Apply(Op::kMax, graph.Div(numbers[4], cells), graph.Constant(kShortestStep));
+      graph.Apply(Op::kMax, graph.Div(margin, cells), graph.Constant(kShortestStep));
   const NodeId east = graph.Sub(here, graph.Query(Op::kTravel, field, {graph.Add(x, step), y}));
   const NodeId north = graph.Sub(here, graph.Query(Op::kTravel, field, {x, graph.Add(y, step)}));
   const NodeId infinity = graph.Constant(kInfinity);
@@ -136,9 +152,8 @@ absl::StatusOr<NodeId> TravelHeading(OtherSubjects obstacles, const Nodes& numbe
       Op::kAnd, Nodes{graph.Apply(Op::kLess, here, infinity),
                       graph.Apply(Op::kLess, graph.Mul(step, cells), here),
                       graph.Apply(Op::kLess, graph.Constant(-kInfinity), graph.Add(east, north))});
-  return graph.Apply(Op::kAtan2,
-                     graph.Apply(Op::kWhere, has_slope, north, graph.Sub(numbers[3], y)),
-                     graph.Apply(Op::kWhere, has_slope, east, graph.Sub(numbers[2], x)));
+  return graph.Apply(Op::kAtan2, graph.Apply(Op::kWhere, has_slope, north, graph.Sub(goal_y, y)),
+                     graph.Apply(Op::kWhere, has_slope, east, graph.Sub(goal_x, x)));
 }
 
 }  // namespace
@@ -158,7 +173,7 @@ absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argume
                                   Scope& scope, Graph& graph) {
   std::string kinds;
   for (const Argument& argument : arguments)
-    kinds += "nrwm"[static_cast<int>(argument.meaning.subject)];
+    kinds += kKindLetters[static_cast<int>(argument.meaning.subject)];
   const Form* form = std::ranges::find_if(kForms, [&](const Form& each) {
     return each.name == name && kinds.size() + each.optional >= each.kinds.size() &&
            each.kinds.substr(0, kinds.size()) == kinds;
@@ -172,13 +187,16 @@ absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argume
     if (kinds[i] == 'n') {
       numbers.push_back(meaning.value.entries[0]);
     } else if (i > 0 || form->op == Op::kTravel) {
-      (kinds[i] == 'm' ? others.map : others.region) = static_cast<int8_t>(meaning.index);
+      int8_t& other = kinds[i] == 'm' ? others.map : others.region;
+      other = static_cast<int8_t>(meaning.index);
     }
   }
-  if (form->op == Op::kInput) return Hold(name, numbers[0], scope, graph);
+  if (form->op == Op::kInput) return HoldAtStart(name, numbers[0], scope, graph);
   if (form->variant == Form::kHeading) return TravelHeading(others, numbers, scope, graph);
   if (form->op == Op::kTravel) return Travel(others, std::move(numbers), scope, graph);
 
+  // Operands that were left out get their defaults. A region's query also takes the elapsed steps,
+  // last.
   const Operation& operation = Describe(form->op);
   const bool moves = operation.subject == Subject::kRegion;
   while (std::ssize(numbers) < operation.arity - (moves ? 1 : 0)) {
@@ -190,7 +208,7 @@ absl::StatusOr<NodeId> BuildQuery(absl::string_view name, std::span<const Argume
   const int subject =
       arguments[0].meaning.index + (form->variant == Form::kOfMovingShapes ? scope.regions : 0);
   const NodeId query = graph.Query(form->op, subject, operands, others);
-  return form->op == Op::kRejoin ? Hold(name, query, scope, graph) : query;
+  return form->op == Op::kRejoin ? HoldAtStart(name, query, scope, graph) : query;
 }
 
 }  // namespace feint

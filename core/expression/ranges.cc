@@ -16,6 +16,8 @@ Interval Greatest(Interval a, Interval b) {
   return {std::max(a.low, b.low), std::max(a.high, b.high)};
 }
 
+// Whether an exponent is one known number that is not an odd integer. A power with such an exponent
+// is never negative.
 bool IsNeverOdd(Interval a) { return a.low == a.high && std::abs(std::fmod(a.low, 2)) != 1; }
 
 Interval Magnitude(Interval a) {
@@ -52,30 +54,30 @@ std::optional<std::pair<NodeId, NodeId>> AsScaledSquare(const Graph& graph, cons
 // `minus_zero` has the answer for its operands.
 bool MayBeMinusZero(const Graph& graph, const Node& node, const std::vector<Interval>& ranges,
                     const std::vector<bool>& minus_zero) {
-  const auto zero = [&](NodeId id) { return minus_zero[id]; };
-  const auto is_signed = [&](NodeId id) { return std::signbit(ranges[id].low); };
+  const auto may_be_minus_zero = [&](NodeId id) { return minus_zero[id]; };
+  const auto may_have_sign_bit = [&](NodeId id) { return std::signbit(ranges[id].low); };
   const auto [a, b, c, unused] = node.slots;
   switch (node.op) {
     case Op::kConstant:
       return std::signbit(node.value);
     case Op::kAdd:
-      return zero(a) && zero(b);
+      return may_be_minus_zero(a) && may_be_minus_zero(b);
     case Op::kSub:
-      return zero(a) && ranges[b].low <= 0 && ranges[b].high >= 0;
+      return may_be_minus_zero(a) && ranges[b].low <= 0 && ranges[b].high >= 0;
     case Op::kNeg:
       return true;
     case Op::kMul:
-      if (const auto square = AsScaledSquare(graph, node)) return is_signed(square->first);
-      return is_signed(a) || is_signed(b);
+      if (const auto square = AsScaledSquare(graph, node)) return may_have_sign_bit(square->first);
+      return may_have_sign_bit(a) || may_have_sign_bit(b);
     case Op::kMin:
     case Op::kMax:
     case Op::kClamp:
     case Op::kSqrt:
-      return std::ranges::any_of(node.operands(), zero);
+      return std::ranges::any_of(node.operands(), may_be_minus_zero);
     case Op::kWhere:
-      return zero(b) || zero(c);
+      return may_be_minus_zero(b) || may_be_minus_zero(c);
     case Op::kPow:
-      return is_signed(a) && !IsNeverOdd(ranges[b]);
+      return may_have_sign_bit(a) && !IsNeverOdd(ranges[b]);
     case Op::kMod:
     case Op::kWrap:
     case Op::kSin:
@@ -87,7 +89,8 @@ bool MayBeMinusZero(const Graph& graph, const Node& node, const std::vector<Inte
     case Op::kInterp:  // arrays hold no -0
       return false;
     default:
-      return Describe(node.op).range.low < 0 && std::ranges::any_of(node.operands(), is_signed);
+      return Describe(node.op).range.low < 0 &&
+             std::ranges::any_of(node.operands(), may_have_sign_bit);
   }
 }
 

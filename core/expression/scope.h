@@ -32,7 +32,8 @@ struct Scope {
   // The steps for which regions have moved. Needed if there are regions.
   NodeId elapsed = kNoNode;
 
-  // How many regions there are. The index `regions` + i is of the shapes of region i that move.
+  // How many regions there are. In the Surroundings, index `regions` + i holds the moving shapes of
+  // region i.
   int regions = 0;
 
   // Parsing adds to this.

@@ -12,7 +12,11 @@
 namespace feint {
 namespace {
 
+// The most terms that a scenario may build, counting repeats.
 constexpr size_t kMostWork = 4'000'000;
+
+// One step may build this many times the limit on distinct terms.
+constexpr size_t kMostWorkPerNode = 4;
 
 // A product with an array of this many entries is one instruction. A smaller one is faster as
 // terms.
@@ -36,19 +40,22 @@ std::optional<Dimensions> Broadcast(Dimensions a, Dimensions b) {
 
 // As in Python, bounds may count from the end, and are cut to the size.
 std::vector<int> SlicedPositions(const Slice& slice, int size) {
-  const int before = slice.step > 0 ? 0 : -1;
-  const auto bound = [&](std::optional<int> given, bool at_start) {
-    if (!given) return (at_start == (slice.step > 0) ? 0 : size) + before;
-    return std::clamp(*given < 0 ? *given + size : *given, before, size + before);
+  const bool forward = slice.step > 0;
+  const int lowest = forward ? 0 : -1;
+  const int highest = size + lowest;
+  const auto bound = [&](std::optional<int> given, int if_left_out) {
+    if (!given) return if_left_out;
+    return std::clamp(*given < 0 ? *given + size : *given, lowest, highest);
   };
-  const int stop = bound(slice.stop, false);
+  const int start = bound(slice.start, forward ? lowest : highest);
+  const int stop = bound(slice.stop, forward ? highest : lowest);
   std::vector<int> positions;
-  for (int i = bound(slice.start, true); slice.step > 0 ? i < stop : i > stop; i += slice.step)
-    positions.push_back(i);
+  for (int i = start; forward ? i < stop : i > stop; i += slice.step) positions.push_back(i);
   return positions;
 }
 
-// option(i) for an index i below `size`, and otherwise NaN.
+// A node whose value is option(index) if the index is a whole number from 0 to size - 1, and
+// otherwise NaN.
 template <typename Option>
 NodeId Choose(Graph& graph, NodeId index, int size, const Option& option) {
   if (const std::optional<double> known = graph.AsConstant(index))
@@ -78,7 +85,7 @@ absl::Status ShapeError(const Dimensions& a, const Dimensions& b, absl::string_v
 
 absl::Status TensorAlgebra::Spend(size_t work) {
   work_ += work;
-  if (work_ <= kMostWork && work <= 4 * most_nodes_ && graph_.size() <= most_nodes_)
+  if (work_ <= kMostWork && work <= kMostWorkPerNode * most_nodes_ && graph_.size() <= most_nodes_)
     return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrCat("the scenario's expressions expand to too many terms; the limit is ",
@@ -113,9 +120,10 @@ absl::StatusOr<Tensor> TensorAlgebra::Elementwise(Op op, std::vector<Tensor> ope
     Operands in = {kNoNode, kNoNode, kNoNode};
     for (size_t i = 0; i < operands.size(); ++i) {
       const auto [own_rows, own_columns] = AsRows(operands[i].shape);
-      in[i] =
-          operands[i]
-              .entries[entry / columns % own_rows * own_columns + entry % columns % own_columns];
+      // An axis of size 1 is broadcast, since every index modulo 1 is 0.
+      const int row = entry / columns % own_rows;
+      const int column = entry % columns % own_columns;
+      in[i] = operands[i].entries[row * own_columns + column];
     }
     result.entries.push_back(graph_.Apply(op, in[0], in[1], in[2]));
   }
@@ -233,6 +241,7 @@ absl::StatusOr<Nodes> TensorAlgebra::Positions(const Tensor& value, size_t axis,
   const NodeId index = std::get<NodeId>(subscript);
   const std::optional<double> known = graph_.AsConstant(index);
   if (!known) return Nodes{index};
+  // A constant index is valid from -size to size - 1.
   if (!Array::IsIndex(*known + size, 2 * size)) {
     return absl::InvalidArgumentError(absl::StrCat(
         "the index ", *known, " is ",

@@ -61,10 +61,10 @@ class TensorAlgebra {
   // stored once, so the size of the graph alone would not bound the time.
   absl::Status Spend(size_t work);
 
-  // Whether anything depends on how many rows an array has.
+  // Whether some compiled expression has an array's number of rows built into it.
   bool HasFixedRows(int array) const { return std::ranges::count(fixed_rows_, array) > 0; }
 
-  // The same value with `entries`.
+  // The same value, with a node for each entry even if it was an array.
   absl::StatusOr<Tensor> Expanded(Tensor value);
 
   // A scalar operation on each entry, with broadcasting.

@@ -50,7 +50,9 @@ absl::StatusOr<Token> NextToken(absl::string_view rest, size_t column) {
     return absl::InvalidArgumentError(
         absl::StrCat("the number ", Quote(digits), " is out of range"));
   }
-  std::string message = absl::StrCat("unexpected ", Quote(rest, 12), " at column ", column);
+  constexpr size_t kMostQuotedBytes = 12;
+  std::string message =
+      absl::StrCat("unexpected ", Quote(rest, kMostQuotedBytes), " at column ", column);
   for (const auto& [symbol, advice] : kAdvice) {
     if (absl::StartsWith(rest, symbol)) absl::StrAppend(&message, "; write '", advice, "'");
   }

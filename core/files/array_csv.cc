@@ -15,8 +15,8 @@
 namespace feint {
 namespace {
 
-// The last row is numbers, whatever comes before them. A comma may be a decimal mark, so it counts
-// only when there is no other separator.
+// Finds the separator from the last row, which holds numbers whatever titles come before it. A
+// comma may be a decimal mark, so it counts only when there is no other separator.
 char FindSeparator(absl::string_view text) {
   absl::string_view last;
   for (const absl::string_view line : absl::StrSplit(text, '\n')) {
@@ -28,6 +28,7 @@ char FindSeparator(absl::string_view text) {
   return ' ';
 }
 
+// Reads an array from the lines of a CSV file, given in order: first any header, and then the rows.
 class ArrayCsv {
  public:
   ArrayCsv(const std::string& name, const std::vector<std::string>& wanted, char separator,
@@ -48,7 +49,7 @@ class ArrayCsv {
     absl::StatusOr<ArrayLine> line = ArrayLine::Parse(text, separator_);
     if (!line.ok()) return LineError(name_, line_, line.status().message());
     if (comment) return header_.AddComment(*std::move(line));
-    if (rows_ == 0 && header_.Continues(*line)) return header_.Add(*std::move(line));
+    if (rows_ == 0 && header_.IsHeaderLine(*line)) return header_.Add(*std::move(line));
     if (rows_++ == 0) {
       FEINT_ASSIGN_OR_RETURN(columns_, header_.ChooseColumns(*line, later, warnings_));
     }

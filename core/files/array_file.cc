@@ -15,6 +15,11 @@
 namespace feint {
 namespace {
 
+// The first bytes of a ZIP archive, of an empty one, and of a Python pickle.
+constexpr absl::string_view kZipMagic = "PK\x03\x04";
+constexpr absl::string_view kEmptyZipMagic = "PK\x05\x06";
+constexpr absl::string_view kPickleMagic = "\x80";
+
 using Archive = std::unique_ptr<zip_t, void (*)(zip_t*)>;
 
 absl::Status DamagedArchive(zip_error_t* error) {
@@ -61,8 +66,9 @@ absl::StatusOr<std::string> Extract(zip_t* archive, const std::string& member) {
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
       zip_fopen(archive, member.c_str(), 0), zip_fclose);
   if (file == nullptr) return DamagedArchive(zip_get_error(archive));
+  constexpr size_t kChunkBytes = 1 << 16;
   std::string bytes;
-  std::string chunk(1 << 16, 0);
+  std::string chunk(kChunkBytes, 0);
   while (const zip_int64_t count = zip_fread(file.get(), chunk.data(), chunk.size())) {
     if (count < 0) return DamagedArchive(zip_file_get_error(file.get()));
     bytes.append(chunk, 0, count);
@@ -86,10 +92,10 @@ absl::StatusOr<v1::Array> ParseArray(absl::string_view bytes, const std::string&
                                      const ArrayChoice& choice,
                                      std::vector<std::string>& warnings) {
   const bool archive =
-      absl::StartsWith(bytes, "PK\x03\x04") || absl::StartsWith(bytes, "PK\x05\x06");
+      absl::StartsWith(bytes, kZipMagic) || absl::StartsWith(bytes, kEmptyZipMagic);
   if (!archive && !choice.key.empty())
     return FieldError(file_name, "only a .npz has keys, and this is not one");
-  if (absl::StartsWith(bytes, "\x80"))
+  if (absl::StartsWith(bytes, kPickleMagic))
     return FieldError(file_name,
                       "this is a pickle, and those are never loaded; save it with numpy.save");
   if (!archive && !absl::StartsWith(bytes, kNpyMagic))

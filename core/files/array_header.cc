@@ -18,8 +18,9 @@
 namespace feint {
 namespace {
 
-// A data frame writes its index with no name. When pandas or R's readr reads that file, it makes a
-// name up, which it then writes. Each such trip adds a column.
+// Whether this is a name that pandas or R's readr makes up for an index column. A data frame writes
+// its index with no name. Reading that file gives the column such a name, and writing it again adds
+// a new index, so a file may have several.
 bool NamesAnIndex(absl::string_view name) {
   return absl::EqualsIgnoreCase(name, "Unnamed: 0") ||
          absl::StartsWithIgnoreCase(name, "Unnamed: 0.") || name == "...1";
@@ -29,8 +30,8 @@ bool StartsWithIndex(const std::vector<std::string>& names) {
   return !names.empty() && (names[0].empty() || NamesAnIndex(names[0]));
 }
 
-// As a data frame calls its columns if they have no names.
-bool CountsFromZero(std::span<const std::string> cells) {
+// Whether the cells are 0, 1, 2 and so on, as a data frame calls columns that have no names.
+bool IsZeroOneTwo(std::span<const std::string> cells) {
   for (size_t i = 0; i < cells.size(); ++i) {
     if (cells[i] != absl::StrCat(i)) return false;
   }
@@ -42,18 +43,23 @@ bool HasRow(absl::string_view text) {
   return !std::all_of(lines.begin(), lines.end(), ArrayLine::IsSkipped);
 }
 
-bool QuotesOnlyItsStart(const ArrayLine& line) {
+bool StartsQuotedAndEndsBare(const ArrayLine& line) {
   const absl::string_view text = absl::StripAsciiWhitespace(line.text);
   return absl::StartsWith(text, "\"") && !absl::EndsWith(text, "\"");
 }
 
 // R quotes the name of a row, even if it is a number.
-bool HasQuotedNumber(const ArrayLine& row) {
-  return std::ranges::all_of(row.cells[0], absl::ascii_isdigit) && QuotesOnlyItsStart(row);
+bool StartsWithQuotedNumber(const ArrayLine& row) {
+  return std::ranges::all_of(row.cells[0], absl::ascii_isdigit) && StartsQuotedAndEndsBare(row);
 }
 
 // What the first cells of all the rows hold.
-enum class FirstColumn { kValues, kRisingWholeNumbers, kRowNumbers, kLabels };
+enum class FirstColumn {
+  kValues,
+  kRisingWholeNumbers,  // as an index is after some rows were dropped
+  kRowNumbers,          // consecutive, from 0 or 1
+  kLabels,              // text, or numbers in quotes
+};
 
 FirstColumn ClassifyFirstColumn(const ArrayLine& first_row, absl::string_view later,
                                 char separator) {
@@ -65,7 +71,7 @@ FirstColumn ClassifyFirstColumn(const ArrayLine& first_row, absl::string_view la
     const std::optional<double> parsed = CsvNumbers(separator).Parse(row.cells[0], 0);
     const double number = parsed.value_or(NAN);
     const bool whole = number == std::floor(number);
-    labels = labels && (!parsed || HasQuotedNumber(row));
+    labels = labels && (!parsed || StartsWithQuotedNumber(row));
     rises = rises && whole && number > previous;
     counts = counts && rises && (number - 1 == previous || (previous == -1 && number == 1));
     previous = number;
@@ -86,8 +92,10 @@ FirstColumn ClassifyFirstColumn(const ArrayLine& first_row, absl::string_view la
 absl::StatusOr<ArrayLine> ArrayLine::Parse(absl::string_view text, char separator) {
   ArrayLine line{text};
   FEINT_RETURN_IF_ERROR(TakeRecord(text, separator, line.cells));
-  for (; !line.cells.empty() && line.cells.back().empty(); ++line.empty_cells)
+  while (!line.cells.empty() && line.cells.back().empty()) {
     line.cells.pop_back();
+    ++line.empty_cells;
+  }
   for (std::string& cell : line.cells) {
     if (absl::EqualsIgnoreCase(cell, "true")) cell = "1.0";
     if (absl::EqualsIgnoreCase(cell, "false")) cell = "0.0";
@@ -103,7 +111,7 @@ bool ArrayLine::IsSkipped(absl::string_view text) {
 }
 
 // A first row with one bad cell, or with missing values, must not pass for a header.
-bool ArrayHeader::Continues(const ArrayLine& line) const {
+bool ArrayHeader::IsHeaderLine(const ArrayLine& line) const {
   const std::vector<std::string>& cells = line.cells;
   const auto numeric = [&](const std::string& cell) {
     return CsvNumbers(separator_).Parse(cell, 0) || absl::EqualsIgnoreCase(cell, "nan") ||
@@ -112,12 +120,14 @@ bool ArrayHeader::Continues(const ArrayLine& line) const {
   if (cells.empty()) return true;
   if (std::ranges::any_of(cells, NamesAnIndex)) return true;
   if (cells[0].empty() && cells[1] == "0")
-    return CountsFromZero(std::span(cells).subspan(1)) && lines_ == 0;
+    return IsZeroOneTwo(std::span(cells).subspan(1)) && lines_ == 0;
   const size_t numbers = std::ranges::count_if(cells, numeric);
   if (numbers == 0) return true;
   // Under the header, other columns may hold any text, and a row may have a name.
   if (CountWanted(last_) + CountWanted(before_last_) > 0) return false;
-  if (numbers + 1 == cells.size() && lines_ > 0 && QuotesOnlyItsStart(line)) return false;
+  if (numbers + 1 == cells.size() && lines_ > 0 && StartsQuotedAndEndsBare(line)) return false;
+  // A title or a header starts with a word. Unless spaces separate its words, under half of its
+  // cells are numbers.
   return !numeric(cells[0]) && !cells[0].empty() && absl::ascii_isalpha(cells[0][0]) &&
          (separator_ == ' ' || 2 * numbers < cells.size());
 }
@@ -162,7 +172,7 @@ absl::StatusOr<ArrayColumns> ArrayHeader::ChooseColumns(const ArrayLine& first_r
         aligned && (NamesAnIndex(names[i]) || (i == 0 && names[0].empty() && !named_below));
     if (!index || width == 1) columns.read.push_back(i);
   }
-  if (names.size() < width && CountsFromZero(first_row.cells) && HasRow(later)) {
+  if (names.size() < width && IsZeroOneTwo(first_row.cells) && HasRow(later)) {
     warnings.push_back(file_name_ +
                        ": the first row counts 0, 1, ... like a data frame's header, and is read "
                        "as values; leave a header out, or write values as 0.0, 1.0");
@@ -178,8 +188,9 @@ size_t ArrayHeader::CountWanted(const ArrayLine& line) const {
   });
 }
 
-// Whether the names are in the line before the last. A title has fewer cells than they do, unless
-// spaces separate its words.
+// Whether the last line of the header holds units, and the line before it the names. If columns are
+// wanted by name, the line that has more of them holds the names. Otherwise the upper line must be
+// as wide as a row, which a title is not, unless spaces separate both its words and the cells.
 bool ArrayHeader::EndsWithUnits(size_t width) const {
   if (CountWanted(before_last_) != CountWanted(last_))
     return CountWanted(before_last_) > CountWanted(last_);
@@ -188,40 +199,46 @@ bool ArrayHeader::EndsWithUnits(size_t width) const {
          (upper == width || upper + 1 == width);
 }
 
-// R's write.table gives the rows' names no cell in the header. A line that is one cell short may
-// also be a title, or lack its last name, so the first column has to look like an index.
+// Whether the first column is an index that has no cell in the header, as R's write.table leaves
+// it. A header that is one cell short may also be a title, or lack its last name, so the first
+// column has to look like an index. Where that is a guess, a warning says which way it went.
 bool ArrayHeader::LacksCellForIndex(const ArrayLine& names, const ArrayLine& first_row,
                                     absl::string_view later,
                                     std::vector<std::string>& warnings) const {
   if (names.cells.empty() || StartsWithIndex(names.cells)) return false;
-  const auto doubt = [&](bool skipped) {
+  const auto warn_of_guess = [&](bool is_index) {
     warnings.push_back(
         absl::StrCat(file_name_, ": the header is one name short, and the first column looks like ",
-                     "an index; it is ", skipped ? "skipped" : "read as values",
+                     "an index; it is ", is_index ? "skipped" : "read as values",
                      ". Name every column, or leave the index out"));
-    return skipped;
   };
-  const bool spaced = separator_ == ' ';
+  const bool space_separated = separator_ == ' ';
   if (names.cells.size() + 1 != first_row.cells.size()) {
     // R may leave a row's last values empty, which looks like a separator at its end.
-    const bool short_of_empty_cells =
-        !spaced && names.cells.size() + 1 == first_row.cells.size() + first_row.empty_cells;
-    return short_of_empty_cells && names.empty_cells == 0 && HasQuotedNumber(first_row) &&
-           doubt(true);
+    const bool one_short_with_empty_cells =
+        !space_separated &&
+        names.cells.size() + 1 == first_row.cells.size() + first_row.empty_cells;
+    const bool is_index =
+        one_short_with_empty_cells && names.empty_cells == 0 && StartsWithQuotedNumber(first_row);
+    if (is_index) warn_of_guess(is_index);
+    return is_index;
   }
-  if (spaced && absl::StartsWith(names.text, " ") && !absl::StartsWith(names.text, "  ") &&
-      first_row.cells[0] == "0")
-    return true;  // pandas wrote an empty cell
+  // Between spaces, the empty name that pandas gives its index shows as one leading space.
+  const bool one_leading_space =
+      absl::StartsWith(names.text, " ") && !absl::StartsWith(names.text, "  ");
+  if (space_separated && one_leading_space && first_row.cells[0] == "0") return true;
+
   const FirstColumn column = ClassifyFirstColumn(first_row, later, separator_);
-  const bool padded = !spaced && names.empty_cells > first_row.empty_cells;
-  const bool lone = names.cells.size() == 1;
-  const bool may_be_title = wanted_.empty() && (lone || spaced);
-  if (column == FirstColumn::kLabels) return !padded;
+  const bool last_name_is_blank = !space_separated && names.empty_cells > first_row.empty_cells;
+  const bool single_name = names.cells.size() == 1;
+  const bool may_be_title = wanted_.empty() && (single_name || space_separated);
+  if (column == FirstColumn::kLabels) return !last_name_is_blank;
   if (column == FirstColumn::kValues ||
       (column == FirstColumn::kRisingWholeNumbers && may_be_title))
     return false;
-  const bool skipped = column == FirstColumn::kRowNumbers && !padded && !lone;
-  return (skipped && !may_be_title) || doubt(skipped);
+  const bool is_index = column == FirstColumn::kRowNumbers && !last_name_is_blank && !single_name;
+  if (!is_index || may_be_title) warn_of_guess(is_index);
+  return is_index;
 }
 
 absl::StatusOr<std::vector<size_t>> ArrayHeader::FindWanted(

@@ -24,12 +24,15 @@ struct ArrayLine {
   std::size_t empty_cells = 0;  // that were at its end
 };
 
+// The layout of the rows, as the header and the first row show it.
 struct ArrayColumns {
   std::size_t width = 0;          // of a row
   std::size_t names = 0;          // how many cells the header has
   std::vector<std::size_t> read;  // positions in a row
 };
 
+// Collects the lines above the first row of numbers, and then chooses the columns to read. Only the
+// last two lines can hold the names: the last, or the one before it if units follow.
 class ArrayHeader {
  public:
   // `wanted` has the names of the columns to read. With none, all but an index are read.
@@ -37,7 +40,7 @@ class ArrayHeader {
       : file_name_(file_name), wanted_(wanted), separator_(separator) {}
 
   // Whether the next line is a title, names or units, and so not the first row.
-  bool Continues(const ArrayLine& line) const;
+  bool IsHeaderLine(const ArrayLine& line) const;
   absl::Status Add(ArrayLine line);
   // NumPy writes a header as a comment. One that has fewer of the wanted names is only a remark.
   absl::Status AddComment(ArrayLine line);

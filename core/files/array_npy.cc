@@ -27,13 +27,14 @@ uint64_t UnsignedFrom(absl::string_view bytes, bool big_endian) {
   return value;
 }
 
+// An IEEE 754 half-precision number: a sign bit, 5 bits of exponent and 10 of fraction.
 double HalfFrom(uint64_t bits) {
   const int exponent = static_cast<int>(bits >> 10 & 31);
   const auto fraction = static_cast<double>(bits & 1023);
-  double size =
+  double magnitude =
       exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
-  if (exponent == 31) size = fraction == 0 ? INFINITY : NAN;
-  return bits >> 15 != 0 ? -size : size;
+  if (exponent == 31) magnitude = fraction == 0 ? INFINITY : NAN;
+  return bits >> 15 != 0 ? -magnitude : magnitude;
 }
 
 struct NumberType {
@@ -48,8 +49,8 @@ struct NumberType {
   }
 
   bool big_endian;
-  char kind;  // float, int, unsigned or bool
-  size_t size;
+  char kind;    // 'f' for float, 'i' for int, 'u' for unsigned or 'b' for bool
+  size_t size;  // in bytes
 };
 
 // The header from where the value of a key starts.
@@ -58,6 +59,7 @@ absl::string_view ValueOfKey(absl::string_view header, absl::string_view key) {
   return colon == header.npos ? "" : absl::StripLeadingAsciiWhitespace(header.substr(colon + 1));
 }
 
+// Reads a `descr` such as '<f8': the byte order, the kind and the size.
 absl::StatusOr<NumberType> ParseType(absl::string_view text) {
   if (absl::StartsWith(text, "["))
     return absl::InvalidArgumentError("the array has named fields; save a plain matrix of numbers");

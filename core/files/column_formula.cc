@@ -13,7 +13,7 @@ namespace feint {
 
 struct ColumnFormula::Parts {
   Graph graph;
-  Surroundings none;
+  Surroundings no_surroundings;
   std::vector<size_t> positions;
   Nodes inputs;
   Nodes order;
@@ -22,7 +22,7 @@ struct ColumnFormula::Parts {
 };
 
 absl::StatusOr<ColumnFormula> ColumnFormula::Parse(absl::string_view text, const FindColumn& find) {
-  // Each name in backticks gives way to an identifier.
+  // The parser knows no backticks, so each name in them is replaced by an identifier.
   const std::vector<std::string> pieces = absl::StrSplit(text, '`');
   if (pieces.size() % 2 == 0) return absl::InvalidArgumentError("a backtick is never closed");
   std::map<std::string, std::string> quoted;
@@ -52,7 +52,7 @@ absl::StatusOr<ColumnFormula> ColumnFormula::Parse(absl::string_view text, const
     return absl::InvalidArgumentError("expected one number, computed from its own row");
   parts->result = value.entries[0];
   parts->order = parts->graph.Needed({parts->result});
-  parts->evaluator.emplace(parts->graph, parts->none);
+  parts->evaluator.emplace(parts->graph, parts->no_surroundings);
   return ColumnFormula(parts);
 }
 

@@ -77,22 +77,22 @@ std::optional<double> CsvNumbers::Parse(absl::string_view field, size_t line) {
   Mark& mark = is_comma ? comma_ : point_;
   if (!MayGroupThousands(field, at)) {
     mark.seen_as_decimal = true;
-  } else if (mark.doubtful.empty()) {
-    mark.doubtful = std::string(field);
-    mark.doubtful_line = line;
+  } else if (mark.ambiguous.empty()) {
+    mark.ambiguous = std::string(field);
+    mark.ambiguous_line = line;
   }
   return is_comma ? ParseNumber(absl::StrReplaceAll(field, {{",", "."}})) : ParseNumber(field);
 }
 
 absl::Status CsvNumbers::CheckUnambiguous(absl::string_view name) const {
   // With no other evidence, a point is decimal, and so is a comma between semicolons.
-  const bool comma_unclear = point_.seen_as_decimal || !point_.doubtful.empty() ||
+  const bool comma_unclear = point_.seen_as_decimal || !point_.ambiguous.empty() ||
                              (!comma_.seen_as_decimal && separator_ != ';');
   const Mark* unclear = nullptr;
-  if (!comma_.doubtful.empty() && comma_unclear) unclear = &comma_;
-  if (!point_.doubtful.empty() && comma_.seen_as_decimal) unclear = &point_;
+  if (!comma_.ambiguous.empty() && comma_unclear) unclear = &comma_;
+  if (!point_.ambiguous.empty() && comma_.seen_as_decimal) unclear = &point_;
   if (unclear == nullptr) return absl::OkStatus();
-  return LineError(name, unclear->doubtful_line, Quote(unclear->doubtful),
+  return LineError(name, unclear->ambiguous_line, Quote(unclear->ambiguous),
                    " may have a decimal mark or a thousands separator; write every number with a "
                    "decimal point and no grouping");
 }

@@ -16,8 +16,8 @@ namespace feint {
 // quotes and the spaces around them.
 absl::Status TakeRecord(absl::string_view& text, char separator, std::vector<std::string>& fields);
 
-// Any text as a field that a spreadsheet takes for no formula, and the inverse of that for a field
-// from TakeRecord.
+// TextToField quotes and escapes any text, so that a spreadsheet does not take it for a formula.
+// FieldToText undoes that, for a field from TakeRecord.
 std::string TextToField(absl::string_view text);
 absl::string_view FieldToText(absl::string_view field);
 
@@ -33,10 +33,11 @@ class CsvNumbers {
   absl::Status CheckUnambiguous(absl::string_view name) const;
 
  private:
+  // What the numbers so far show about the use of the point, or of the comma.
   struct Mark {
     bool seen_as_decimal = false;
-    std::string doubtful;  // the first number in which it may group thousands
-    std::size_t doubtful_line = 0;
+    std::string ambiguous;  // the first number in which it may group thousands
+    std::size_t ambiguous_line = 0;
   };
 
   char separator_;

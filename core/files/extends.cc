@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Returns how many values there are.
+// Records in every node which file it came from. Returns the number of nodes.
 size_t MarkFile(YamlNode& node, uint8_t file) {
   node.file = file;
   size_t values = 1;
@@ -47,6 +47,7 @@ void CollectWords(const YamlNode& node, std::set<std::string>& words) {
   for (const YamlNode& item : node.items) CollectWords(item, words);
 }
 
+// Reads a document's bases, depth first, and merges them and the document in that order.
 class Extender {
  public:
   explicit Extender(ScenarioSource& source) : source_(source) {}
@@ -86,7 +87,8 @@ class Extender {
     return additions;
   }
 
-  // Otherwise a misspelt `radius` would leave the base's in force, in silence.
+  // Refuses an added name that nothing reads. Otherwise a misspelt `radius` would silently leave
+  // the base's value in force.
   absl::Status CheckThatAllAreRead(const std::vector<Addition>& additions,
                                    const YamlNode& whole) const {
     std::set<std::string> read = {"dt"};  // the readers of logs take it for the period
@@ -164,7 +166,8 @@ class Extender {
     return absl::OkStatus();
   }
 
-  // A key that `over` repeats is kept twice, for the reader to report.
+  // Lays the mapping `over` on `base`. A key that `over` repeats is kept twice, so that the message
+  // reader reports it.
   absl::Status Merge(YamlNode over, const std::string& path, YamlNode& base) {
     std::map<std::string, size_t> unmerged;
     for (size_t i = 0; i < base.keys.size(); ++i) unmerged.emplace(base.keys[i].text, i);

@@ -36,6 +36,8 @@ absl::StatusOr<Image> DecodeBmp(absl::string_view bytes) {
   const size_t bits = NumberAt(bytes, 28, 2);
   const uint32_t compression = NumberAt(bytes, 30);
 
+  // Of the layouts that bit masks can describe, only the usual one is read: 8 bits each of red,
+  // green and blue, with the mask of alpha in the longer headers.
   const bool has_masks = compression == kBitFields && bits == 32 &&
                          NumberAt(bytes, 54) == 0xff0000 && NumberAt(bytes, 58) == 0xff00 &&
                          NumberAt(bytes, 62) == 0xff;
@@ -48,7 +50,7 @@ absl::StatusOr<Image> DecodeBmp(absl::string_view bytes) {
   }
   FEINT_RETURN_IF_ERROR(Image::CheckSize(width, std::abs(signed_height)));
   Image image = {static_cast<size_t>(width), static_cast<size_t>(std::abs(signed_height))};
-  const size_t row_bytes = (image.width * bits + 31) / 32 * 4;
+  const size_t row_bytes = (image.width * bits + 31) / 32 * 4;  // padded to whole words
   if (pixels_at + row_bytes * image.height > bytes.size()) {
     return absl::InvalidArgumentError("the image is cut short");
   }
@@ -62,9 +64,14 @@ absl::StatusOr<Image> DecodeBmp(absl::string_view bytes) {
     const size_t row_at = pixels_at + row_bytes * (signed_height < 0 ? y : image.height - 1 - y);
     for (size_t bit = 0; bit < image.width * bits; bit += bits) {
       const uint32_t value = NumberAt(bytes, row_at + bit / 8, (bits + 7) / 8);
-      image.pixels.push_back(
-          has_palette ? palette[value >> (8 - bits - bit % 8) & ((1 << bits) - 1)]
-                      : GreyOf(value) + ((value & alpha) == alpha ? 0 : Image::kNotOpaque));
+      if (has_palette) {
+        // The pixels within a byte start at its high bits.
+        const uint32_t index = value >> (8 - bits - bit % 8) & ((1 << bits) - 1);
+        image.pixels.push_back(palette[index]);
+      } else {
+        const bool opaque = (value & alpha) == alpha;
+        image.pixels.push_back(GreyOf(value) + (opaque ? 0 : Image::kNotOpaque));
+      }
     }
   }
   return image;

@@ -25,7 +25,8 @@ void OnError(png_structp png, png_const_charp message) {
   png_longjmp(png, 1);
 }
 
-// Whether `calls` ran without an error. An error jumps out of it, so it may own nothing.
+// Runs `calls`, and returns whether libpng reported no error. An error leaves by longjmp, which
+// runs no destructors, so `calls` must own nothing.
 template <typename Calls>
 bool Succeeds(png_structp png, const Calls& calls) {
   if (setjmp(png_jmpbuf(png)) != 0) return false;

@@ -18,7 +18,11 @@ void SkipComment(absl::string_view& rest) {
 
 // The next decimal number, after any spaces and comments, or -1.
 int TakeNumber(absl::string_view& rest) {
-  while (absl::StartsWith(rest = absl::StripLeadingAsciiWhitespace(rest), "#")) SkipComment(rest);
+  rest = absl::StripLeadingAsciiWhitespace(rest);
+  while (absl::StartsWith(rest, "#")) {
+    SkipComment(rest);
+    rest = absl::StripLeadingAsciiWhitespace(rest);
+  }
   int number = -1;
   rest.remove_prefix(std::from_chars(rest.begin(), rest.end(), number).ptr - rest.begin());
   return number;
@@ -43,7 +47,8 @@ absl::StatusOr<Image> DecodePnm(absl::string_view bytes) {
   const size_t count = size_t{1} * width * height;
   const size_t sample_bytes = binary && white > 255 ? 2 : 1;
   const size_t least_bytes = count * (colour ? 3 : 1) * sample_bytes;
-  // One space ends the header. Only the length tells a CRLF from a first pixel of 10.
+  // One whitespace character ends the header. Only the file's length tells a CRLF from a CR and a
+  // first sample of 10, which is the code of LF.
   rest.remove_prefix(absl::StartsWith(rest, "\r\n") && rest.size() >= least_bytes + 2 ? 2 : 1);
   if (rest.size() < least_bytes) return absl::InvalidArgumentError("the image is cut short");
 
@@ -59,7 +64,14 @@ absl::StatusOr<Image> DecodePnm(absl::string_view bytes) {
   };
   Image image = {size_t{1} * width, size_t{1} * height, std::vector<Image::Pixel>(count)};
   for (Image::Pixel& pixel : image.pixels) {
-    pixel = colour ? Image::Grey(take(), take(), take()) : take();
+    if (colour) {
+      const int red = take();
+      const int green = take();
+      const int blue = take();
+      pixel = Image::Grey(red, green, blue);
+    } else {
+      pixel = take();
+    }
     if (!valid) return absl::InvalidArgumentError("a pixel is missing, or brighter than white");
   }
   return image;

@@ -12,7 +12,7 @@ namespace feint {
 absl::Status ReadInlineArray(const YamlNode& list, absl::string_view name, absl::string_view path,
                              v1::Array& array);
 
-// Many values are written as the base64 of their doubles, each with its least byte first.
+// Many values are written as the base64 of their doubles, each little-endian.
 std::string PackValues(const v1::Array& array);
 absl::Status UnpackValues(const YamlNode& text, v1::Array& array);
 

@@ -11,16 +11,18 @@
 namespace feint {
 namespace {
 
-// The rate is read from this many commands of one robot, or states if there are no commands, or
-// else from so many rows.
+// The rate is estimated once one robot has this many commands, or states if there are no commands.
+// Failing that, it is estimated once kMostWaitingRows rows are waiting.
 constexpr int kRowsForARate = 12;
 constexpr size_t kMostWaitingRows = 10'000;
 
-// Rows that each have a whole step, this near to a period apart, need no more of them.
-constexpr double kRegular = 0.2;
+// The rate is accepted sooner if every row holds a whole step, and the gap between rows is within
+// this share of the period.
+constexpr double kRegularTolerance = 0.2;
 
-// A time that moves on by more than this many rows has leapt.
-constexpr double kLeap = 3.5;
+// A time has jumped if it moves on by more than this many periods, or gaps between rows if those
+// are longer.
+constexpr double kJumpRows = 3.5;
 
 }  // namespace
 
@@ -44,10 +46,10 @@ absl::StatusOr<std::vector<PathsRow>> LiveSteps::Take(std::vector<PathsRow> rows
   }
   if (!end) return steps;
   for (auto& [label, robot] : robots_) {
-    if (robot.leap && robot.leap->clock > robot.last_time) {
-      Accept(*std::move(robot.leap), robot, steps);
-    } else if (robot.leap) {
-      wrong_times_.Add(*robot.leap);
+    if (robot.jumped && robot.jumped->clock > robot.last_time) {
+      Accept(*std::move(robot.jumped), robot, steps);
+    } else if (robot.jumped) {
+      wrong_times_.Add(*robot.jumped);
     }
     if (robot.resampler) robot.resampler->Finish(steps);
   }
@@ -70,7 +72,7 @@ absl::Status LiveSteps::FindRate(const TimeColumn& column, bool has_controls, bo
     std::vector<PathsRow>& rows = by_label[row.label];
     const bool leads = !has_controls || !row.action.values().empty();
     whole_steps = whole_steps && leads && !row.state.values().empty();
-    enough = enough || (leads && ++leading[row.label] >= kRowsForARate);
+    if (!enough && leads) enough = ++leading[row.label] >= kRowsForARate;
     if (rows.empty() || row.clock >= rows.back().clock) rows.push_back(row);
   }
   std::vector<std::span<const PathsRow>> episodes;
@@ -79,30 +81,33 @@ absl::Status LiveSteps::FindRate(const TimeColumn& column, bool has_controls, bo
   const absl::StatusOr<LogTiming> timing = FindTiming(episodes, column, scenario_, options_);
   if (enough) FEINT_RETURN_IF_ERROR(timing.status());
   has_timing_ = enough || (timing.ok() && whole_steps &&
-                           std::abs(timing->row_gap / timing->period - 1) < kRegular);
+                           std::abs(timing->row_gap / timing->period - 1) < kRegularTolerance);
   if (has_timing_) timing_ = *timing;
   return absl::OkStatus();
 }
 
-// Rows of different kinds may be written a little out of order.
-bool LiveSteps::Follows(double time, double last) const {
+// Whether `time` follows `last` without a jump. It may be up to half a period earlier, since rows
+// of different kinds may be written a little out of order.
+bool LiveSteps::IsContinuous(double time, double last) const {
   return time > last - timing_.period / 2 &&
-         time < last + kLeap * std::max(timing_.period, timing_.row_gap);
+         time < last + kJumpRows * std::max(timing_.period, timing_.row_gap);
 }
 
 void LiveSteps::Add(PathsRow row, Robot& robot, std::vector<PathsRow>& steps) {
-  if (row.clock == 0 && robot.last_time > kLeastDate) return wrong_times_.Add(row);
-  if (std::optional<PathsRow> leap = std::exchange(robot.leap, std::nullopt)) {
-    // It stands if the rows go on from there, and not from where they were.
-    const bool forward = leap->clock > robot.last_time;
-    if (forward ? row.clock >= leap->clock : !Follows(row.clock, robot.last_time)) {
-      Accept(*std::move(leap), robot, steps);
+  if (row.clock == 0 && robot.last_time > kEarliestDate) return wrong_times_.Add(row);
+  if (std::optional<PathsRow> jumped = std::exchange(robot.jumped, std::nullopt)) {
+    // The jump was real if this row goes on from the new time, and not from the old one.
+    const bool forward = jumped->clock > robot.last_time;
+    const bool confirmed =
+        forward ? row.clock >= jumped->clock : !IsContinuous(row.clock, robot.last_time);
+    if (confirmed) {
+      Accept(*std::move(jumped), robot, steps);
     } else {
-      wrong_times_.Add(*leap);
+      wrong_times_.Add(*jumped);
     }
   }
-  if (robot.resampler && !Follows(row.clock, robot.last_time)) {
-    robot.leap = std::move(row);
+  if (robot.resampler && !IsContinuous(row.clock, robot.last_time)) {
+    robot.jumped = std::move(row);
   } else {
     Accept(std::move(row), robot, steps);
   }

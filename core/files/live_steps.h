@@ -11,7 +11,7 @@
 namespace feint {
 
 // Turns timed rows into steps as they arrive, for any number of robots. It cannot look ahead, so it
-// holds rows back until it knows their rate, and holds a row whose time leaps until it sees the
+// holds rows back until it knows their rate, and holds a row whose time jumps until it sees the
 // next.
 class LiveSteps {
  public:
@@ -31,14 +31,14 @@ class LiveSteps {
     std::optional<Resampler> resampler;
     double first_time = 0;
     double last_time = 0;
-    double offset = 0;  // added to its times, since its clock was set back
-    std::optional<PathsRow> leap;
+    double offset = 0;               // added to its times, since its clock was set back
+    std::optional<PathsRow> jumped;  // a row whose time jumped, until the next shows if it is right
   };
 
   absl::Status FindRate(const TimeColumn& column, bool has_controls, bool end);
   void Add(PathsRow row, Robot& robot, std::vector<PathsRow>& steps);
   void Accept(PathsRow row, Robot& robot, std::vector<PathsRow>& steps);
-  bool Follows(double time, double last) const;
+  bool IsContinuous(double time, double last) const;
 
   const v1::Scenario& scenario_;
   const PathsOptions& options_;

@@ -11,30 +11,42 @@
 namespace feint {
 namespace {
 
-using Lead = LogTiming::Lead;
+using StepTrigger = LogTiming::StepTrigger;
 using Episodes = std::span<const std::span<const PathsRow>>;
 
-// Fewer gaps than this tell little of their rate.
+// With fewer gaps than this, the estimate of a rate is rough.
 constexpr size_t kFewGaps = 8;
 
-// Rates within this factor of the period are read in the nearest unit, if nothing says otherwise.
+// Rows are faster or slower than a period if their usual gap is beyond these multiples of it. A
+// rough estimate has wider bounds.
+constexpr double kFasterGap = 0.8;
+constexpr double kSlowerGap = 1.25;
+constexpr double kRoughFasterGap = 0.4;
+constexpr double kRoughSlowerGap = 3.5;
+
+// If nothing else gives the unit of time, it is the one that brings the usual gap within this
+// factor of the period.
 constexpr double kLikelyRates = 12;
 
-// A command that lasts this many rows, as a rule, may be one that was held.
+// If commands usually change only after more than this many rows, they may have been held.
 constexpr double kSeveralRows = 1.9;
 
-// Dropped rows make gaps of several periods, so a short gap is the first guess.
+// Estimates the period of rows from the gaps between them. Dropped rows make gaps of several
+// periods, so the first guess is the lower quartile. Each pass then refines it:
+//
+//   period = Σ gap / Σ max(round(gap / period), 1), over the gaps that are short enough.
 double UsualGap(std::vector<double> gaps) {
+  constexpr double kLongestGapByPass[] = {1.6, 1.6, 3.5};  // in periods
   std::erase(gaps, 0);
   if (gaps.empty()) return 0;
   const auto quartile = gaps.begin() + gaps.size() / 4;
   std::ranges::nth_element(gaps, quartile);
   double period = *quartile;
-  for (int pass = 0; pass < 3; ++pass) {
+  for (const double longest_gap : kLongestGapByPass) {
     double time = 0;
     double steps = 0;
     for (const double gap : gaps) {
-      if (gap > (pass < 2 ? 1.6 : 3.5) * period) continue;
+      if (gap > longest_gap * period) continue;
       time += gap;
       steps += std::max(std::round(gap / period), 1.0);
     }
@@ -43,14 +55,14 @@ double UsualGap(std::vector<double> gaps) {
   return period;
 }
 
-// Rows that are stamped in bursts, or by a coarse clock, show their rate only on average. Empty
-// unless they are.
+// The mean gap without pauses, if the rows are stamped in bursts or by a coarse clock, and
+// otherwise nothing. Such rows show their rate only on average.
 std::optional<double> MeanGapOfBursts(std::vector<double> gaps) {
   constexpr size_t kLeastBursts = 5;
   constexpr size_t kLongestBurst = 50;
   constexpr double kWithinABurst = 0.02;  // of the gap between two
   constexpr double kLeastShareWithin = 0.2;
-  constexpr double kPause = 4;  // times that gap
+  constexpr double kPauseGaps = 4;  // times that gap
   const size_t rank = std::max(kLeastBursts, gaps.size() / kLongestBurst);
   if (rank >= gaps.size()) return std::nullopt;
   std::ranges::nth_element(gaps, gaps.begin() + rank, std::greater<>());
@@ -58,20 +70,21 @@ std::optional<double> MeanGapOfBursts(std::vector<double> gaps) {
   const auto within =
       std::ranges::count_if(gaps, [&](double gap) { return gap < kWithinABurst * between; });
   if (within < kLeastShareWithin * std::ssize(gaps)) return std::nullopt;
-  std::erase_if(gaps, [&](double gap) { return gap > kPause * between; });
+  std::erase_if(gaps, [&](double gap) { return gap > kPauseGaps * between; });
   double time = 0;
   for (const double gap : gaps) time += gap;
   return time / static_cast<double>(gaps.size());
 }
 
-// The unit, in parts of a second, in which a gap is nearest to so many seconds.
+// The unit of time in which `gap` is nearest to `seconds`, in ticks per second: 1, 1e3, 1e6 or 1e9.
 double NearestUnit(double gap, double seconds) {
   return std::pow(1000, std::clamp(std::round(std::log10(gap / seconds) / 3), 0.0, 3.0));
 }
 
-// The rows of one kind.
+// How often the rows of one kind come.
 struct Rate {
-  // `counts` is given a row, and the last that counted or null.
+  // `counts(row, last)` says whether a row is of this kind. `last` is the previous row that was, or
+  // null. `seconds` is the stated period, if there is one.
   Rate(Episodes episodes, std::optional<double> seconds, const auto& counts) {
     std::vector<double> gaps;
     for (const std::span<const PathsRow> rows : episodes) {
@@ -89,12 +102,16 @@ struct Rate {
       gap = MeanGapOfBursts(std::move(gaps)).value_or(gap);
   }
 
-  bool IsFasterThan(double period) const { return gap > 0 && gap <= (few ? 0.4 : 0.8) * period; }
-  bool IsSlowerThan(double period) const { return gap >= (few ? 3.5 : 1.25) * period; }
+  bool IsFasterThan(double period) const {
+    return gap > 0 && gap <= (few ? kRoughFasterGap : kFasterGap) * period;
+  }
+  bool IsSlowerThan(double period) const {
+    return gap >= (few ? kRoughSlowerGap : kSlowerGap) * period;
+  }
   bool IsAbout(double period) const { return !IsFasterThan(period) && !IsSlowerThan(period); }
 
   size_t count = 0;
-  double gap = 0;  // 0 if there is none
+  double gap = 0;  // the usual one, or 0 if there is none
   bool few = true;
 };
 
@@ -115,15 +132,17 @@ bool HasEntry(const v1::Vector& vector, int entry) {
   return entry < vector.values_size() && !std::isnan(vector.values(entry));
 }
 
-// For a time since 1970, of the years from 2001 to 2096.
+// The ticks per second that make `time` a Unix time in the years 2001 to 2096, if any do.
 std::optional<double> UnitOfDate(double time) {
+  constexpr double kYear2001 = 1e9;
+  constexpr double kYear2096 = 4e9;
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
-    if (time / unit > 1e9 && time / unit < 4e9) return unit;
+    if (time / unit > kYear2001 && time / unit < kYear2096) return unit;
   }
   return std::nullopt;
 }
 
-// In parts of a second.
+// The unit of the time column, in ticks per second, for a step that takes `seconds`.
 absl::StatusOr<double> UnitOf(const Rate& rate, double some_time, const TimeColumn& column,
                               double seconds, bool period_is_given) {
   if (rate.gap == 0) return 1;
@@ -172,9 +191,12 @@ absl::StatusOr<LogTiming> FindTiming(Episodes episodes, const TimeColumn& column
       commands_of([](Row& row, Row* /*last*/) { return !row.state.values().empty(); });
   const Rate changes = commands_of(
       [](Row& row, Row* last) { return last == nullptr || !SameValues(row.action, last->action); });
-  const bool own_rows = 2 * beside_states.count < commands.count;
+  // Most commands are on rows that have no state.
+  const bool commands_apart = 2 * beside_states.count < commands.count;
 
-  const Rate& leading = own_rows && commands.gap > 0 ? commands : (states.gap > 0 ? states : rows);
+  // The rows whose rate is taken for that of the steps.
+  const Rate& states_or_rows = states.gap > 0 ? states : rows;
+  const Rate& leading = commands_apart && commands.gap > 0 ? commands : states_or_rows;
   LogTiming timing{.period = leading.gap > 0 ? leading.gap : 1, .row_gap = rows.gap};
   double unit = 1;
   if (seconds) {
@@ -190,9 +212,9 @@ absl::StatusOr<LogTiming> FindTiming(Episodes episodes, const TimeColumn& column
         changes.gap / commands.gap);
   }
 
-  if (!own_rows && rows.IsAbout(timing.period)) return timing;
+  if (!commands_apart && rows.IsAbout(timing.period)) return timing;
   if (commands.count == 0) {
-    timing.lead = Lead::kClock;
+    timing.trigger = StepTrigger::kClock;
     if (seconds)
       timing.note = absl::StrFormat("rows %.3g s apart were brought to steps of %g s",
                                     states.gap / unit, *seconds);
@@ -200,12 +222,12 @@ absl::StatusOr<LogTiming> FindTiming(Episodes episodes, const TimeColumn& column
   }
   const bool too_fast = commands.IsFasterThan(timing.period);
   if (too_fast && !changes.IsFasterThan(timing.period)) {
-    timing.lead = Lead::kHeldCommands;
+    timing.trigger = StepTrigger::kHeldCommands;
     timing.note = "a command that is repeated within a period counts once";
     return timing;
   }
   if (!too_fast && (options.period || !commands.IsSlowerThan(timing.period))) {
-    timing.lead = Lead::kCommands;
+    timing.trigger = StepTrigger::kCommands;
     return timing;
   }
   if (options.period) {

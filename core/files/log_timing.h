@@ -14,23 +14,24 @@ namespace feint {
 // Its times are in the unit of the time column, which may be s, ms, µs or ns.
 struct LogTiming {
   // What opens a step.
-  enum class Lead {
+  enum class StepTrigger {
     kRows,          // each row does
     kCommands,      // a command, and states come at times of their own
     kHeldCommands,  // a change of the command, which is repeated on the rows between
     kClock,         // there are no commands, and the states come at another rate
   };
 
-  // Whether a row is of the kind that comes once in each period, or in each row_gap.
-  bool Leads(const PathsRow& row) const {
-    return lead != Lead::kCommands || !row.action.values().empty();
+  // Whether a row is of the kind that sets the rate: with kCommands a command, and otherwise any
+  // row.
+  bool IsTrigger(const PathsRow& row) const {
+    return trigger != StepTrigger::kCommands || !row.action.values().empty();
   }
 
-  Lead lead = Lead::kRows;
+  StepTrigger trigger = StepTrigger::kRows;
   double period = 1;
   double row_gap = 1;  // the usual time from one row to the next
 
-  // What was done to the rows, and what may be wrong with that, or nothing.
+  // For the user: what was done to the rows, and what may be wrong with that. Either may be empty.
   std::string note;
   std::string warning;
 };

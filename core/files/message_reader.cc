@@ -108,9 +108,9 @@ absl::Status ReadScalar(const YamlNode& node, Message& message, const Field& fie
   using R = google::protobuf::Reflection;
   switch (field.type()) {
     case Field::TYPE_STRING:
-      return store(
-          !field.is_repeated() && HoldsExpression(field) ? ReadExpression(node) : ReadString(node),
-          &R::SetString, &R::AddString);
+      if (!field.is_repeated() && HoldsExpression(field))
+        return store(ReadExpression(node), &R::SetString, &R::AddString);
+      return store(ReadString(node), &R::SetString, &R::AddString);
     case Field::TYPE_DOUBLE:
       return store(node.AsNumber(), &R::SetDouble, &R::AddDouble);
     case Field::TYPE_BOOL:
@@ -139,6 +139,7 @@ absl::Status CheckNotSplit(const YamlNode& node) {
   return absl::OkStatus();
 }
 
+// Fills a message from a YAML tree by reflection, and records the line of each field.
 class MessageReader {
  public:
   explicit MessageReader(ScenarioSource& source) : source_(source) {}
@@ -281,6 +282,7 @@ class MessageReader {
                      place.path.empty() ? "" : ": ", parts...);
   }
 
+  // Puts the file, the line and the path before an error. An OK status stays as it is.
   absl::Status At(const Place& place, const absl::Status& status) const {
     return status.ok() ? status : Error(place, status.message());
   }

@@ -1,4 +1,4 @@
-// PathsFollower.
+// Reads a log while it is being written: from bytes to whole lines, rows, and runs of steps.
 #include <algorithm>
 #include <map>
 
@@ -50,7 +50,7 @@ class PathsFollower::State {
       for (const std::string& note : steps_.TakeNotes())
         log.warnings.push_back(name_ + ": " + note);
     }
-    std::map<std::string, size_t> runs;  // each label's latest
+    std::map<std::string, size_t> runs;  // by label, the index of its latest run in `log`
     for (PathsRow& row : rows) {
       const auto step = static_cast<uint32_t>(std::min<double>(row.clock, limits::kStep));
       const auto run = runs.find(row.label);
@@ -68,35 +68,38 @@ class PathsFollower::State {
  private:
   static constexpr size_t kLongestLine = size_t{1} << 20;
 
+  // Whether the text is well past any header: it has several lines, and the last is mostly digits.
   static bool EndsInNumbers(absl::string_view text) {
+    constexpr int kLeastLineEnds = 8;
     text.remove_suffix(std::min<size_t>(text.size(), 1));
     const absl::string_view line = text.substr(text.rfind('\n') + 1);
-    return std::ranges::count(text, '\n') >= 8 &&
+    return std::ranges::count(text, '\n') >= kLeastLineEnds &&
            2 * std::ranges::count_if(line, absl::ascii_isdigit) > std::ssize(line);
   }
 
-  // The text of the complete lines so far. UTF-16 is cut between its units, and keeps its mark.
+  // Adds `bytes`, and removes and decodes the lines that are then complete. UTF-16 is cut only
+  // between code units, and each piece is decoded with the file's byte-order mark.
   absl::StatusOr<std::string> TakeLines(absl::string_view bytes, bool end) {
     absl::StrAppend(&pending_, bytes);
-    if (!reader_ && mark_.empty() &&
+    if (!reader_ && byte_order_mark_.empty() &&
         (pending_.starts_with("\xff\xfe") || pending_.starts_with("\xfe\xff"))) {
-      mark_ = pending_.substr(0, 2);
+      byte_order_mark_ = pending_.substr(0, 2);
       pending_.erase(0, 2);
     }
-    const size_t unit = mark_.empty() ? 1 : 2;
-    const size_t low = mark_ == "\xfe\xff" ? 1 : 0;
+    const size_t unit = byte_order_mark_.empty() ? 1 : 2;
+    const size_t low_byte = byte_order_mark_ == "\xfe\xff" ? 1 : 0;
     const auto ends_line = [&](size_t size) {
-      const char last = pending_[size - unit + low];
+      const char last = pending_[size - unit + low_byte];
       // A CR that comes last may be half of a CRLF.
       return (last == '\n' || (last == '\r' && size < pending_.size())) &&
-             (unit == 1 || pending_[size - 1 - low] == 0);
+             (unit == 1 || pending_[size - 1 - low_byte] == 0);
     };
     size_t size = pending_.size() / unit * unit;
     while (!end && size > 0 && !ends_line(size)) size -= unit;
     if (pending_.size() - size > kLongestLine)
       return FieldError(name_, "a line has over ", kLongestLine, " bytes");
     if (size == 0) return "";
-    const std::string lines = mark_ + pending_.substr(0, size);
+    const std::string lines = byte_order_mark_ + pending_.substr(0, size);
     pending_.erase(0, size);
     return DecodeText(lines, name_);
   }
@@ -105,7 +108,7 @@ class PathsFollower::State {
   const v1::Scenario scenario_;
   const PathsOptions options_;
   std::string pending_;  // bytes
-  std::string mark_;
+  std::string byte_order_mark_;
   std::string head_;  // text, until the header is found
   std::optional<PathsRowReader> reader_;
   LiveSteps steps_{scenario_, options_};

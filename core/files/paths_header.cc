@@ -107,7 +107,8 @@ absl::Status MatchFormula(const std::string& text, size_t column, PathsHeader& h
   return like_a_name ? absl::NotFoundError(text) : formula.status();
 }
 
-// Those that are most like `wanted` come first.
+// The end of a message, which lists the header's unused fields. Those that share the longest ending
+// with `wanted` come first.
 std::string UnusedFields(const PathsHeader& header, const std::string& wanted) {
   constexpr size_t kMostListed = 8;
   std::vector<std::string> unused;
@@ -128,7 +129,8 @@ std::string UnusedFields(const PathsHeader& header, const std::string& wanted) {
                       more > 0 ? absl::StrCat(" and ", more, " more") : "");
 }
 
-// What is absent beside columns that are not used may only have another name.
+// Warns of states and controls that have no column, if the file has unused columns: they may be
+// there under other names.
 void WarnOfAbsentColumns(const std::vector<std::string>& names, PathsHeader& header) {
   std::vector<std::string> absent;
   for (size_t c = PathsHeader::kFirstState; c < names.size(); ++c) {
@@ -147,17 +149,18 @@ class WantedColumns {
   static absl::StatusOr<WantedColumns> For(const v1::Scenario& scenario,
                                            const PathsOptions& options) {
     WantedColumns wanted(scenario, options);
-    for (const auto& [ours, theirs] : options.columns) {
+    for (const auto& [scenario_name, source] : options.columns) {
       // A state or control may be called `step` or `time`, and then it is meant.
-      const auto found = std::ranges::find(wanted.ours_.rbegin(), wanted.ours_.rend(), ours);
-      if (found == wanted.ours_.rend() && ours == "time") continue;
-      if (found == wanted.ours_.rend())
-        return FieldError("renamed columns", Quote(ours),
+      const auto found = std::ranges::find(wanted.scenario_names_.rbegin(),
+                                           wanted.scenario_names_.rend(), scenario_name);
+      if (found == wanted.scenario_names_.rend() && scenario_name == "time") continue;
+      if (found == wanted.scenario_names_.rend())
+        return FieldError("renamed columns", Quote(scenario_name),
                           " is not episode, step, time, a state or a control");
-      const size_t column = wanted.ours_.rend() - found - 1;
-      wanted.theirs_[column] = theirs;
+      const size_t column = wanted.scenario_names_.rend() - found - 1;
+      wanted.sources_[column] = source;
       wanted.named_.push_back(column);
-      if (column != PathsHeader::kStep) wanted.of_time_.columns.erase(ours);
+      if (column != PathsHeader::kStep) wanted.time_options_.columns.erase(scenario_name);
     }
     return wanted;
   }
@@ -171,42 +174,44 @@ class WantedColumns {
   // Finds the columns among the header's fields.
   Match FindIn(PathsHeader& header) const {
     Match match;
-    if (const std::string* repeated = MatchColumns(theirs_, header))
+    if (const std::string* repeated = MatchColumns(sources_, header))
       match.error =
           absl::InvalidArgumentError(absl::StrCat("two columns are called '", *repeated, "'"));
-    const auto compute = [&](size_t column, const std::string& ours, const std::string& text) {
+    const auto compute = [&](size_t column, const std::string& scenario_name,
+                             const std::string& text) {
       const absl::Status status = column == PathsHeader::kEpisode
                                       ? absl::NotFoundError(text)
                                       : MatchFormula(text, column, header);
       if (absl::IsNotFound(status)) {
         match.missing.emplace_back(status.message());
       } else {
-        match.error.Update(WithContext("the expression for " + ours, status));
+        match.error.Update(WithContext("the expression for " + scenario_name, status));
       }
     };
     for (const size_t column : named_) {
-      if (!header.Has(column)) compute(column, ours_[column], theirs_[column]);
+      if (!header.Has(column)) compute(column, scenario_names_[column], sources_[column]);
     }
-    MatchTime(of_time_, header);
-    if (!header.Has(PathsHeader::kStep) && of_time_.columns.contains("time")) {
-      compute(PathsHeader::kStep, "time", of_time_.columns.at("time"));
+    MatchTime(time_options_, header);
+    if (!header.Has(PathsHeader::kStep) && time_options_.columns.contains("time")) {
+      compute(PathsHeader::kStep, "time", time_options_.columns.at("time"));
       header.timed = true;
-    } else if (!header.Has(PathsHeader::kStep) && !of_time_.columns.contains("step")) {
+    } else if (!header.Has(PathsHeader::kStep) && !time_options_.columns.contains("step")) {
       match.missing.emplace_back("step");
     }
 
     bool any_state = false;
-    for (size_t column = 0; column < ours_.size(); ++column) {
+    for (size_t column = 0; column < scenario_names_.size(); ++column) {
       const bool is_state = column >= PathsHeader::kFirstState && column < first_control_;
       any_state = any_state || (is_state && (header.Has(column) || IsNamed(column)));
       match.found += header.Has(column) ? 1 : 0;
     }
     if (!any_state && first_control_ > PathsHeader::kFirstState)
-      match.missing.push_back(ours_[PathsHeader::kFirstState]);
+      match.missing.push_back(scenario_names_[PathsHeader::kFirstState]);
     return match;
   }
 
-  // A user who has named a state's column knows how to name the others.
+  // Whether the options give the column of any state. Such a user knows how to name the others, and
+  // needs no warning.
   bool NamesAState() const {
     return std::ranges::any_of(named_, [&](size_t column) {
       return column >= PathsHeader::kFirstState && column < first_control_;
@@ -215,18 +220,18 @@ class WantedColumns {
 
  private:
   WantedColumns(const v1::Scenario& scenario, PathsOptions options)
-      : ours_(PathsColumns(scenario)),
-        theirs_(ours_),
+      : scenario_names_(PathsColumns(scenario)),
+        sources_(scenario_names_),
         first_control_(PathsHeader::kFirstState + StateNames(scenario).size()),
-        of_time_(std::move(options)) {}
+        time_options_(std::move(options)) {}
 
   bool IsNamed(size_t column) const { return std::ranges::count(named_, column) > 0; }
 
-  std::vector<std::string> ours_;
-  std::vector<std::string> theirs_;  // a name or an expression
+  std::vector<std::string> scenario_names_;
+  std::vector<std::string> sources_;  // for each of those, the file's column or an expression
   size_t first_control_;
-  std::vector<size_t> named_;  // by the options
-  PathsOptions of_time_;
+  std::vector<size_t> named_;  // the columns whose source the options give
+  PathsOptions time_options_;  // with only the columns that say where the step or time is
 };
 
 }  // namespace

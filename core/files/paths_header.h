@@ -17,6 +17,8 @@ namespace feint {
 // "episode", "step", the states and the controls.
 std::vector<std::string> PathsColumns(const v1::Scenario& scenario);
 
+// Where a log has each of PathsColumns. A `column` is an index into those, and a `position` is an
+// index into the file's own `fields`.
 struct PathsHeader {
   static constexpr size_t kEpisode = 0;
   static constexpr size_t kStep = 1;

@@ -1,4 +1,4 @@
-// ReadPaths and ParsePaths.
+// Reads a whole log: groups its rows into episodes, turns times into steps, and makes the paths.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -18,7 +18,8 @@ namespace {
 // Fewer rows than this, far in time from all the others, have wrong times.
 constexpr size_t kFewestRowsOfAPart = 6;
 
-// Where more than this share of many rows have no step of their own, the fault is not a recorder's.
+// An episode is refused if more than this share of its rows have the time of another. That is too
+// many for a recorder's jitter, and suggests several robots in one file.
 constexpr double kMostWrongTimes = 0.3;
 
 struct EpisodeRows {
@@ -50,9 +51,11 @@ std::vector<EpisodeRows> GroupByRestarts(std::vector<PathsRow> rows, bool timed)
   std::map<int, std::vector<double>> so_far;  // the episode's clocks, by kind of row
   for (PathsRow& row : rows) {
     if (repeats && row.error.ok() && !std::isnan(row.clock)) {
-      const int kind = timed ? KindOf(row) : 0;
+      const int kind = timed ? RowKindOf(row) : 0;
       const std::vector<double>& seen = so_far[kind];
-      if (seen.size() > 1 && row.clock < seen.back() && seen[0] < seen[1] && row.clock <= seen[1]) {
+      const bool back_at_start =
+          seen.size() > 1 && row.clock < seen.back() && seen[0] < seen[1] && row.clock <= seen[1];
+      if (back_at_start) {
         episodes.push_back({absl::StrCat(episodes.size())});
         so_far.clear();
       }
@@ -111,8 +114,8 @@ std::vector<EpisodeRows> SplitAtPauses(std::vector<EpisodeRows> episodes, double
 // Turns an episode's times into steps. Returns their mean length, over the period.
 double CountSteps(const LogTiming& timing, absl::string_view name, EpisodeRows& episode) {
   SpreadBursts(episode.rows, timing);
-  const auto rows =
-      std::ranges::count_if(episode.rows, [&](const PathsRow& row) { return timing.Leads(row); });
+  const auto rows = std::ranges::count_if(
+      episode.rows, [&](const PathsRow& row) { return timing.IsTrigger(row); });
   const size_t wrong_before = episode.wrong_times.count;
   Resampler resampler(timing, episode.wrong_times);
   std::vector<PathsRow> steps;
@@ -127,7 +130,7 @@ double CountSteps(const LogTiming& timing, absl::string_view name, EpisodeRows& 
   if (episode.rows.empty())
     episode.error.Update(
         FieldError(name, "episode ", Quote(episode.label), ": no row has a time that can be used"));
-  return resampler.Pace();
+  return resampler.MeanStepInPeriods();
 }
 
 absl::Status BringToSteps(std::vector<EpisodeRows>& episodes, const TimeColumn& column,

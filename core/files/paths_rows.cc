@@ -30,12 +30,12 @@ constexpr double kSecondsOfADay = 86'400;
 // space may come before the time or its zone. A time of day alone is on the first day of 1970.
 std::optional<double> ParseTimestamp(absl::string_view cell) {
   constexpr size_t kLongest = 64;
-  constexpr size_t kYear = 4;
+  constexpr size_t kYearDigits = 4;
   if (cell.size() >= kLongest || !absl::ascii_isdigit(cell[0])) return std::nullopt;
   std::string text(absl::StripSuffix(cell, " UTC"));
   std::ranges::replace(text, ',', '.');
-  if (text.size() > kYear && text.find_first_not_of("0123456789") == kYear) {
-    const char separator = text[kYear];
+  if (text.size() > kYearDigits && text.find_first_not_of("0123456789") == kYearDigits) {
+    const char separator = text[kYearDigits];
     const auto date_end = text.begin() + std::min(text.find_first_of(" T_"), text.size());
     std::replace(text.begin(), date_end, separator, '-');
     if (date_end != text.end()) *date_end = 'T';
@@ -122,15 +122,16 @@ absl::string_view PathsRowReader::Field(size_t position) const {
   return position < fields_.size() ? fields_[position] : absl::string_view();
 }
 
-// Not an empty row, a comment, the end of a pasted code block, or the header again where logs were
-// joined.
+// Whether the record is data. It is not if it is empty, a comment, the end of a pasted code block,
+// or the header again where logs were joined.
 bool PathsRowReader::HoldsData() const {
   return !std::ranges::all_of(fields_, &std::string::empty) && fields_ != header_.fields &&
          fields_[0] != "```" &&
          (!fields_[0].starts_with('#') || ParseNumber(Cell(PathsHeader::kStep)));
 }
 
-// A second header: none of the cells that should be numbers is one.
+// Whether the record is a second header, such as one of units: none of the cells that should be
+// numbers is one.
 bool PathsRowReader::HoldsUnits() const {
   std::vector<size_t> read(header_.positions.begin() + PathsHeader::kStep, header_.positions.end());
   for (const auto& [column, formula] : header_.formulas)
@@ -140,7 +141,8 @@ bool PathsRowReader::HoldsUnits() const {
   });
 }
 
-// A spreadsheet's last row, which would otherwise pass for an episode.
+// Whether the record is a spreadsheet's last row of totals, which would otherwise pass for an
+// episode.
 bool PathsRowReader::HoldsTotals(absl::string_view rest) const {
   return absl::EqualsIgnoreCase(fields_[0], "total") && !has_label_total_ && rows_ > 0 &&
          rest.find_first_not_of(",;|\t \n") == rest.npos;

@@ -13,6 +13,7 @@
 
 namespace feint {
 
+// One row of a log.
 struct PathsRow {
   size_t line = 0;
   std::string label;   // empty with no episode column
@@ -35,13 +36,14 @@ bool FillBlanks(const v1::Vector& from, v1::Vector& to);
 inline constexpr char kSeveralRobots[] =
     "; if the file has several robots, name their column with --column episode=COLUMN";
 
-// Times beyond this are dates, among which a 0 is a stamp that was never set.
-inline constexpr double kLeastDate = 1e8;
+// A time above this is taken for a date. Among dates, a time of 0 is a stamp that was never set.
+inline constexpr double kEarliestDate = 1e8;
 
 // Counts the rows that are left out for their times.
 struct WrongTimes {
   void Add(const PathsRow& row) {
-    first_line = count++ == 0 ? row.line : std::min(first_line, row.line);
+    first_line = count == 0 ? row.line : std::min(first_line, row.line);
+    ++count;
   }
   std::vector<std::string> Notes() const;
 
@@ -53,7 +55,7 @@ struct WrongTimes {
 // What the time column tells of its unit.
 struct TimeColumn {
   std::string name;
-  std::optional<double> unit;  // in parts of a second, as its name or its dates give it
+  std::optional<double> unit;  // in ticks per second, as its name or its dates give it
   bool has_fractions = false;
 };
 
@@ -97,7 +99,7 @@ class PathsRowReader {
   CsvNumbers numbers_;
   size_t line_;
   size_t rows_ = 0;
-  bool has_label_total_ = false;
+  bool has_label_total_ = false;  // a row of data has started with "total"
   std::vector<std::string> fields_;
   std::set<size_t> computed_;  // the columns whose expression has had a value
   TimeColumn time_column_;

@@ -1,4 +1,4 @@
-// WritePathsHeader and WritePath.
+// Writes paths as CSV, one row for each step.
 #include <cmath>
 
 #include "absl/strings/str_cat.h"

@@ -6,15 +6,11 @@
 namespace feint {
 namespace {
 
-// These are in periods. A step may take a state of this age, and commands this close are one.
-constexpr double kOldestState = 1.25;
-constexpr double kSameCommand = 0.3;
-
-// A command that is still held after this long was given again.
-constexpr double kGivenAgain = 1.5;
-
-// Times this close count as equal.
-constexpr double kSameTime = 1e-3;
+// All of these are in periods.
+constexpr double kOldestState = 1.25;  // the age of the oldest state that a step may take
+constexpr double kSameCommand = 0.3;   // commands this close together belong to one step
+constexpr double kGivenAgain = 1.5;    // a command that is held for longer was given again
+constexpr double kSameTime = 1e-3;     // times this close together count as equal
 
 }  // namespace
 
@@ -28,7 +24,7 @@ void Resampler::Readings::Take(const PathsRow& row) {
   }
 }
 
-v1::Vector Resampler::Readings::After(double time) const {
+v1::Vector Resampler::Readings::LoggedAfter(double time) const {
   v1::Vector state;
   if (std::ranges::none_of(times, [&](double logged) { return logged > time; })) return state;
   for (size_t i = 0; i < values.size(); ++i) state.add_values(times[i] > time ? values[i] : NAN);
@@ -37,48 +33,52 @@ v1::Vector Resampler::Readings::After(double time) const {
 
 void Resampler::Add(PathsRow row, std::vector<PathsRow>& steps) {
   if (step_ < 0) first_time_ = row.clock;
-  if (timing_.lead == LogTiming::Lead::kRows) return AddAsItIs(std::move(row), steps);
-  if (timing_.lead == LogTiming::Lead::kClock) return track_.Add(std::move(row), steps);
+  if (timing_.trigger == LogTiming::StepTrigger::kRows) return AddRowAsStep(std::move(row), steps);
+  if (timing_.trigger == LogTiming::StepTrigger::kClock) return track_.Add(std::move(row), steps);
   AddAmongCommands(row, steps);
 }
 
 void Resampler::Finish(std::vector<PathsRow>& steps) {
   track_.Finish(steps);
-  Close(steps);
+  CloseStep(steps);
   AddOutcome(steps);
 }
 
-void Resampler::AddAsItIs(PathsRow row, std::vector<PathsRow>& steps) {
+void Resampler::AddRowAsStep(PathsRow row, std::vector<PathsRow>& steps) {
   const double step = clock_.StepAt(row.clock);
   if (step == step_) return wrong_times_->Add(row);
-  opened_at_ = std::exchange(row.clock, step_ = step);
+  step_ = step;
+  opened_at_ = row.clock;
+  row.clock = step;
   steps.push_back(std::move(row));
 }
 
 void Resampler::AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& steps) {
   const double period = timing_.period;
-  const bool held = timing_.lead == LogTiming::Lead::kHeldCommands;
-  const bool outcome_is_logged = !outcome_.After(opened_at_).values().empty();
+  const bool held = timing_.trigger == LogTiming::StepTrigger::kHeldCommands;
+  const bool outcome_is_logged = !outcome_.LoggedAfter(opened_at_).values().empty();
+  // A held command that outlasts its period opens another step, one period after the last.
   if (held && step_ >= 0 && row.clock > opened_at_ + kGivenAgain * period &&
       row.clock < opened_at_ + (kGivenAgain + 1) * period && outcome_is_logged) {
     PathsRow again = command_;
     again.clock = opened_at_ + period;
-    Open(std::move(again), Readings(outcome_), steps);
+    OpenStep(std::move(again), Readings(outcome_), steps);
     outcome_ = latest_;
   }
 
   const double age = step_ < 0 ? INFINITY : row.clock - opened_at_;
   const bool repeats =
       held && age < kGivenAgain * period && SameValues(row.action, command_.action);
-  const bool commands = !row.action.values().empty() && !repeats;
+  const bool new_command = !row.action.values().empty() && !repeats;
   // The first row that shows a held command was logged after it was given.
   const bool state_is_before = !held || step_ < 0;
   if (state_is_before) latest_.Take(row);
-  if (age > kSameCommand * period) Close(steps);
-  if (commands && age > kSameCommand * period) {
-    Open(row, latest_, steps);
+  if (age > kSameCommand * period) CloseStep(steps);
+  if (new_command && age > kSameCommand * period) {
+    OpenStep(row, latest_, steps);
   } else if (open_) {
-    if (commands && !FillBlanks(row.action, open_->action)) wrong_times_->Add(row);
+    // The row belongs to the open step, and may give other entries of its action or state.
+    if (new_command && !FillBlanks(row.action, open_->action)) wrong_times_->Add(row);
     if (!held && age <= 0 && !row.state.values().empty()) {
       v1::Vector state = row.state;
       FillBlanks(open_->state, state);
@@ -89,20 +89,21 @@ void Resampler::AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& ste
   if (row.clock <= opened_at_ + (1 + kSameTime) * period) outcome_ = latest_;
 }
 
-void Resampler::Open(PathsRow command, const Readings& before, std::vector<PathsRow>& steps) {
-  Close(steps);
+void Resampler::OpenStep(PathsRow command, const Readings& before, std::vector<PathsRow>& steps) {
+  CloseStep(steps);
   const double step = std::max(clock_.StepAt(command.clock), step_ + 1);
   if (step > step_ + 1) AddOutcome(steps);
   const double oldest = command.clock - kOldestState * timing_.period;
-  command.state =
-      before.After(step_ < 0 ? oldest : std::max(oldest, opened_at_ + kSameTime * timing_.period));
+  command.state = before.LoggedAfter(
+      step_ < 0 ? oldest : std::max(oldest, opened_at_ + kSameTime * timing_.period));
   step_ = step;
   opened_at_ = command.clock;
-  open_ = command_ = std::move(command);
+  command_ = std::move(command);
+  open_ = command_;
   open_->clock = step;
 }
 
-void Resampler::Close(std::vector<PathsRow>& steps) {
+void Resampler::CloseStep(std::vector<PathsRow>& steps) {
   if (open_ && !(open_->state.values().empty() && open_->action.values().empty()))
     steps.push_back(*std::move(open_));
   open_.reset();
@@ -112,7 +113,7 @@ void Resampler::Close(std::vector<PathsRow>& steps) {
 // that nobody commands, and are left out.
 void Resampler::AddOutcome(std::vector<PathsRow>& steps) const {
   if (command_.action.values().empty()) return;
-  v1::Vector state = outcome_.After(opened_at_ + timing_.period / 2);
+  v1::Vector state = outcome_.LoggedAfter(opened_at_ + timing_.period / 2);
   if (state.values().empty()) return;
   steps.push_back({.line = command_.line,
                    .label = command_.label,

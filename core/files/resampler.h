@@ -12,8 +12,8 @@ namespace feint {
 
 // Turns the timed rows of one episode into one row for each step that has any.
 //
-// A command opens a step, and takes the last state before it. A later state has seen the action,
-// and would bias every test. Rows with no commands go to a TrackResampler.
+// A command opens a step, and takes the last state before it. A later state already shows the
+// action's effect, and would bias every test. Rows with no commands go to a TrackResampler.
 class Resampler {
  public:
   // A row that has no step of its own is added to `wrong_times`, which must outlive this.
@@ -29,24 +29,25 @@ class Resampler {
   void Finish(std::vector<PathsRow>& steps);
 
   // The mean length of a step so far, over the period.
-  double Pace() const {
+  double MeanStepInPeriods() const {
     return step_ > 0 ? (opened_at_ - first_time_) / step_ / timing_.period : 1;
   }
 
  private:
-  // Values of the states, each with the time at which it was logged.
+  // The latest value of each state, with the time at which it was logged.
   struct Readings {
     void Take(const PathsRow& row);
-    v1::Vector After(double time) const;
+    // The values that were logged after `time`, with NaN for the others. Empty if none was.
+    v1::Vector LoggedAfter(double time) const;
 
     std::vector<double> values;
     std::vector<double> times;
   };
 
-  void AddAsItIs(PathsRow row, std::vector<PathsRow>& steps);
+  void AddRowAsStep(PathsRow row, std::vector<PathsRow>& steps);
   void AddAmongCommands(const PathsRow& row, std::vector<PathsRow>& steps);
-  void Open(PathsRow command, const Readings& before, std::vector<PathsRow>& steps);
-  void Close(std::vector<PathsRow>& steps);
+  void OpenStep(PathsRow command, const Readings& before, std::vector<PathsRow>& steps);
+  void CloseStep(std::vector<PathsRow>& steps);
   void AddOutcome(std::vector<PathsRow>& steps) const;
 
   LogTiming timing_;

@@ -62,12 +62,14 @@ absl::Status ReadNegate(const YamlNode& node, Settings& settings) {
 
 template <double Settings::*threshold>
 absl::Status ReadThreshold(const YamlNode& node, Settings& settings) {
-  const double value = settings.*threshold = node.AsNumber().value_or(-1);
+  const double value = node.AsNumber().value_or(-1);
+  settings.*threshold = value;
   return value >= 0 && value <= 1 ? absl::OkStatus() : node.Expected("a number from 0 to 1");
 }
 
 absl::Status ReadMode(const YamlNode& node, Settings& settings) {
-  const std::string& mode = settings.mode = absl::AsciiStrToLower(node.text);
+  settings.mode = absl::AsciiStrToLower(node.text);
+  const std::string& mode = settings.mode;
   const bool known = mode == "trinary" || mode == "scale" || mode == "raw";
   return known ? absl::OkStatus() : node.Expected("trinary, scale or raw");
 }
@@ -108,6 +110,8 @@ absl::StatusOr<Settings> ReadSettings(const YamlNode& root, const std::string& n
   return settings;
 }
 
+// A pixel's occupancy, from 0 to 100 or kUnknown. Its darkness p, from 0 to 1, is compared with the
+// two thresholds.
 uint8_t CellOf(Image::Pixel pixel, const Settings& settings) {
   const int grey = pixel % Image::kNotOpaque;
   if (settings.mode == "raw") return grey <= 100 ? grey : kUnknown;

@@ -28,7 +28,7 @@ absl::Status CheckFormat(const YamlNode& root, const ScenarioSource& source) {
                    " is newer than format ", kFormat, ", which this release of Feint reads");
 }
 
-// Of the longest part of a field's path that the files have.
+// The line of the field at `path` or, if the files lack it, of its nearest parent that they have.
 std::optional<FileLine> FindLine(const FieldLines& lines, absl::string_view path) {
   while (true) {
     if (const auto found = lines.find(std::string(path)); found != lines.end())
@@ -39,7 +39,8 @@ std::optional<FileLine> FindLine(const FieldLines& lines, absl::string_view path
   }
 }
 
-// A name is relative to the file in which it stands. `folder` is that of the scenario's own.
+// The folder to which a file name in `field` is relative: that of the file which holds the field.
+// `folder` is that of the scenario's own file.
 std::filesystem::path FolderOf(const std::string& field, const std::filesystem::path& folder,
                                const ScenarioSource& source) {
   const int file = FindLine(source.lines, field).value_or(FileLine()).file;
@@ -98,8 +99,9 @@ absl::Status InlineArrayFiles(const std::filesystem::path& folder, ScenarioSourc
     if (!read.ok()) return FieldError(field, read.status().message());
     if (!array.shape().empty()) *read->mutable_shape() = array.shape();
     array = *std::move(read);
-    FEINT_RETURN_IF_ERROR(CheckLimit(field, entries += array.values_size(), limits::kArrayEntries,
-                                     "entries in the arrays so far"));
+    entries += array.values_size();
+    FEINT_RETURN_IF_ERROR(
+        CheckLimit(field, entries, limits::kArrayEntries, "entries in the arrays so far"));
   }
   return absl::OkStatus();
 }

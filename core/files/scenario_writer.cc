@@ -16,8 +16,8 @@
 namespace feint {
 namespace {
 
-constexpr size_t kBracketWidth = 72;
-constexpr size_t kCellsAsRows = 4096;
+constexpr size_t kBracketWidth = 72;         // of the text within one pair of brackets
+constexpr size_t kMostListedNumbers = 4096;  // a larger map or array is written in base64
 
 // A number, name or base64, which needs no quotes.
 YamlNode Word(std::string text) {
@@ -28,7 +28,7 @@ YamlNode Text(std::string text) { return {.kind = YamlNode::kScalar, .text = std
 
 YamlNode CellsNode(const v1::Map& map) {
   const std::string& cells = map.cells();
-  if (cells.size() > kCellsAsRows || cells.size() != size_t{map.width()} * map.height()) {
+  if (cells.size() > kMostListedNumbers || cells.size() != size_t{map.width()} * map.height()) {
     return Text(absl::Base64Escape(cells));
   }
   YamlNode rows = {.kind = YamlNode::kList};
@@ -46,7 +46,7 @@ YamlNode MessageNode(const Message& message);
 std::optional<YamlNode> ArrayAsLists(const v1::Array& array) {
   const size_t size = array.values().size();
   const size_t columns = array.shape_size() == 2 ? array.shape(1) : 1;
-  if (array.shape().empty() || array.shape_size() > 2 || size == 0 || size > kCellsAsRows ||
+  if (array.shape().empty() || array.shape_size() > 2 || size == 0 || size > kMostListedNumbers ||
       size != array.shape(0) * columns || !array.file().empty() || !array.key().empty() ||
       !array.columns().empty()) {
     return std::nullopt;
@@ -55,7 +55,8 @@ std::optional<YamlNode> ArrayAsLists(const v1::Array& array) {
   for (size_t i = 0; i < size; ++i) {
     if (!rows.flow && i % columns == 0)
       rows.items.push_back({.kind = YamlNode::kList, .flow = true});
-    (rows.flow ? rows : rows.items.back()).items.push_back(Word(FormatNumber(array.values(i))));
+    YamlNode& row = rows.flow ? rows : rows.items.back();
+    row.items.push_back(Word(FormatNumber(array.values(i))));
   }
   return rows;
 }

@@ -9,17 +9,17 @@ namespace {
 
 using RowsOfAKind = std::vector<PathsRow*>;
 
-// Rows that go back more often than this share of the time were never meant to be in order.
+// If more than this share of the rows go back in time, the file was never meant to be in order.
 constexpr double kMostDisorder = 0.2;
 
 // A row that is out of order is kept if it is within this many gaps of its place, and alone at its
 // time.
 constexpr int kNearbyRows = 5;
 
-// The next row comes within this many gaps.
+// Two rows are consecutive if they are within this many usual gaps of each other.
 constexpr double kNextRow = 1.5;
 
-// A clock that is set back more often than this is no clock.
+// At most this many setbacks of the clock are examined.
 constexpr int kMostSetbacks = 20;
 
 // The median time from one row to the next, or NaN if they are in no order.
@@ -36,7 +36,8 @@ double GapInOrder(const RowsOfAKind& rows) {
   return gaps[gaps.size() / 2];
 }
 
-// Takes out each row whose neighbours are in order without it, and not with it.
+// Takes out of `rows` each stray: a row whose neighbours are in order without it, and not with it.
+// A stray also loses its time, unless it is near its place and no other row has that time.
 void RemoveStrays(RowsOfAKind& rows, double gap) {
   RowsOfAKind kept;
   for (size_t i = 0; i < rows.size(); ++i) {
@@ -64,8 +65,9 @@ void RemoveStrays(RowsOfAKind& rows, double gap) {
   rows = std::move(kept);
 }
 
-// Moves on all the rows after a point at which these go back over times that they have had, with
-// other values. Going back to the start is a new episode, and is left as it is.
+// Finds where the clock was set back: the rows return to times that they have already had, with
+// other values. All later rows are then shifted forward, so that time goes on. A return to the
+// start is a new episode, and is left as it is.
 void UndoSetbacks(const RowsOfAKind& rows, double gap, std::span<PathsRow> all) {
   int setbacks = 0;
   for (size_t i = 1, start = 0; i < rows.size() && setbacks < kMostSetbacks; ++i) {
@@ -87,20 +89,20 @@ void UndoSetbacks(const RowsOfAKind& rows, double gap, std::span<PathsRow> all) 
 
 }  // namespace
 
-int KindOf(const PathsRow& row) {
+int RowKindOf(const PathsRow& row) {
   const auto& values = row.state.values();
   const auto first = std::ranges::find_if(values, [](double value) { return !std::isnan(value); });
   return first == values.end() ? -1 : static_cast<int>(first - values.begin());
 }
 
 void RepairStamps(std::span<PathsRow> rows) {
-  const bool dated =
-      2 * std::ranges::count_if(rows, [](const PathsRow& row) { return row.clock > kLeastDate; }) >
-      std::ssize(rows);
+  const bool dated = 2 * std::ranges::count_if(
+                             rows, [](const PathsRow& row) { return row.clock > kEarliestDate; }) >
+                     std::ssize(rows);
   std::map<int, RowsOfAKind> kinds;
   for (PathsRow& row : rows) {
     if (dated && row.clock == 0) row.clock = NAN;
-    if (row.error.ok() && !std::isnan(row.clock)) kinds[KindOf(row)].push_back(&row);
+    if (row.error.ok() && !std::isnan(row.clock)) kinds[RowKindOf(row)].push_back(&row);
   }
   std::map<int, double> gaps;
   for (auto& [kind, its_rows] : kinds) {
@@ -115,23 +117,21 @@ void RepairStamps(std::span<PathsRow> rows) {
 }
 
 void SpreadBursts(std::span<PathsRow> rows, const LogTiming& timing) {
-  // In periods: rows this close are of one burst, and may be spread this close together.
-  constexpr double kTogether = 0.3;
-  constexpr double kTightest = 0.75;
-  if (timing.lead == LogTiming::Lead::kHeldCommands) return;
-  const double period = timing.lead == LogTiming::Lead::kClock ? timing.row_gap : timing.period;
+  constexpr double kTogether = 0.3;   // rows within this many periods are one burst
+  constexpr double kTightest = 0.75;  // it is spread only if that leaves this many periods a gap
+  if (timing.trigger == LogTiming::StepTrigger::kHeldCommands) return;
+  const double period =
+      timing.trigger == LogTiming::StepTrigger::kClock ? timing.row_gap : timing.period;
   for (size_t first = 0, end = 1; first < rows.size(); first = end++) {
     while (end < rows.size() && rows[end].clock - rows[first].clock < kTogether * period) ++end;
     const std::span<PathsRow> burst = rows.subspan(first, end - first);
     const auto periods = static_cast<double>(
-        std::ranges::count_if(burst, [&](const PathsRow& row) { return timing.Leads(row); }));
+        std::ranges::count_if(burst, [&](const PathsRow& row) { return timing.IsTrigger(row); }));
     const double last = burst.back().clock;
     const double before = first > 0 ? rows[first - 1].clock : -INFINITY;
     const double length = std::min(periods * period, last - before);
-    if (periods < 2 ||
-        length <
-            kTightest * (periods - (timing.lead == LogTiming::Lead::kCommands ? 1 : 0)) * period)
-      continue;
+    const double gaps = periods - (timing.trigger == LogTiming::StepTrigger::kCommands ? 1 : 0);
+    if (periods < 2 || length < kTightest * gaps * period) continue;
     // The last burst of a coarse clock is cut short, and follows on from the one before.
     const bool cut_short = end == rows.size() && first > 0 && burst.front().clock == last;
     const double start = cut_short ? before : last - length;

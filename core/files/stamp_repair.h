@@ -1,5 +1,5 @@
-// Mends what recorders do to the times of a whole log, so that it costs only the rows that are
-// wrong.
+// Repairs the faults that recorders leave in the times of a whole log, so that only the rows which
+// are wrong are lost.
 #ifndef FEINT_CORE_FILES_STAMP_REPAIR_H_
 #define FEINT_CORE_FILES_STAMP_REPAIR_H_
 
@@ -10,16 +10,18 @@
 
 namespace feint {
 
-// For one robot's rows, in the file's order. Rows with no time, and single ones whose time is out
-// of line, lose it: their clock becomes NaN. Where the clock was set back, the rest are moved on.
+// Takes one robot's rows, in the file's order. A stamp that was never set, or is far out of line
+// with its neighbours, becomes NaN. Where the clock was set back, the later rows are shifted
+// forward.
 void RepairStamps(std::span<PathsRow> rows);
 
 // For rows in order of time. Spreads out those that were stamped together, by a coarse clock or on
 // arriving in a burst, if there is room for them.
 void SpreadBursts(std::span<PathsRow> rows, const LogTiming& timing);
 
-// Rows with the same first column are of one kind, such as a topic, and have an order of their own.
-int KindOf(const PathsRow& row);
+// The index of the first state that the row has, or -1. Rows that agree in this are of one kind,
+// such as one ROS topic, and each kind has an order of its own.
+int RowKindOf(const PathsRow& row);
 
 }  // namespace feint
 

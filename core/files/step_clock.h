@@ -15,7 +15,7 @@ class StepClock {
 
  private:
   double period_;
-  double grid_ = 0;
+  double grid_ = 0;  // the estimated time of `step_`, without jitter
   double last_time_ = 0;
   double step_ = 0;
   double rows_ = 0;

@@ -65,7 +65,8 @@ absl::StatusOr<std::string> ReadFile(const std::filesystem::path& file, size_t m
     if (size > max_bytes) return too_large;
     bytes.reserve(size);
   }
-  std::array<char, 1 << 16> chunk;
+  constexpr size_t kChunkBytes = 1 << 16;
+  std::array<char, kChunkBytes> chunk;
   while (const size_t count = std::fread(chunk.data(), 1, chunk.size(), stream)) {
     if (bytes.size() + count > max_bytes) return too_large;
     bytes.append(chunk.data(), count);
@@ -81,8 +82,8 @@ absl::StatusOr<std::string> DecodeText(absl::string_view bytes, absl::string_vie
     if (!converted) return FieldError(name, "the file is not text, or is damaged ", encoding);
     bytes = *converted;
   }
-  while (absl::ConsumePrefix(&bytes, "\xef\xbb\xbf")) continue;
-  absl::ConsumeSuffix(&bytes, "\x1a");  // the end-of-file mark of DOS
+  while (absl::ConsumePrefix(&bytes, "\xef\xbb\xbf")) continue;  // the byte-order mark
+  absl::ConsumeSuffix(&bytes, "\x1a");                           // the end-of-file mark of DOS
 
   std::string text;
   text.reserve(bytes.size() + 2);

@@ -7,29 +7,33 @@
 namespace feint {
 namespace {
 
-// The start of a step is sought over this many periods, among at most so many candidates, and is
-// moved from the first row's time on evidence of so many standard errors.
+// The time of step 0 is estimated from the rows of this many periods, among at most kMostPhases
+// candidates within the first period.
 constexpr int kOpeningPeriods = 48;
 constexpr int kMostPhases = 10;
+
+// A candidate replaces the first row's time only if it is better by this many standard errors.
 constexpr double kClearGain = 2.5;
 
 // A row this near to a step, in periods, is at the step.
 constexpr double kAtTheStep = 1e-3;
 
 // A step waits this many periods for the states that come on other rows.
-constexpr double kPatience = 2;
+constexpr double kWaitPeriods = 2;
 
-// Between two values that may be one angle on either side of its wrap, it is the nearer.
-double Between(double from, double to, double share) {
+// Interpolates linearly. If the two values may be an angle on either side of its wrap, that would
+// be far off, so the nearer in time is returned instead.
+double InterpolateState(double from, double to, double share) {
   constexpr double kTurn = 2 * std::numbers::pi;
   const bool may_wrap =
       std::abs(to - from) > kTurn * 3 / 4 && std::max(std::abs(from), std::abs(to)) <= kTurn;
   return may_wrap ? (share < 0.5 ? from : to) : std::lerp(from, to, share);
 }
 
-// The squared second differences of one state, at steps that start at `origin`.
-std::vector<double> BendsOf(std::span<const PathsRow> rows, int entry, double origin,
-                            double period) {
+// (x[k] - 2 x[k-1] + x[k-2])² for one state x, sampled at the times origin + k × period. The
+// difference is taken modulo 2π, since x may be an angle.
+std::vector<double> SquaredSecondDifferences(std::span<const PathsRow> rows, int entry,
+                                             double origin, double period) {
   std::vector<double> values;
   const PathsRow* before = nullptr;
   for (const PathsRow& row : rows) {
@@ -53,9 +57,11 @@ std::vector<double> BendsOf(std::span<const PathsRow> rows, int entry, double or
   return bends;
 }
 
-// Sampled between two commands, a path shows their average, and bends less than it did. So the
-// steps start where it bends most. Each state counts by its share of its own bending.
-double OriginOf(std::span<const PathsRow> rows, double period, double row_gap) {
+// Estimates the time at which a step starts, as the phase whose samples have the largest squared
+// second differences. Samples that fall between two changes of command show the average of two
+// commands, and so a smoother path. Each state's gain over the first row's phase is relative to its
+// own sum, so that units do not matter.
+double FindStepOrigin(std::span<const PathsRow> rows, double period, double row_gap) {
   const double first = rows.front().clock;
   const int phases = static_cast<int>(std::min<double>(std::round(period / row_gap), kMostPhases));
   double origin = first;
@@ -65,18 +71,18 @@ double OriginOf(std::span<const PathsRow> rows, double period, double row_gap) {
     double gain = 0;
     double variance = 0;
     for (int entry = 0; entry < rows.front().state.values_size(); ++entry) {
-      const std::vector<double> before = BendsOf(rows, entry, first, period);
-      const std::vector<double> after = BendsOf(rows, entry, other, period);
+      const std::vector<double> before = SquaredSecondDifferences(rows, entry, first, period);
+      const std::vector<double> after = SquaredSecondDifferences(rows, entry, other, period);
       double total = 0;
       double sum = 0;
       double squares = 0;
-      // Each bend lies between two of the first phase's.
+      // Each difference at this phase lies in time between two at the first phase.
       for (size_t i = 0; i + 1 < before.size() && i < after.size(); ++i) {
-        const double plain = std::lerp(before[i], before[i + 1], 1.0 * phase / phases);
-        if (std::isnan(after[i] - plain)) continue;
-        total += plain;
-        sum += after[i] - plain;
-        squares += std::pow(after[i] - plain, 2);
+        const double baseline = std::lerp(before[i], before[i + 1], 1.0 * phase / phases);
+        if (std::isnan(after[i] - baseline)) continue;
+        total += baseline;
+        sum += after[i] - baseline;
+        squares += std::pow(after[i] - baseline, 2);
       }
       if (!(total > 0)) continue;
       gain += sum / total;
@@ -106,7 +112,7 @@ void TrackResampler::Finish(std::vector<PathsRow>& steps) {
 }
 
 void TrackResampler::Start(std::vector<PathsRow>& steps) {
-  origin_ = OriginOf(opening_, period_, row_gap_);
+  origin_ = FindStepOrigin(opening_, period_, row_gap_);
   for (const PathsRow& row : std::exchange(opening_, {})) Take(row, steps);
 }
 
@@ -124,14 +130,17 @@ void TrackResampler::Take(const PathsRow& row, std::vector<PathsRow>& steps) {
     for (const double step : {std::round(before->time), std::round(time)}) {
       if (step > before->time + kAtTheStep && step < time - kAtTheStep)
         Set(step, i,
-            Between(before->value, now.value, (step - before->time) / (time - before->time)), row);
+            InterpolateState(before->value, now.value,
+                             (step - before->time) / (time - before->time)),
+            row);
     }
   }
-  Release(time - kPatience * std::max(row_gap_ / period_, 1.0), steps);
+  Release(time - kWaitPeriods * std::max(row_gap_ / period_, 1.0), steps);
 }
 
 void TrackResampler::Set(double step, int entry, double value, const PathsRow& row) {
   if (step <= released_) return;
+  // Adding 0.0 turns a step of -0.0 into 0.
   PathsRow& open =
       open_.try_emplace(step, PathsRow{.line = row.line, .label = row.label, .clock = step + 0.0})
           .first->second;

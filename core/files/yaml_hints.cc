@@ -33,7 +33,8 @@ std::string Unquoted(absl::string_view line) {
   return rest;
 }
 
-// Between two words it may be meant, as in "5 m".
+// Whether a no-break space stands where YAML needs an ordinary one. Between two words it may be
+// meant, as in "5 m".
 bool HasStrayNoBreakSpace(absl::string_view code) {
   constexpr absl::string_view kSpace = "\u00a0";
   for (size_t at = 0; (at = code.find(kSpace, at)) != code.npos; at += kSpace.size()) {
@@ -52,7 +53,8 @@ bool HasCComment(absl::string_view code, bool json) {
   return absl::StartsWith(code, "//") || absl::StartsWith(code, "/*");
 }
 
-// An index, as in {x: q[0]}, or an operator after a list, as in x: [a, b] * 2.
+// Whether the line has an expression whose brackets YAML misreads: an index, as in {x: q[0]}, or an
+// operator after a list, as in x: [a, b] * 2.
 bool HasBareBrackets(absl::string_view code) {
   const size_t opening = code.find_first_of("[{");
   if (opening == code.npos || (opening > 0 && code[opening - 1] != ' ')) return false;

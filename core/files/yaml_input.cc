@@ -35,14 +35,15 @@ std::string MoveBracketsUp(absl::string_view text) {
   size_t colon = moved.npos;  // at the end of the last line that has more than a comment
   for (absl::string_view line : absl::StrSplit(text, '\n')) {
     const absl::string_view code = absl::StripAsciiWhitespace(line.substr(0, line.find(" #")));
-    const size_t start = moved.size() + (code.data() - line.data());
+    const size_t indent = code.data() - line.data();
+    const size_t start = moved.size() + indent;
     moved.append(line.data(), line.size()).push_back('\n');
     if (code.empty() || code[0] == '#' || code == "---") continue;
     const bool bracket = code[0] == '[' || code[0] == '{';
     size_t added = 0;
     if (bracket && !started) {
-      moved.replace(start - (code.data() - line.data()), code.data() - line.data(), "--- ");
-      added = 4 - (code.data() - line.data());
+      moved.replace(start - indent, indent, "--- ");
+      added = 4 - indent;
     } else if (bracket && colon != moved.npos) {
       moved[start] = ' ';
       moved.insert(colon + 1, {' ', code[0]});

@@ -58,6 +58,7 @@ void ExpandMergeKeys(YamlNode& mapping) {
   }
 }
 
+// Builds a YamlNode from the parser's events, and stops the parser once a limit is passed.
 class TreeBuilder : public YAML::EventHandler {
  public:
   TreeBuilder(absl::string_view text, YamlInput& input, size_t most_values)
@@ -189,21 +190,27 @@ class TreeBuilder : public YAML::EventHandler {
 // JSON escapes a character past U+FFFF as two halves, which yaml-cpp refuses. The single escape
 // that replaces them is shorter.
 std::string JoinSurrogates(absl::string_view json) {
+  constexpr uint32_t kHighSurrogate = 0xd800;
+  constexpr uint32_t kLowSurrogate = 0xdc00;
+  constexpr size_t kEscapeBytes = 6;
   std::string joined;
   for (size_t at = 0; (at = json.find('\\')) != json.npos;) {
     absl::StrAppend(&joined, json.substr(0, at));
     json.remove_prefix(at);
+    // The 10 bits that the \uXXXX at `start` adds to `base`, or -1 if it is not such a surrogate.
     const auto half = [&](size_t start, uint32_t base) {
       uint32_t code = 0;
       const bool is_escape = absl::ClippedSubstr(json, start, 2) == "\\u" &&
                              absl::SimpleHexAtoi(json.substr(start + 2, 4), &code);
       return is_escape && (code & ~0x3ffU) == base ? static_cast<int>(code - base) : -1;
     };
-    const int high = half(0, 0xd800);
-    const int low = half(6, 0xdc00);
-    const absl::string_view escape = json.substr(0, high >= 0 && low >= 0 ? 12 : 2);
-    joined += escape.size() == 12 ? absl::StrFormat("\\U%08x", 0x10000 + (high << 10) + low)
-                                  : std::string(escape);
+    const int high = half(0, kHighSurrogate);
+    const int low = half(kEscapeBytes, kLowSurrogate);
+    const bool is_pair = high >= 0 && low >= 0;
+    const absl::string_view escape = json.substr(0, is_pair ? 2 * kEscapeBytes : 2);
+    joined += escape.size() == 2 * kEscapeBytes
+                  ? absl::StrFormat("\\U%08x", 0x10000 + (high << 10) + low)
+                  : std::string(escape);
     json.remove_prefix(escape.size());
   }
   return joined.append(json.data(), json.size());

@@ -16,12 +16,14 @@ ArcTable::ArcTable(std::span<const Point> points) {
     exact.ux.push_back(direction.x);
     exact.uy.push_back(direction.y);
     exact.heading.push_back(std::atan2(direction.y, direction.x));
-    exact.end.push_back(start += length);
+    start += length;
+    exact.end.push_back(start);
   };
   for (size_t i = 1; i < points.size(); ++i) {
     const Segment<double> leg(points[i - 1], points[i]);
-    // A shorter leg is a repeated point, and its direction is only rounding.
-    if (leg.length <= 1e-9 * (1 + start)) continue;
+    // A leg this short is a repeated point, and its direction would be only rounding error.
+    constexpr double kShortestRelativeLeg = 1e-9;
+    if (leg.length <= kShortestRelativeLeg * (1 + start)) continue;
     add(points[i - 1], {leg.dx / leg.length, leg.dy / leg.length}, leg.length);
   }
   if (exact.end.empty()) add(points[0], {}, 0);
@@ -35,29 +37,37 @@ ArcTable::ArcTable(std::span<const Point> points) {
   rounded = {round(exact.end), round(exact.x),       round(exact.y),     round(exact.ux),
              round(exact.uy),  round(exact.heading), round(exact.corner)};
 
-  buckets_.resize(2 * count + 1);
+  constexpr size_t kBucketsPerLeg = 2;
+  // Each bucket starts this share of its width early, to allow for the kernel's rounding in float.
+  constexpr double kBucketOverlap = 0.01;
+  const size_t buckets = kBucketsPerLeg * count;
+  buckets_.resize(buckets + 1);
   for (size_t k = 1, leg = 0; k < buckets_.size(); ++k) {
-    // A little early, for rounding in float.
-    while (exact.end[leg] < (static_cast<double>(k) - 0.01) * length() / (2 * count)) ++leg;
+    while (exact.end[leg] < (static_cast<double>(k) - kBucketOverlap) * length() / buckets) ++leg;
     buckets_[k] = static_cast<int32_t>(leg);
   }
 }
 
-// Doubles the chords on either side of the vertex for as long as they still turn sharply. So the
-// steps of a path on a grid are corners only on the scale of one cell.
+// The longest chord length over which the route turns by more than 60° at the end of `leg`. It
+// doubles the chords on either side of the vertex for as long as they still turn that sharply. So
+// the staircase of a route planned on a grid has corners only of one cell's size.
 double ArcTable::CornerSize(size_t leg) const {
+  constexpr double kSharpTurnCosine = 0.499;  // just under cos 60°
   const std::vector<double>& end = legs<double>().end;
   const double s = end[leg];
   const Point vertex = At(s);
   const auto sharp = [&](double chord) {
     const Segment<double> in(At(s - chord), vertex);
     const Segment<double> out(vertex, At(s + chord));
-    return in.dx * out.dx + in.dy * out.dy < 0.499 * in.length * out.length;
+    return in.dx * out.dx + in.dy * out.dy < kSharpTurnCosine * in.length * out.length;
   };
   const double longest = std::min(s, length() - s);
   double size = 0;
   double chord = std::min(s - (leg > 0 ? end[leg - 1] : 0), end[leg + 1] - s);
-  for (; size < longest && sharp(chord); chord = std::min(2 * chord, longest)) size = chord;
+  while (size < longest && sharp(chord)) {
+    size = chord;
+    chord = std::min(2 * chord, longest);
+  }
   return size;
 }
 

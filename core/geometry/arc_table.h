@@ -39,8 +39,8 @@ class ArcTable {
   // the corner, plus `tolerance`.
   double Advance(double s, Point point, double tolerance) const;
 
-  // How far past a corner Advance goes to mark it as passed. Float can tell this much.
-  double past_corner() const { return 1e-6 * length(); }
+  // How far past a corner Advance goes to mark it as passed.
+  double past_corner() const { return kShareResolvedByFloat * length(); }
 
   template <typename T>
   const ArcLegs<T>& legs() const {
@@ -48,11 +48,15 @@ class ArcTable {
   }
   size_t LegAt(double s) const;
 
-  // Entry k is a leg at or before that of any s with floor(s × buckets_per_length()) = k.
+  // An index for finding legs quickly. With k = floor(s × buckets_per_length()), the leg that holds
+  // s is buckets()[k] or a later one.
   const std::vector<int32_t>& buckets() const { return buckets_; }
   double buckets_per_length() const { return length() > 0 ? (buckets_.size() - 1) / length() : 0; }
 
  private:
+  // Two arc lengths that differ by this share of the route's length still differ in float.
+  static constexpr double kShareResolvedByFloat = 1e-6;
+
   double CornerSize(size_t leg) const;
 
   std::tuple<ArcLegs<float>, ArcLegs<double>> legs_;

@@ -19,6 +19,7 @@ class Array {
       : doubles_(values.begin(), values.end()),
         rows_(static_cast<int>(values.size()) / columns),
         columns_(columns) {
+    // -0 + 0 is +0.
     for (double& value : doubles_) value += 0.0;
     floats_.assign(doubles_.begin(), doubles_.end());
     extremes_ = std::ranges::minmax(doubles_);

@@ -19,9 +19,9 @@ class DiscCover {
       : region_(region),
         bounds_(region.bounds()),
         slack_(Body::kSlack * bounds_.diagonal()),
-        spacing_(slack_ / 4),
-        columns_(static_cast<int>((bounds_.max.x - bounds_.min.x) / spacing_) + 4),
-        rows_(static_cast<int>((bounds_.max.y - bounds_.min.y) / spacing_) + 4),
+        spacing_(slack_ / kSamplesPerSlack),
+        columns_(static_cast<int>((bounds_.max.x - bounds_.min.x) / spacing_) + kBorderSamples),
+        rows_(static_cast<int>((bounds_.max.y - bounds_.min.y) / spacing_) + kBorderSamples),
         discs_(discs) {}
 
   Resumable Run() {
@@ -29,18 +29,19 @@ class DiscCover {
       SampleRow(row);
       co_await kPause;
     }
-    SortSamples();
+    ClassifySamples();
     for (const Body::Disc& circle : discs_) {
       MarkCovered(circle);
       co_await kPause;
     }
-    // The edge, each time by the disc that covers most of what is left of it.
+    // Cover the edge first, each time with the disc that covers most of what is left of it.
     for (const int sample : edge_) {
       while (!lattice_[sample].covered) {
         if (const int best = BestOnRidge(sample); best >= 0) AddDiscAt(best);
         co_await kPause;
       }
     }
+    // Then cover what is left of the interior, with the largest discs first.
     std::vector<int> deepest_first = interior_;
     std::ranges::stable_sort(deepest_first, std::greater(),
                              [&](int i) { return lattice_[i].depth; });
@@ -52,6 +53,11 @@ class DiscCover {
   }
 
  private:
+  static constexpr int kSamplesPerSlack = 4;
+
+  // Extra samples along each axis, so that the lattice's border lies outside the region.
+  static constexpr int kBorderSamples = 4;
+
   struct Sample {
     Point at;
     double depth;
@@ -67,21 +73,24 @@ class DiscCover {
     }
   }
 
-  void SortSamples() {
+  void ClassifySamples() {
     for (int i = 0; i < std::ssize(lattice_); ++i) {
       if (lattice_[i].depth < -half_diagonal()) continue;
-      (lattice_[i].depth < half_diagonal() ? edge_ : interior_).push_back(i);
+      std::vector<int>& samples = lattice_[i].depth < half_diagonal() ? edge_ : interior_;
+      samples.push_back(i);
       if (IsOnRidge(i)) ridge_.emplace(INT_MAX, -i);
     }
   }
 
-  // Whether no neighbour's disc nearly holds this one. The lattice's border is outside the region.
+  // Whether sample i is near the region's medial axis: the depth rises steeply towards none of its
+  // eight neighbours. Where it does, the neighbour's disc nearly holds this sample's disc.
   bool IsOnRidge(int i) const {
+    constexpr double kSteepSlope = 0.9;
     for (int k = 0; k < 9; ++k) {
       const int dx = k % 3 - 1;
       const int dy = k / 3 - 1;
       const double rise = lattice_[i + dy * columns_ + dx].depth - lattice_[i].depth;
-      if (k != 4 && rise >= 0.9 * spacing_ * std::hypot(dx, dy)) return false;
+      if (k != 4 && rise >= kSteepSlope * spacing_ * std::hypot(dx, dy)) return false;
     }
     return true;
   }
@@ -124,17 +133,18 @@ class DiscCover {
 
   void AddDiscAt(int sample) { MarkCovered(discs_.emplace_back(DiscAt(lattice_[sample]))); }
 
-  // Counts again for the point of the ridge that last covered most. Counts only fall, so if its own
-  // has not, it is the best. Returns -1 if that is not known yet, and `otherwise` if none is of
-  // use.
-  int BestOnRidge(int otherwise) {
-    if (ridge_.empty()) return otherwise;
-    const auto [counted, negated] = ridge_.top();
+  // One step of a lazy greedy search for the ridge sample whose disc covers most of the uncovered
+  // edge. It counts again for the sample with the highest old count. Counts only fall, so if that
+  // one is unchanged, the sample is the best. Returns -1 if the best is not known yet, and
+  // `fallback_sample` if no ridge sample is of use.
+  int BestOnRidge(int fallback_sample) {
+    if (ridge_.empty()) return fallback_sample;
+    const auto [last_count, minus_index] = ridge_.top();
     ridge_.pop();
     int count = 0;
-    ForEachCovered(edge_, DiscAt(lattice_[-negated]), [&](Sample& /*sample*/) { ++count; });
-    if (count == counted) return -negated;
-    if (count > 0) ridge_.emplace(count, negated);
+    ForEachCovered(edge_, DiscAt(lattice_[-minus_index]), [&](Sample& /*sample*/) { ++count; });
+    if (count == last_count) return -minus_index;
+    if (count > 0) ridge_.emplace(count, minus_index);
     return -1;
   }
 
@@ -149,7 +159,7 @@ class DiscCover {
   std::vector<int> edge_;
   std::vector<int> interior_;
 
-  // Where the largest discs are: how much of the edge each last covered, and minus its index, so
+  // The ridge samples, as (edge samples covered at the last count, -index). The index is negated so
   // that the first of equals wins.
   std::priority_queue<std::pair<int, int>> ridge_;
 };
@@ -167,8 +177,10 @@ Resumable Body::Cover(Region outline) {
 
   const Region cornered = outline.WithoutCircles();
   const Bounds bounds = cornered.bounds();
-  // One so small beside its coordinates that a lattice could not be laid on it.
-  if (bounds.diagonal() <= 1e-9 * (1 + std::hypot(bounds.min.x, bounds.min.y))) {
+  // An outline this small, relative to its coordinates, is too small for a lattice, and gets one
+  // disc.
+  constexpr double kLeastRelativeSize = 1e-9;
+  if (bounds.diagonal() <= kLeastRelativeSize * (1 + std::hypot(bounds.min.x, bounds.min.y))) {
     discs_.push_back({bounds.min.x, bounds.min.y, bounds.diagonal()});
   } else {
     DiscCover cover(cornered, discs_);

@@ -24,7 +24,8 @@ class Body {
   // Velocities are ignored. An empty region is the point at the origin, and a circle is exact.
   explicit Body(const Region& outline = {}) { Cover(outline).Finish(); }
 
-  // The same in parts. The body must not be read or moved until they are done.
+  // Does the constructor's work in resumable parts. The body must not be read or moved until they
+  // are done.
   Resumable Cover(Region outline);
 
   const std::vector<Disc>& discs() const { return discs_; }

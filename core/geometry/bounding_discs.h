@@ -10,8 +10,9 @@
 
 namespace feint {
 
-// A disc for each of many items, by which those far from a point can be passed over. With d the
-// distance to the disc's centre, that to the item is from d - outer to d + inner.
+// A bounding disc for each of many shapes or legs, so that a query can skip those that are far
+// away. If a point is d from a disc's centre, its distance to the item is between d - outer and d +
+// inner.
 template <typename T>
 struct BoundingDiscs {
   // The arrays are padded to a multiple of this with NaN.

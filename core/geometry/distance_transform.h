@@ -5,8 +5,9 @@
 
 namespace feint {
 
-// Takes rows of whole distances along the columns to the nearest marked point, which are infinite
-// in a column with none, and makes them Euclidean. Some point is marked.
+// On entry, each value is the whole distance along its column to the nearest marked point, or
+// infinity if the column has none. On return it is the Euclidean distance to the nearest marked
+// point. At least one point must be marked.
 void CompleteDistanceTransform(std::span<float> distances, int columns);
 
 }  // namespace feint

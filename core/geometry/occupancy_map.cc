@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/geometry/distance_transform.h"
+#include "core/geometry/wide_vectors.h"
 #include "core/work/work.h"
 
 namespace feint {
@@ -20,14 +21,46 @@ double Bound(double value, double low, double high) {
   return value > low ? std::min(value, high) : low;
 }
 
-uint8_t HighestKnown(std::span<const uint8_t> cells) {
-  // Adding one takes an unknown cell round to 0.
+FEINT_WIDE_VECTORS void ToSignedUnits(std::span<const float> distances,
+                                      std::span<const float> depths, std::span<int16_t> units) {
+  constexpr float kMost = OccupancyMap::kMostSignedCells * OccupancyMap::kUnitsPerCell;
+  for (size_t i = 0; i < units.size(); ++i) {
+    const float signed_units = (distances[i] - depths[i]) * OccupancyMap::kUnitsPerCell;
+    units[i] = static_cast<int16_t>(std::floor(std::min(std::max(signed_units, -kMost), kMost)));
+  }
+}
+
+// Sets a row of corners to 0 where one of the four cells round a corner is of the kind sought, and
+// elsewhere to one more than the row before. Returns whether any is 0.
+FEINT_WIDE_VECTORS bool CountRowsFromBelow(const uint8_t* __restrict below,
+                                           const uint8_t* __restrict above, bool seeks_occupied,
+                                           const float* __restrict before, std::span<float> row) {
+  const auto is_sought = [=](uint8_t cell) -> uint8_t {
+    return (cell == OccupancyMap::kOccupied) == seeks_occupied;
+  };
+  uint8_t any = 0;
+  for (size_t i = 0; i < row.size(); ++i) {
+    const uint8_t touches = is_sought(below[i]) | is_sought(below[i + 1]) | is_sought(above[i]) |
+                            is_sought(above[i + 1]);
+    const float onward = before[i] + 1;
+    row[i] = touches != 0 ? 0 : onward;
+    any |= touches;
+  }
+  return any != 0;
+}
+
+FEINT_WIDE_VECTORS void CountRowsFromAbove(const float* __restrict above, std::span<float> row) {
+  for (size_t i = 0; i < row.size(); ++i) row[i] = std::min(row[i], above[i] + 1);
+}
+
+}  // namespace
+
+uint8_t OccupancyMap::HighestKnown(std::span<const uint8_t> cells) {
+  // Adding one wraps kUnknown round to 0, so it never wins.
   uint8_t above = 1;
   for (const uint8_t cell : cells) above = std::max(above, static_cast<uint8_t>(cell + 1));
   return above - 1;
 }
-
-}  // namespace
 
 OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
                            bool with_distances, bool with_signed_distances)
@@ -37,6 +70,7 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
   constexpr size_t kWorkPerCell = 100;
   CountWork(kWorkPerCell * cells.size());
   const size_t stride = frame.width + 2;
+  // Multiplying by 0x01010101 puts `unknown` in all four bytes of a word.
   packed_cells_.assign((stride * (frame.height + 2) + 3) / 4 + 1, unknown * 0x01010101);
   auto* bytes = reinterpret_cast<uint8_t*>(packed_cells_.data());
   for (size_t row = 0; row < static_cast<size_t>(frame.height); ++row) {
@@ -47,15 +81,9 @@ OccupancyMap::OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells
   if (with_distances || with_signed_distances) distances_ = CornerDistances(/*to_occupied=*/true);
   if (with_signed_distances && !distances_.empty()) {
     std::vector<float> depths = CornerDistances(/*to_occupied=*/false);
-    depths.resize(distances_.size(), kFarthest);
+    depths.resize(distances_.size(), kMostSignedCells);
     signed_distances_.resize(distances_.size());
-    std::ranges::transform(
-        distances_, depths, signed_distances_.begin(), [](float distance, float depth) {
-          const float parts = (distance - depth) * kParts;
-          const auto whole = static_cast<int>(parts);  // std::floor may be a call
-          return static_cast<int16_t>(std::clamp(whole - (static_cast<float>(whole) > parts),
-                                                 -kFarthest * kParts, kFarthest * kParts));
-        });
+    ToSignedUnits(distances_, depths, signed_distances_);
   }
   if (!with_distances) distances_ = std::vector<float>();
 }
@@ -70,26 +98,15 @@ std::vector<float> OccupancyMap::CornerDistances(bool to_occupied) const {
 
   const auto* cells = reinterpret_cast<const uint8_t*>(packed_cells_.data());
   const std::vector<float> far(columns, kFar);
-  int any = 0;
+  bool any = false;
   for (int row = 0; row < rows; ++row) {
     const uint8_t* below = cells + static_cast<size_t>(row) * (columns + 1);
     const uint8_t* above = below + columns + 1;
     const float* before = row > 0 ? line(row - 1).data() : far.data();
-    float* own = line(row).data();
-    for (int i = 0; i < columns; ++i) {
-      const int occupied = (below[i] == kOccupied) + (below[i + 1] == kOccupied) +
-                           (above[i] == kOccupied) + (above[i + 1] == kOccupied);
-      const int touches = occupied != (to_occupied ? 0 : 4);
-      const float onward = before[i] + 1;
-      own[i] = touches ? 0 : onward;
-      any |= touches;
-    }
+    any = CountRowsFromBelow(below, above, to_occupied, before, line(row)) || any;
   }
   if (!any) return {};
-  for (int row = rows - 2; row >= 0; --row) {
-    std::ranges::transform(line(row), line(row + 1), line(row).begin(),
-                           [](float own, float above) { return std::min(own, above + 1); });
-  }
+  for (int row = rows - 2; row >= 0; --row) CountRowsFromAbove(line(row + 1).data(), line(row));
   CompleteDistanceTransform(distances, columns);
   return distances;
 }
@@ -118,7 +135,9 @@ double OccupancyMap::Distance(Point point) const {
     const float* corner = &distances_[line * (frame_.width + 1) + column];
     return std::lerp(double{corner[0]}, double{corner[1]}, x - column);
   };
-  // Corners alone would put all of a corridor one cell wide at 0.
+  // Within one cell of an occupied cell, the distance is computed exactly from the 3 × 3 cells
+  // around the point. Interpolating between corners would give 0 all over a corridor that is one
+  // cell wide.
   const double gaps_x[] = {x - column, 0, column + 1 - x};
   const double gaps_y[] = {y - row, 0, row + 1 - y};
   double near = 1;
@@ -149,9 +168,10 @@ double OccupancyMap::SignedDistance(Point point) const {
     return left + (corner[1] * std::abs(corner[1]) - left) * fx;
   };
   const double below = along(row);
-  const double square = WithBeyond(
-      (below + (along(row + 1) - below) * fy) / (kParts * kParts) - fx * (1 - fx) - fy * (1 - fy),
-      {at.x - x, at.y - y});
+  const double square =
+      ExtendBeyondEdge((below + (along(row + 1) - below) * fy) / (kUnitsPerCell * kUnitsPerCell) -
+                           fx * (1 - fx) - fy * (1 - fy),
+                       {at.x - x, at.y - y});
   return std::copysign(std::sqrt(std::abs(square)), square) * frame_.resolution;
 }
 

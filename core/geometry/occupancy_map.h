@@ -25,15 +25,18 @@ class OccupancyMap {
   static constexpr uint8_t kOccupied = 100;
   static constexpr uint8_t kUnknown = 255;
 
-  // Signed distances are stored in these parts of a cell, in 16 bits.
-  static constexpr int kParts = 16;
-  static constexpr int kFarthest = INT16_MAX / kParts;
+  // Signed distances are stored in 16 bits, in fixed point with this many units to a cell.
+  static constexpr int kUnitsPerCell = 16;
+  static constexpr int kMostSignedCells = INT16_MAX / kUnitsPerCell;
 
   // `cells` holds rows from the least y. Unknown cells, and everything outside, read as `unknown`.
   // Distance() needs `with_distances`, which costs four bytes a cell, and SignedDistance() needs
   // `with_signed_distances`, which costs two.
   OccupancyMap(const MapFrame& frame, std::span<const uint8_t> cells, uint8_t unknown,
                bool with_distances, bool with_signed_distances = false);
+
+  // The greatest of some cells that is not kUnknown, or 0.
+  static uint8_t HighestKnown(std::span<const uint8_t> cells);
 
   // From 0 to 1, of the cell that holds a finite point.
   double Occupancy(Point point) const;
@@ -44,10 +47,10 @@ class OccupancyMap {
   double Distance(Point point) const;
 
   // A lower bound on that distance, which is negative inside occupied cells: there it is minus the
-  // depth. On the map it is less than 1.5 cells short, up to kFarthest cells.
+  // depth. On the map it is less than 1.5 cells short, up to kMostSignedCells cells.
   //
-  // The square of a distance to any set, less x² + y², is concave. So between corners it is at
-  // least the interpolated square less fx (1 - fx) + fy (1 - fy).
+  // For any set, distance² - x² - y² is concave. So at the fractions (fx, fy) of a cell, distance²
+  // is at least its bilinear interpolation between the corners, minus fx (1 - fx) + fy (1 - fy).
   double SignedDistance(Point point) const;
 
   // The square of SignedDistance in cells, with its sign, at whole coordinates from ToCells. Some
@@ -55,12 +58,13 @@ class OccupancyMap {
   double SignedSquareAtCorner(Point corner) const {
     const Point on_map{std::clamp<double>(corner.x, 0, frame_.width),
                        std::clamp<double>(corner.y, 0, frame_.height)};
-    const int parts = signed_distances_[static_cast<int>(on_map.y) * (frame_.width + 1) +
+    const int units = signed_distances_[static_cast<int>(on_map.y) * (frame_.width + 1) +
                                         static_cast<int>(on_map.x)];
-    return WithBeyond(parts * std::abs(parts) * (1.0 / (kParts * kParts)),
-                      {corner.x - on_map.x, corner.y - on_map.y});
+    return ExtendBeyondEdge(units * std::abs(units) * (1.0 / (kUnitsPerCell * kUnitsPerCell)),
+                            {corner.x - on_map.x, corner.y - on_map.y});
   }
 
+  // A point of the world in the map's own axes, measured in cells.
   Point ToCells(Point point) const;
 
   const MapFrame& frame() const { return frame_; }
@@ -75,14 +79,15 @@ class OccupancyMap {
   // (width + 1) × (height + 1) distances from cell corners, in cells. Empty if none is occupied.
   const std::vector<float>& distances() const { return distances_; }
 
-  // The same corners' signed distances, in kParts and rounded down. Empty if no cell is occupied.
+  // The same corners' signed distances, in fixed point and rounded down. Empty if no cell is
+  // occupied.
   const std::vector<int16_t>& signed_distances() const { return signed_distances_; }
 
   size_t bytes() const {
     return 4 * (packed_cells_.size() + distances_.size()) + 2 * signed_distances_.size();
   }
 
-  // Of the cells that are not unknown.
+  // The highest occupancy among the cells that are not unknown.
   uint8_t highest_cell() const { return highest_cell_; }
 
   bool occupied_outside() const { return Cell(-1, -1) == kOccupied; }
@@ -93,8 +98,9 @@ class OccupancyMap {
     return bytes[(row + 1) * (frame_.width + 2) + column + 1];
   }
 
-  // A signed square at the edge of the map, taken on to a point that is `offset` beyond it.
-  double WithBeyond(double square, Point offset) const {
+  // Given the signed squared distance at the map's edge, returns it for a point that is `offset`
+  // beyond the edge.
+  double ExtendBeyondEdge(double square, Point offset) const {
     const double beyond = offset.x * offset.x + offset.y * offset.y;
     if (!(beyond > 0)) return square;
     return occupied_outside() ? square - beyond : std::max(square, 0.0) + beyond;

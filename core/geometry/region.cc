@@ -17,7 +17,7 @@ Point Relative(const Shape& shape, Point point, double elapsed) {
   return {point.x - shape.vx * elapsed, point.y - shape.vy * elapsed};
 }
 
-// Each Gap is negative inside.
+// Each Gap is the signed distance from a point to a shape, which is negative inside.
 double Gap(const Exact::Box& box, Point p) {
   const double x = std::max(box.min_x - p.x, p.x - box.max_x);
   const double y = std::max(box.min_y - p.y, p.y - box.max_y);
@@ -29,6 +29,7 @@ double Gap(const Exact::Circle& circle, Point p) {
 }
 
 double Gap(const Exact::Polygon& polygon, Point p) {
+  // The point is inside if a ray from it to the right crosses an odd number of edges.
   bool inside = false;
   double least = std::numeric_limits<double>::infinity();
   for (const Segment<double>& edge : polygon.edges) {
@@ -60,7 +61,8 @@ Bounds BoundsOf(const Exact::Polygon& polygon) {
   return bounds;
 }
 
-// Each starts with its kind or, for a polygon, its number of edges.
+// Each shape's numbers start with a tag: -1 for a box, -2 for a circle, and the number of edges for
+// a polygon.
 void AppendContent(const Exact::Box& box, std::vector<double>& content) {
   content.insert(content.end(), {-1, box.min_x, box.min_y, box.max_x, box.max_y});
 }
@@ -195,6 +197,8 @@ Bounds Region::bounds() const {
 }
 
 double Region::SignedDistance(Point point, double elapsed) const {
+  // A shape is skipped only if it is clearly too far, so that rounding never skips the nearest.
+  constexpr double kRoundingAllowance = 1.001;
   CountWork(kScalarTerm * (1 + size_));
   double least = std::numeric_limits<double>::infinity();
   const auto visit = [&](const auto& list, const BoundingDiscs<double>& discs) {
@@ -202,7 +206,7 @@ double Region::SignedDistance(Point point, double elapsed) const {
       const double x = point.x - discs.vx[i] * elapsed - discs.x[i];
       const double y = point.y - discs.vy[i] * elapsed - discs.y[i];
       const double reach = least + discs.outer[i];
-      if (x * x + y * y > 1.001 * reach * reach) continue;
+      if (x * x + y * y > kRoundingAllowance * reach * reach) continue;
       least = std::min(least, Gap(list[i], Relative(list[i], point, elapsed)));
     }
   };

@@ -29,7 +29,7 @@ struct Shapes {
   std::vector<Circle> circles;
   std::vector<Polygon> polygons;
 
-  // Of the signed distances, in the same order.
+  // Bounds on the signed distance to each of those shapes, in the same order.
   BoundingDiscs<T> box_discs, circle_discs, polygon_discs;
 };
 
@@ -52,7 +52,8 @@ class Region {
   Region MovingShapes() const;
   Region WithoutCircles() const;
 
-  // Numbers that are the same for two regions only if their shapes that do not move are.
+  // The shapes that do not move, as a list of numbers to hash. Different shapes give different
+  // lists.
   std::vector<double> StillContent() const;
 
   // A region for each shape, none of them moving.

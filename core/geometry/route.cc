@@ -9,7 +9,9 @@
 namespace feint {
 namespace {
 
+// The points, without repeats and without those in the middle of a straight stretch.
 std::vector<Point> CornersOf(std::span<const Point> points) {
+  constexpr double kStraightTolerance = 1e-10;  // sideways offset over length
   std::vector<Point> corners = {points[0]};
   Point direction;  // of the last leg, as it began
   for (const Point& point : points.subspan(1)) {
@@ -19,7 +21,7 @@ std::vector<Point> CornersOf(std::span<const Point> points) {
       const Point first = corners[corners.size() - 2];
       const double aside = (point.x - first.x) * direction.y - (point.y - first.y) * direction.x;
       const bool onward = (point.x - last.x) * direction.x + (point.y - last.y) * direction.y > 0;
-      if (onward && std::abs(aside) <= 1e-10 * Segment<double>(first, point).length) {
+      if (onward && std::abs(aside) <= kStraightTolerance * Segment<double>(first, point).length) {
         corners.back() = point;
         continue;
       }

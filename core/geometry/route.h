@@ -42,9 +42,10 @@ class Route {
     return std::get<BoundingDiscs<T>>(discs_);
   }
   size_t size() const { return legs<double>().size(); }
-  size_t bytes() const { return 300 * size(); }  // about
+  size_t bytes() const { return kRoughBytesPerLeg * size(); }
 
  private:
+  static constexpr size_t kRoughBytesPerLeg = 300;
   struct Corners {
     std::vector<Point> points;
   };

@@ -24,16 +24,20 @@ struct StillObstacles {
                     region.SignedDistance(point, 0));
   }
 
-  // The least arc length from `s` on at which the next `ahead` of the route keeps `margin` from the
-  // obstacles, or the route's length. That is `s` if the route is clear there. The route is tested
-  // at points a quarter of the margin apart, or more where obstacles are far. Among very many
-  // shapes, so are the points far along a blocked stretch.
+  // The least arc length, from `s` on, at which the next `ahead` of the route stays `margin` away
+  // from the obstacles. That is `s` if the route is clear there, and the route's length if it never
+  // is.
+  //
+  // The route is tested at points a quarter of the margin apart. They are farther apart where
+  // obstacles are far, and once the test has made kMostShapeVisits visits to shapes.
   double Rejoin(const ArcTable& route, double s, double ahead, double margin) const {
+    constexpr double kPointsPerMargin = 4;
     constexpr double kMostPoints = 20'000;
     constexpr double kMostShapeVisits = 1e6;
     const double fine_points = kMostShapeVisits / static_cast<double>(region.size() + 1);
-    double stride = std::max(margin / 4, route.length() / kMostPoints);
-    double clear_from = s = std::clamp(s, 0.0, route.length());
+    double stride = std::max(margin / kPointsPerMargin, route.length() / kMostPoints);
+    s = std::clamp(s, 0.0, route.length());
+    double clear_from = s;
     for (int points = 0; s < route.length() && s <= clear_from + ahead; ++points) {
       if (points > fine_points) stride = std::max(stride, route.length() / fine_points);
       const double gap = SignedDistance(route.At(s)) - margin;

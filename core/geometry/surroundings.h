@@ -27,9 +27,10 @@ struct Surroundings {
   std::vector<std::shared_ptr<const Route>> routes;
   std::vector<std::shared_ptr<const OccupancyMap>> maps;
 
-  // Any of these two may be null in a call that had no time for it, and that rolls no paths.
+  // An entry of `bodies` or `travel_fields` may be null in a call that had no time to prepare it.
+  // Such a call rolls no paths.
   //
-  // By region: its cover, if an expression uses it as a body.
+  // By region: the discs that cover it, if an expression uses it as a body.
   std::vector<std::shared_ptr<const Body>> bodies;
 
   // One for each goal of travel(). They are solved when a call starts.

@@ -5,6 +5,7 @@
 
 #include "core/geometry/eikonal.h"
 #include "core/geometry/nearest_fill.h"
+#include "core/geometry/wide_vectors.h"
 #include "core/work/work.h"
 
 namespace feint {
@@ -42,9 +43,12 @@ Bounds AreaFor(const StillObstacles& obstacles, const TravelField::Options& opti
       area.Add(shapes.min);
       area.Add(shapes.max);
     }
-    // Room to pass outside everything, and for robots nearby.
-    const double room =
-        std::isfinite(options.reach) ? options.reach : 2 * options.margin + area.diagonal() / 4;
+    // Leave room to pass outside everything, and for robots nearby.
+    constexpr double kRoomInMargins = 2;
+    constexpr double kRoomInDiagonals = 0.25;
+    const double room = std::isfinite(options.reach)
+                            ? options.reach
+                            : kRoomInMargins * options.margin + kRoomInDiagonals * area.diagonal();
     area = {{area.min.x - room, area.min.y - room}, {area.max.x + room, area.max.y + room}};
   }
   return {
@@ -57,9 +61,14 @@ MapFrame LatticeFor(const StillObstacles& obstacles, const TravelField::Options&
   const MapFrame base = obstacles.map != nullptr ? obstacles.map->frame() : MapFrame{};
   const Bounds area = AreaFor(obstacles, options, base);
   if (area.empty() || area.diagonal() == 0) return {};
-  double spacing = std::max(options.margin / 5, area.diagonal() / 1024);
+  constexpr double kCellsPerMargin = 5;
+  constexpr double kMostCellsOnDiagonal = 1024;
+  double spacing =
+      std::max(options.margin / kCellsPerMargin, area.diagonal() / kMostCellsOnDiagonal);
   if (obstacles.map != nullptr) {
-    const double cells = options.margin / 5 / base.resolution;
+    // The spacing is a whole number of the map's cells, or a whole fraction of one if there are
+    // also shapes and the map is too coarse for them.
+    const double cells = options.margin / kCellsPerMargin / base.resolution;
     const bool finer = obstacles.region.size() > 0 && base.resolution > 2 * spacing;
     spacing = finer ? base.resolution / std::floor(base.resolution / spacing)
                     : base.resolution * std::max(std::floor(cells), 1.0);
@@ -98,9 +107,12 @@ class WayLengths {
       : frame_(frame), columns_(frame.width + 1), rows_(frame.height + 1), lengths_(lengths) {}
 
   // Lays out the lattice, with its points within `margin` of an obstacle blocked.
-  Resumable Lay(const StillObstacles& obstacles, double margin) {
-    // With less, a way could pass through a thin obstacle between two points.
-    margin = std::max(margin, 0.501 * frame_.resolution) * (1 - 1e-6);
+  Resumable MarkObstacles(const StillObstacles& obstacles, double margin) {
+    // With half a cell or less, a way could pass through a thin obstacle between two points.
+    constexpr double kLeastMarginInCells = 0.501;
+    // A point at exactly the margin stays free, whatever the rounding.
+    constexpr double kMarginTolerance = 1e-6;
+    margin = std::max(margin, kLeastMarginInCells * frame_.resolution) * (1 - kMarginTolerance);
     lengths_.reserve(static_cast<size_t>(columns_) * rows_);
     for (int row = 0; row < rows_; ++row) {
       CountWork(kScalarTerm * columns_);
@@ -111,8 +123,8 @@ class WayLengths {
     const std::vector<Region> shapes = obstacles.region.Split();
     for (const Region& shape : shapes) {
       const Bounds bounds = InFrame(shape.bounds(), frame_);
-      const int last = PointAt(bounds.max.y + margin, frame_.height);
-      for (int row = PointAt(bounds.min.y - margin, frame_.height); row <= last; ++row) {
+      const int last = IndexAt(bounds.max.y + margin, frame_.height);
+      for (int row = IndexAt(bounds.min.y - margin, frame_.height); row <= last; ++row) {
         Block(row, bounds, margin, [&](Point at) { return shape.SignedDistance(at, 0); });
         co_await kPause;
       }
@@ -121,13 +133,15 @@ class WayLengths {
 
   // `clear` is the radius around the goal within which the straight line is the way.
   Resumable SolveFrom(Point goal, double clear) {
-    // A goal within the margin is left by the nearest free point.
-    const double nearest = NearestFreePoint(goal);
+    // The seeds are the free points near the goal, which get their straight-line distances. They
+    // always include the nearest free point, even if the goal itself is within the margin.
+    const double nearest = DistanceToFreePoint(goal);
     if (nearest == kFar) {
       std::ranges::fill(lengths_, TravelField::kNoWay);
       co_return;
     }
-    const double straight = std::max(nearest + 0.01, std::min(clear, kSeedRadius));
+    constexpr double kPastNearest = 0.01;  // in cells
+    const double straight = std::max(nearest + kPastNearest, std::min(clear, kSeedRadius));
     std::vector<int> seeds;
     ForEachPointWithin(goal, straight, [&](int i, double distance) {
       if (!IsBlocked(i)) lengths_[seeds.emplace_back(i)] = static_cast<float>(distance);
@@ -142,16 +156,16 @@ class WayLengths {
  private:
   static constexpr float kBlocked = NAN;
   static constexpr double kFar = INFINITY;
-  static constexpr double kSeedRadius = 8;
+  static constexpr double kSeedRadius = 8;  // in cells
 
   bool IsBlocked(int i) const { return std::isnan(lengths_[i]); }
 
-  int PointAt(double coordinate, int last) const {
+  int IndexAt(double coordinate, int last) const {
     return static_cast<int>(std::clamp<double>(coordinate / frame_.resolution, 0, last));
   }
 
-  // Its distance, or kFar if all are blocked.
-  double NearestFreePoint(Point goal) const {
+  // The distance from the goal to the nearest free point, or kFar if all are blocked.
+  double DistanceToFreePoint(Point goal) const {
     double nearest = kFar;
     const auto note = [&](int i, double distance) {
       if (!IsBlocked(i)) nearest = std::min(nearest, distance);
@@ -177,8 +191,10 @@ class WayLengths {
   }
 
   void BlockByMap(int row, const OccupancyMap& map, double margin) {
+    constexpr double kWholeTolerance = 1e-9;
+    constexpr double kMostMarginInCells = 1e6;  // so that it fits an int in fixed point
     const double stride = frame_.resolution / map.frame().resolution;
-    if (std::abs(stride / std::round(stride) - 1) > 1e-9)
+    if (std::abs(stride / std::round(stride) - 1) > kWholeTolerance)
       return Block(row, {{0, 0}, {kFar, kFar}}, margin,
                    [&](Point at) { return map.SignedDistance(at); });
     // The points are corners of the map's cells, which need no interpolation.
@@ -186,7 +202,8 @@ class WayLengths {
     const Point first{std::round(origin.x), std::round(origin.y)};
     const double step = std::round(stride);
     const double cells = margin / map.frame().resolution;
-    const auto parts = static_cast<int>(std::ceil(std::min(cells, 1e6) * OccupancyMap::kParts));
+    const auto units = static_cast<int>(
+        std::ceil(std::min(cells, kMostMarginInCells) * OccupancyMap::kUnitsPerCell));
     // The columns from `left` to before `right` are on the map.
     const auto columns_before = [&](double x) {
       return static_cast<int>(std::clamp<double>(std::ceil((x - first.x) / step), 0, columns_));
@@ -195,8 +212,12 @@ class WayLengths {
     const int right = columns_before(map.frame().width + 1);
     float* const lengths = &lengths_[row * columns_];
     const double y = first.y + row * step;
+    // If the outside is free, only what lies within the margin of the map can be blocked.
+    const double reach = map.occupied_outside() ? kFar : cells + 1;
+    if (y < -reach || y > map.frame().height + reach) return;
     const auto block_off_map = [&](int from, int to) {
-      for (int i = from; i < to; ++i) {
+      to = std::min(to, columns_before(map.frame().width + reach));
+      for (int i = std::max(from, columns_before(-reach)); i < to; ++i) {
         if (map.SignedSquareAtCorner({first.x + i * step, y}) < cells * cells)
           lengths[i] = kBlocked;
       }
@@ -207,16 +228,31 @@ class WayLengths {
     const int16_t* const corners = &map.signed_distances()[static_cast<size_t>(
         y * (map.frame().width + 1) + first.x + left * step)];
     const auto apart = static_cast<size_t>(std::min<double>(step, map.frame().width));
-    for (int i = left; i < right; ++i)
-      lengths[i] = corners[(i - left) * apart] < parts ? kBlocked : TravelField::kNoWay;
+    BlockNearer(corners, apart, units, {lengths + left, lengths + right});
+  }
+
+  // Blocks each point whose corner of the map is nearer to an obstacle than `units`, in fixed
+  // point.
+  FEINT_WIDE_VECTORS static void BlockNearer(const int16_t* corners, size_t apart, int units,
+                                             std::span<float> lengths) {
+    const auto block = [&](size_t stride) {
+      for (size_t i = 0; i < lengths.size(); ++i)
+        lengths[i] = corners[i * stride] < units ? kBlocked : TravelField::kNoWay;
+    };
+    // The usual stride is passed as a constant, so that the compiler vectorises its loop.
+    if (apart == 1) {
+      block(1);
+    } else {
+      block(apart);
+    }
   }
 
   // Blocks the points of a row within `margin` of an obstacle that lies within `bounds`.
   template <typename Distance>
   void Block(int row, const Bounds& bounds, double margin, const Distance& distance) {
     const Point across = Rotated({frame_.resolution, 0}, frame_.yaw);
-    const int end = PointAt(bounds.max.x + margin, frame_.width) + 1;
-    for (int column = PointAt(bounds.min.x - margin, frame_.width); column < end;) {
+    const int end = IndexAt(bounds.max.x + margin, frame_.width) + 1;
+    for (int column = IndexAt(bounds.min.x - margin, frame_.width); column < end;) {
       const double gap = distance({frame_.origin.x + column * across.x - row * across.y,
                                    frame_.origin.y + column * across.y + row * across.x}) -
                          margin;
@@ -245,7 +281,8 @@ Resumable TravelField::Solve(StillObstacles obstacles, Options options) {
   if (frame_.width == 0) co_return;
   axis_ = {std::cos(frame_.yaw) / frame_.resolution, std::sin(frame_.yaw) / frame_.resolution};
   WayLengths way(frame_, lengths_);
-  for (Resumable lay = way.Lay(obstacles, options.margin); lay.Continue();) co_await kPause;
+  for (Resumable marking = way.MarkObstacles(obstacles, options.margin); marking.Continue();)
+    co_await kPause;
   const double clear = (obstacles.SignedDistance(goal_) - options.margin) / frame_.resolution;
   for (Resumable solve = way.SolveFrom(ToCells(goal_), clear); solve.Continue();) co_await kPause;
 }
@@ -267,8 +304,8 @@ double TravelField::At(Point point) const {
     return corner[0] * (column + 1 - x) + corner[1] * (x - column);
   };
   const double cells = along(row) * (row + 1 - y) + along(row + 1) * (y - row);
-  return cells > kFarthest ? INFINITY
-                           : (cells + std::hypot(at.x - x, at.y - y)) * frame_.resolution;
+  return cells > kLongestWay ? INFINITY
+                             : (cells + std::hypot(at.x - x, at.y - y)) * frame_.resolution;
 }
 
 }  // namespace feint

@@ -20,16 +20,18 @@ class TravelField {
   // The most points of a lattice. A larger area gets a coarser one.
   static constexpr double kMostPoints = 1 << 22;
 
-  // Stands in the table for "no way". A value above kFarthest has been mixed with it.
+  // kNoWay marks the points from which there is no way. An interpolated value above kLongestWay has
+  // some of kNoWay in it, and counts as infinite.
   static constexpr float kNoWay = 1e38;
-  static constexpr double kFarthest = 1e20;
+  static constexpr double kLongestWay = 1e20;
 
   // All the options but `reach` are finite.
   TravelField(const StillObstacles& obstacles, const Options& options) {
     Solve(obstacles, options).Finish();
   }
 
-  // The same in parts. The field must not be read or moved until they are done.
+  // Solve does the other constructor's work in resumable parts. The field must not be read or moved
+  // until they are done.
   TravelField() = default;
   Resumable Solve(StillObstacles obstacles, Options options);
 

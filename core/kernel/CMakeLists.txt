@@ -9,9 +9,10 @@ set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUS
 feint_layer(feint_kernel
   SOURCES batch.cc draw_average.cc program.cc rollout_program.cc rollouts.cc shared_values.cc
           statements.cc ${vector_sources}
-          generated/code_buffer.cc generated/executable_memory.cc generated/loop_writer.cc
-          generated/machine_code.cc generated/neon_emitter.cc generated/trace.cc
-          generated/vector_code.cc generated/x86_emitter.cc
+          generated/avx512_forms.cc generated/code_buffer.cc generated/executable_memory.cc
+          generated/loop_writer.cc generated/machine_code.cc generated/neon_emitter.cc
+          generated/schedule.cc generated/specialized_instructions.cc generated/trace.cc
+          generated/variant.cc generated/vector_code.cc generated/x86_emitter.cc
   USES feint_expression)
 target_link_libraries(feint_kernel PRIVATE asmjit::asmjit hwy::hwy)
 # Debian's AsmJit can be part of a shared library only if that does not export it.

@@ -12,8 +12,9 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
 
-// A product for a tile of paths at a time. A tile's values lie side by side from its inputs to its
-// last layer, which keeps them in the cache, and lets an output take an input's register.
+// Computes a Product for one tile of paths at a time, through all its layers. The tile's values
+// stay in a scratch buffer from the inputs to the last layer. That keeps them in the cache, and
+// lets an output reuse an input's register.
 template <typename T>
 class TiledProduct {
  public:
@@ -21,8 +22,10 @@ class TiledProduct {
   using V = typename F::V;
   static constexpr size_t kLanes = hn::MaxLanes(F::d);
 
-  // The sums of kLines × kVectors, the inputs and a weight fill the processor's registers.
+  // These are sized so that the kLines × kVectors sums, the inputs and one weight fill the
+  // processor's registers.
   static constexpr size_t kLines = 6;
+  static constexpr size_t kFewerLines = 4;  // for what is left over
   static constexpr size_t kVectors = HWY_TARGET <= HWY_AVX3 || HWY_ARCH_ARM_A64 ? 4 : 2;
   static constexpr size_t kTile = kVectors * kLanes;
   static_assert(kLaneGroup % kTile == 0);
@@ -41,14 +44,16 @@ class TiledProduct {
   void Run() {
     for (size_t lane = 0; lane < registers_.count; lane += kTile) {
       width_ = 0;
-      for (const auto [slot, varying] : product_.inputs)
+      for (const auto [slot, varying] : product_.inputs) {
         Copy(registers_.slots[slot] + (varying ? lane : 0), varying ? kLanes : 0,
-             in_ + width_++ * kTile);
+             in_ + width_ * kTile);
+        ++width_;
+      }
       for (const Product::Layer& layer : product_.layers) {
         const size_t lines = layer.lines.size();
         size_t done = 0;
         for (; done + kLines <= lines; done += kLines) Sum<kLines>(layer, done);
-        for (; done + 4 <= lines; done += 4) Sum<4>(layer, done);
+        for (; done + kFewerLines <= lines; done += kFewerLines) Sum<kFewerLines>(layer, done);
         for (; done < lines; ++done) Sum<1>(layer, done);
         std::swap(in_, out_);
         width_ = lines;
@@ -65,6 +70,7 @@ class TiledProduct {
       hn::Store(hn::Load(F::d, from + v * stride), F::d, to + v * kLanes);
   }
 
+  // Computes activation(line · inputs + bias) for kCount lines of a layer, from line `first` on.
   template <size_t kCount>
   HWY_NOINLINE void Sum(const Product::Layer& layer, size_t first) const {
     const Array& array = *registers_.surroundings->arrays[layer.array];
@@ -109,7 +115,8 @@ class TiledProduct {
 
   static HWY_INLINE V Relu(V x) { return F::Max(x, F::K(0)); }
 
-  // Several at once, since each is one long chain of operations.
+  // Applies the activation to several vectors at once, since each one is a long chain of dependent
+  // operations.
   template <auto kFunction>
   static HWY_NOINLINE void Activate(T* values, size_t lines) {
     for (; lines > 0; --lines, values += kTile) {
@@ -165,7 +172,7 @@ template <typename T>
 void ReadEntry(const Instruction& instruction, const Registers<T>& registers) {
   const ArrayReader<T> reader{*registers.surroundings->arrays[instruction.subject],
                               instruction.opcode == static_cast<Opcode>(Op::kInterp)};
-  Sweep(instruction, registers, reader, std::make_index_sequence<2>());
+  ApplyToLanes(instruction, registers, reader, std::make_index_sequence<2>());
 }
 
 template <typename T>

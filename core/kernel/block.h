@@ -11,8 +11,9 @@
 
 namespace feint {
 
-// Paths that go through an instruction together: enough to pay for decoding it, and few enough for
-// a program's registers to stay in the L1 cache.
+// The number of paths that go through a program together. It is large enough to pay for the call of
+// each routine or generated loop, and small enough for a program's registers to stay in the L1
+// cache.
 inline constexpr size_t kBlock = 256;
 
 // A loop may touch lanes up to the next multiple of this.
@@ -35,10 +36,13 @@ void Gather(const Lanes<uint8_t>& sources, size_t count, T* values) {
 
 enum class Precision { kFloat, kDouble };
 
-// Whether a value is large, and float's spacing there is over 1% of its greatest change in a step.
+// Whether float is too coarse to follow a large value from step to step: its spacing there is at
+// least 1% of `change`, the value's greatest change in one step.
 inline bool FloatLosesChange(double value, double change) {
+  constexpr double kLargeValue = 256;
+  constexpr double kCoarseShare = 0.01;
   const double spacing = std::abs(value) * std::numeric_limits<float>::epsilon();
-  return std::abs(value) >= 256 && change > 0 && spacing >= 0.01 * change;
+  return std::abs(value) >= kLargeValue && change > 0 && spacing >= kCoarseShare * change;
 }
 
 constexpr size_t BlocksFor(size_t count) { return (count + kBlock - 1) / kBlock; }

@@ -6,17 +6,17 @@
 
 namespace feint {
 
-void DrawAverage::Start(size_t draws, double cvar, size_t count, RolledBlock& joined) {
+void DrawAverage::Start(size_t draws, double cvar, size_t count, RolledBlock& combined) {
   draws_ = draws;
   cvar_ = cvar;
   count_ = count;
-  joined_ = &joined;
-  next_results_.resize(joined.results.size());
+  combined_ = &combined;
+  next_results_.resize(combined.results.size());
   next_.results = next_results_;
   costs_.clear();
   longest_.fill(-1);
-  joined.costs.fill(0);
-  for (Lanes<double>& result : joined.results) result.fill(0);
+  combined.costs.fill(0);
+  for (Lanes<double>& result : combined.results) result.fill(0);
 }
 
 void DrawAverage::Add(const Lanes<int>* steps) {
@@ -24,18 +24,19 @@ void DrawAverage::Add(const Lanes<int>* steps) {
   const auto add = [&](const Lanes<double>& values, Lanes<double>& mean) {
     for (size_t path = 0; path < count_; ++path) mean[path] += share * values[path];
   };
-  add(next_.costs, joined_->costs);
-  for (size_t i = 0; i < next_results_.size(); ++i) add(next_results_[i], joined_->results[i]);
+  add(next_.costs, combined_->costs);
+  for (size_t i = 0; i < next_results_.size(); ++i) add(next_results_[i], combined_->results[i]);
   if (cvar_ < 1) costs_.push_back(next_.costs);
   for (size_t path = 0; steps != nullptr && path < count_; ++path) {
     if ((*steps)[path] <= longest_[path]) continue;
     longest_[path] = (*steps)[path];
-    joined_->log_ratios[path] = next_.log_ratios[path];
+    combined_->log_ratios[path] = next_.log_ratios[path];
   }
 }
 
-// The draw on the edge of the share counts in part.
-double DrawAverage::WorstMean(size_t path) {
+// The mean of a path's cvar × draws highest costs. If that number is not whole, the last of those
+// costs counts in part.
+double DrawAverage::ConditionalValueAtRisk(size_t path) {
   of_path_.resize(draws_);
   for (size_t draw = 0; draw < draws_; ++draw) of_path_[draw] = costs_[draw][path];
   const double wanted = cvar_ * static_cast<double>(draws_);
@@ -49,7 +50,8 @@ double DrawAverage::WorstMean(size_t path) {
 
 void DrawAverage::Finish() {
   for (size_t path = 0; cvar_ < 1 && path < count_; ++path) {
-    if (std::isfinite(joined_->costs[path])) joined_->costs[path] = WorstMean(path);
+    if (std::isfinite(combined_->costs[path]))
+      combined_->costs[path] = ConditionalValueAtRisk(path);
   }
 }
 

@@ -28,9 +28,12 @@ struct Functions {
   static constexpr bool kFloat = std::is_same_v<T, float>;
   static constexpr double kPi = std::numbers::pi;
 
+  // K puts a constant in every lane. It passes a vector through, for code that may be given either.
   static HWY_INLINE V K(double constant) { return hn::Set(d, static_cast<T>(constant)); }
+  static HWY_INLINE V K(V value) { return value; }
   static HWY_INLINE V Pick(M mask, V yes, V no) { return hn::IfThenElse(mask, yes, no); }
-  static HWY_INLINE M Within(V x, double low, double high) {
+  template <typename Low, typename High>
+  static HWY_INLINE M Within(V x, Low low, High high) {
     return hn::And(hn::Ge(x, K(low)), hn::Le(x, K(high)));
   }
   static HWY_INLINE M IsTrue(V x) { return hn::Gt(hn::Abs(x), K(0)); }
@@ -65,10 +68,19 @@ struct Functions {
   static HWY_INLINE V Where(V c, V a, V b) { return Either(IsTrue(c), a, IsFalse(c), b); }
   static HWY_INLINE V Sign(V a) { return Pick(IsTrue(a), hn::CopySign(K(1), a), a); }
 
-  // Highway's Min and Max treat NaN differently on each target.
-  static HWY_INLINE V Min(V a, V b) { return Either(hn::Le(a, b), a, hn::Gt(a, b), b); }
-  static HWY_INLINE V Max(V a, V b) { return Either(hn::Ge(a, b), a, hn::Lt(a, b), b); }
+  // Highway's Min and Max treat NaN differently on each target. x86's give their second operand if
+  // either is NaN, or if they are equal.
+  static HWY_INLINE V Min(V a, V b) {
+    if constexpr (Traits::kMinMaxGiveSecondIfNaN) return Pick(hn::Eq(b, b), hn::Min(b, a), b);
+    return Either(hn::Le(a, b), a, hn::Gt(a, b), b);
+  }
+  static HWY_INLINE V Max(V a, V b) {
+    if constexpr (Traits::kMinMaxGiveSecondIfNaN) return Pick(hn::Eq(b, b), hn::Max(b, a), b);
+    return Either(hn::Ge(a, b), a, hn::Lt(a, b), b);
+  }
   static HWY_INLINE V Clamp(V a, V low, V high) {
+    if constexpr (Traits::kMinMaxGiveSecondIfNaN)
+      return Pick(hn::Le(low, high), hn::Min(high, hn::Max(low, a)), K(kNaN));
     return Pick(hn::And(hn::Le(low, high), hn::Eq(a, a)), hn::Min(hn::Max(a, low), high), K(kNaN));
   }
 
@@ -84,20 +96,21 @@ struct Functions {
     return Pick(hn::Lt(Abs(a), K(kWhole)), rounded, a);
   }
 
-  static HWY_INLINE V Sqrt(V a) {
-    if constexpr (kRefines) return RootOrFallback(a, IsFalse(a), Op::kSqrt, a, a);
-    return hn::Sqrt(a);
-  }
+  static HWY_INLINE V Sqrt(V a) { return hn::Sqrt(a); }
 
+  // The square may overflow or underflow. A length of zero is common, and needs no fallback.
   static HWY_INLINE V Hypot(V a, V b) {
     const V square = hn::MulAdd(a, a, Square(b));
-    return RootOrFallback(square, IsFalse(hn::Or(a, b)), Op::kHypot, a, b);
+    const M ordinary = hn::Or(Within(square, kSmall, kLarge), IsFalse(hn::Or(a, b)));
+    return WithScalarFallback(ordinary, hn::Sqrt(square), Op::kHypot, a, b);
   }
 
   static HWY_INLINE void SinCos(V x, V& sine, V& cosine) {
     if constexpr (kFloat) {
+      // x = r + n π/2 with |r| <= π/4. The low bits of n say whether to swap sin r and cos r, and
+      // which signs to flip.
       const V quarters = hn::MulAdd(x, K(2 / kPi), K(kRounder));
-      const V r = Reduce(x, Sub(quarters, K(kRounder)), 0.25);
+      const V r = ReduceAngle(x, Sub(quarters, K(kRounder)), 0.25);
       const V z = Square(r);
       const V s =
           hn::MulAdd(Polynomial(z, -0.166666548F, 0.00833216893F, -0.000195160119F), Mul(z, r), r);
@@ -119,7 +132,7 @@ struct Functions {
     const M ordinary = hn::Le(Abs(x), K(kLargestAngle));
     if constexpr (kFloat) {
       const V halves = hn::MulAdd(x, K(1 / kPi), K(kRounder));
-      const V sine = HalfTurnSine(Reduce(x, Sub(halves, K(kRounder)), 0.5), halves);
+      const V sine = HalfTurnSine(ReduceAngle(x, Sub(halves, K(kRounder)), 0.5), halves);
       return WithScalarFallback(ordinary, sine, Op::kSin, x, x);
     } else {
       return WithScalarFallback(ordinary, hn::Sin(d, hn::IfThenElseZero(ordinary, x)), Op::kSin, x,
@@ -131,7 +144,7 @@ struct Functions {
     const M ordinary = hn::Le(Abs(x), K(kLargestAngle));
     if constexpr (kFloat) {
       const V halves = Add(hn::MulAdd(x, K(1 / kPi), K(0.5)), K(kRounder));
-      const V shifted = Reduce(x, Sub(Sub(halves, K(kRounder)), K(0.5)), 0.5);
+      const V shifted = ReduceAngle(x, Sub(Sub(halves, K(kRounder)), K(0.5)), 0.5);
       return WithScalarFallback(ordinary, HalfTurnSine(shifted, halves), Op::kCos, x, x);
     } else {
       return WithScalarFallback(ordinary, hn::Cos(d, hn::IfThenElseZero(ordinary, x)), Op::kCos, x,
@@ -160,14 +173,15 @@ struct Functions {
     return WithScalarFallback(hn::Eq(angle, angle), result, Op::kAtan2, y, x);
   }
 
-  static HWY_INLINE V Asin(V x) { return AtanOfRatio(x, OtherLeg(x)); }
-  static HWY_INLINE V Acos(V x) { return Atan2(OtherLeg(x), x); }
+  static HWY_INLINE V Asin(V x) { return AtanOfRatio(x, CosineFromSine(x)); }
+  static HWY_INLINE V Acos(V x) { return Atan2(CosineFromSine(x), x); }
 
   static HWY_INLINE V Exp(V x) {
+    constexpr double kUnderflowExponent = -1.2 * kLargestExponent;  // below this the result is 0
     const M ordinary = Within(x, -kLargestExponent, kLargestExponent);
     const V result = hn::IfThenElseZero(ordinary, hn::Exp(d, hn::IfThenElseZero(ordinary, x)));
-    return WithScalarFallback(hn::Or(ordinary, hn::Lt(x, K(-1.2 * kLargestExponent))), result,
-                              Op::kExp, x, x);
+    return WithScalarFallback(hn::Or(ordinary, hn::Lt(x, K(kUnderflowExponent))), result, Op::kExp,
+                              x, x);
   }
 
   static HWY_INLINE V Log(V x) {
@@ -177,24 +191,27 @@ struct Functions {
 
   static HWY_INLINE V Tanh(V x) {
     if constexpr (kFloat) {
-      const V z = hn::Min(Square(x), K(81));
-      return Saturated(
+      constexpr double kSaturation = 9;  // beyond this the result rounds to ±1
+      const V z = hn::Min(Square(x), K(kSaturation * kSaturation));
+      return RatioWithinOne(
           x, Polynomial(z, 1.0F, 0.133839801F, 0.00349899614F, 2.0661264e-05F, 1.34198235e-08F),
           Polynomial(z, 1.0F, 0.46717301F, 0.0258902069F, 0.000329103845F, 7.80472988e-07F));
     } else {
-      const V bounded = Pick(hn::Lt(Abs(x), K(20)), x, hn::CopySign(K(20), x));
+      constexpr double kSaturation = 20;
+      const V bounded = Pick(hn::Lt(Abs(x), K(kSaturation)), x, hn::CopySign(K(kSaturation), x));
       return Pick(hn::Eq(x, x), hn::Tanh(d, bounded), x);
     }
   }
 
   static HWY_INLINE V Erf(V x) {
     if constexpr (kFloat) {
-      const V z = hn::Min(Square(x), K(16));
-      return Saturated(x,
-                       Polynomial(z, 1.12837923F, 0.192935333F, 0.0530194789F, 0.00385641796F,
-                                  0.000283824134F, 1.98987937e-06F),
-                       Polynomial(z, 1.0F, 0.504317284F, 0.115096264F, 0.0151539352F,
-                                  0.00117875927F, 3.74130432e-05F));
+      constexpr double kSaturation = 4;  // beyond this the result rounds to ±1
+      const V z = hn::Min(Square(x), K(kSaturation * kSaturation));
+      return RatioWithinOne(x,
+                            Polynomial(z, 1.12837923F, 0.192935333F, 0.0530194789F, 0.00385641796F,
+                                       0.000283824134F, 1.98987937e-06F),
+                            Polynomial(z, 1.0F, 0.504317284F, 0.115096264F, 0.0151539352F,
+                                       0.00117875927F, 3.74130432e-05F));
     } else {
       return ScalarFallbackLanes(K(0), x, Op::kErf, x, x);
     }
@@ -249,7 +266,7 @@ struct Functions {
 
   static HWY_INLINE V Wrap(V x) {
     const V turns = Sub(hn::MulAdd(x, K(0.5 / kPi), K(kRounder)), K(kRounder));
-    V rest = Reduce(x, turns, 1);
+    V rest = ReduceAngle(x, turns, 1);
     if (HWY_LIKELY(
             hn::AllTrue(d, hn::And(hn::Lt(Abs(rest), K(kPi)), hn::Le(Abs(x), K(kLargestAngle)))))) {
       return rest;
@@ -260,38 +277,23 @@ struct Functions {
   }
 
  private:
+  // The limits of the ordinary arguments, which the fast paths handle.
   static constexpr double kSmall = kFloat ? 1e-30 : 1e-290;
   static constexpr double kLarge = 1 / kSmall;
   static constexpr double kLargestExponent = kFloat ? 87 : 700;
   static constexpr double kLargestAngle = 8192;
 
-  // From here up every value is whole. Adding kRounder rounds to a whole number, and leaves that
-  // number in the low bits.
+  // Every value from kWhole up is a whole number. Adding kRounder to a small value rounds it to a
+  // whole number, and leaves that number in the low bits of the sum.
   static constexpr double kWhole = 1 / std::numeric_limits<T>::epsilon();
   static constexpr double kRounder = 1.5 * kWhole;
 
-  // AVX-512 divides and takes roots slowly, and has estimates good enough for one Newton step.
-  static constexpr bool kRefines = kFloat && Traits::kHasEstimates;
+  // AVX-512 divides slowly, and has estimates good enough for one Newton step.
+  static constexpr bool kRefinesReciprocal = kFloat && Traits::kHasReciprocalEstimate;
 
-  // For kSmall <= a <= kLarge. Perfect squares come out exact.
-  static HWY_INLINE V Root(V a) {
-    if constexpr (kRefines) {
-      const V inverse = hn::ApproximateReciprocalSqrt(a);
-      const V root = Mul(a, inverse);
-      return hn::MulAdd(hn::NegMulAdd(root, root, a), Mul(inverse, K(0.5)), root);
-    } else {
-      return hn::Sqrt(a);
-    }
-  }
-
-  // Roots of zero are common, and need no fallback.
-  static HWY_INLINE V RootOrFallback(V square, M zero, Op op, V a, V b) {
-    const V root = kRefines ? hn::IfThenZeroElse(zero, Root(square)) : Root(square);
-    return WithScalarFallback(hn::Or(Within(square, kSmall, kLarge), zero), root, op, a, b);
-  }
-
-  // x - count × turns × 2π. The first two parts of 2π are short, so that their products are exact.
-  static HWY_INLINE V Reduce(V x, V count, double turns) {
+  // x - count × turns × 2π. 2π is split into three parts, of which the first two have so few bits
+  // that their products are exact.
+  static HWY_INLINE V ReduceAngle(V x, V count, double turns) {
     constexpr double kHigh = 6.28125;
     constexpr double kMiddle = 0x1.fb4p-10;
     x = hn::NegMulAdd(count, K(kHigh * turns), x);
@@ -299,6 +301,7 @@ struct Functions {
     return hn::NegMulAdd(count, K((2 * kPi - kHigh - kMiddle) * turns), x);
   }
 
+  // Negates the lanes of x in which bit kBit of `bits` is set.
   template <int kBit>
   static HWY_INLINE V FlipSign(V x, hn::Vec<DI> bits) {
     return hn::Xor(x, hn::And(hn::BitCast(d, hn::ShiftLeft<31 - kBit>(bits)), hn::SignBit(d)));
@@ -330,9 +333,9 @@ struct Functions {
   }
 
   // x × numerator / denominator, within ±1.
-  static HWY_INLINE V Saturated(V x, V numerator, V denominator) {
+  static HWY_INLINE V RatioWithinOne(V x, V numerator, V denominator) {
     V ratio;
-    if constexpr (kRefines) {
+    if constexpr (kRefinesReciprocal) {
       const V inverse = hn::ApproximateReciprocal(denominator);
       ratio = Mul(numerator, inverse);
       ratio = hn::MulAdd(hn::NegMulAdd(ratio, denominator, numerator), inverse, ratio);
@@ -340,13 +343,12 @@ struct Functions {
       ratio = Div(numerator, denominator);
     }
     const V result = Mul(x, ratio);
-    // x86's minimum and maximum give their second operand if it is NaN.
-    if constexpr (Traits::kMinGivesItsSecondNaN) return hn::Min(K(1), hn::Max(K(-1), result));
+    if constexpr (Traits::kMinMaxGiveSecondIfNaN) return hn::Min(K(1), hn::Max(K(-1), result));
     return Pick(hn::Gt(Abs(result), K(1)), hn::CopySignToAbs(K(1), x), result);
   }
 
   // sqrt(1 - x²)
-  static HWY_INLINE V OtherLeg(V x) { return hn::Sqrt(Mul(Sub(K(1), x), Add(K(1), x))); }
+  static HWY_INLINE V CosineFromSine(V x) { return hn::Sqrt(Mul(Sub(K(1), x), Add(K(1), x))); }
 };
 
 template <typename Result, typename... Operands>
@@ -354,7 +356,9 @@ constexpr size_t Arity(Result (* /*function*/)(Operands...)) {
   return sizeof...(Operands);
 }
 
-// Evaluates a pattern of kFusions, with a fused multiply-add wherever a product is added.
+// Evaluates a pattern of kFusions, with a fused multiply-add wherever a product is added. Left and
+// Right give the positions of a symbol's operands in the pattern, and At<i> is the value of the
+// subtree at position i.
 template <typename F, size_t kFusion>
 struct Fused {
   using V = typename F::V;
@@ -400,8 +404,8 @@ struct Fused {
   }
 };
 
-// Calls visit.operator()<function>(op) for each function of `F` that needs nothing of Highway's
-// library.
+// Calls visit.operator()<function>(op) for each function of `F` that does not use Highway's maths
+// library. These are the functions that generated code can hold.
 template <typename F>
 constexpr void ForEachOwnFunction(const auto& visit) {
 #define FEINT_VISIT(name) visit.template operator()<F::name>(Op::k##name)

@@ -1,4 +1,5 @@
-// Shapes of expression that run as one instruction, which saves storing and loading their parts.
+// Shapes of expression that are one instruction, because they are computed as a whole: a
+// multiply-add rounds once, and the arctangent of a ratio divides once.
 #ifndef FEINT_CORE_KERNEL_FUSION_H_
 #define FEINT_CORE_KERNEL_FUSION_H_
 
@@ -10,22 +11,13 @@
 
 namespace feint {
 
-// A pattern is in prefix notation. '.' is an operand, 's' is one that is the same for all paths,
-// 'q' squares, and 'a' is atan. The compiler matches these strings and the interpreter generates
-// its loops from them, so a new fusion is one entry here. The first that matches wins.
-// clang-format off
-inline constexpr auto kFusions = std::to_array<std::string_view>({
-    "+*-*.s.s*.s", "+*-.*.ss*.s", "+*-..s*.s", "+*+*.s.s.", "+*.s+*.s.", "+*q-.ss.",
-    "+*+*.....", "+*..+*...", "+*-...*..",
-    "+*-.s..", "+*-..s.", "+*+..s.", "+**..s.", "+*.s*.s", "+*q.s.",
-    "+*-....", "+*+....", "+**....", "+*..*..", "-*..*..", "*+*....",
-    "+q.q.", "+q-...", "*q-...",
-    "+*.ss", "+*.s.", "-.*.s", "+*...", "-*...", "-.*..",
-    "*-...", "*+...", "**...", "++...", "+-...", "--...", "+q..", "*q..", "q-..", "a/..",
-});
-// clang-format on
+// A pattern is in prefix notation, where '.' is an operand, 'q' squares, and 'a' is atan. In order,
+// these are ab - cd, ab + c, a² + b, ab - c, a - bc and atan(a / b). Program::Compile takes the
+// first that matches, and both back ends evaluate it from the same string.
+inline constexpr auto kFusions =
+    std::to_array<std::string_view>({"-*..*..", "+*...", "+q..", "-*...", "-.*..", "a/.."});
 
-inline constexpr size_t kMaxOperands = 6;
+inline constexpr size_t kMaxOperands = 4;
 
 constexpr Op FusedOp(char symbol) {
   switch (symbol) {
@@ -47,7 +39,7 @@ constexpr Op FusedOp(char symbol) {
 }
 
 constexpr int SymbolArity(char symbol) {
-  if (symbol == '.' || symbol == 's') return 0;
+  if (symbol == '.') return 0;
   return symbol == 'q' || symbol == 'a' ? 1 : 2;
 }
 
@@ -61,15 +53,6 @@ constexpr size_t OperandsBefore(std::string_view pattern, size_t at) {
   size_t count = 0;
   for (const char symbol : pattern.substr(0, at)) count += SymbolArity(symbol) == 0 ? 1 : 0;
   return count;
-}
-
-// A bit for each operand, set for the 's's.
-constexpr unsigned ScalarOperands(std::string_view pattern) {
-  unsigned bits = 0;
-  for (size_t at = 0; at < pattern.size(); ++at) {
-    if (pattern[at] == 's') bits |= 1U << OperandsBefore(pattern, at);
-  }
-  return bits;
 }
 
 }  // namespace feint

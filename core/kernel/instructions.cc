@@ -1,7 +1,6 @@
 #include "core/kernel/instructions.h"
 
 #include <utility>
-#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernel/instructions.cc"
@@ -16,6 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
 
+// A function as a function object, so that calls of it are inlined.
 template <auto kFunction>
 struct Direct {
   template <typename... V>
@@ -26,14 +26,14 @@ struct Direct {
 
 template <typename T, auto kFunction>
 void Elementwise(const Instruction& instruction, const Registers<T>& registers) {
-  Sweep(instruction, registers, Direct<kFunction>(), std::make_index_sequence<Arity(kFunction)>());
+  ApplyToLanes(instruction, registers, Direct<kFunction>(),
+               std::make_index_sequence<Arity(kFunction)>());
 }
 
 template <typename T, size_t kFusion>
 void RunFused(const Instruction& instruction, const Registers<T>& registers) {
   using Function = Fused<Math<T>, kFusion>;
-  Sweep<ScalarOperands(Function::kPattern)>(instruction, registers, Function(),
-                                            std::make_index_sequence<Function::kOperands>());
+  ApplyToLanes(instruction, registers, Function(), std::make_index_sequence<Function::kOperands>());
 }
 
 template <typename T>
@@ -55,9 +55,11 @@ void SinCos(const Instruction& instruction, const Registers<T>& registers) {
 template <typename T, bool kDistance>
 void QueryMap(const Instruction& instruction, const Registers<T>& registers) {
   const MapQuery<T, kDistance> query(*registers.surroundings->maps[instruction.subject]);
-  Sweep(instruction, registers, query, std::make_index_sequence<2>());
+  ApplyToLanes(instruction, registers, query, std::make_index_sequence<2>());
 }
 
+// The routines of the operations that ForEachOwnFunction does not list in both precisions.
+// Generated code calls these too.
 template <typename T>
 constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
   using F = Math<T>;
@@ -91,7 +93,7 @@ constexpr typename InstructionSet<T>::Routine RoutineFor(Op op) {
     case Op::kRouteX:
     case Op::kRouteY:
     case Op::kRouteHeading:
-    case Op::kTravel:         return Navigate<T>;
+    case Op::kTravel:         return QueryNavigation<T>;
     case Op::kLookup:
     case Op::kInterp:         return ReadEntry<T>;
     case Op::kRowProduct:
@@ -194,16 +196,17 @@ const InstructionSet<double>& BestInstructionSet() {
 std::optional<generated_code::Processor> BestProcessor() {
   using generated_code::Processor;
   const int64_t target = HWY_DYNAMIC_DISPATCH(Target)();
-  if (HWY_ARCH_X86_64 && target == HWY_AVX3) return Processor::kAvx512;
+  // Lower numbers are the later kinds of AVX-512, and of NEON once SVE is ruled out.
+  if (HWY_ARCH_X86_64 && target <= HWY_AVX3) return Processor::kAvx512;
   if (HWY_ARCH_X86_64 && target == HWY_AVX2) return Processor::kAvx2;
-  if (HWY_ARCH_ARM_A64 && target == HWY_NEON) return Processor::kNeon;
+  if (HWY_ARCH_ARM_A64 && target <= HWY_NEON) return Processor::kNeon;
   return std::nullopt;
 }
 
 const char* BestInstructionSetName() {
   const int64_t target = HWY_DYNAMIC_DISPATCH(Target)();
   if (target == HWY_SCALAR || target == HWY_EMU128) return "portable";
-  return target == HWY_AVX3 ? "AVX-512" : hwy::TargetName(target);
+  return HWY_ARCH_X86 && target <= HWY_AVX3 ? "AVX-512" : hwy::TargetName(target);
 }
 
 }  // namespace feint

@@ -14,7 +14,8 @@
 
 namespace feint {
 
-// A scalar is stored as two full vectors, so that a loop reads it as a register with no stride.
+// A scalar is repeated to fill two of the widest vectors, so that a routine can read it like a
+// register, with a stride of 0.
 template <typename T>
 inline constexpr size_t kScalarLanes = 2 * kVectorBytes / sizeof(T);
 
@@ -27,7 +28,8 @@ struct Registers {
   const Product* products;
 };
 
-// The vector loops of one instruction set, in one precision.
+// The interpreter's routines for one instruction set, in one precision. Generated code calls them
+// for the instructions that it cannot hold.
 template <typename T>
 struct InstructionSet {
   using Routine = void (*)(const Instruction&, const Registers<T>&);
@@ -53,7 +55,7 @@ const InstructionSet<double>& BestInstructionSet();
 
 const char* BestInstructionSetName();
 
-// The same, if code can be generated for it.
+// The processor to generate code for, or nothing if the best instruction set has no emitter.
 std::optional<generated_code::Processor> BestProcessor();
 
 }  // namespace feint

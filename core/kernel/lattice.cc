@@ -38,6 +38,8 @@ HWY_INLINE F::M Locate(const Lattice::Axis& axis, double stride, V coordinate, V
   return outside;
 }
 
+// Adds probability × value to `sum`. A probability of 0 adds 0, even if the value is infinite or
+// NaN.
 HWY_INLINE void Accumulate(V probability, V value, double* sum) {
   const V term = hn::IfThenZeroElse(F::IsFalse(probability), hn::Mul(probability, value));
   hn::StoreU(hn::Add(hn::LoadU(F::d, sum), term), F::d, sum);
@@ -59,6 +61,7 @@ void Interpolate(const Lattice& lattice, std::span<const CostToGo> table,
       const V coordinate = hn::LoadU(F::d, states[axis] + i);
       outside = hn::Or(outside,
                        Locate(lattice.axes[axis], stride, coordinate, offsets[axis], shares[axis]));
+      // x × 0 makes the value NaN unless the coordinate is finite.
       found[0] = hn::MulAdd(coordinate, F::K(0), found[0]);
       stride *= static_cast<double>(lattice.axes[axis].points);
     }

@@ -14,21 +14,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 
-// The loop of every instruction: out = function(in[0], in[1], ...), two vectors at a time. The
-// operands whose bits are set in kHeld are known to be scalar, and are loaded only once.
-template <unsigned kHeld = 0, typename T, typename Function, size_t... kIn>
-HWY_INLINE void Sweep(const Instruction& instruction, const Registers<T>& registers,
-                      const Function& function, std::index_sequence<kIn...> /*operands*/) {
+// The interpreter's loop for an instruction: out = function(in[0], in[1], ...), two vectors at a
+// time.
+template <typename T, typename Function, size_t... kIn>
+HWY_INLINE void ApplyToLanes(const Instruction& instruction, const Registers<T>& registers,
+                             const Function& function, std::index_sequence<kIn...> /*operands*/) {
   constexpr typename Math<T>::D d;
   constexpr size_t kLanes = hn::MaxLanes(d);
   const T* in[] = {registers.slots[instruction.in[kIn]]...};
-  const typename Math<T>::V held[] = {hn::Load(d, in[kIn])...};
   const size_t strides[] = {(instruction.varying >> kIn & 1) * 2 * kLanes...};
   T* out = registers.slots[instruction.out];
   const T* const end = out + registers.count;
   do {
-    const auto first = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn])...);
-    const auto second = function(kHeld >> kIn & 1 ? held[kIn] : hn::Load(d, in[kIn] + kLanes)...);
+    const auto first = function(hn::Load(d, in[kIn])...);
+    const auto second = function(hn::Load(d, in[kIn] + kLanes)...);
     hn::Store(first, d, out);
     hn::Store(second, d, out + kLanes);
     ((in[kIn] += strides[kIn]), ...);
@@ -53,19 +52,6 @@ class Operand {
   size_t stride_;
 };
 
-// The discs of a clearance's body, or a point if it has none.
-template <typename T>
-std::span<const Body::Disc> DiscsOf(const Instruction& instruction, const Registers<T>& registers) {
-  static constexpr Body::Disc kPoint = {0, 0, 0};
-  const auto body = instruction.others.region;
-  return body < 0 ? std::span(&kPoint, 1)
-                  : std::span(registers.surroundings->bodies[body]->discs());
-}
-
-inline bool IsRound(std::span<const Body::Disc> discs) {
-  return discs.size() == 1 && discs[0].x == 0 && discs[0].y == 0;
-}
-
 // The least and greatest finite values of an operand.
 template <typename T>
 std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& registers, int operand) {
@@ -83,11 +69,12 @@ std::pair<T, T> Extent(const Instruction& instruction, const Registers<T>& regis
   return {hn::GetLane(hn::MinOfLanes(F::d, low)), hn::GetLane(hn::MaxOfLanes(F::d, high))};
 }
 
-// These are in regions.cc, navigation.cc and arrays.cc, so that they compile beside the others.
+// These are defined in regions.cc, navigation.cc and arrays.cc, so that they can be compiled in
+// parallel.
 template <typename T>
 void QueryRegion(const Instruction& instruction, const Registers<T>& registers);
 template <typename T>
-void Navigate(const Instruction& instruction, const Registers<T>& registers);
+void QueryNavigation(const Instruction& instruction, const Registers<T>& registers);
 template <typename T>
 void ReadEntry(const Instruction& instruction, const Registers<T>& registers);
 template <typename T>

@@ -2,6 +2,8 @@
 #define FEINT_CORE_KERNEL_MACHINE_H_
 
 #include <algorithm>
+#include <array>
+#include <optional>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -10,13 +12,15 @@
 #include "core/kernel/block.h"
 #include "core/kernel/generated/machine_code.h"
 #include "core/kernel/instructions.h"
+#include "core/kernel/noise.h"
 #include "core/kernel/program.h"
 #include "core/work/work.h"
 
 namespace feint {
 
-// Runs a Program on a block of paths, by its machine code if it has any. It keeps its memory from
-// one Load to the next, so a thread that reuses one stops allocating.
+// Runs a Program on a block of paths: with generated code where there is some, and otherwise with
+// the interpreter. It keeps its memory from one Load to the next, so a thread that reuses one stops
+// allocating.
 template <typename T>
 class Machine {
  public:
@@ -29,44 +33,46 @@ class Machine {
     set_ = &BestInstructionSet<T>();
     operations_ = static_cast<size_t>(program.OperationCount(surroundings));
     width_ = (paths + kLaneGroup - 1) / kLaneGroup * kLaneGroup;
-    const size_t scalars = program.fixed_scalars.size() + program.timed_scalars.size();
+    ChooseVariant(fixed);
+    const size_t scalars = program.scalars() + region_numbers_.size();
     memory_.resize(std::max(memory_.size(),
                             BlocksFor(program.registers * width_ + scalars * kScalarLanes<T>)));
-    slots_.resize(program.registers + scalars);
+    slots_.resize(program.registers + program.scalars() + generated_code::kStreamSlots);
     T* next = reinterpret_cast<T*>(memory_.data());
-    for (size_t i = 0; i < slots_.size(); ++i)
-      slots_[i] = std::exchange(next, next + (i < program.registers ? width_ : kScalarLanes<T>));
+    scalars_ = next + program.registers * width_;
+    for (size_t i = 0; i < program.registers + program.scalars(); ++i) {
+      slots_[i] = next;
+      next += i < program.registers ? width_ : kScalarLanes<T>;
+    }
     previous_ = slots_;
-    code_ = program.machine_code->For(
-        program, std::is_same_v<T, float> ? Precision::kFloat : Precision::kDouble);
-    if (code_ != nullptr) frame_.resize(std::max(frame_.size(), BlocksFor(code_->frame_bytes)));
-    SetScalars(program.registers, fixed);
+    SetScalars(0, fixed);
+    SetScalars(program.scalars(), region_numbers_);
   }
 
   // Takes the values of program.timed_scalars.
-  void SetTime(std::span<const double> timed) { SetScalars(slots_.size() - timed.size(), timed); }
+  void SetTime(std::span<const double> timed) { SetScalars(program_->fixed_scalars.size(), timed); }
 
   void Fill(Slot slot, double value) { set_->fill(static_cast<T>(value), width_, slots_[slot]); }
 
-  void Run(size_t count) {
-    CountWork(count * operations_);
-    const Registers<T> registers{slots_.data(), count, surroundings_, program_->products.data()};
-    const auto interpret = [&](const Instruction& instruction) {
-      set_->routines[instruction.opcode](instruction, registers);
-    };
-    if (code_ == nullptr) {
-      std::ranges::for_each(program_->instructions, interpret);
-      return;
-    }
-    const T* scalars = reinterpret_cast<const T*>(memory_.data()) + program_->registers * width_;
-    for (const auto& [loop, instruction] : code_->pieces) {
-      if (loop == nullptr) {
-        interpret(program_->instructions[instruction]);
-      } else {
-        loop(slots_.data(), scalars, code_->constants.data(), frame_.data(), count * sizeof(T),
-             code_->fallback);
+  void Run(size_t count) { Execute(CodeFor(NoiseSource::kRegisters), count); }
+
+  // The same, with the program's noise drawn from `streams`.
+  void DrawAndRun(NoiseStreams& streams, size_t count) {
+    // In float, generated code draws the noise inside its loop, from streams that it finds in the
+    // last slots. An odd number of normals either uses up the spare one or leaves one.
+    if constexpr (std::is_same_v<T, float>) {
+      const bool odd = program_->noise.normal % 2 != 0;
+      if (const MachineCode* code =
+              CodeFor(streams.has_spare ? NoiseSource::kStreamsAndSpare : NoiseSource::kStreams)) {
+        auto slot = slots_.end() - generated_code::kStreamSlots;
+        for (Lanes<uint32_t>& word : streams.words) *slot++ = reinterpret_cast<T*>(word.data());
+        *slot = streams.spare.data();
+        streams.has_spare = streams.has_spare != odd;
+        return Execute(code, count);
       }
     }
+    streams.Draw(program_->noise, count, slots_.data() + program_->first_noise);
+    Run(count);
   }
 
   // Renames the registers without copying them: register i becomes what `sources[i]` was.
@@ -81,22 +87,69 @@ class Machine {
   const InstructionSet<T>& set() const { return *set_; }
 
  private:
-  void SetScalars(size_t first, std::span<const double> values) {
-    for (size_t i = 0; i < values.size(); ++i) {
-      set_->fill(static_cast<T>(values[i]), kScalarLanes<T>, slots_[first + i]);
+  using MachineCode = generated_code::MachineCode;
+  using NoiseSource = generated_code::NoiseSource;
+
+  void ChooseVariant(std::span<const double> fixed) {
+    region_numbers_.clear();
+    if (!generated_code::IsEnabled()) return codes_.fill(nullptr);
+    codes_.fill(std::nullopt);
+    variant_.processor = *BestProcessor();
+    variant_.precision = std::is_same_v<T, float> ? Precision::kFloat : Precision::kDouble;
+    generated_code::Specialize<T>(*program_, *surroundings_, fixed, variant_, region_numbers_);
+  }
+
+  const MachineCode* CodeFor(NoiseSource noise) {
+    std::optional<const MachineCode*>& code = codes_[static_cast<size_t>(noise)];
+    if (!code) {
+      variant_.noise = noise;
+      code = program_->machine_code->For(*program_, variant_);
+      if (*code != nullptr) frame_.resize(std::max(frame_.size(), BlocksFor((*code)->frame_bytes)));
     }
+    return *code;
+  }
+
+  void Execute(const MachineCode* code, size_t count) {
+    CountWork(count * operations_);
+    const Registers<T> registers{slots_.data(), count, surroundings_, program_->products.data()};
+    const auto interpret = [&](const Instruction& instruction) {
+      set_->routines[instruction.opcode](instruction, registers);
+    };
+    if (code == nullptr) {
+      std::ranges::for_each(program_->instructions, interpret);
+      return;
+    }
+    for (const auto& [loop, instruction] : code->pieces) {
+      if (loop == nullptr) {
+        interpret(instruction);
+      } else {
+        loop(slots_.data(), scalars_, code->constants.data(), frame_.data(), count * sizeof(T),
+             code->fallback);
+      }
+    }
+  }
+
+  void SetScalars(size_t first, std::span<const double> values) {
+    for (size_t i = 0; i < values.size(); ++i)
+      set_->fill(static_cast<T>(values[i]), kScalarLanes<T>,
+                 scalars_ + (first + i) * kScalarLanes<T>);
   }
 
   const Program* program_ = nullptr;
   const Surroundings* surroundings_ = nullptr;
   const InstructionSet<T>* set_ = nullptr;
-  const generated_code::MachineCode* code_ = nullptr;
-  std::vector<Lanes<uint8_t>> frame_;  // the working memory of that
-  size_t operations_ = 0;              // of one path
-  size_t width_ = kBlock;              // of a register
+  size_t operations_ = 0;  // of one path
+  size_t width_ = kBlock;  // of a register
   std::vector<Lanes<T>> memory_;
   std::vector<T*> slots_;
   std::vector<T*> previous_;  // the slots before the last renaming
+  T* scalars_ = nullptr;
+
+  generated_code::Variant variant_;
+  std::vector<double> region_numbers_;  // the shapes that generated code reads as scalars
+  // By NoiseSource: what the cache gave since the last Load, if it has been asked.
+  std::array<std::optional<const MachineCode*>, generated_code::kNoiseSources> codes_;
+  std::vector<Lanes<uint8_t>> frame_;  // the code's working memory
 };
 
 }  // namespace feint

@@ -6,6 +6,7 @@
 #include "core/kernel/loops-inl.h"
 #include "core/kernel/nearby-inl.h"
 #include "core/kernel/vector_fields-inl.h"
+#include "core/kernel/vector_queries-inl.h"
 #include "core/kernel/vector_routes-inl.h"
 #include "hwy/highway.h"
 
@@ -13,16 +14,16 @@ HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
 namespace {
 
-// As Sweep, but one vector at a time: these functions are long enough to fill the processor.
-template <size_t kOperands, typename T, typename Function>
+// Like ApplyToLanes, but one vector at a time, since these functions are long enough to keep the
+// processor busy. `kIn` lists the operands, from 0 on.
+template <size_t... kIn, typename T, typename Function>
 HWY_INLINE void ForEachVector(const Instruction& instruction, const Registers<T>& registers,
                               const Function& function) {
   constexpr typename Math<T>::D d;
-  for (size_t lane = 0; lane < registers.count; lane += hn::Lanes(d)) {
-    std::array<typename Math<T>::V, kOperands> in = {};
-    for (size_t i = 0; i < kOperands; ++i) in[i] = Operand<T>(instruction, registers, i)[lane];
-    hn::Store(function(in), d, registers.slots[instruction.out] + lane);
-  }
+  const Operand<T> in[] = {Operand<T>(instruction, registers, kIn)...};
+  T* const out = registers.slots[instruction.out];
+  for (size_t lane = 0, count = registers.count; lane < count; lane += hn::Lanes(d))
+    hn::Store(function(in[kIn][lane]...), d, out + lane);
 }
 
 template <typename T>
@@ -30,18 +31,18 @@ void ClearanceOnMap(const Instruction& instruction, const Registers<T>& register
   using F = PlanarMath<T>;
   using V = typename F::V;
   const MapSignedDistance<T> distance(*registers.surroundings->maps[instruction.subject]);
-  const std::span<const Body::Disc> discs = DiscsOf(instruction, registers);
+  const std::span<const Body::Disc> discs = DiscsOf(instruction, *registers.surroundings);
   const bool round = IsRound(discs);
-  ForEachVector<3>(instruction, registers, [&](const std::array<V, 3>& in) HWY_ATTR {
+  ForEachVector<0, 1, 2>(instruction, registers, [&](V body_x, V body_y, V heading) HWY_ATTR {
     V sine = F::K(0);
     V cosine = F::K(1);
-    if (!round) F::SinCos(in[2], sine, cosine);
+    if (!round) F::SinCos(heading, sine, cosine);
     V least = F::K(kInfinity);
     for (const Body::Disc& disc : discs) {
-      const auto [x, y] = F::Place(disc, in[0], in[1], sine, cosine);
+      const auto [x, y] = F::DiscCenter(disc, body_x, body_y, sine, cosine);
       least = hn::Min(least, hn::Sub(distance(x, y), F::K(disc.radius)));
     }
-    return F::AtFinitePoint(hn::MulAdd(in[2], F::K(0), least), in[0], in[1]);
+    return F::AtFinitePoint(hn::MulAdd(heading, F::K(0), least), body_x, body_y);
   });
 }
 
@@ -53,42 +54,47 @@ void FollowRoute(const Instruction& instruction, const Registers<T>& registers) 
                            greatest);
   const auto op = static_cast<Op>(instruction.opcode);
   if (op == Op::kAdvance) {
-    return ForEachVector<4>(instruction, registers, [&](const std::array<V, 4>& in) HWY_ATTR {
-      return arcs.Advance(in[0], in[1], in[2], in[3]);
-    });
+    return ForEachVector<0, 1, 2, 3>(instruction, registers,
+                                     [&](V s, V x, V y, V tolerance)
+                                         HWY_ATTR { return arcs.Advance(s, x, y, tolerance); });
   }
-  ForEachVector<1>(instruction, registers, [&](const std::array<V, 1>& in) HWY_ATTR {
-    return op == Op::kRouteX ? arcs.X(in[0])
-                             : (op == Op::kRouteY ? arcs.Y(in[0]) : arcs.Heading(in[0]));
-  });
+  if (op == Op::kRouteHeading) {
+    return ForEachVector<0>(instruction, registers, [&](V s) HWY_ATTR { return arcs.Heading(s); });
+  }
+  constexpr typename Math<T>::D d;
+  // A lone route_x or route_y has second_out == out, so x is stored after y.
+  const Operand<T> along(instruction, registers, 0);
+  for (size_t lane = 0; lane < registers.count; lane += hn::Lanes(d)) {
+    const auto [x, y] = arcs.PointAt(along[lane]);
+    hn::Store(y, d, registers.slots[instruction.second_out] + lane);
+    if (op == Op::kRouteX) hn::Store(x, d, registers.slots[instruction.out] + lane);
+  }
 }
 
 }  // namespace
 
 template <typename T>
-void Navigate(const Instruction& instruction, const Registers<T>& registers) {
-  using V = typename Math<T>::V;
+void QueryNavigation(const Instruction& instruction, const Registers<T>& registers) {
   const Surroundings& world = *registers.surroundings;
   const auto op = static_cast<Op>(instruction.opcode);
   if (op == Op::kMapClearance) {
     ClearanceOnMap(instruction, registers);
   } else if (op == Op::kRouteDistance) {
-    Sweep(instruction, registers, RouteQuery<T, false>(LegsNear(instruction, registers)),
-          std::make_index_sequence<2>());
+    ApplyToLanes(instruction, registers, RouteQuery<T, false>(LegsNear(instruction, registers)),
+                 std::make_index_sequence<2>());
   } else if (op == Op::kProgress) {
-    Sweep(instruction, registers, RouteQuery<T, true>(LegsNear(instruction, registers)),
-          std::make_index_sequence<2>());
+    ApplyToLanes(instruction, registers, RouteQuery<T, true>(LegsNear(instruction, registers)),
+                 std::make_index_sequence<2>());
   } else if (op == Op::kTravel) {
     const TravelLength<T> length(*world.travel_fields[instruction.subject]);
-    ForEachVector<2>(instruction, registers,
-                     [&](const std::array<V, 2>& in) HWY_ATTR { return length(in[0], in[1]); });
+    ForEachVector<0, 1>(instruction, registers, length);
   } else {
     FollowRoute(instruction, registers);
   }
 }
 
-template void Navigate(const Instruction&, const Registers<float>&);
-template void Navigate(const Instruction&, const Registers<double>&);
+template void QueryNavigation(const Instruction&, const Registers<float>&);
+template void QueryNavigation(const Instruction&, const Registers<double>&);
 
 }  // namespace feint::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

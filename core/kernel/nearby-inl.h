@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "core/kernel/loops-inl.h"
-#include "core/kernel/vector_queries-inl.h"
+#include "core/kernel/vector_plane-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
@@ -31,9 +31,9 @@ class Neighbourhood : PlanarMath<T> {
         y_(Extent(instruction, registers, 1), reach),
         time_(time < 0 ? std::pair<T, T>() : Extent(instruction, registers, time), 0) {}
 
-  // No point is farther than this from its nearest item, which is taken to be the one whose centre
-  // is nearest to the box's.
-  HWY_NOINLINE double Farthest(const BoundingDiscs<T>& discs) const {
+  // An upper bound on the distance from any point of the box to its nearest item. It is the
+  // greatest distance to one item: that whose centre is nearest to the box's centre.
+  HWY_NOINLINE double NearestDistanceBound(const BoundingDiscs<T>& discs) const {
     if (discs.size == 0) return kInfinity;
     V least = K(kInfinity);
     V nearest = K(0);
@@ -46,7 +46,7 @@ class Neighbourhood : PlanarMath<T> {
     }
     const V best = hn::IfThenElseZero(hn::Eq(least, hn::MinOfLanes(d, least)), nearest);
     const auto i = static_cast<size_t>(hn::GetLane(hn::MaxOfLanes(d, best)));
-    const auto farthest = [&](Span span, double center, double velocity) {
+    const auto farthest = [&](AxisRange span, double center, double velocity) {
       return std::abs(center + velocity * time_.middle - span.middle) + span.half +
              std::abs(velocity) * time_.half;
     };
@@ -57,10 +57,14 @@ class Neighbourhood : PlanarMath<T> {
 
   // Calls keep(i), in order, for each item that may be within `distance` of some point.
   template <typename Keep>
-  HWY_NOINLINE void Within(const BoundingDiscs<T>& discs, double distance, const Keep& keep) const {
-    const V slack = K(distance + 1e-3 * std::abs(distance));
+  HWY_NOINLINE void ForEachWithin(const BoundingDiscs<T>& discs, double distance,
+                                  const Keep& keep) const {
+    // Both distances are widened by 0.1%, so that rounding never drops an item that matters.
+    constexpr double kDistanceAllowance = 1e-3;
+    constexpr double kRadiusFactor = 1.001;
+    const V slack = K(distance + kDistanceAllowance * std::abs(distance));
     for (size_t i = 0; i < discs.size; i += hn::Lanes(d)) {
-      const V reach = hn::MulAdd(hn::LoadU(d, &discs.outer[i]), K(1.001), slack);
+      const V reach = hn::MulAdd(hn::LoadU(d, &discs.outer[i]), K(kRadiusFactor), slack);
       const V square = P::SquaredNorm(Gap(x_, discs.x, discs.vx, i), Gap(y_, discs.y, discs.vy, i));
       uint64_t bits = 0;
       hn::StoreMaskBits(d, hn::Le(square, hn::Mul(reach, reach)),
@@ -74,34 +78,37 @@ class Neighbourhood : PlanarMath<T> {
   using P::d, P::K;
   using typename P::V;
 
-  // It is a little wider for rounding, which grows with the distance from the origin.
-  struct Span {
-    Span(std::pair<double, double> extent, double reach)
+  // The interval middle ± half along one axis. It is widened a little for rounding, which grows
+  // with the distance from the origin.
+  struct AxisRange {
+    static constexpr int kRoundingEpsilons = 16;
+    AxisRange(std::pair<double, double> extent, double reach)
         : middle((extent.first + extent.second) / 2),
           half((extent.second - extent.first) / 2 + reach +
-               16 * std::numeric_limits<T>::epsilon() *
+               kRoundingEpsilons * std::numeric_limits<T>::epsilon() *
                    (std::abs(extent.first) + std::abs(extent.second))) {}
 
     double middle;
     double half;
   };
 
-  HWY_INLINE V Offset(Span span, const std::vector<T>& centers, const std::vector<T>& velocities,
-                      size_t i) const {
+  HWY_INLINE V Offset(AxisRange span, const std::vector<T>& centers,
+                      const std::vector<T>& velocities, size_t i) const {
     return hn::MulAdd(hn::LoadU(d, &velocities[i]), K(time_.middle),
                       hn::Sub(hn::LoadU(d, &centers[i]), K(span.middle)));
   }
 
-  // From the box to a centre, along one axis. The padding of `outer` rules out what is no item.
-  HWY_INLINE V Gap(Span span, const std::vector<T>& centers, const std::vector<T>& velocities,
+  // The distance from the box to each item's centre, along one axis. Lanes past the last item fail
+  // ForEachWithin's test, since their `outer` is NaN.
+  HWY_INLINE V Gap(AxisRange span, const std::vector<T>& centers, const std::vector<T>& velocities,
                    size_t i) const {
     const V half = hn::MulAdd(hn::Abs(hn::LoadU(d, &velocities[i])), K(time_.half), K(span.half));
     return hn::Max(hn::Sub(hn::Abs(Offset(span, centers, velocities, i)), half), K(0));
   }
 
-  const Span x_;
-  const Span y_;
-  const Span time_;
+  const AxisRange x_;
+  const AxisRange y_;
+  const AxisRange time_;
 };
 
 // The shapes that can be the nearest to an instruction's points or, if `only_inside`, hold one.
@@ -114,19 +121,20 @@ HWY_NOINLINE ShapeList<T> CulledShapes(const Instruction& instruction,
   const Shapes<T>& all = region.shapes<T>();
   const Neighbourhood<T> near(instruction, registers, reach, region.moving() ? time : -1);
   const double distance =
-      only_inside
-          ? 0
-          : std::max(0.0, std::min({near.Farthest(all.box_discs), near.Farthest(all.circle_discs),
-                                    near.Farthest(all.polygon_discs)}));
+      only_inside ? 0
+                  : std::max(0.0, std::min({near.NearestDistanceBound(all.box_discs),
+                                            near.NearestDistanceBound(all.circle_discs),
+                                            near.NearestDistanceBound(all.polygon_discs)}));
   thread_local Shapes<T> kept;
   thread_local std::vector<size_t> polygons;
   kept.boxes.clear();
   kept.circles.clear();
   polygons.clear();
-  near.Within(all.box_discs, distance, [&](size_t i) { kept.boxes.push_back(all.boxes[i]); });
-  near.Within(all.circle_discs, distance,
-              [&](size_t i) { kept.circles.push_back(all.circles[i]); });
-  near.Within(all.polygon_discs, distance, [&](size_t i) { polygons.push_back(i); });
+  near.ForEachWithin(all.box_discs, distance,
+                     [&](size_t i) { kept.boxes.push_back(all.boxes[i]); });
+  near.ForEachWithin(all.circle_discs, distance,
+                     [&](size_t i) { kept.circles.push_back(all.circles[i]); });
+  near.ForEachWithin(all.polygon_discs, distance, [&](size_t i) { polygons.push_back(i); });
   return {kept.boxes, kept.circles, all.polygons, &polygons};
 }
 
@@ -140,16 +148,18 @@ HWY_INLINE ShapeList<T> ShapesNear(const Instruction& instruction, const Registe
   return {all.boxes, all.circles, all.polygons};
 }
 
-// The same for a route's legs.
+// The legs of a route that can be the nearest to an instruction's points. They too last until the
+// thread's next call.
 template <typename T>
 std::span<const Leg<T>> LegsNear(const Instruction& instruction, const Registers<T>& registers) {
   const Route& route = *registers.surroundings->routes[instruction.subject];
-  if (route.size() <= kFewItems / 2) return route.legs<T>();
+  constexpr size_t kFewLegs = kFewItems / 2;
+  if (route.size() <= kFewLegs) return route.legs<T>();
   const Neighbourhood<T> near(instruction, registers, 0, -1);
   thread_local std::vector<Leg<T>> kept;
   kept.clear();
-  near.Within(route.discs<T>(), near.Farthest(route.discs<T>()),
-              [&](size_t i) { kept.push_back(route.legs<T>()[i]); });
+  near.ForEachWithin(route.discs<T>(), near.NearestDistanceBound(route.discs<T>()),
+                     [&](size_t i) { kept.push_back(route.legs<T>()[i]); });
   return kept;
 }
 

@@ -16,7 +16,8 @@ namespace {
 constexpr Math<float>::D kFloats;
 constexpr size_t kLanes = hn::MaxLanes(kFloats);
 
-// Instructions read whole pairs of vectors, and should find ordinary numbers in all of them.
+// Rounds up to a whole pair of vectors. The interpreter reads that many lanes, and garbage in them
+// could send it to a slow scalar fallback.
 size_t Padded(size_t count) { return hwy::RoundUpTo(count, 2 * kLanes); }
 
 void StartStreams(NoiseStreams& streams, const StreamKey& key, uint32_t first,
@@ -104,21 +105,25 @@ void DrawDoubles(NoiseStreams& streams, const NoiseShape& shape, size_t count, d
   for (size_t i = 0; i < shape.laplace; ++i) DrawWidened(streams, {.laplace = 1}, count, out++);
 }
 
-void SumDraws(NoiseStreams& streams, size_t normals, std::span<const double> weights,
-              std::span<double> sums) {
-  Lanes<float> padded{};
-  std::copy(weights.begin(), weights.end(), padded.begin());
+void SumDraws(NoiseStreams& streams, size_t normals,
+              std::span<const NoiseStreams::Summation> summations) {
+  const size_t count = summations[0].weights.size();
+  Lanes<float> weights[2] = {};
+  for (size_t k = 0; k < summations.size(); ++k)
+    std::ranges::copy(summations[k].weights, weights[k].begin());
   Lanes<float> floats[2];
   float* const parts[] = {floats[0].data(), floats[1].data()};
-  for (size_t done = 0; done < sums.size();) {
+  for (size_t done = 0; done < summations[0].sums.size();) {
     const size_t drawn = std::min<size_t>(2, normals - done % normals);
-    DrawFloats(streams, {.normal = drawn}, weights.size(), parts);
-    for (size_t part = 0; part < drawn; ++part) {
-      auto sum = hn::Zero(kFloats);
-      for (size_t i = 0; i < weights.size(); i += kLanes) {
-        sum = hn::MulAdd(hn::Load(kFloats, &padded[i]), hn::Load(kFloats, parts[part] + i), sum);
+    DrawFloats(streams, {.normal = drawn}, count, parts);
+    for (size_t part = 0; part < drawn; ++part, ++done) {
+      for (size_t k = 0; k < summations.size(); ++k) {
+        auto sum = hn::Zero(kFloats);
+        for (size_t i = 0; i < count; i += kLanes)
+          sum = hn::MulAdd(hn::Load(kFloats, &weights[k][i]), hn::Load(kFloats, parts[part] + i),
+                           sum);
+        summations[k].sums[done] = hn::GetLane(hn::SumOfLanes(kFloats, sum));
       }
-      sums[done++] = hn::GetLane(hn::SumOfLanes(kFloats, sum));
     }
   }
 }
@@ -161,9 +166,10 @@ void NoiseStreams::Draw(const NoiseShape& shape, size_t count, double* const* ou
   HWY_DYNAMIC_DISPATCH(DrawDoubles)(*this, shape, count, out);
 }
 
-void NoiseStreams::SumNormals(size_t normals, std::span<const double> weights,
-                              std::span<double> sums) {
-  HWY_DYNAMIC_DISPATCH(SumDraws)(*this, normals, weights, sums);
+void NoiseStreams::SumNormals(size_t normals, Summation first, Summation second) {
+  const std::array both = {first, second};
+  HWY_DYNAMIC_DISPATCH(SumDraws)
+  (*this, normals, std::span(both).first(second.sums.empty() ? 1 : 2));
 }
 
 std::vector<double> PathNoise(const StreamKey& key, uint32_t path, const NoiseShape& shape,
@@ -189,6 +195,7 @@ uint64_t RandomBits(const StreamKey& key, uint64_t index) {
 }
 
 double RandomFraction(const StreamKey& key, uint64_t index) {
+  // The top 53 bits, which is all that a double holds.
   return static_cast<double>(RandomBits(key, index) >> 11) * 0x1p-53;
 }
 

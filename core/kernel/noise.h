@@ -48,9 +48,16 @@ struct NoiseStreams {
   void Draw(const NoiseShape& shape, size_t count, float* const* out);
   void Draw(const NoiseShape& shape, size_t count, double* const* out);
 
-  // Draws steps of `normals` normals for the first weights.size() lanes, until each of `sums` has
-  // been set to the weighted sum of one of them.
-  void SumNormals(size_t normals, std::span<const double> weights, std::span<double> sums);
+  // A weight for each of the first lanes, and where their weighted sums go.
+  struct Summation {
+    std::span<const double> weights;
+    std::span<double> sums;
+  };
+
+  // Draws `normals` normals a step, for as many steps as it takes to fill `sums`. sums[j] becomes Σ
+  // weights[lane] × (the j-th normal of that lane). A second summation, of the same sizes, uses the
+  // same draws.
+  void SumNormals(size_t normals, Summation first, Summation second = {});
 
   void Move(size_t from, size_t to) {
     for (Lanes<uint32_t>& word : words) word[to] = word[from];

@@ -18,23 +18,24 @@
 #define FEINT_CORE_KERNEL_POPULATION_TYPES_
 namespace feint {
 
-// Each array has a whole block of lanes. `guesses` may be null.
+// The inputs and outputs of WeighLanes. Each array has a whole block of lanes, and `lookaheads` may
+// be null.
 template <typename T>
 struct WeighingLanes {
   size_t count;
   T rate;  // 1 / λ
   const T* costs;
-  const T* guesses;
+  const T* lookaheads;
   const T* bases;
   T* potentials;
   T* weights;  // the greatest is 1
 };
 
 struct Weighing {
-  double least_rise;  // of a potential
-  double sum;
-  double sum_squares;
-  size_t finite;  // potentials
+  double least_rise;   // the least of potential - base
+  double sum;          // Σ w
+  double sum_squares;  // Σ w²
+  size_t finite;       // how many paths have a finite potential
 };
 
 }  // namespace feint
@@ -56,7 +57,8 @@ HWY_INLINE Weighing WeighLanes(const WeighingLanes<T>& lanes) {
   size_t finite = 0;
   for (size_t i = 0; i < lanes.count; i += kLanes) {
     V potential = hn::Load(F::d, lanes.costs + i);
-    if (lanes.guesses != nullptr) potential = hn::Add(potential, hn::Load(F::d, lanes.guesses + i));
+    if (lanes.lookaheads != nullptr)
+      potential = hn::Add(potential, hn::Load(F::d, lanes.lookaheads + i));
     hn::Store(potential, F::d, lanes.potentials + i);
     V rise = hn::Sub(potential, hn::Load(F::d, lanes.bases + i));
     const auto counts =
@@ -100,7 +102,8 @@ namespace {
 // more populations at obstacles that few paths get past.
 constexpr double kLeastEffectiveShare = 0.6;
 
-// To weigh takes as long as a step of a small model. With longer gaps, more populations are lost.
+// Weighing takes as long as one step of a small model, so it is not done at every step. With longer
+// gaps, more populations die out.
 constexpr int kStepsBetweenChecks = 2;
 
 Weighing WeighAll(const WeighingLanes<float>& lanes) {
@@ -126,36 +129,36 @@ void Population<T>::Start(size_t count, double kl_weight, StreamKey key, uint32_
   replaced_invalid_.fill(false);
 }
 
-// A path must not lose its weight by a guess, or the target would change. So a guess that is not
-// finite counts as the greatest that is.
+// Replaces each lookahead that is not finite by the greatest that is. A lookahead must never take
+// all of a path's weight, or the estimate would be biased.
 template <typename T>
-void Population<T>::RepairGuesses() {
+void Population<T>::RepairLookaheads() {
   T greatest = std::numeric_limits<T>::lowest();
   for (size_t lane = 0; lane < count_; ++lane) {
-    if (std::isfinite(guesses_[lane])) greatest = std::max(greatest, guesses_[lane]);
+    if (std::isfinite(lookaheads_[lane])) greatest = std::max(greatest, lookaheads_[lane]);
   }
   if (greatest == std::numeric_limits<T>::lowest()) greatest = 0;
   for (size_t lane = 0; lane < count_; ++lane)
-    guesses_[lane] = std::isfinite(guesses_[lane]) ? guesses_[lane] : greatest;
+    lookaheads_[lane] = std::isfinite(lookaheads_[lane]) ? lookaheads_[lane] : greatest;
 }
 
 template <typename T>
-bool Population<T>::Weigh(int steps, bool with_guesses) {
+bool Population<T>::Weigh(int steps, bool with_lookaheads) {
   const WeighingLanes<T> lanes{
       count_,
       static_cast<T>(std::min<double>(1 / kl_weight_, std::numeric_limits<T>::max())),
       costs_.data(),
-      with_guesses ? guesses_.data() : nullptr,
+      with_lookaheads ? lookaheads_.data() : nullptr,
       bases_.data(),
       potentials_.data(),
       weights_.data()};
   Weighing found = WeighAll(lanes);
-  if (found.finite < count_ && with_guesses) {
-    RepairGuesses();
+  if (found.finite < count_ && with_lookaheads) {
+    RepairLookaheads();
     found = WeighAll(lanes);
   }
   if (found.finite == 0) {
-    next_check_ = INT_MAX;  // it has died
+    next_check_ = INT_MAX;  // no path has weight, so there is nothing more to resample
     return false;
   }
   const auto count = static_cast<double>(count_);
@@ -175,8 +178,10 @@ bool Population<T>::Weigh(int steps, bool with_guesses) {
   return true;
 }
 
-// Systematic resampling, in fixed point and with no branch. Each path marks the first lane that it
-// fills, and one that fills none is overwritten by the next.
+// Systematic resampling, in fixed point and without branches. `filled` is a random offset plus the
+// cumulative weight, measured in lanes. Each path marks the first lane that it fills, and the mark
+// of a path that fills none is overwritten by the next. A running maximum then spreads each mark
+// over the lanes that follow.
 template <typename T>
 void Population<T>::DrawParents(double total_weight, int steps) {
   constexpr int kFractionBits = 22;

@@ -17,11 +17,11 @@ struct Ancestry {
 
 // The weights of up to a block of paths that are resampled on their way (sequential Monte Carlo).
 //
-// A path's *potential* g is its cost so far, plus a guess of the rest. Its weight is
-// exp(-(g - b) / λ), where b was its potential at the last resampling. When the effective size has
-// fallen, each lane takes a path drawn by weight, and the mean weight becomes a factor F of
-// them all. At the end a path of cost C weighs F exp(-(C - b) / λ), so the guesses cancel, and the
-// mean of those weights is an unbiased estimate of E_R[exp(-C / λ)].
+// A path's *potential* g is its cost so far, plus a *lookahead*, which guesses the rest. Its weight
+// is exp(-(g - b) / λ), where b was its potential at the last resampling. When the effective size
+// has fallen, each lane takes a path drawn by weight, and the mean weight becomes a factor F of
+// them all. At the end a path of cost C weighs F exp(-(C - b) / λ), so the lookaheads cancel, and
+// the mean of those weights is an unbiased estimate of E_R[exp(-C / λ)].
 template <typename T>
 class Population {
  public:
@@ -31,13 +31,13 @@ class Population {
   // Whether to Weigh, once `steps` have been rolled.
   bool IsDue(int steps) const { return steps >= next_check_; }
 
-  // For the caller to fill in before Weigh. A guess is 0 for a path that has stopped.
+  // For the caller to fill in before Weigh. A lookahead is 0 for a path that has stopped.
   T* costs() { return costs_.data(); }
-  T* guesses() { return guesses_.data(); }
+  T* lookaheads() { return lookaheads_.data(); }
 
   // Returns whether it has resampled. The caller must then give each path all that its parent
   // carried.
-  bool Weigh(int steps, bool with_guesses);
+  bool Weigh(int steps, bool with_lookaheads);
 
   // By lane: the path that it took at the last resampling.
   const Lanes<uint8_t>& parents() const { return parents_; }
@@ -49,7 +49,7 @@ class Population {
   }
 
  private:
-  void RepairGuesses();
+  void RepairLookaheads();
   void DrawParents(double total_weight, int steps);
 
   size_t count_ = 0;
@@ -61,7 +61,7 @@ class Population {
   uint16_t narrowest_ = 0;
   double offset_ = 0;  // -λ log F
   Lanes<T> costs_;
-  Lanes<T> guesses_;
+  Lanes<T> lookaheads_;
   Lanes<T> potentials_;
   Lanes<T> bases_;  // b
   Lanes<T> weights_;

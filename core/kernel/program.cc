@@ -1,6 +1,7 @@
 #include "core/kernel/program.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <string_view>
 
@@ -12,7 +13,8 @@
 namespace feint {
 namespace {
 
-// Chooses the instructions.
+// Chooses an instruction for each needed node that varies between paths. A node that matches a
+// pattern of kFusions absorbs the operands that nothing else uses.
 class Selector {
  public:
   Selector(const Graph& graph, const Program::Signature& signature)
@@ -39,11 +41,11 @@ class Selector {
     for (auto id = needed_.rbegin(); id != needed_.rend(); ++id) {
       const Op op = graph_[*id].op;
       if (varying_[*id] && !absorbed_[*id] && op != Op::kInput && op != Op::kList) {
-        statements.push_back(Cover(*id));
+        statements.push_back(SelectStatement(*id));
       }
     }
     std::reverse(statements.begin(), statements.end());
-    return PairSinesWithCosines(statements);
+    return MergePairs(statements);
   }
 
  private:
@@ -52,7 +54,7 @@ class Selector {
     Nodes inner;
   };
 
-  Statement Cover(NodeId id) {
+  Statement SelectStatement(NodeId id) {
     for (size_t i = 0; i < kFusions.size(); ++i) {
       Match match;
       if (!Matches(kFusions[i], 0, id, match)) continue;
@@ -67,7 +69,7 @@ class Selector {
   bool Matches(std::string_view pattern, size_t at, NodeId id, Match& match) const {
     if (SymbolArity(pattern[at]) == 0) {
       match.operands.push_back(id);
-      return pattern[at] == '.' || !varying_[id];
+      return true;
     }
     const Node& node = graph_[id];
     if (node.op != FusedOp(pattern[at]) || !varying_[id] || (at > 0 && uses_[id] > 1)) return false;
@@ -85,24 +87,31 @@ class Selector {
     return false;
   }
 
-  static std::vector<Statement> PairSinesWithCosines(const std::vector<Statement>& statements) {
-    std::vector<Statement> paired;
-    std::map<NodeId, size_t> first_use;  // of an angle
+  // The sine and cosine of one angle share most of their work, and so do the x and y of one point
+  // of a route. Each pair becomes one statement with two results, in that order.
+  std::vector<Statement> MergePairs(const std::vector<Statement>& statements) const {
+    constexpr int kOfAngle = -1;
+    std::vector<Statement> merged;
+    std::map<std::pair<NodeId, int>, size_t> first_use;  // by operand, and route or kOfAngle
     for (const Statement& statement : statements) {
-      const bool sine = statement.opcode == static_cast<Opcode>(Op::kSin);
-      if (sine || statement.opcode == static_cast<Opcode>(Op::kCos)) {
-        const auto [entry, added] = first_use.try_emplace(statement.operands[0], paired.size());
+      const auto op = static_cast<Op>(statement.opcode);
+      const bool of_angle = op == Op::kSin || op == Op::kCos;
+      if (of_angle || op == Op::kRouteX || op == Op::kRouteY) {
+        const auto [entry, added] = first_use.try_emplace(
+            {statement.operands[0], of_angle ? kOfAngle : graph_[statement.results[0]].index},
+            merged.size());
         if (!added) {
-          Statement& both = paired[entry->second];
-          both.opcode = kSinCos;
-          both.results.insert(sine ? both.results.begin() : both.results.end(),
+          Statement& both = merged[entry->second];
+          both.opcode = of_angle ? kSinCos : static_cast<Opcode>(Op::kRouteX);
+          const bool is_first = op == Op::kSin || op == Op::kRouteX;
+          both.results.insert(is_first ? both.results.begin() : both.results.end(),
                               statement.results[0]);
           continue;
         }
       }
-      paired.push_back(statement);
+      merged.push_back(statement);
     }
-    return paired;
+    return merged;
   }
 
   const Graph& graph_;
@@ -112,37 +121,41 @@ class Selector {
   std::vector<int> uses_;
 };
 
-// Generated code keeps its values in registers from one call of a routine to the next. So the calls
-// go in as few groups as can be, and all else goes just before the group that first needs it.
+// Reorders the statements so that the calls of the interpreter's routines fall into as few groups
+// as possible. Generated code is one loop between two groups, and must store its values at the end
+// of each loop. Every other statement goes just before the group that first needs it.
 void GroupCalls(std::vector<Statement>& statements, size_t nodes) {
   const auto is_call = [](const Statement& statement) {
     return !generated_code::CanTrace(statement.opcode, Precision::kFloat);
   };
-  // Calls have odd turns, and the rest even ones.
-  std::vector<int> turns(nodes);
+  // Calls go in odd phases and the rest in even ones. First, each statement takes the earliest
+  // phase that its operands allow.
+  std::vector<int> phases(nodes);
   int last = 0;
   for (const Statement& statement : statements) {
-    int turn = 0;
-    for (const NodeId id : statement.operands) turn = std::max(turn, turns[id]);
-    turn += turn % 2 + (is_call(statement) ? 1 : 0);
-    for (const NodeId id : statement.results) turns[id] = turn;
-    last = std::max(last, turn + turn % 2);
+    int phase = 0;
+    for (const NodeId id : statement.operands) phase = std::max(phase, phases[id]);
+    phase += phase % 2 + (is_call(statement) ? 1 : 0);
+    for (const NodeId id : statement.results) phases[id] = phase;
+    last = std::max(last, phase + phase % 2);
   }
+  // Then each statement that is not a call moves to the latest phase that its users allow.
   std::vector<int> latest(nodes, last);
   for (auto statement = statements.rbegin(); statement != statements.rend(); ++statement) {
-    int& turn = turns[statement->results[0]];
+    int& phase = phases[statement->results[0]];
     if (!is_call(*statement))
-      turn = std::min(latest[statement->results.front()], latest[statement->results.back()]);
-    for (const NodeId id : statement->operands) latest[id] = std::min(latest[id], turn - turn % 2);
+      phase = std::min(latest[statement->results.front()], latest[statement->results.back()]);
+    for (const NodeId id : statement->operands)
+      latest[id] = std::min(latest[id], phase - phase % 2);
   }
-  std::ranges::stable_sort(statements, {},
-                           [&](const Statement& statement) { return turns[statement.results[0]]; });
+  std::ranges::stable_sort(
+      statements, {}, [&](const Statement& statement) { return phases[statement.results[0]]; });
 }
 
 // Gives each value a register, and takes it back after the value's last use. Fills in the program's
 // `registers` and returns the register of every node.
-std::vector<Slot> Allocate(const std::vector<Statement>& statements, const Nodes& inputs,
-                           const Nodes& kept, size_t nodes, Program& program) {
+std::vector<Slot> AllocateRegisters(const std::vector<Statement>& statements, const Nodes& inputs,
+                                    const Nodes& kept, size_t nodes, Program& program) {
   std::vector<int> uses(nodes);
   for (const NodeId id : kept) ++uses[id];
   for (const Statement& statement : statements) {
@@ -176,23 +189,25 @@ void PlaceScalars(const Graph& graph, const std::vector<Statement>& statements,
   for (const Statement& statement : statements) {
     for (const NodeId id : statement.operands) {
       if (slots[id] >= 0) continue;
-      slots[id] = 0;
+      slots[id] = 0;  // marks it as listed; its real slot is set below
       (timed(id) ? program.timed_scalars : program.fixed_scalars).push_back(id);
     }
   }
   const Nodes scalars = Join({program.fixed_scalars, program.timed_scalars});
   for (size_t i = 0; i < scalars.size(); ++i) slots[scalars[i]] = program.registers + i;
   program.setup = graph.Needed(scalars);
-  std::ranges::copy_if(program.setup, std::back_inserter(program.tick), timed);
+  std::ranges::copy_if(program.setup, std::back_inserter(program.per_step), timed);
 }
 
 Product PlaceProduct(const Statement& statement, const std::vector<Slot>& slots, size_t registers) {
   Product product{.layers = statement.layers};
+  // The biases are the last operands, so they are taken from the back. The inputs are what is left.
   Nodes operands = statement.operands;
   for (auto layer = product.layers.rbegin(); layer != product.layers.rend(); ++layer) {
-    for (auto bias = layer->biases.rbegin(); bias != layer->biases.rend();
-         ++bias, operands.pop_back())
+    for (auto bias = layer->biases.rbegin(); bias != layer->biases.rend(); ++bias) {
       *bias = slots[operands.back()];
+      operands.pop_back();
+    }
   }
   for (const NodeId id : operands)
     product.inputs.push_back({slots[id], slots[id] < static_cast<Slot>(registers)});
@@ -200,7 +215,28 @@ Product PlaceProduct(const Statement& statement, const std::vector<Slot>& slots,
   return product;
 }
 
+void ListSpecialInstructions(Program& program) {
+  for (size_t i = 0; i < program.instructions.size(); ++i) {
+    const Instruction& instruction = program.instructions[i];
+    if (instruction.opcode >= kCopy) continue;
+    const auto op = static_cast<Op>(instruction.opcode);
+    if (Describe(op).subject != Subject::kNone && !IsProduct(op)) program.queries.push_back(i);
+    if (op == Op::kInside || op == Op::kRegionDistance || op == Op::kRegionClearance)
+      program.region_queries.push_back(i);
+    if (op == Op::kWhere && (instruction.varying & 1) == 0 &&
+        instruction.in[0] - program.registers < program.fixed_scalars.size())
+      program.fixed_wheres.push_back(i);
+  }
+}
+
 }  // namespace
+
+std::span<const Body::Disc> DiscsOf(const Instruction& instruction,
+                                    const Surroundings& surroundings) {
+  static constexpr Body::Disc kPoint = {0, 0, 0};
+  const auto body = instruction.others.region;
+  return body < 0 ? std::span(&kPoint, 1) : std::span(surroundings.bodies[body]->discs());
+}
 
 Program Program::Compile(const Graph& graph, const Signature& signature) {
   Selector selector(graph, signature);
@@ -223,9 +259,11 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
 
   Program program;
   program.machine_code = std::make_shared<generated_code::MachineCodeCache>();
+  program.noise = signature.noise;
+  program.first_noise = static_cast<Slot>(signature.inputs.size() - signature.noise.size());
   const Nodes kept(signature.inputs.begin(), signature.inputs.begin() + signature.kept_inputs);
   std::vector<Slot> slots =
-      Allocate(statements, signature.inputs, Join({kept, outputs}), nodes, program);
+      AllocateRegisters(statements, signature.inputs, Join({kept, outputs}), nodes, program);
   PlaceScalars(graph, statements, slots, program);
 
   for (const NodeId id : outputs) program.outputs.push_back(slots[id]);
@@ -249,16 +287,17 @@ Program Program::Compile(const Graph& graph, const Signature& signature) {
       if (instruction.in[i] < static_cast<Slot>(program.registers)) instruction.varying |= 1U << i;
     }
   }
+  ListSpecialInstructions(program);
   return program;
 }
 
 double Program::OperationCount(const Surroundings& surroundings) const {
-  size_t total = instructions.size();
-  for (const Instruction& instruction : instructions) {
-    if (instruction.opcode >= kCopy) continue;
-    const auto op = static_cast<Op>(instruction.opcode);
-    if (!IsProduct(op))
-      total += QuerySize(op, instruction.subject, instruction.others, surroundings);
+  // An operation is a unit of time, and generated code takes less than one for an instruction.
+  constexpr double kOperationsPerInstruction = 0.6;
+  size_t total = 0;
+  for (const size_t i : queries) {
+    const Instruction& query = instructions[i];
+    total += QuerySize(static_cast<Op>(query.opcode), query.subject, query.others, surroundings);
   }
   for (const Product& product : products) {
     for (const Product::Layer& layer : product.layers) {
@@ -266,7 +305,8 @@ double Program::OperationCount(const Surroundings& surroundings) const {
       total += layer.lines.size() * (1 + QuerySize(op, layer.array, {}, surroundings));
     }
   }
-  return static_cast<double>(total);
+  return std::ceil(kOperationsPerInstruction * static_cast<double>(instructions.size())) +
+         static_cast<double>(total);
 }
 
 }  // namespace feint

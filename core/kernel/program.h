@@ -4,9 +4,11 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "core/expression/graph.h"
+#include "core/expression/path_equations.h"
 #include "core/geometry/surroundings.h"
 #include "core/kernel/fusion.h"
 
@@ -24,14 +26,25 @@ inline constexpr Opcode kFirstFusion = kSinCos + 1;
 inline constexpr size_t kOpcodes = kFirstFusion + kFusions.size();
 
 struct Instruction {
+  bool is_product() const { return opcode < kCopy && IsProduct(static_cast<Op>(opcode)); }
+
   Opcode opcode = kCopy;
   uint8_t varying = 0;   // bit i is set if in[i] is a register
   uint16_t subject = 0;  // of a query
   OtherSubjects others;
   Slot out = 0;         // may be one of `in`
-  Slot second_out = 0;  // the cosine of kSinCos
+  Slot second_out = 0;  // the cosine of kSinCos, perhaps the y of a route_x, or else `out`
   std::array<Slot, kMaxOperands> in = {};
 };
+
+// The discs of a clearance's body, or a point if it has none.
+std::span<const Body::Disc> DiscsOf(const Instruction& instruction,
+                                    const Surroundings& surroundings);
+
+// Whether a body is one disc at its origin, so that its heading makes no difference.
+inline bool IsRound(std::span<const Body::Disc> discs) {
+  return discs.size() == 1 && discs[0].x == 0 && discs[0].y == 0;
+}
 
 // An instruction that multiplies by arrays, as the layers of a network do: each layer's outputs are
 // the next one's inputs. The Instruction has its number in in[0].
@@ -73,6 +86,9 @@ struct Program {
 
     // This many leading inputs still hold their values at the end.
     size_t kept_inputs = 0;
+
+    // The last inputs may be standard noise, which the program can draw for itself.
+    NoiseShape noise = {};
   };
 
   static Program Compile(const Graph& graph, const Signature& signature);
@@ -80,19 +96,31 @@ struct Program {
   // The work of one run for one path: instructions, and the shapes and edges that queries visit.
   double OperationCount(const Surroundings& surroundings) const;
 
+  size_t scalars() const { return fixed_scalars.size() + timed_scalars.size(); }
+
   std::vector<Instruction> instructions;
   std::vector<Product> products;
   size_t registers = 0;
   std::vector<Slot> outputs;
+  NoiseShape noise;
+  Slot first_noise = 0;
+
+  // Indices into `instructions`: of all queries, of the queries of regions, and of each where()
+  // whose condition is a fixed scalar.
+  std::vector<size_t> queries;
+  std::vector<size_t> region_queries;
+  std::vector<size_t> fixed_wheres;
 
   // The scalars, in slot order: first the fixed ones, then those that depend on time.
   Nodes fixed_scalars;
   Nodes timed_scalars;
 
-  // What to evaluate to get the scalars: all of it, and the part that a new step changes.
+  // The nodes that the Evaluator must run to get the scalars: all of them, and those that change
+  // from step to step.
   Nodes setup;
-  Nodes tick;
+  Nodes per_step;
 
+  // The generated code of each variant that has been run. Copies of the program share it.
   std::shared_ptr<generated_code::MachineCodeCache> machine_code;
 };
 

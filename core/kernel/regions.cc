@@ -1,5 +1,6 @@
-// The instructions that query regions. They take one shape at a time over all the paths, which
-// keeps its numbers in the processor's registers.
+// The routines that query regions. They take one shape at a time over all the paths, which keeps
+// its numbers in the processor's registers. Generated code does small regions itself, with
+// generated/trace_region.h, which must keep the same order of operations.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernel/regions.cc"
 #include "hwy/foreach_target.h"
@@ -35,13 +36,13 @@ class RegionQuery : PlanarMath<T> {
     for (const Box& box : shapes.boxes) include(box);
     for (const Circle& circle : shapes.circles) include(circle);
     shapes.ForEachPolygon(include);
-    Answer([](V inside, size_t /*lane*/) HWY_ATTR { return inside; });
+    WriteResults([](V inside, size_t /*lane*/) HWY_ATTR { return inside; });
   }
 
   HWY_INLINE void Distance(const ShapeList<T>& shapes) {
     Fill(values_, kInfinity);
     LowerToGaps(shapes, x_, y_, 0);
-    Answer([](V gap, size_t /*lane*/) HWY_ATTR { return hn::Max(gap, K(0)); });
+    WriteResults([](V gap, size_t /*lane*/) HWY_ATTR { return hn::Max(gap, K(0)); });
   }
 
   HWY_INLINE void Clearance(const ShapeList<T>& shapes, std::span<const Body::Disc> discs) {
@@ -60,14 +61,14 @@ class RegionQuery : PlanarMath<T> {
       for (const Body::Disc disc : discs) {
         for (size_t i = 0; i < count_; i += hn::Lanes(d)) {
           const auto [x, y] =
-              P::Place(disc, x_[i], y_[i], hn::Load(d, &sines[i]), hn::Load(d, &cosines[i]));
+              P::DiscCenter(disc, x_[i], y_[i], hn::Load(d, &sines[i]), hn::Load(d, &cosines[i]));
           hn::Store(x, d, &xs[i]);
           hn::Store(y, d, &ys[i]);
         }
         LowerToGaps(shapes, Operand<T>(xs), Operand<T>(ys), disc.radius);
       }
     }
-    Answer([&](V gap, size_t lane) HWY_ATTR { return hn::MulAdd(heading[lane], K(0), gap); });
+    WriteResults([&](V gap, size_t lane) HWY_ATTR { return hn::MulAdd(heading[lane], K(0), gap); });
   }
 
  private:
@@ -86,7 +87,8 @@ class RegionQuery : PlanarMath<T> {
   template <typename Shape, typename Function>
   HWY_INLINE void Update(Lanes<T>& values, const Shape& given, Operand<T> x, Operand<T> y,
                          const Function& update) const {
-    // No store can change a copy, so its numbers are loaded once.
+    // The compiler knows that no store can change a local copy, so it loads the shape's numbers
+    // only once.
     const std::conditional_t<std::is_same_v<Shape, Polygon>, const Shape&, Shape> shape = given;
     const size_t count = count_;
     if (shape.vx == 0 && shape.vy == 0) {
@@ -96,9 +98,8 @@ class RegionQuery : PlanarMath<T> {
     }
     const Operand<T> elapsed = elapsed_;
     for (size_t i = 0; i < count; i += hn::Lanes(d)) {
-      hn::Store(update(shape, hn::Load(d, &values[i]), hn::NegMulAdd(elapsed[i], K(shape.vx), x[i]),
-                       hn::NegMulAdd(elapsed[i], K(shape.vy), y[i])),
-                d, &values[i]);
+      const auto [seen_x, seen_y] = P::SeenFrom(shape, x[i], y[i], elapsed[i]);
+      hn::Store(update(shape, hn::Load(d, &values[i]), seen_x, seen_y), d, &values[i]);
     }
   }
 
@@ -120,7 +121,7 @@ class RegionQuery : PlanarMath<T> {
       Fill(squares, kInfinity);
       for (; circle != shapes.circles.end() && circle->radius == size; ++circle) {
         Update(squares, *circle, xs, ys, [](const Circle& own, V least, V x, V y) HWY_ATTR {
-          return hn::Min(least, P::SquaredNorm(hn::Sub(x, K(own.x)), hn::Sub(y, K(own.y))));
+          return hn::Min(least, P::SquareToCenter(own, x, y));
         });
       }
       for (size_t i = 0; i < count_; i += hn::Lanes(d)) {
@@ -130,12 +131,7 @@ class RegionQuery : PlanarMath<T> {
     }
   }
 
-  static HWY_INLINE V Gap(const Box& box, V x, V y) {
-    x = hn::Max(hn::Sub(K(box.min_x), x), hn::Sub(x, K(box.max_x)));
-    y = hn::Max(hn::Sub(K(box.min_y), y), hn::Sub(y, K(box.max_y)));
-    return hn::Add(hn::Sqrt(P::SquaredNorm(hn::Max(x, K(0)), hn::Max(y, K(0)))),
-                   hn::Min(hn::Max(x, y), K(0)));
-  }
+  static HWY_INLINE V Gap(const Box& box, V x, V y) { return P::GapToBox(box, x, y); }
 
   static HWY_INLINE V Gap(const Polygon& polygon, V x, V y) {
     const V distance = P::DistanceToEdges(polygon, x, y);
@@ -144,7 +140,7 @@ class RegionQuery : PlanarMath<T> {
 
   // The output may be the register of an operand, so it is written last.
   template <typename Function>
-  HWY_INLINE void Answer(const Function& finish) const {
+  HWY_INLINE void WriteResults(const Function& finish) const {
     T* const out = registers_.slots[instruction_.out];
     const Operand<T> x = x_;
     const Operand<T> y = y_;
@@ -166,12 +162,19 @@ void QueryRegion(const Instruction& instruction, const Registers<T>& registers) 
   const auto op = static_cast<Op>(instruction.opcode);
   const int time = op == Op::kRegionClearance ? 3 : 2;
   RegionQuery<T> query(instruction, registers, time);
-  if (op == Op::kInside) return query.Inside(ShapesNear(instruction, registers, 0, time, true));
-  const std::span<const Body::Disc> discs = DiscsOf(instruction, registers);
+  if (op == Op::kInside)
+    return query.Inside(
+        ShapesNear(instruction, registers, /*reach=*/0, time, /*only_inside=*/true));
+  const std::span<const Body::Disc> discs = DiscsOf(instruction, *registers.surroundings);
   double reach = 0;
   for (const Body::Disc& disc : discs) reach = std::max(reach, std::abs(disc.x) + std::abs(disc.y));
-  const ShapeList<T> shapes = ShapesNear(instruction, registers, reach, time, false);
-  op == Op::kRegionDistance ? query.Distance(shapes) : query.Clearance(shapes, discs);
+  const ShapeList<T> shapes =
+      ShapesNear(instruction, registers, reach, time, /*only_inside=*/false);
+  if (op == Op::kRegionDistance) {
+    query.Distance(shapes);
+  } else {
+    query.Clearance(shapes, discs);
+  }
 }
 
 template void QueryRegion(const Instruction&, const Registers<float>&);

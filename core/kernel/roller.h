@@ -14,7 +14,8 @@
 
 namespace feint {
 
-// Rolls the paths of one run through one draw of the world. Its caller gives it their noise.
+// Rolls the paths of one run through one draw of the world. Their noise comes from its caller, or
+// from the streams that Begin is given.
 //
 // Running paths fill the first `live_` lanes. When one stops, its values go to the lane that the
 // last running path vacates in the registers of the end program, and that last path takes its
@@ -29,7 +30,8 @@ class Roller {
     streams_ = streams;
     steps_ = rollouts.options_.steps;
     live_ = count_ = run.count;
-    // What one draw costs says too little of the mean.
+    // Paths are dropped only if there is one draw, since one draw's cost says too little about the
+    // mean.
     most_cost_ = rollouts.shared_.size() == 1 ? run.most_cost : kInfinity;
     dropped_ = 0;
     newly_stopped_ = false;
@@ -39,7 +41,8 @@ class Roller {
     end_.Load(program_->end, rollouts.surroundings_, shared_->end_fixed, count_);
     end_.SetTime(shared_->end_timed);
     if (program_->looks_ahead())
-      guess_.Load(program_->guess, rollouts.surroundings_, shared_->guess_fixed, count_);
+      lookahead_.Load(program_->lookahead, rollouts.surroundings_, shared_->lookahead_fixed,
+                      count_);
 
     Slot slot = 0;
     for (const double value : rollouts.options_.state) step_.Fill(slot++, value);
@@ -49,7 +52,7 @@ class Roller {
         std::copy_n(pattern->begin() + run.first % kBlock, count_, step_[slot]);
       ++slot;
     }
-    step_.Fill(slot++, 0);
+    step_.Fill(slot++, 0);  // the cost so far
     for (const double time : shared_->end_times.Row(steps_)) end_.Fill(slot++, time);
   }
 
@@ -62,7 +65,7 @@ class Roller {
   }
 
   // Copies values that are by path to the lanes of the running paths.
-  void Place(const Lanes<T>& by_path, T* lanes) const {
+  void CopyToRunningLanes(const Lanes<T>& by_path, T* lanes) const {
     if (!reordered_) {
       std::copy_n(by_path.data(), (count_ + kLaneGroup - 1) / kLaneGroup * kLaneGroup, lanes);
       return;
@@ -70,13 +73,19 @@ class Roller {
     for (size_t lane = 0; lane < live_; ++lane) lanes[lane] = by_path[paths_[lane]];
   }
 
-  // The rest of the step, but for a simulator's part.
-  void Step(int elapsed) {
+  // Finishes the step that OpenStep began, except for a simulator's part. Unless `has_noise`, it
+  // draws the noise from the streams.
+  void Step(int elapsed, bool has_noise) {
     step_.SetTime(shared_->step_timed.Row(elapsed));
-    step_.Run(live_);
+    if (has_noise) {
+      step_.Run(live_);
+    } else {
+      step_.DrawAndRun(*streams_, live_);
+    }
     if (elapsed == 0) return;
     if (program_->stops()) RetireStopped(elapsed);
-    // To remove a path costs about as much as a few steps of it.
+    // Removing a path costs about as much as a few of its steps. So costly paths are dropped only
+    // now and then, and not near the end.
     constexpr int kStepsBetweenDrops = 4;
     if (most_cost_ < kInfinity && elapsed % kStepsBetweenDrops == 0 &&
         steps_ - elapsed > 2 * kStepsBetweenDrops) {
@@ -84,15 +93,15 @@ class Roller {
     }
   }
 
-  // After the first step.
+  // Copies out each path's action. Call it right after the first step.
   void DeliverActions(std::span<Lanes<double>> actions) const {
     for (size_t i = 0; i < actions.size(); ++i)
       std::copy_n(step_.output(program_->carried() + i), count_, actions[i].data());
   }
 
-  // Adds a row for each path that can still have weight. Its state and action are finite, or its
-  // cost would be NaN.
-  void GiveRows(std::vector<double>& states, std::vector<double>& actions) {
+  // Appends a row of state and a row of action for each running path whose cost is finite. Those
+  // rows are finite too, or the cost would be NaN.
+  void AppendSimulatorRows(std::vector<double>& states, std::vector<double>& actions) {
     const T* costs = step_.output(program_->carried() - 1);
     rows_ = 0;
     for (size_t lane = 0; lane < live_; ++lane) {
@@ -111,8 +120,9 @@ class Roller {
     append(program_->carried(), program_->simulator_columns(), actions);
   }
 
-  // Takes the next states of those rows, and returns where the next roller's start.
-  const double* TakeRows(const double* states) {
+  // Reads the simulator's next states for those rows. Returns the address of the next roller's
+  // rows.
+  const double* ReadSimulatorRows(const double* states) {
     const size_t width = program_->equations.state.size();
     for (size_t i = 0; i < width; ++i) {
       T* column = step_.output(i);
@@ -124,7 +134,7 @@ class Roller {
 
   // Once `steps` whole steps have been rolled: adds `share` of each path's cost so far, and of its
   // lookahead. One that has stopped has paid its terminal cost, and has no lookahead.
-  void AddPotentials(int steps, T share, T* costs, T* guesses) {
+  void AddPotentials(int steps, T share, T* costs, T* lookaheads) {
     if (std::exchange(newly_stopped_, false)) {
       RunEnd();
       std::copy(end_.output(0) + live_, end_.output(0) + count_, final_costs_.data() + live_);
@@ -133,21 +143,21 @@ class Roller {
     AddByPath(final_costs_.data(), live_, count_, share, costs);
     if (!program_->looks_ahead() || live_ == 0) return;
     for (size_t i = 0; i < program_->carried(); ++i)
-      std::copy_n(step_.output(i), count_, guess_[i]);
-    guess_.SetTime(shared_->guess_timed.Row(steps));
-    guess_.Run(live_);
-    AddByPath(guess_.output(0), 0, live_, share, guesses);
+      std::copy_n(step_.output(i), count_, lookahead_[i]);
+    lookahead_.SetTime(shared_->lookahead_timed.Row(steps));
+    lookahead_.Run(live_);
+    AddByPath(lookahead_.output(0), 0, live_, share, lookaheads);
   }
 
   // After AddPotentials: makes each path a copy of its parent, which may have stopped.
-  void Inherit(const Lanes<uint8_t>& parents) {
+  void CopyFromParents(const Lanes<uint8_t>& parents) {
     const size_t carried = program_->carried();
     if (!reordered_) {
       for (size_t i = 0; i < carried; ++i) Gather(parents, count_, step_.output(i));
       return;
     }
     const size_t was_live = live_;
-    const Lanes<uint8_t> sources = SeatChildren(parents);
+    const Lanes<uint8_t> sources = AssignLanesToChildren(parents);
     for (size_t i = 0; i < carried; ++i) {
       T* values = step_.output(i);
       std::copy(end_[i] + was_live, end_[i] + count_, values + was_live);
@@ -161,11 +171,11 @@ class Roller {
 
   void End(RolledBlock& result) {
     RunEnd();
-    Deliver(end_.output(0), result.costs);
+    StoreByPath(end_.output(0), result.costs);
     for (size_t i = 0; i < result.results.size(); ++i)
-      Deliver(end_.output(1 + i), result.results[i]);
+      StoreByPath(end_.output(1 + i), result.results[i]);
     if (program_->equations.log_ratio != kNoNode)
-      Deliver(end_.output(program_->end.outputs.size() - 1), result.log_ratios);
+      StoreByPath(end_.output(program_->end.outputs.size() - 1), result.log_ratios);
     for (size_t i = 0; i < dropped_; ++i) result.costs[dropped_paths_[i]] = kInfinity;
   }
 
@@ -177,14 +187,14 @@ class Roller {
   }
 
  private:
-  // As if the running paths ended now.
+  // Runs the end program for all the paths, as if those that are still running ended now.
   void RunEnd() {
     for (size_t i = 0; i < program_->carried(); ++i) std::copy_n(step_.output(i), live_, end_[i]);
     end_.Run(count_);
   }
 
   // Gives the first lanes to the copies of running paths, and returns each lane's parent's lane.
-  Lanes<uint8_t> SeatChildren(const Lanes<uint8_t>& parents) {
+  Lanes<uint8_t> AssignLanesToChildren(const Lanes<uint8_t>& parents) {
     Lanes<uint8_t> lane_of;
     for (size_t lane = 0; lane < count_; ++lane) lane_of[paths_[lane]] = lane;
     Lanes<uint8_t> sources;
@@ -208,7 +218,7 @@ class Roller {
     const std::span lanes(found.data(), step_.set().find_nonzero(stop, live_, found.data()));
     if (lanes.empty()) return;
 
-    Vacate(lanes, step_.slots());
+    RemoveFromRunning(lanes, step_.slots());
     newly_stopped_ = true;
     const std::span<const double> times = shared_->end_times.Row(elapsed);
     for (size_t n = 0; n < lanes.size(); ++n) {
@@ -225,13 +235,13 @@ class Roller {
     const auto most = static_cast<T>(std::min<double>(most_cost_, std::numeric_limits<T>::max()));
     const std::span lanes(found.data(), step_.set().find_above(costs, most, live_, found.data()));
     if (lanes.empty()) return;
-    Vacate(lanes, nullptr);
+    RemoveFromRunning(lanes, nullptr);
     for (size_t n = 0; n < lanes.size(); ++n) dropped_paths_[dropped_++] = paths_[live_ + n];
   }
 
   // Takes the paths in some lanes, which are in order, out of the running ones. The n-th is then in
   // lane live_ + n of the end program, with the values that it had in `carried`, if that is given.
-  void Vacate(std::span<const uint16_t> lanes, T* const* carried) {
+  void RemoveFromRunning(std::span<const uint16_t> lanes, T* const* carried) {
     live_ -= lanes.size();
     reordered_ = true;
     for (size_t i = 0; carried != nullptr && i < program_->carried(); ++i) {
@@ -261,8 +271,11 @@ class Roller {
     }
   }
 
-  void Deliver(const T* values, Lanes<double>& by_path) const {
-    if (!reordered_) return static_cast<void>(std::copy_n(values, count_, by_path.data()));
+  void StoreByPath(const T* values, Lanes<double>& by_path) const {
+    if (!reordered_) {
+      std::copy_n(values, count_, by_path.data());
+      return;
+    }
     for (size_t lane = 0; lane < count_; ++lane) by_path[paths_[lane]] = values[lane];
   }
 
@@ -275,10 +288,10 @@ class Roller {
 
   Machine<T> step_;
   Machine<T> end_;
-  Machine<T> guess_;
+  Machine<T> lookahead_;
   size_t live_ = 0;
-  Lanes<uint16_t> paths_;  // the path in each lane
-  bool reordered_ = true;
+  Lanes<uint16_t> paths_;          // the path in each lane
+  bool reordered_ = true;          // false while path i is in lane i
   Lanes<int> stopped_after_ = {};  // by path
   Lanes<uint16_t> dropped_paths_;
   size_t dropped_ = 0;

@@ -14,7 +14,7 @@ bool SpreadsNonFinite(Op op, size_t operand) {
 
 // `cost`, made NaN unless all of `values` are finite: x × 0 is 0 for exactly those x. A value needs
 // no test if it cannot be non-finite without one of `tested_later` being so too.
-NodeId Guard(Graph& graph, NodeId cost, const Nodes& values, const Nodes& tested_later) {
+NodeId NaNUnlessFinite(Graph& graph, NodeId cost, const Nodes& values, const Nodes& tested_later) {
   std::vector<bool> covered(graph.size());
   for (const NodeId id : tested_later) covered[id] = true;
   const Nodes needed = graph.Needed(tested_later);
@@ -45,17 +45,18 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
     outputs.push_back(extra.next);
   }
   inputs.push_back(cost);
-  outputs.push_back(Guard(graph, graph.Add(cost, path.stage_cost),
-                          Join({path.state, path.draw, path.action, path.simulator_inputs}),
-                          path.next_state));
+  outputs.push_back(NaNUnlessFinite(
+      graph, graph.Add(cost, path.stage_cost),
+      Join({path.state, path.draw, path.action, path.simulator_inputs}), path.next_state));
 
   // A path is found to have stopped only once the step has run, so it needs its old values back.
   step = Program::Compile(graph, {.inputs = Join({inputs, path.noise.all()}),
                                   .outputs = Join({outputs, path.action, path.simulator_inputs,
                                                    stops() ? Nodes{path.stop} : Nodes{}}),
-                                  .kept_inputs = stops() ? carried() : 0});
+                                  .kept_inputs = stops() ? carried() : 0,
+                                  .noise = path.noise.shape()});
 
-  Nodes results = {Guard(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
+  Nodes results = {NaNUnlessFinite(graph, graph.Add(cost, path.terminal_cost), path.state, {})};
   results.insert(results.end(), path.results.begin(), path.results.end());
   if (path.log_ratio != kNoNode) results.push_back(path.log_ratio);
   // Resampling needs the costs of the paths that have stopped, and then copies those paths.
@@ -71,7 +72,7 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
     compile_end(Join({inputs, by_path}));
   }
   if (looks_ahead())
-    guess = Program::Compile(graph, {.inputs = inputs, .outputs = {path.lookahead}});
+    lookahead = Program::Compile(graph, {.inputs = inputs, .outputs = {path.lookahead}});
 
   advance.assign(step.outputs.begin(), step.outputs.begin() + carried());
   std::vector<bool> taken(step.registers);
@@ -83,10 +84,11 @@ RolloutProgram::RolloutProgram(Graph source, PathEquations path_equations)
 
 double RolloutProgram::OperationCount(const Surroundings& surroundings) const {
   // Rough equivalents in instructions. A simulator's real cost is unknown.
-  constexpr double kDraw = 4;
-  constexpr double kSimulatorStep = 500;
-  return step.OperationCount(surroundings) + kDraw * equations.noise.shape().size() +
-         guess.OperationCount(surroundings) + (simulated() ? kSimulatorStep : 0);
+  constexpr double kOperationsPerRandomValue = 4;
+  constexpr double kOperationsPerSimulatorStep = 500;
+  return step.OperationCount(surroundings) +
+         kOperationsPerRandomValue * equations.noise.shape().size() +
+         lookahead.OperationCount(surroundings) + (simulated() ? kOperationsPerSimulatorStep : 0);
 }
 
 }  // namespace feint

@@ -22,7 +22,7 @@ struct RolloutProgram {
   bool simulated() const { return equations.next_state.empty(); }
   size_t carried() const { return equations.state.size() + equations.auxiliary.size() + 1; }
 
-  // Of a row of a simulator's actions.
+  // The width of a row of the actions that a simulator gets.
   size_t simulator_columns() const {
     return equations.action.size() + equations.simulator_inputs.size();
   }
@@ -40,7 +40,7 @@ struct RolloutProgram {
   Program end;
 
   // With a lookahead: (carried) -> (lookahead)
-  Program guess;
+  Program lookahead;
 
   // Paths that can stop end at different steps. These are the largest parts of their terminal cost
   // that depend on time alone, which are computed in double for each step: float cannot hold t.

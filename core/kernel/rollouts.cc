@@ -28,7 +28,8 @@ class Rollouts::Run {
     End();
   }
 
-  // The parts of rolling side by side. The arguments must last until End.
+  // Begin, Step, Resample and End roll all the draws side by side. The arguments must last until
+  // End.
   void Begin(const Rollouts& rollouts, const PathRun& run) {
     Prepare(rollouts, run, rollouts.draws(), /*kept_steps=*/1);
     for (size_t draw = 0; draw < active_.size(); ++draw)
@@ -54,7 +55,7 @@ class Rollouts::Run {
     const bool resampled =
         running() && steps < options().steps && population_.IsDue(steps) && Weigh(steps);
     if (resampled) {
-      for (Roller<T>* roller : active_) roller->Inherit(population_.parents());
+      for (Roller<T>* roller : active_) roller->CopyFromParents(population_.parents());
       Gather(population_.parents(), run_->count, origins_.data());
     }
     if (run_->lineage == nullptr) return;
@@ -96,14 +97,18 @@ class Rollouts::Run {
     const int steps = rollouts.options_.steps;
     const size_t bytes =
         steps * rollouts.program_.equations.noise.shape().size() * sizeof(Lanes<T>);
-    const bool keeps = rollouts.draws() > 1 && bytes <= kMostKeptBytes;
-    Prepare(rollouts, run, 1, keeps ? steps : 0);
+    const bool keeps_noise = rollouts.draws() > 1 && bytes <= kMostKeptBytes;
+    Prepare(rollouts, run, 1, keeps_noise ? steps : 0);
     Roller<T>& roller = rollers_[0];
     for (size_t draw = 0; draw < rollouts.draws(); ++draw) {
-      if (draw > 0 && !keeps) streams_.Start(options().key, run.first, run.count);
-      roller.Begin(rollouts, draw, run, keeps ? nullptr : &streams_);
+      if (draw > 0 && !keeps_noise) streams_.Start(options().key, run.first, run.count);
+      roller.Begin(rollouts, draw, run, keeps_noise ? nullptr : &streams_);
       for (int elapsed = 0; elapsed < steps && roller.live() > 0; ++elapsed) {
-        keeps ? StepWithKeptNoise(roller, elapsed) : StepWithNewNoise(roller, elapsed);
+        if (keeps_noise) {
+          StepWithKeptNoise(roller, elapsed);
+        } else {
+          StepWithNewNoise(roller, elapsed);
+        }
         if (rollouts.program_.simulated()) rollouts.Simulate<T>(elapsed, active_);
       }
       Collect(roller);
@@ -118,8 +123,10 @@ class Rollouts::Run {
   }
 
   void StepWithNewNoise(Roller<T>& roller, int elapsed) {
-    DrawNoise(elapsed, roller.live(), roller.OpenStep(elapsed));
-    FinishStep(roller, elapsed);
+    T* const* registers = roller.OpenStep(elapsed);
+    const bool given = elapsed == 0 && !options().first_noise.empty();
+    if (given) DrawNoise(elapsed, roller.live(), registers);
+    FinishStep(roller, elapsed, given);
   }
 
   void StepWithKeptNoise(Roller<T>& roller, int elapsed) {
@@ -127,16 +134,17 @@ class Rollouts::Run {
     if (elapsed == drawn_steps_) {
       columns_.clear();
       for (size_t i = 0; i < shape_.size(); ++i) columns_.push_back(row[i].data());
-      DrawNoise(drawn_steps_++, run_->count, columns_.data());
+      DrawNoise(elapsed, run_->count, columns_.data());
+      ++drawn_steps_;
     }
     T* const* registers = roller.OpenStep(elapsed);
-    for (size_t i = 0; i < shape_.size(); ++i) roller.Place(row[i], registers[i]);
-    FinishStep(roller, elapsed);
+    for (size_t i = 0; i < shape_.size(); ++i) roller.CopyToRunningLanes(row[i], registers[i]);
+    FinishStep(roller, elapsed, /*has_noise=*/true);
   }
 
   // The first action is the same in every draw.
-  void FinishStep(Roller<T>& roller, int elapsed) {
-    roller.Step(elapsed);
+  void FinishStep(Roller<T>& roller, int elapsed, bool has_noise) {
+    roller.Step(elapsed, has_noise);
     if (elapsed == 0) roller.DeliverActions(run_->rolled->first_actions);
   }
 
@@ -148,14 +156,15 @@ class Rollouts::Run {
     average_.Add(&steps);
   }
 
-  // By the mean over the draws, whatever `cvar` is. As with a lookahead, the end makes up for it.
+  // Weighs the population by each path's mean cost over the draws, whatever `cvar` is. As with a
+  // lookahead, the difference cancels in the final weights. Returns whether it resampled.
   bool Weigh(int steps) {
     const bool looks_ahead = rollouts_->program_.looks_ahead();
     std::fill_n(population_.costs(), kBlock, 0);
-    if (looks_ahead) std::fill_n(population_.guesses(), kBlock, 0);
+    if (looks_ahead) std::fill_n(population_.lookaheads(), kBlock, 0);
     const T share = 1 / static_cast<T>(active_.size());
     for (Roller<T>* roller : active_)
-      roller->AddPotentials(steps, share, population_.costs(), population_.guesses());
+      roller->AddPotentials(steps, share, population_.costs(), population_.lookaheads());
     return population_.Weigh(steps, looks_ahead);
   }
 
@@ -191,11 +200,11 @@ void Rollouts::Simulate(int elapsed, std::span<Roller<T>* const> rollers) const 
   thread_local std::vector<double> actions;
   states.clear();
   actions.clear();
-  for (Roller<T>* roller : rollers) roller->GiveRows(states, actions);
+  for (Roller<T>* roller : rollers) roller->AppendSimulatorRows(states, actions);
   if (states.empty()) return;
   options_.simulator(elapsed, states.size() / program_.equations.state.size(), states, actions);
   const double* next = states.data();
-  for (Roller<T>* roller : rollers) next = roller->TakeRows(next);
+  for (Roller<T>* roller : rollers) next = roller->ReadSimulatorRows(next);
 }
 
 Rollouts::Rollouts(const RolloutProgram& program, Evaluator start, Options options)

@@ -42,8 +42,8 @@ struct PathRun {
   // results mean nothing.
   double most_cost = kInfinity;
 
-  // Optional, for resampled paths. For each step it receives, by the lane in which a path is after
-  // that step, the lane whose noise it took.
+  // Optional, for resampled paths. It gets one entry for each step. Entry[i] is the lane that the
+  // path now in lane i was in during that step, and so the lane whose noise it took.
   std::vector<Lanes<uint8_t>>* lineage = nullptr;
 };
 
@@ -91,8 +91,8 @@ class Rollouts {
   // For a simulator: rolls in double, with one call of it at each step for all the runs.
   void RollTogether(std::span<const PathRun> runs) const;
 
-  // Whether a value that depends on time, such as t itself after a day's steps, meets the state
-  // while it is too large for float to follow from step to step.
+  // Whether the step or the terminal cost reads a function of time that is too large for float to
+  // follow from step to step, such as t itself after a day's steps.
   bool FloatLosesTime() const;
 
   const RolloutProgram& program() const { return program_; }

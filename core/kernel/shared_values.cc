@@ -37,9 +37,9 @@ SharedValues::SharedValues(const RolloutProgram& program, int steps, Evaluator& 
     return table;
   };
   step_fixed = fixed(program.step, 0);
-  step_timed = tabulate(program.step.timed_scalars, program.step.tick, steps);
-  guess_fixed = fixed(program.guess, 0);
-  guess_timed = tabulate(program.guess.timed_scalars, program.guess.tick, steps);
+  step_timed = tabulate(program.step.timed_scalars, program.step.per_step, steps);
+  lookahead_fixed = fixed(program.lookahead, 0);
+  lookahead_timed = tabulate(program.lookahead.timed_scalars, program.lookahead.per_step, steps);
   if (!program.end_times.empty())
     end_times = tabulate(program.end_times, program.graph.Needed(program.end_times), steps + 1);
   end_fixed = fixed(program.end, steps);

@@ -33,8 +33,8 @@ struct SharedValues {
 
   std::vector<double> step_fixed;
   Table step_timed;  // a row for each step
-  std::vector<double> guess_fixed;
-  Table guess_timed;  // too
+  std::vector<double> lookahead_fixed;
+  Table lookahead_timed;  // a row for each step
   std::vector<double> end_fixed;
   std::vector<double> end_timed;
   Table end_times;  // a row for each step at which a path can end

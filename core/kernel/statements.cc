@@ -8,6 +8,8 @@
 namespace feint {
 namespace {
 
+// Makes one statement of all the rows, or all the columns, of an array that multiply the same
+// vector.
 std::vector<Statement> GroupLines(const Graph& graph, std::vector<Statement> statements) {
   std::vector<Statement> grouped;
   std::map<std::tuple<Op, int, NodeId>, size_t> first_use;
@@ -31,12 +33,14 @@ std::vector<Statement> GroupLines(const Graph& graph, std::vector<Statement> sta
   return grouped;
 }
 
-// Lets products take in the statements that follow them. One that is taken in has no results left.
+// Lets each product absorb the biases, activations and further products that follow it. An absorbed
+// statement is left with no results.
 class LayerBuilder {
  public:
   LayerBuilder(const Graph& graph, const std::vector<bool>& varying, const Nodes& outputs,
                std::vector<Statement>& statements)
       : graph_(graph), varying_(varying), uses_(graph.size()), users_(graph.size()) {
+    // An output counts as two uses, so that it is never absorbed.
     for (const NodeId id : outputs) uses_[id] += 2;
     for (Statement& statement : statements) {
       for (const NodeId id : statement.operands) {
@@ -50,33 +54,36 @@ class LayerBuilder {
     do {
       const auto scalar = [&](NodeId id) { return !varying_[id]; };
       const auto zero = [&](NodeId id) { return graph_.AsConstant(id) == 0.0; };
-      const Nodes biases = TakeEach(product, Op::kAdd, scalar);
+      const Nodes biases = AbsorbUsers(product, Op::kAdd, scalar);
       product.operands.insert(product.operands.end(), biases.begin(), biases.end());
       Product::Layer& layer = product.layers.back();
       layer.biases.resize(biases.size());
-      if (!TakeEach(product, Op::kTanh, [](NodeId) { return true; }).empty()) {
+      if (!AbsorbUsers(product, Op::kTanh, [](NodeId) { return true; }).empty()) {
         layer.activation = Product::Activation::kTanh;
-      } else if (!TakeEach(product, Op::kMax, zero).empty()) {
+      } else if (!AbsorbUsers(product, Op::kMax, zero).empty()) {
         layer.activation = Product::Activation::kRelu;
       }
-    } while (TakeNextLayer(product));
+    } while (AbsorbNextLayer(product));
   }
 
  private:
-  // If each result has one user, an `op` whose other operand fits, takes them in and returns those.
+  // If each result of the product has one user, which is an `op` whose other operand passes `fits`,
+  // absorbs those users and returns their other operands. Otherwise it returns none.
   template <typename Fits>
-  Nodes TakeEach(Statement& product, Op op, const Fits& fits) {
+  Nodes AbsorbUsers(Statement& product, Op op, const Fits& fits) {
     Nodes others;
     for (const NodeId id : product.results) {
       if (uses_[id] != 1 || users_[id]->opcode != static_cast<Opcode>(op)) return {};
       const Nodes& operands = users_[id]->operands;
-      if (!fits(others.emplace_back(operands[0] == id ? operands.back() : operands[0]))) return {};
+      const NodeId other = operands[0] == id ? operands.back() : operands[0];
+      if (!fits(other)) return {};
+      others.push_back(other);
     }
     for (NodeId& id : product.results) id = std::exchange(users_[id]->results, {})[0];
     return others;
   }
 
-  bool TakeNextLayer(Statement& product) {
+  bool AbsorbNextLayer(Statement& product) {
     if (!std::ranges::all_of(product.results, [&](NodeId id) { return uses_[id] == 1; }))
       return false;
     Statement& next = *users_[product.results[0]];
@@ -89,7 +96,7 @@ class LayerBuilder {
   const Graph& graph_;
   const std::vector<bool>& varying_;
   std::vector<int> uses_;
-  std::vector<Statement*> users_;  // the last
+  std::vector<Statement*> users_;  // by node: the last statement that uses it
 };
 
 }  // namespace

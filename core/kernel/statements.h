@@ -13,7 +13,7 @@ struct Statement {
   Nodes results;
   Nodes operands;  // of a product: its inputs, and then the biases of each layer
 
-  // Of a product. Their biases are only counted.
+  // The layers of a product. Their `biases` have the right size, but no slots yet.
   std::vector<Product::Layer> layers;
 };
 

@@ -8,7 +8,7 @@
 #endif
 
 #include "core/geometry/travel_field.h"
-#include "core/kernel/vector_queries-inl.h"
+#include "core/kernel/vector_plane-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
@@ -21,7 +21,7 @@ class CellFinder : PlanarMath<T> {
   using typename P::V;
 
   struct Cell {
-    typename P::Index corner;  // its first, among the frame's corners
+    typename P::Index corner;  // the index of its lower left corner
     V across, up;              // from 0 to 1
     V beyond;                  // the square of the distance to the frame, in cells
   };
@@ -52,6 +52,7 @@ class CellFinder : PlanarMath<T> {
   const Point axis_;
 };
 
+// OccupancyMap::SignedDistance on vectors.
 template <typename T>
 class MapSignedDistance : PlanarMath<T> {
  public:
@@ -69,7 +70,7 @@ class MapSignedDistance : PlanarMath<T> {
     const V below = AlongRow(table_.data(), cell.corner, cell.across);
     const V above = AlongRow(table_.data() + find_.stride(), cell.corner, cell.across);
     V square = hn::Mul(hn::MulAdd(hn::Sub(above, below), cell.up, below),
-                       K(1.0 / OccupancyMap::kParts / OccupancyMap::kParts));
+                       K(1.0 / OccupancyMap::kUnitsPerCell / OccupancyMap::kUnitsPerCell));
     square = hn::NegMulAdd(cell.across, hn::Sub(K(1), cell.across), square);
     square = hn::NegMulAdd(cell.up, hn::Sub(K(1), cell.up), square);
     square = occupied_outside_
@@ -99,6 +100,7 @@ class MapSignedDistance : PlanarMath<T> {
   const bool occupied_outside_;
 };
 
+// TravelField::At on vectors.
 template <typename T>
 class TravelLength : PlanarMath<T> {
  public:
@@ -118,13 +120,13 @@ class TravelLength : PlanarMath<T> {
             AlongRow(table_.data() + find_.stride(), cell.corner, cell.across), cell.up);
     const V length = hn::Mul(hn::Add(cells, hn::Sqrt(cell.beyond)), find_.resolution());
     return P::AtFinitePoint(
-        hn::IfThenElse(hn::Gt(cells, K(TravelField::kFarthest)), K(kInfinity), length), x, y);
+        hn::IfThenElse(hn::Gt(cells, K(TravelField::kLongestWay)), K(kInfinity), length), x, y);
   }
 
  private:
   using P::K;
 
-  // In this form a weight of 0 hides kNoWay.
+  // a (1 - fraction) + b fraction. In this form, a kNoWay whose weight is 0 leaves no trace.
   static HWY_INLINE V Mix(V a, V b, V fraction) {
     return hn::MulAdd(a, hn::Sub(K(1), fraction), hn::Mul(b, fraction));
   }

@@ -49,7 +49,7 @@ HWY_INLINE V WithScalarFallback(M ordinary, V fast, Op op, V a, V b) {
   return ScalarFallbackLanes(hn::IfThenElseZero(ordinary, hn::Set(d, 1)), fast, op, a, b);
 }
 
-// Of 32-bit integers, as a mask for floats.
+// Which lanes of some 32-bit integers are odd, as a mask for floats.
 template <typename V>
 HWY_INLINE auto IsOdd(V integers) {
   return hn::RebindMask(hn::ScalableTag<float>(),
@@ -60,6 +60,10 @@ HWY_INLINE auto IsOdd(V integers) {
 template <typename V>
 HWY_INLINE V WidePow(V a, V b) {
   constexpr hn::DFromV<V> d;
+  // Below the first bound a float is 0. The second keeps it finite, but large enough that Pow
+  // leaves the lane to libm.
+  constexpr double kLeastLog = -200;
+  constexpr double kGreatestLog = 80;
   constexpr hn::ScalableTag<double> wide;
   const hn::Rebind<float, decltype(wide)> narrow;
   alignas(kVectorBytes) float bases[hn::MaxLanes(d)];
@@ -69,8 +73,8 @@ HWY_INLINE V WidePow(V a, V b) {
   for (size_t i = 0; i < hn::Lanes(d); i += hn::Lanes(narrow)) {
     const auto base = hn::PromoteTo(wide, hn::Load(narrow, bases + i));
     const auto exponent = hn::PromoteTo(wide, hn::Load(narrow, exponents + i));
-    const auto log =
-        hn::Clamp(hn::Mul(exponent, hn::Log(wide, base)), hn::Set(wide, -200), hn::Set(wide, 80));
+    const auto log = hn::Clamp(hn::Mul(exponent, hn::Log(wide, base)), hn::Set(wide, kLeastLog),
+                               hn::Set(wide, kGreatestLog));
     hn::Store(hn::DemoteTo(narrow, hn::Exp(wide, log)), narrow, bases + i);
   }
   return hn::Load(d, bases);
@@ -78,9 +82,11 @@ HWY_INLINE V WidePow(V a, V b) {
 
 #include "core/kernel/functions-inl.h"
 
+// What the functions need to know about the instruction set. TraitsOf, in
+// generated/traced_functions.h, must agree with this.
 struct TargetTraits {
-  static constexpr bool kHasEstimates = HWY_TARGET <= HWY_AVX3;
-  static constexpr bool kMinGivesItsSecondNaN = HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3;
+  static constexpr bool kHasReciprocalEstimate = HWY_TARGET <= HWY_AVX3;
+  static constexpr bool kMinMaxGiveSecondIfNaN = HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3;
 };
 
 template <typename T>

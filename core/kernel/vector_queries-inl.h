@@ -1,6 +1,5 @@
-// Plane geometry and queries of routes and maps on vectors, with the meaning that core/geometry
-// gives them. Each is a function object, made once per instruction. Highway compiles this once per
-// instruction set.
+// Queries of routes and maps on vectors, with the meaning that core/geometry gives them. Each is a
+// function object, made once per instruction. Highway compiles this once per instruction set.
 #if defined(FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_
 #undef FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_
@@ -8,125 +7,14 @@
 #define FEINT_CORE_KERNEL_VECTOR_QUERIES_INL_H_
 #endif
 
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <span>
 
 #include "core/geometry/surroundings.h"
-#include "core/kernel/vector_math-inl.h"
+#include "core/kernel/vector_plane-inl.h"
 #include "hwy/highway.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
-
-template <typename T>
-struct PlanarMath : Math<T> {
-  using typename Math<T>::V;
-  using typename Math<T>::M;
-  using typename Math<T>::D;
-  using Math<T>::K;
-
-  static constexpr hn::Rebind<int32_t, D> kIndex{};
-  static constexpr hn::Rebind<float, D> kStored{};
-  using Index = hn::Vec<hn::Rebind<int32_t, D>>;
-
-  // Takes NaN to `low`, so that an index is always within its table.
-  static HWY_INLINE V Bound(V value, V low, V high) {
-    return hn::IfThenElse(hn::Gt(value, low), hn::Min(value, high), low);
-  }
-
-  static HWY_INLINE Index ToIndex(V whole) {
-    if constexpr (Math<T>::kFloat) {
-      return hn::ConvertTo(kIndex, whole);
-    } else {
-      return hn::DemoteTo(kIndex, whole);
-    }
-  }
-
-  static HWY_INLINE V Widen(hn::Vec<hn::Rebind<float, D>> stored) {
-    if constexpr (Math<T>::kFloat) {
-      return stored;
-    } else {
-      return hn::PromoteTo(D(), stored);
-    }
-  }
-
-  // `result`, or NaN unless x and y are finite.
-  static HWY_INLINE V AtFinitePoint(V result, V x, V y) {
-    return hn::MulAdd(x, K(0), hn::MulAdd(y, K(0), result));
-  }
-
-  static HWY_INLINE V SquaredNorm(V x, V y) { return hn::MulAdd(x, x, hn::Mul(y, y)); }
-
-  // Where a disc of a body is, for a pose with this sine and cosine of its heading.
-  static HWY_INLINE std::array<V, 2> Place(const Body::Disc& disc, V x, V y, V sine, V cosine) {
-    return {hn::NegMulAdd(K(disc.y), sine, hn::MulAdd(K(disc.x), cosine, x)),
-            hn::MulAdd(K(disc.y), cosine, hn::MulAdd(K(disc.x), sine, y))};
-  }
-
-  static HWY_INLINE V SquaredDistance(const Segment<T>& segment, V x, V y, V& fraction) {
-    x = hn::Sub(x, K(segment.x));
-    y = hn::Sub(y, K(segment.y));
-    const V along = hn::MulAdd(x, K(segment.dx), hn::Mul(y, K(segment.dy)));
-    fraction = hn::Clamp(hn::Mul(along, K(segment.inverse_square)), K(0), K(1));
-    return SquaredNorm(hn::NegMulAdd(fraction, K(segment.dx), x),
-                       hn::NegMulAdd(fraction, K(segment.dy), y));
-  }
-
-  static HWY_INLINE M Contains(const typename Shapes<T>::Box& box, V x, V y) {
-    return hn::And(Math<T>::Within(x, box.min_x, box.max_x),
-                   Math<T>::Within(y, box.min_y, box.max_y));
-  }
-
-  static HWY_INLINE M Contains(const typename Shapes<T>::Circle& circle, V x, V y) {
-    return hn::Le(SquaredNorm(hn::Sub(x, K(circle.x)), hn::Sub(y, K(circle.y))),
-                  K(circle.radius * circle.radius));
-  }
-
-  // Counts the edges to the right of the point.
-  static HWY_INLINE M Contains(const typename Shapes<T>::Polygon& polygon, V x, V y) {
-    M inside = hn::FirstN(Math<T>::d, 0);
-    M on_edge = inside;
-    for (const Segment<T>& edge : polygon.edges) {
-      const V across = hn::Mul(hn::Sub(x, K(edge.x)), K(edge.dy));
-      const V along = hn::Mul(hn::Sub(y, K(edge.y)), K(edge.dx));
-      const M level = hn::And(hn::Ge(y, K(edge.y)), hn::Lt(y, K(edge.end_y)));
-      inside = hn::Xor(inside, hn::And(level, hn::Lt(across, along)));
-      const M in_line = hn::Eq(across, along);
-      if (HWY_UNLIKELY(!hn::AllFalse(Math<T>::d, in_line))) {
-        const typename Shapes<T>::Box extent{std::min(edge.x, edge.end_x), edge.y,
-                                             std::max(edge.x, edge.end_x), edge.end_y};
-        on_edge = hn::Or(on_edge, hn::And(in_line, Contains(extent, x, y)));
-      }
-    }
-    return hn::Or(inside, on_edge);
-  }
-
-  static HWY_INLINE V DistanceToEdges(const typename Shapes<T>::Polygon& polygon, V x, V y) {
-    V least = K(kInfinity);
-    V fraction;
-    for (const Segment<T>& edge : polygon.edges) {
-      least = hn::Min(least, SquaredDistance(edge, x, y, fraction));
-    }
-    return hn::Sqrt(least);
-  }
-};
-
-// Some or all of a region's shapes.
-template <typename T>
-struct ShapeList {
-  template <typename Visit>
-  HWY_INLINE void ForEachPolygon(const Visit& visit) const {
-    const size_t count = chosen != nullptr ? chosen->size() : polygons.size();
-    for (size_t i = 0; i < count; ++i) visit(polygons[chosen != nullptr ? (*chosen)[i] : i]);
-  }
-
-  std::span<const typename Shapes<T>::Box> boxes;
-  std::span<const typename Shapes<T>::Circle> circles;
-  std::span<const typename Shapes<T>::Polygon> polygons;
-  const std::vector<size_t>* chosen = nullptr;  // of the polygons; null for all
-};
 
 // progress() or distance() of a route.
 template <typename T, bool kProgress>
@@ -209,8 +97,8 @@ class MapQuery : PlanarMath<T> {
     return hn::MulAdd(hn::Sub(right, left), fraction, left);
   }
 
-  // To the nearest occupied one of a cell and its neighbours, or 1 if that is less. `corner`
-  // indexes the distances, whose rows are one shorter than those of the cells.
+  // The distance to the nearest occupied cell among the 3 × 3 around a point, but at most 1.
+  // `corner` indexes the distances, whose rows are one shorter than those of the cells.
   HWY_INLINE V DistanceNearby(Index corner, V row, V across, V up) const {
     const V gaps_x[] = {across, K(0), hn::Sub(K(1), across)};
     const V gaps_y[] = {up, K(0), hn::Sub(K(1), up)};

@@ -7,7 +7,7 @@
 #endif
 
 #include "core/geometry/arc_table.h"
-#include "core/kernel/vector_queries-inl.h"
+#include "core/kernel/vector_plane-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace feint::HWY_NAMESPACE {
@@ -21,18 +21,24 @@ class VectorArcs : PlanarMath<T> {
   VectorArcs(const ArcTable& table, double least, double greatest)
       : table_(table),
         legs_(table.legs<T>()),
+        buckets_per_length_(table.buckets_per_length()),
         first_(LegAt(least)),
         last_(std::max(first_, LegAt(greatest))) {}
 
-  HWY_INLINE V X(V s) const { return Coordinate(legs_.x, legs_.ux, s); }
-  HWY_INLINE V Y(V s) const { return Coordinate(legs_.y, legs_.uy, s); }
+  HWY_INLINE std::array<V, 2> PointAt(V given) const {
+    const V s = OnRoute(given);
+    const auto leg = FieldsAt(s, legs_.x, legs_.ux, legs_.y, legs_.uy);
+    return {hn::MulAdd(given, K(0), hn::MulAdd(s, leg[1], leg[0])),
+            hn::MulAdd(given, K(0), hn::MulAdd(s, leg[3], leg[2]))};
+  }
+
   HWY_INLINE V Heading(V s) const {
-    return hn::MulAdd(s, K(0), Look<1>({legs_.heading.data()}, OnRoute(s))[0]);
+    return hn::MulAdd(s, K(0), FieldsAt(OnRoute(s), legs_.heading)[0]);
   }
 
   HWY_INLINE V Advance(V given, V x, V y, V tolerance) const {
     const V s = OnRoute(given);
-    const auto leg = Look<4>({legs_.x.data(), legs_.ux.data(), legs_.y.data(), legs_.uy.data()}, s);
+    const auto leg = FieldsAt(s, legs_.x, legs_.ux, legs_.y, legs_.uy);
     V least = P::SquaredNorm(hn::Sub(x, hn::MulAdd(s, leg[1], leg[0])),
                              hn::Sub(y, hn::MulAdd(s, leg[3], leg[2])));
     const V limit = hn::MulAdd(hn::Sqrt(least), K(2), s);
@@ -82,28 +88,23 @@ class VectorArcs : PlanarMath<T> {
 
   HWY_INLINE V OnRoute(V s) const { return P::Bound(s, K(0), K(legs_.end.back())); }
 
-  HWY_INLINE V Coordinate(const std::vector<T>& origin, const std::vector<T>& direction,
-                          V given) const {
-    const V s = OnRoute(given);
-    const auto leg = Look<2>({origin.data(), direction.data()}, s);
-    return hn::MulAdd(given, K(0), hn::MulAdd(s, leg[1], leg[0]));
-  }
-
-  // Some fields of the leg that holds `s`, which is on the route.
-  template <size_t kFields>
-  HWY_INLINE std::array<V, kFields> Look(const std::array<const T*, kFields>& fields, V s) const {
-    std::array<V, kFields> found = {};  // on NEON, its own constructor cannot make vectors
+  // Looks up some fields of the leg that holds `s`, which is on the route. The fields are a
+  // parameter pack, since a loop over an array of vectors would keep them in memory.
+  template <typename... Fields>
+  HWY_INLINE std::array<V, sizeof...(Fields)> FieldsAt(V s, const Fields&... fields) const {
     if (last_ - first_ < kFewLegs) {
-      for (size_t k = 0; k < kFields; ++k) found[k] = K(fields[k][first_]);
+      std::array<V, sizeof...(Fields)> found = {K(fields[first_])...};
       for (size_t i = first_; i < last_; ++i) {
         const auto later = hn::Gt(s, K(legs_.end[i]));
-        for (size_t k = 0; k < kFields; ++k)
-          found[k] = hn::IfThenElse(later, K(fields[k][i + 1]), found[k]);
+        size_t k = 0;
+        found = {hn::IfThenElse(later, K(fields[i + 1]), found[k++])...};
       }
       return found;
     }
     constexpr typename P::DI wide;
-    const V bucket = P::Bound(hn::Floor(hn::Mul(s, K(table_.buckets_per_length()))), K(0),
+    // With many legs, each lane starts at its bucket's leg and moves on until it reaches the leg
+    // that holds s.
+    const V bucket = P::Bound(hn::Floor(hn::Mul(s, K(buckets_per_length_))), K(0),
                               K(table_.buckets().size() - 1));
     auto leg = hn::ConvertTo(
         wide, P::Widen(hn::ConvertTo(P::kStored, hn::GatherIndex(kIndex, table_.buckets().data(),
@@ -113,19 +114,22 @@ class VectorArcs : PlanarMath<T> {
       const auto later = hn::And(hn::RebindMask(wide, hn::Gt(s, Read(legs_.end.data(), leg))),
                                  hn::Lt(leg, hn::Set(wide, last_)));
       if (hn::AllFalse(wide, later)) break;
-      leg = hn::Sub(leg, hn::VecFromMask(wide, later));
+      leg = hn::Sub(leg, hn::VecFromMask(wide, later));  // a set lane of a mask is -1
     }
-    for (size_t k = 0; k < kFields; ++k) found[k] = Read(fields[k], leg);
-    return found;
+    return {Read(fields.data(), leg)...};
   }
 
   // For legs from first_ to last_. If those fit a few vectors, permuting is faster than gathering.
   HWY_INLINE V Read(const T* field, hn::Vec<typename P::DI> leg) const {
     constexpr typename P::DI wide;
+    // A permutation reads one vector of the table, so a window of several takes one permutation
+    // each.
     constexpr int kLanes = hn::MaxLanes(d);
-    if constexpr (kLanes >= 8) {
+    constexpr int kLeastLanesToPermute = 8;
+    constexpr int kMostVectorsToPermute = 4;
+    if constexpr (kLanes >= kLeastLanesToPermute) {
       const size_t width = hwy::RoundUpTo(last_ - first_ + 1, kLanes);
-      if (width <= 4 * kLanes && width <= legs_.end.size()) {
+      if (width <= kMostVectorsToPermute * kLanes && width <= legs_.end.size()) {
         const size_t base = std::min(first_, legs_.end.size() - width);
         leg = hn::Sub(leg, hn::Set(wide, base));
         const auto lanes = hn::IndicesFromVec(d, hn::And(leg, hn::Set(wide, kLanes - 1)));
@@ -142,6 +146,7 @@ class VectorArcs : PlanarMath<T> {
 
   const ArcTable& table_;
   const ArcLegs<T>& legs_;
+  const double buckets_per_length_;
   const size_t first_;
   const size_t last_;
 };

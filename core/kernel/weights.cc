@@ -147,16 +147,21 @@ std::pair<double, double> WeightSums::Merge(const WeightSums& other, double kl_w
   return {own, others};
 }
 
-// With p = w / Σw and d = C - E[C], a path moves log Z by p - 1/N and E[C] by p d.
+// The delta method. With p = w / Σw and d = C - E[C], one path moves log Z by p - 1/N, and E[C] by
+// p d. Summing over the paths gives
+//
+//   var(log Z) = Σp² - 1/N,   cov(log Z, E[C]) = Σp² d,   var(E[C]) = Σp² d².
+//
+// The value is -λ log Z, and the KL divergence is -log Z - E[C] / λ.
 WeightSums::StandardErrors WeightSums::Errors(double kl_weight) const {
   const double mean = sum_excess / sum;
-  const double of_log = sum_squares / sum / sum - 1 / static_cast<double>(paths);
-  const double crossed = (squares_excess - mean * sum_squares) / sum / sum;
-  const double of_cost =
+  const double log_variance = sum_squares / sum / sum - 1 / static_cast<double>(paths);
+  const double covariance = (squares_excess - mean * sum_squares) / sum / sum;
+  const double cost_variance =
       (squares_excess_squared - 2 * mean * squares_excess + mean * mean * sum_squares) / sum / sum;
   const auto root = [](double variance) { return std::sqrt(std::max(variance, 0.0)); };
-  return {kl_weight * root(of_log), root(of_cost),
-          root(of_log + (2 * crossed + of_cost / kl_weight) / kl_weight)};
+  return {kl_weight * root(log_variance), root(cost_variance),
+          root(log_variance + (2 * covariance + cost_variance / kl_weight) / kl_weight)};
 }
 
 double WeightSums::KlDivergence(double kl_weight) const {

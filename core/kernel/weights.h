@@ -31,7 +31,7 @@ struct WeightSums {
     return ExpectedCost() + kl_weight * KlDivergence(kl_weight);
   }
 
-  // Of the three figures, by the delta method.
+  // The standard errors of Value, ExpectedCost and KlDivergence.
   struct StandardErrors {
     double value = 0;
     double expected_cost = 0;

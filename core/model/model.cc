@@ -17,13 +17,18 @@
 
 namespace feint {
 
-// A quarter as much again is for maps, bodies and travel fields.
+// Despite its public name, this holds both caches that models share: the grid method's tables, in
+// `max_bytes`, and prepared maps, bodies and travel fields, in a further part of that size.
 class GridCache {
  public:
-  explicit GridCache(size_t max_bytes) : tables(max_bytes), geometry(max_bytes / 4) {}
+  explicit GridCache(size_t max_bytes)
+      : tables(max_bytes), geometry(max_bytes / kTableBytesPerGeometryByte) {}
 
   GridTableCache tables;
   GeometryCache geometry;
+
+ private:
+  static constexpr size_t kTableBytesPerGeometryByte = 4;
 };
 
 namespace {
@@ -73,6 +78,8 @@ struct Model::Parts {
     return response;
   }
 
+  // Answers one call. If an action misses its deadline, a second, hurried attempt gives the
+  // fallback's action.
   template <typename Response, typename Request, typename Result>
   absl::StatusOr<Response> Serve(const Request& request, const CallOptions& options,
                                  Compute<Request, Result> compute) const try {
@@ -82,13 +89,14 @@ struct Model::Parts {
     if (!can_fall_back || !absl::IsDeadlineExceeded(response.status())) return response;
     absl::StatusOr<Response> hurried =
         Answer<Response>(request, {&executor, /*hurried=*/true}, compute);
-    // What fails only for want of preparation has failed for want of time.
+    // If the hurried attempt lacks something that was not prepared, the real cause is the deadline.
     return absl::IsFailedPrecondition(hurried.status()) ? response : hurried;
   } catch (...) {
     return StatusOfCurrentException();
   }
 
-  const std::unique_ptr<const CompiledScenario> scenario;  // keeps the GridCache alive
+  // The scenario shares ownership of the whole GridCache, and so keeps the solvers' tables alive.
+  const std::unique_ptr<const CompiledScenario> scenario;
   const Solvers solvers;
   std::vector<std::string> warnings;  // of the file
 };
@@ -101,12 +109,12 @@ Model::Model(std::shared_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
 absl::StatusOr<Model> Model::Compile(v1::Scenario scenario, const ModelOptions& options) {
   constexpr size_t kDefaultCacheBytes = size_t{512} << 20;
-  const std::shared_ptr<GridCache> cache =
+  const std::shared_ptr<GridCache> caches =
       options.grid_cache ? options.grid_cache : MakeGridCache(kDefaultCacheBytes);
   FEINT_ASSIGN_OR_RETURN(auto compiled,
                          CompiledScenario::Compile(std::move(scenario), options.simulators,
-                                                   {cache, &cache->geometry}));
-  return Model(std::make_shared<Parts>(std::move(compiled), cache->tables));
+                                                   {caches, &caches->geometry}));
+  return Model(std::make_shared<Parts>(std::move(compiled), caches->tables));
 }
 
 absl::StatusOr<Model> Model::Load(const std::filesystem::path& file, const ModelOptions& options) {

@@ -54,7 +54,8 @@ absl::StatusOr<std::unique_ptr<Simulator>> Create(const FeintPlugin& plugin,
   const FeintSimulatorSpec spec = {states.size(),   states.data(),   controls.size(),
                                    controls.data(), settings.size(), settings.data()};
 
-  std::array<char, 512> error = {};
+  constexpr size_t kErrorBytes = 512;
+  std::array<char, kErrorBytes> error = {};
   void* handle = plugin.create(&spec, error.data(), error.size() - 1);
   if (handle != nullptr) return std::make_unique<PluginSimulator>(plugin, handle);
   return absl::InvalidArgumentError(
@@ -86,9 +87,9 @@ absl::StatusOr<const FeintPlugin*> Open(const std::filesystem::path& library,
       plugin->step == nullptr || plugin->destroy == nullptr) {
     return FieldError("FeintPlugin", "name, create, step and destroy must all be set");
   }
-  const auto tell = reinterpret_cast<decltype(&feint_plugin_model_folder)>(
+  const auto set_model_folder = reinterpret_cast<decltype(&feint_plugin_model_folder)>(
       dlsym(handle, "feint_plugin_model_folder"));
-  if (tell != nullptr && !model_folder.empty()) tell(folder.c_str());
+  if (set_model_folder != nullptr && !model_folder.empty()) set_model_folder(folder.c_str());
   return plugin;
 }
 

@@ -43,9 +43,10 @@ absl::Status PlaceArrays(const Named<v1::Array>& messages, const ArrayLayout& la
     }
     const std::span values(message.values().data(), message.values().size());
     const int columns = shape.size() == 2 ? shape[1] : 1;
-    const auto odd = std::ranges::find_if(values, [](double value) { return std::isnan(value); });
-    if (odd != values.end())
-      return FieldError(Indexed(field, (odd - values.begin()) / columns),
+    const auto first_nan =
+        std::ranges::find_if(values, [](double value) { return std::isnan(value); });
+    if (first_nan != values.end())
+      return FieldError(Indexed(field, (first_nan - values.begin()) / columns),
                         "must hold numbers, not nan");
     surroundings.arrays[i] = std::make_shared<const Array>(values, columns);
     return absl::OkStatus();

@@ -17,10 +17,10 @@ namespace feint {
 struct ArrayLayout {
   std::vector<std::string> names;  // sorted
   std::vector<Dimensions> shapes;
-  std::vector<bool> fixed_rows;
+  std::vector<bool> fixed_rows;  // an expression uses it whole, so a request may not resize it
 };
 
-// The shape of a message that has one, and the right number of values.
+// The shape of an array. It is an error unless it is a vector or a matrix whose values fill it.
 absl::StatusOr<Dimensions> ShapeOf(const std::string& field, const v1::Array& array);
 
 // Replaces the arrays of `surroundings` that `messages` name. They may have `most_entries` in all.

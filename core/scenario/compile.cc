@@ -1,13 +1,15 @@
 // From a Scenario message to a CompiledScenario.
-#include <algorithm>
-#include <cmath>
-#include <map>
+#include <tuple>
+#include <variant>
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/compiled_scenario.h"
+#include "core/scenario/constraint_formulas.h"
+#include "core/scenario/cost_formulas.h"
 #include "core/scenario/dynamics.h"
 #include "core/scenario/estimator_formulas.h"
+#include "core/scenario/grid_axes.h"
 #include "core/scenario/law_families.h"
 #include "core/scenario/settings.h"
 #include "core/scenario/surrounding_uses.h"
@@ -17,16 +19,8 @@
 namespace feint {
 namespace {
 
-// For what is computed before the action is chosen.
-constexpr Dependence kAfterActing = kOnControl | kOnDisturbance;
-
-// The keys of constraints and cost terms, which no expression refers to. They become labels.
-absl::Status CheckLabels(const char* field, const Named<std::string>& map) {
-  for (const std::string& key : SortedKeys(map))
-    FEINT_RETURN_IF_ERROR(CheckName(Keyed(field, key), key));
-  return absl::OkStatus();
-}
-
+// Runs the stages of compiling in order. Each adds to the scenario's graph, and may use what the
+// earlier ones added.
 class Compiler {
  public:
   explicit Compiler(CompiledScenario& scenario)
@@ -48,17 +42,18 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(builder_.Define(source_.functions(), source_.let()));
     FEINT_RETURN_IF_ERROR(CompileDynamics());
     FEINT_RETURN_IF_ERROR(CompileReference());
+    FEINT_RETURN_IF_ERROR(CompileLimits());
     FEINT_RETURN_IF_ERROR(CompileDisturbances());
-    FEINT_RETURN_IF_ERROR(CompileCosts());
-    FEINT_RETURN_IF_ERROR(CompileConstraints());
-    FEINT_RETURN_IF_ERROR(CompileFallback());
+    FEINT_RETURN_IF_ERROR(CompileCosts(builder_, out_));
+    FEINT_RETURN_IF_ERROR(CompileConstraints(builder_, out_));
+    FEINT_RETURN_IF_ERROR(CompileFallback(controls_, builder_, out_));
     FEINT_RETURN_IF_ERROR(CompileMemory());
     FEINT_RETURN_IF_ERROR(CompileEstimatorNoise(states_, builder_, out_));
     FEINT_RETURN_IF_ERROR(CompileCallStart());
     FEINT_RETURN_IF_ERROR(CompileUncertainty(out_));
     out_.world = Join({out_.disturbance_noise.all(), out_.actual_parameters});
     PreparePrediction(out_);
-    FEINT_RETURN_IF_ERROR(CompileGrid());
+    FEINT_RETURN_IF_ERROR(CompileGridAxes(states_, out_));
     FEINT_RETURN_IF_ERROR(BuildSurroundings());
     FEINT_RETURN_IF_ERROR(CheckDefaults());
     MeasureStep();
@@ -144,7 +139,10 @@ class Compiler {
     FEINT_ASSIGN_OR_RETURN(out_.reference, CompileLaw(source_.reference(), "reference",
                                                       controls_.declared, kAfterActing, builder_));
     out_.draw = {graph_, out_.reference.Draw(graph_, out_.noise)};
+    return absl::OkStatus();
+  }
 
+  absl::Status CompileLimits() {
     FEINT_ASSIGN_OR_RETURN(const std::vector<Variable> limited,
                            controls_.Resolve("limits", SortedKeys(source_.limits()), "control"));
     out_.limits.resize(out_.control.size());
@@ -155,6 +153,7 @@ class Compiler {
                              builder_.ParseVector(field + "[0]", limit.low(), size, kAfterActing));
       FEINT_ASSIGN_OR_RETURN(const Nodes high,
                              builder_.ParseVector(field + "[1]", limit.high(), size, kAfterActing));
+      // For two entries, [[a, b], [c, d]] with a < b and c < d can be read in two ways.
       const auto rises = [&](const Nodes& pair) {
         return graph_.AsConstant(pair[0]).value_or(kNaN) <
                graph_.AsConstant(pair[1]).value_or(kNaN);
@@ -200,114 +199,6 @@ class Compiler {
     return absl::OkStatus();
   }
 
-  // One kind of cost: its unnamed part, and a term for each of the scenario's names.
-  absl::Status CompileCost(const std::string& field, const std::string& unnamed,
-                           const Named<std::string>& named, Dependence forbidden, Formulas& total,
-                           Formulas& terms) {
-    FEINT_ASSIGN_OR_RETURN(NodeId sum,
-                           builder_.Parse(field, unnamed.empty() ? "0" : unnamed, forbidden));
-    Nodes roots;
-    for (const std::string& name : out_.term_names) {
-      FEINT_ASSIGN_OR_RETURN(
-          roots.emplace_back(),
-          builder_.Parse(Keyed(field + "s", name), named.contains(name) ? named.at(name) : "0",
-                         forbidden));
-      sum = graph_.Add(sum, roots.back());
-    }
-    total = {graph_, {sum}};
-    terms = {graph_, roots};
-    return absl::OkStatus();
-  }
-
-  absl::Status CompileCosts() {
-    FEINT_RETURN_IF_ERROR(CheckLabels("stage_costs", source_.stage_costs()));
-    FEINT_RETURN_IF_ERROR(CheckLabels("terminal_costs", source_.terminal_costs()));
-    std::ranges::set_union(SortedKeys(source_.stage_costs()), SortedKeys(source_.terminal_costs()),
-                           std::back_inserter(out_.term_names));
-    FEINT_RETURN_IF_ERROR(CompileCost("stage_cost", source_.stage_cost(), source_.stage_costs(),
-                                      kOnDisturbance, out_.stage_cost, out_.stage_terms));
-    FEINT_RETURN_IF_ERROR(CompileCost("terminal_cost", source_.terminal_cost(),
-                                      source_.terminal_costs(), kAfterActing, out_.terminal_cost,
-                                      out_.terminal_terms));
-    if (!source_.lookahead().empty()) {
-      FEINT_ASSIGN_OR_RETURN(out_.lookahead,
-                             builder_.Parse("lookahead", source_.lookahead(), kAfterActing));
-    }
-    if (source_.stop_when().empty()) return absl::OkStatus();
-    FEINT_ASSIGN_OR_RETURN(const NodeId stop,
-                           builder_.Parse("stop_when", source_.stop_when(), kAfterActing));
-    out_.stop = {graph_, {stop}};
-    return absl::OkStatus();
-  }
-
-  absl::StatusOr<NodeId> Violation(const std::string& field, NodeId holds) {
-    const Node node = graph_[holds];
-    if (node.op == Op::kConstant) return FieldError(field, "does not depend on anything");
-    if (node.op != Op::kLess && node.op != Op::kLessEqual) {
-      return FieldError(field,
-                        "must be one comparison with <, <=, > or >=, so that the size of a "
-                        "violation is known; ",
-                        "for several, write several constraints, or use min() or max()");
-    }
-    // A strict comparison can fail by nothing.
-    const NodeId excess =
-        graph_.Apply(Op::kMax, graph_.Sub(node.slots[0], node.slots[1]), graph_.Constant(1e-20));
-    return graph_.Apply(Op::kWhere, holds, graph_.Constant(0), excess);
-  }
-
-  absl::Status CompileConstraints() {
-    FEINT_RETURN_IF_ERROR(CheckLabels("constraints", source_.constraints()));
-    out_.constraint_names = SortedKeys(source_.constraints());
-    Nodes violations;
-    for (const std::string& name : out_.constraint_names) {
-      const std::string field = "constraints." + name;
-      FEINT_ASSIGN_OR_RETURN(
-          const Tensor holds,
-          builder_.ParseTensor(field, source_.constraints().at(name), kOnDisturbance));
-      Nodes by_entry;
-      for (const NodeId entry : holds.entries) {
-        FEINT_ASSIGN_OR_RETURN(by_entry.emplace_back(), Violation(field, entry));
-      }
-      violations.push_back(graph_.Fold(Op::kAdd, by_entry));
-      out_.constraints.push_back(graph_.Fold(Op::kAnd, holds.entries));
-      FEINT_RETURN_IF_ERROR(builder_.CheckSize(field));
-    }
-    out_.violations = {graph_, violations};
-    return absl::OkStatus();
-  }
-
-  absl::Status CompileFallback() {
-    if (!source_.has_fallback()) return absl::OkStatus();
-    if (out_.constraints.empty())
-      return FieldError("fallback", "needs constraints, which say what is safe");
-    const v1::Fallback& fallback = source_.fallback();
-    FEINT_ASSIGN_OR_RETURN(
-        const std::vector<Variable> given,
-        controls_.Resolve("fallback.action", SortedKeys(fallback.action()), "control"));
-    if (const std::string name = controls_.FirstMissing(given); !name.empty())
-      return FieldError("fallback.action", "needs a value for the control ", Quote(name));
-    Nodes action;
-    for (const auto& [name, first, size] : given) {
-      FEINT_ASSIGN_OR_RETURN(const Nodes values,
-                             builder_.ParseVector("fallback.action." + name,
-                                                  fallback.action().at(name), size, kAfterActing));
-      action = Join({action, values});
-    }
-    out_.fallback = {graph_, action};
-    FEINT_ASSIGN_OR_RETURN(const NodeId steps,
-                           builder_.Parse("fallback.steps",
-                                          fallback.steps().empty() ? absl::StrCat(source_.horizon())
-                                                                   : fallback.steps(),
-                                          kAfterActing));
-    const NodeId in_range =
-        graph_.Apply(Op::kAnd, graph_.Apply(Op::kLessEqual, graph_.Constant(0), steps),
-                     graph_.Apply(Op::kLessEqual, steps, graph_.Constant(limits::kHorizon)));
-    builder_.Require(
-        {"fallback.steps", absl::StrCat("must be from 0 to ", limits::kHorizon), in_range, steps});
-    out_.fallback_steps = {graph_, {steps}};
-    return absl::OkStatus();
-  }
-
   absl::Status CompileMemory() {
     Nodes initial;
     Nodes next;
@@ -337,36 +228,12 @@ class Compiler {
           held != nullptr ? Nodes{held->value} : std::get<TravelGoal>(entry).settings));
       if (held == nullptr) continue;
       out_.held.push_back(held->input);
-      // Each call would then have a problem of its own, and the episode no one cost.
+      // With a fixed horizon, a held value of the state or the time would give each call a
+      // different problem, and the episode would have no single cost.
       if (!source_.receding() && (graph_[held->value].dependence & (kOnState | kOnTime)) != 0) {
         return FieldError("receding",
                           "must be true for at_start() or rejoin() of the state or the time");
       }
-    }
-    return absl::OkStatus();
-  }
-
-  absl::Status CompileGrid() {
-    if (source_.grid().empty()) return absl::OkStatus();
-    FEINT_ASSIGN_OR_RETURN(const std::vector<Variable> given,
-                           states_.Resolve("grid", SortedKeys(source_.grid()), "state"));
-    FEINT_RETURN_IF_ERROR(CheckLimit("grid", out_.state.size(), Lattice::kMaxAxes, "states"));
-    if (const std::string name = states_.FirstMissing(given); !name.empty())
-      return FieldError("grid", "needs an axis for the state ", Quote(name));
-    Lattice& lattice = out_.grid.emplace();
-    for (const auto& [name, first, size] : given) {
-      const v1::GridAxis& axis = source_.grid().at(name);
-      if (axis.points() < 2) {
-        return FieldError("grid." + name + ".points", "must be at least 2, not ", axis.points());
-      }
-      const double spacing =
-          (axis.max() - axis.min()) / (axis.points() - (axis.periodic() ? 0 : 1));
-      if (!(std::isnormal(spacing) && spacing > 0)) {
-        return FieldError("grid." + name, "min ", axis.min(), " must be finite and less than max ",
-                          axis.max());
-      }
-      lattice.axes.resize(first + size, {axis.min(), spacing, axis.points(), axis.periodic()});
-      out_.grid_axes.resize(first + size, axis);
     }
     return absl::OkStatus();
   }
@@ -377,10 +244,11 @@ class Compiler {
     FEINT_RETURN_IF_ERROR(
         PlaceArrays(source_.arrays(), out_.arrays, limits::kArrayEntries, out_.surroundings));
     FindSurroundingUses(out_);
+    FEINT_ASSIGN_OR_RETURN(out_.pose, PoseOf(out_));
     // The model holds its own maps, so they need no room in the shared cache.
-    GeometryCache none(0);
+    GeometryCache no_cache(0);
     return PlaceSurroundings(SurroundingMessages(source_), out_.surrounding_names,
-                             limits::kMapCells, none, {}, out_.surroundings,
+                             limits::kMapCells, no_cache, {}, out_.surroundings,
                              out_.surrounding_hashes);
   }
 
@@ -396,6 +264,7 @@ class Compiler {
     return out_.CheckSelection(source_.selection());
   }
 
+  // Counts the work of one step, for CompiledScenario::StepSize.
   void MeasureStep() {
     const Nodes terms = graph_.Needed(Join({out_.draw.roots,
                                             out_.clipped.roots,
@@ -408,13 +277,14 @@ class Compiler {
                                             out_.next_memory.roots,
                                             out_.fallback.roots,
                                             {out_.lookahead}}));
-    out_.step_terms = terms.size();
+    out_.fixed_step_work = terms.size();
     for (const NodeId id : terms) {
       const Node& node = graph_[id];
       const Subject subject = Describe(node.op).subject;
-      // No request changes the size of a product.
+      // A request cannot change the size of a product with an array, so it is counted now. It can
+      // replace regions, routes and maps, so their queries are counted for each call.
       if (subject == Subject::kArray)
-        out_.step_terms += QuerySize(node.op, node.index, {}, out_.surroundings);
+        out_.fixed_step_work += QuerySize(node.op, node.index, {}, out_.surroundings);
       if (subject != Subject::kArray && subject != Subject::kNone) out_.step_queries.push_back(id);
     }
   }
@@ -433,7 +303,7 @@ class Compiler {
 
 absl::StatusOr<std::unique_ptr<const CompiledScenario>> CompiledScenario::Compile(
     v1::Scenario source, const Simulators& simulators, std::shared_ptr<GeometryCache> cache) {
-  FEINT_RETURN_IF_ERROR(CheckOutline(source));
+  FEINT_RETURN_IF_ERROR(CheckPlainFields(source));
   auto scenario = std::make_unique<CompiledScenario>();
   scenario->source = std::move(source);
   scenario->geometry_cache = std::move(cache);

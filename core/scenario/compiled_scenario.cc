@@ -15,7 +15,7 @@ absl::Status CompiledScenario::CheckRequirements(Evaluator& evaluator, Dependenc
 }
 
 size_t CompiledScenario::StepSize(const Surroundings& with) const {
-  size_t size = step_terms;
+  size_t size = fixed_step_work;
   for (const NodeId id : step_queries)
     size += QuerySize(graph[id].op, graph[id].index, graph[id].others, with);
   return size;

@@ -41,17 +41,17 @@ struct Formulas {
 struct PoseStates {
   int x = -1;
   int y = -1;
-  int heading = -1;  // if a body is turned by a state
+  int heading = -1;  // if it is named, or turns a body
   int body = -1;     // the index of that region
 };
 
-// What it takes to predict a step, with its error.
+// What the Kalman filter needs to predict one step, and the covariance of its error.
 struct EstimatorFormulas {
   // Standard deviations, by state.
   Formulas sensor_noise;
   Formulas process_noise;
 
-  // By disturbance: its standard deviation, and that of a normal law which has its rare extremes.
+  // By disturbance: its standard deviation, and that of a normal law whose tails are as wide.
   Formulas disturbance_spreads;
   Formulas disturbance_tails;
 
@@ -73,11 +73,13 @@ struct CompiledScenario {
   bool random_world() const { return !disturbances.empty() || !uncertain.empty(); }
   bool plans_over_draws() const { return random_world() && !source.plan_on_nominal(); }
   bool has_estimator() const { return source.has_estimator(); }
-  // A robot that learns its parameters, and plans on their means, is judged as one that has learned
-  // those that a request gives.
+  // Whether the supervisor may take a request's parameters for those that the robot plans with. A
+  // robot that estimates its parameters and plans on their means is judged as if it had learned
+  // those values.
   bool parameters_count_as_known() const {
     return uncertain.empty() || (has_estimator() && source.plan_on_nominal());
   }
+  // Whether each call compares the state with the previous call's prediction.
   bool watches_model() const { return has_estimator() || !constraints.empty(); }
   bool has_fallback() const { return !fallback.roots.empty(); }
 
@@ -99,7 +101,8 @@ struct CompiledScenario {
   // in the costs. `guess`, if given, is its lookahead.
   PathEquations PathStep(Graph& copy, const Nodes& noise_values, NodeId guess = kNoNode) const;
 
-  // For a method that knows only the state: a FAILED_PRECONDITION that names what else is used.
+  // For a method whose value function depends only on the state and the time. It is a
+  // FAILED_PRECONDITION, which names the cause, if the scenario needs more than those.
   absl::Status RequireStateAlone(absl::string_view method) const;
 
   v1::Scenario source;
@@ -109,7 +112,7 @@ struct CompiledScenario {
   // Inputs.
   NodeId step = kNoNode;     // t
   NodeId end = kNoNode;      // T
-  NodeId elapsed = kNoNode;  // steps since the shapes were where they are given
+  NodeId elapsed = kNoNode;  // steps since the request's, by which moving shapes have moved
   NodeId off_model = kNoNode;
   Nodes state;
   Nodes memory;
@@ -118,9 +121,9 @@ struct CompiledScenario {
   Nodes parameters;
   NoiseInputs noise;
   NoiseInputs disturbance_noise;
-  Nodes actual_parameters;  // by `uncertain`
+  Nodes actual_parameters;  // the true value of each of `uncertain`
 
-  // All that chance decides for a step besides the robot's own noise: `disturbance_noise`, and then
+  // The random inputs of a step, apart from the reference's noise: `disturbance_noise`, and then
   // `actual_parameters`.
   Nodes world;
 
@@ -155,8 +158,8 @@ struct CompiledScenario {
   Formulas stage_terms;
   Formulas terminal_terms;
 
-  // By constraint, of an action and the state that it has led to: the comparison, and by how much
-  // it fails. That is 0 exactly where it holds.
+  // By constraint: whether it holds, and the size of its violation, which is 0 exactly where it
+  // holds. Both are functions of an action and of the state that it has led to.
   std::vector<std::string> constraint_names;  // sorted
   Nodes constraints;
   Formulas violations;
@@ -175,8 +178,9 @@ struct CompiledScenario {
   std::vector<Nodes> call_start_orders;
   Nodes held;  // the inputs of its HeldValues
 
-  // The work of the nodes that one step evaluates, but for those that query a region, route or map.
-  size_t step_terms = 0;
+  // The operations of one step, apart from its queries of regions, routes and maps. The work of
+  // those depends on the request, so they are listed.
+  size_t fixed_step_work = 0;
   Nodes step_queries;
 
   std::vector<Requirement> requirements;

@@ -6,14 +6,14 @@ namespace {
 // Relative to the variances. It is what rounding in float can leave of a pivot that should be 0.
 constexpr double kTolerance = 1e-6;
 
-// The conjunction of tests that a square is within a bound.
-class Tests {
+// Builds the logical and of several tests in the graph.
+class Conjunction {
  public:
-  explicit Tests(Graph& graph) : graph_(graph) {}
+  explicit Conjunction(Graph& graph) : graph_(graph) {}
 
   void Add(NodeId test) { all_ = all_ == kNoNode ? test : graph_.Apply(Op::kAnd, all_, test); }
 
-  // Whether an entry is negligible beside the variances of its row and column.
+  // The test entry² ≤ share × |row_variance × column_variance|.
   NodeId Negligible(NodeId entry, NodeId row_variance, NodeId column_variance, double share) {
     const NodeId scale = graph_.Mul(row_variance, column_variance);
     const NodeId bound = graph_.Mul(graph_.Apply(Op::kAbs, scale), graph_.Constant(share));
@@ -29,13 +29,18 @@ class Tests {
 
 }  // namespace
 
+// Cholesky's method, with r(i, j) = A(i, j) - Σ_{k<j} L(i, k) L(j, k):
+//
+//   L(j, j) = √r(j, j),  L(i, j) = r(i, j) / L(j, j).
+//
+// A pivot r(j, j) that is 0 within the tolerance gives a column of zeros.
 std::vector<Nodes> FactorCovariance(const std::vector<Nodes>& matrix, const std::string& field,
                                     FormulaBuilder& builder) {
   Graph& graph = builder.graph();
   const NodeId zero = graph.Constant(0);
   const auto is_zero = [&](NodeId id) { return graph.AsConstant(id) == 0.0; };
-  Tests symmetric(graph);
-  Tests definite(graph);
+  Conjunction symmetric(graph);
+  Conjunction definite(graph);
   symmetric.Add(graph.Constant(1));
 
   std::vector<Nodes> factor(matrix.size());
@@ -59,7 +64,7 @@ std::vector<Nodes> FactorCovariance(const std::vector<Nodes>& matrix, const std:
         factor[i].push_back(zero);
         continue;
       }
-      // Under a zero pivot there must be nothing left to explain.
+      // In a semi-definite matrix, the remainders below a zero pivot are 0 too.
       const NodeId usable = graph.Apply(Op::kLess, zero, factor[j][j]);
       definite.Add(graph.Apply(
           Op::kOr, usable, definite.Negligible(rest, matrix[i][i], matrix[j][j], 4 * kTolerance)));
@@ -68,8 +73,9 @@ std::vector<Nodes> FactorCovariance(const std::vector<Nodes>& matrix, const std:
     const NodeId pivot = remainder(i, i);
     const NodeId slack = graph.Mul(matrix[i][i], graph.Constant(kTolerance));
     definite.Add(graph.Apply(Op::kLessEqual, zero, graph.Add(pivot, slack)));
-    const NodeId clear = graph.Apply(Op::kLessEqual, slack, pivot);
-    factor[i].push_back(graph.Apply(Op::kSqrt, graph.Apply(Op::kWhere, clear, pivot, zero)));
+    const NodeId above_rounding = graph.Apply(Op::kLessEqual, slack, pivot);
+    factor[i].push_back(
+        graph.Apply(Op::kSqrt, graph.Apply(Op::kWhere, above_rounding, pivot, zero)));
   }
 
   builder.Require({field, "must be symmetric", symmetric.all(), kNoNode});

@@ -16,19 +16,21 @@ class Integration {
                                 Op::kNotEqual, Op::kFloor, Op::kCeil,      Op::kRound};
     for (const NodeId id : graph.Needed(rates_)) {
       if ((graph[id].dependence & kOnTime) != 0 && std::ranges::count(kDiscrete, graph[id].op) > 0)
-        of_whole_step_.push_back(id);
+        discrete_in_time_.push_back(id);
     }
   }
 
-  // Each of these moves x by a time h, from `start` to `start + length`, in parts of the step.
-  Nodes Euler(const Nodes& x, NodeId h, double start) { return Moved(x, Rates(x, start), h); }
+  // Each method advances x by a time h. `start` and `length` are the substep's start and length, as
+  // fractions of the step.
+  Nodes Euler(const Nodes& x, NodeId h, double start) { return AddScaled(x, Rates(x, start), h); }
 
+  // Euler's step for the velocities, and then for the positions with the new velocities.
   Nodes SemiImplicit(const Nodes& x, NodeId h, double start) {
     Nodes next = Euler(x, h, start);
     const std::vector<bool> velocities = FindVelocities();
     Nodes between = x;
     for (size_t i = 0; i < x.size(); ++i) between[i] = velocities[i] ? next[i] : x[i];
-    const Nodes positions = Moved(x, Rates(between, start), h);
+    const Nodes positions = AddScaled(x, Rates(between, start), h);
     for (size_t i = 0; i < x.size(); ++i) next[i] = velocities[i] ? next[i] : positions[i];
     return next;
   }
@@ -36,39 +38,43 @@ class Integration {
   Nodes RungeKutta(const Nodes& x, NodeId h, double start, double length) {
     const NodeId half = graph_.Mul(h, graph_.Constant(0.5));
     const Nodes k1 = Rates(x, start);
-    const Nodes k2 = Rates(Moved(x, k1, half), start + length / 2);
-    const Nodes k3 = Rates(Moved(x, k2, half), start + length / 2);
-    const Nodes k4 = Rates(Moved(x, k3, h), start + length);
+    const Nodes k2 = Rates(AddScaled(x, k1, half), start + length / 2);
+    const Nodes k3 = Rates(AddScaled(x, k2, half), start + length / 2);
+    const Nodes k4 = Rates(AddScaled(x, k3, h), start + length);
     const NodeId one = graph_.Constant(1);
     const NodeId two = graph_.Constant(2);
-    const Nodes sum = Moved(Moved(Moved(k1, k2, two), k3, two), k4, one);
-    return Moved(x, sum, graph_.Div(h, graph_.Constant(6)));
+    const Nodes sum = AddScaled(AddScaled(AddScaled(k1, k2, two), k3, two), k4, one);
+    return AddScaled(x, sum, graph_.Div(h, graph_.Constant(6)));
   }
 
  private:
+  // A state is a velocity if a control or disturbance drives it, or if it is another state's rate.
   std::vector<bool> FindVelocities() const {
     std::vector<bool> velocities;
     for (size_t i = 0; i < states_.size(); ++i) {
       velocities.push_back((graph_[rates_[i]].dependence & (kOnControl | kOnDisturbance)) != 0 ||
                            std::ranges::count(rates_, states_[i]) > 0);
     }
-    // Nothing tells them apart in A @ x + B @ u, where by custom they come last.
+    // If that does not tell the states apart, as in A @ x + B @ u, the second half are the
+    // velocities, as is customary.
     if (std::ranges::count(velocities, velocities[0]) == std::ssize(velocities)) {
       for (size_t i = 0; i < velocities.size(); ++i) velocities[i] = i >= velocities.size() / 2;
     }
     return velocities;
   }
 
-  // t moves on within the step, but not in an index, a comparison or a rounding.
+  // f(x, t + time). An index, a comparison or a rounding keeps the t of the step's start.
   Nodes Rates(const Nodes& x, double time) {
     Graph::Replacements replacements = Pair(states_, x);
-    const Nodes held = graph_.Substitute(of_whole_step_, replacements);
-    for (size_t i = 0; i < held.size(); ++i) replacements.emplace_back(of_whole_step_[i], held[i]);
+    const Nodes held = graph_.Substitute(discrete_in_time_, replacements);
+    for (size_t i = 0; i < held.size(); ++i)
+      replacements.emplace_back(discrete_in_time_[i], held[i]);
     replacements.emplace_back(step_, graph_.Add(step_, graph_.Constant(time)));
     return graph_.Substitute(rates_, replacements);
   }
 
-  Nodes Moved(Nodes x, const Nodes& rates, NodeId h) {
+  // x + h × rates.
+  Nodes AddScaled(Nodes x, const Nodes& rates, NodeId h) {
     for (size_t i = 0; i < x.size(); ++i) x[i] = graph_.Add(x[i], graph_.Mul(rates[i], h));
     return x;
   }
@@ -77,7 +83,7 @@ class Integration {
   const Nodes states_;
   const Nodes rates_;
   const NodeId step_;
-  Nodes of_whole_step_;
+  Nodes discrete_in_time_;
 };
 
 absl::StatusOr<Nodes> Integrate(const CompiledScenario& scenario, Nodes x, Nodes rates,
@@ -156,6 +162,7 @@ absl::StatusOr<Nodes> CompileNextState(const CompiledScenario& scenario, const V
   }
   FEINT_ASSIGN_OR_RETURN(const Nodes moved,
                          Integrate(scenario, std::move(inputs), std::move(rates), builder));
+  // The integrated states fill the remaining entries, in order.
   for (const NodeId value : moved) *std::ranges::find(next, kNoNode) = value;
   return next;
 }

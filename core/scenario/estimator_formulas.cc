@@ -8,7 +8,8 @@
 namespace feint {
 namespace {
 
-// The size that a standard noise passes as rarely as a normal one passes 7, over 7.
+// The standard deviation of a normal law whose tails are as wide as a standard noise's. That is q /
+// 7, where the noise exceeds q as rarely as a standard normal one exceeds 7.
 double NormalEquivalent(NoiseKind kind) {
   constexpr double kOfLaplace = 26.7 / 7;
   constexpr double kOfUniform = 1.0 / 7;
@@ -16,6 +17,8 @@ double NormalEquivalent(NoiseKind kind) {
   return kind == NoiseKind::kUniform ? kOfUniform : 1;
 }
 
+// The same for a scalar law: the largest of its standard deviation and, over its components,
+// |center - mean| / 7 + |factor| × NormalEquivalent(noise).
 NodeId TailSpread(Graph& graph, const Law& law, Law::Moments moments) {
   const NodeId share_of_offset = graph.Constant(NormalEquivalent(NoiseKind::kUniform));
   NodeId widest = graph.Apply(Op::kSqrt, moments.variance);
@@ -31,6 +34,8 @@ NodeId TailSpread(Graph& graph, const Law& law, Law::Moments moments) {
   return widest;
 }
 
+// A value for each state, which is 0 unless `texts` gives one. `require(field, node)` checks each
+// that is given, and returns the node to use.
 absl::StatusOr<Nodes> ParseByState(const char* field, const Named<std::string>& texts,
                                    const Variables& states, FormulaBuilder& builder,
                                    const auto& require) {

@@ -14,7 +14,8 @@ namespace {
 
 using Uses = std::map<std::string, std::set<std::string>>;
 
-// Every definition in `waiting` uses another that is there, so following them comes round.
+// Names a cycle of definitions. Each one in `waiting` uses another that is there, so following the
+// uses from any of them must reach a cycle.
 absl::Status CycleError(const Uses& waiting, const Named<v1::Function>& functions) {
   constexpr size_t kShown = 10;
   std::vector<std::string> trail;
@@ -38,11 +39,11 @@ std::set<std::string> UsedBy(const std::vector<Token>& tokens, const Names& argu
   std::set<std::string> uses;
   for (size_t i = 0; i + 1 < tokens.size(); ++i) {
     const std::string name(tokens[i].text);
-    if (tokens[i + 1].text == "("
-            ? functions.contains(name)
-            : definitions.contains(name) && std::ranges::count(arguments, name) == 0) {
-      uses.insert(name);
-    }
+    const bool is_call = tokens[i + 1].text == "(";
+    const bool used = is_call
+                          ? functions.contains(name)
+                          : definitions.contains(name) && std::ranges::count(arguments, name) == 0;
+    if (used) uses.insert(name);
   }
   return uses;
 }
@@ -53,6 +54,12 @@ absl::Status CheckName(const std::string& field, const std::string& name) {
   if (IsName(name) && name.size() <= limits::kNameBytes) return absl::OkStatus();
   return FieldError(field, Quote(name), " is not a name: use up to ", limits::kNameBytes,
                     " letters, digits and '_', starting with a letter");
+}
+
+absl::Status CheckLabels(const char* field, const Named<std::string>& map) {
+  for (const std::string& key : SortedKeys(map))
+    FEINT_RETURN_IF_ERROR(CheckName(Keyed(field, key), key));
+  return absl::OkStatus();
 }
 
 FormulaBuilder::FormulaBuilder(Graph& graph, std::vector<Requirement>& requirements, NodeId elapsed)
@@ -195,8 +202,9 @@ absl::StatusOr<Nodes> FormulaBuilder::ParseVector(const std::string& field, cons
   if (value.size() == 1) return Nodes(size, value.entries[0]);
   const Dimensions needed = size == 1 ? Dimensions{} : Dimensions{static_cast<int>(size)};
   if (value.shape == needed) return std::move(value.entries);
-  return FieldError(field, Quote(text, 120), " has the shape ", ToString(value.shape),
-                    ", but this needs ", size == 1 ? "a " : "", ToString(needed));
+  return FieldError(field, Quote(text, kQuotedExpressionBytes), " has the shape ",
+                    ToString(value.shape), ", but this needs ", size == 1 ? "a " : "",
+                    ToString(needed));
 }
 
 absl::StatusOr<NodeId> FormulaBuilder::Parse(const std::string& field, const std::string& text,
@@ -233,10 +241,10 @@ NodeId FormulaBuilder::NonNegative(const std::string& field, NodeId value,
                                    const std::string& rule) {
   const NodeId zero = graph_.Constant(0);
   const NodeId infinity = graph_.Constant(kInfinity);
-  const NodeId signed_right = graph_.Apply(Op::kLessEqual, zero, value);
+  const NodeId not_negative = graph_.Apply(Op::kLessEqual, zero, value);
   const NodeId finite = graph_.Apply(Op::kLess, value, infinity);
-  Require({field, rule, graph_.Apply(Op::kAnd, signed_right, finite), value});
-  return graph_.Apply(Op::kWhere, signed_right, value, graph_.Constant(kNaN));
+  Require({field, rule, graph_.Apply(Op::kAnd, not_negative, finite), value});
+  return graph_.Apply(Op::kWhere, not_negative, value, graph_.Constant(kNaN));
 }
 
 }  // namespace feint

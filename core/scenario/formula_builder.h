@@ -22,8 +22,19 @@ struct Requirement {
   NodeId shown;  // the value to put in the message, or kNoNode
 };
 
-// A name for a value, a function, an argument or a label.
+// The inputs that are known only once the action is chosen. What is computed before that may not
+// use them.
+inline constexpr Dependence kAfterActing = kOnControl | kOnDisturbance;
+
+// How much of an expression an error about its shape quotes.
+inline constexpr size_t kQuotedExpressionBytes = 120;
+
+// Checks that `name` may name a value, a function, an argument or a label.
 absl::Status CheckName(const std::string& field, const std::string& name);
+
+// The same for the keys of constraints or cost terms. No expression refers to those, so they are
+// only labels.
+absl::Status CheckLabels(const char* field, const Named<std::string>& map);
 
 // Turns the fields of one scenario into nodes of one graph. Errors start with the field.
 class FormulaBuilder {
@@ -48,8 +59,8 @@ class FormulaBuilder {
   // any order. The messages must outlive this.
   absl::Status Define(const Named<v1::Function>& functions, const Named<std::string>& definitions);
 
-  // An expression that uses no kind of input in `forbidden`: of any shape, with its entries; one
-  // number; and `size` numbers, for which a scalar may stand.
+  // Each parses an expression that may use no kind of input in `forbidden`. ParseTensor takes any
+  // shape, and Parse a scalar. ParseVector takes `size` entries, or a scalar, which it repeats.
   absl::StatusOr<Tensor> ParseTensor(const std::string& field, const std::string& text,
                                      Dependence forbidden);
   absl::StatusOr<NodeId> Parse(const std::string& field, const std::string& text,
@@ -63,6 +74,7 @@ class FormulaBuilder {
   // What the expressions parsed so far need when a call starts.
   const CallStart& call_start() const { return scope_.call_start; }
 
+  // Adds a condition to check once its inputs are known, unless it is constant and true.
   void Require(Requirement requirement);
 
   // Requires a value to be finite and not negative. The result is NaN where it is negative.

@@ -20,10 +20,10 @@ std::shared_ptr<GeometryCache::Unfinished> GeometryCache::TakeUnfinished(const s
 
 void GeometryCache::KeepUnfinished(const std::string& key, std::shared_ptr<Unfinished> work,
                                    size_t value_bytes) {
-  // A solver's own tables, at most.
+  // Unfinished work also holds its solver's tables. These two bound their size.
   constexpr size_t kTablesPerValue = 2;
   constexpr size_t kOtherBytes = size_t{2} << 20;
-  // Another call may have started afresh meanwhile.
+  // Another call may have started the same work meanwhile. The one that is further along is kept.
   if (auto other = TakeUnfinished(key); other != nullptr && other->pauses > work->pauses)
     work = std::move(other);
   Add(KeyOfUnfinished(key), std::move(work), (1 + kTablesPerValue) * value_bytes + kOtherBytes);
@@ -38,15 +38,17 @@ std::shared_ptr<const void> GeometryCache::Find(const std::string& key) {
 }
 
 void GeometryCache::Add(const std::string& key, std::shared_ptr<const void> value, size_t bytes) {
-  constexpr size_t kBookkeeping = 512;
-  bytes += kBookkeeping;
+  constexpr size_t kBookkeepingBytes = 512;
+  bytes += kBookkeepingBytes;
   const MutexLock lock(mutex_);
   if (bytes > max_bytes_ || by_key_.contains(key)) return;
   entries_.push_front({key, std::move(value), bytes});
   by_key_[key] = entries_.begin();
-  for (bytes_ += bytes; bytes_ > max_bytes_; entries_.pop_back()) {
+  bytes_ += bytes;
+  while (bytes_ > max_bytes_) {
     bytes_ -= entries_.back().bytes;
     by_key_.erase(entries_.back().key);
+    entries_.pop_back();
   }
 }
 

@@ -33,7 +33,8 @@ class GeometryCache {
 
   // The same for a T that is slow to make: `start(value)` gives the Resumable that fills it in, and
   // that owns all else that it needs. A call that is interrupted leaves its work for the next, so
-  // calls with short deadlines get there in the end. In haste, a T that is not ready is null.
+  // calls with short deadlines get there in the end. If `preparation.hurried`, nothing is
+  // computed, and a T that is not ready is null.
   template <typename T, typename Start>
   absl::StatusOr<std::shared_ptr<const T>> Prepare(const std::string& key, const Start& start,
                                                    const Preparation& preparation) {
@@ -59,10 +60,11 @@ class GeometryCache {
   struct Unfinished {
     std::shared_ptr<void> value;
     Resumable rest;
-    size_t pauses = 0;  // that it has passed
+    size_t pauses = 0;  // how many it has passed, as a measure of progress
   };
 
-  // Only one call at a time has such work, so it needs no lock.
+  // Taking unfinished work removes it from the cache. So only one call has it, and it needs no
+  // lock.
   std::shared_ptr<Unfinished> TakeUnfinished(const std::string& key);
   void KeepUnfinished(const std::string& key, std::shared_ptr<Unfinished> work, size_t value_bytes);
 

@@ -27,10 +27,21 @@ Nodes FirstThat(Graph& graph, const Nodes& tests, const std::vector<Nodes>& opti
   return chosen;
 }
 
+// Of a standard noise: uniform on [0, 1], Laplace with scale 1, or normal.
+double StandardVariance(NoiseKind kind) {
+  if (kind == NoiseKind::kUniform) return 1.0 / 12;
+  return kind == NoiseKind::kLaplace ? 2 : 1;
+}
+
+Nodes& InputsOfKind(NoiseKind kind, NoiseInputs& inputs) {
+  if (kind == NoiseKind::kNormal) return inputs.normal;
+  return kind == NoiseKind::kUniform ? inputs.uniform : inputs.laplace;
+}
+
 Law::Moments ComponentMoments(Graph& graph, const Law::Component& component) {
   if (component.noise == NoiseKind::kNone) return {component.center[0], graph.Constant(0)};
   const bool uniform = component.noise == NoiseKind::kUniform;
-  const double variance = uniform ? 1.0 / 12 : (component.noise == NoiseKind::kLaplace ? 2 : 1);
+  const double variance = StandardVariance(component.noise);
   const NodeId square = graph.Apply(Op::kSquare, component.factor[0][0]);
   return {uniform ? component.Value(graph, {graph.Constant(0.5)})[0] : component.center[0],
           graph.Mul(square, graph.Constant(variance))};
@@ -56,10 +67,7 @@ bool Law::IsDiscrete() const {
 
 Nodes Law::Draw(Graph& graph, NoiseInputs& inputs, Dependence dependence) const {
   const auto add_input = [&](NoiseKind kind) {
-    Nodes& list = kind == NoiseKind::kNormal
-                      ? inputs.normal
-                      : (kind == NoiseKind::kUniform ? inputs.uniform : inputs.laplace);
-    return list.emplace_back(graph.Input("noise", dependence));
+    return InputsOfKind(kind, inputs).emplace_back(graph.Input("noise", dependence));
   };
   // Only one component is used at a time, so they can share their noise.
   std::map<NoiseKind, Nodes> noise;
@@ -72,8 +80,8 @@ Nodes Law::Draw(Graph& graph, NoiseInputs& inputs, Dependence dependence) const 
   if (components.size() == 1) return values[0];
 
   const NodeId pick = add_input(NoiseKind::kUniform);
-  // Dividing by the total, which rounding may have left short of 1, keeps a last weight of 0
-  // unused.
+  // Component k is chosen if it is the first with pick < sums[k] / total. Rounding may leave the
+  // total short of 1, and without the division a last component of weight 0 could be chosen.
   const Nodes sums = RunningSums(graph, *this);
   Nodes tests;
   for (const NodeId sum : sums) {
@@ -116,6 +124,7 @@ Law::Moments Law::MomentsOf(Graph& graph) const {
     }
     return sum;
   };
+  // mean = Σ p × mean_k, and variance = Σ p × (variance_k + (mean_k - mean)²).
   const NodeId mean = average([](Moments part) { return part.mean; });
   return {mean, average([&](Moments part) {
             return graph.Add(part.variance, graph.Apply(Op::kSquare, graph.Sub(part.mean, mean)));

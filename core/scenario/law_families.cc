@@ -10,7 +10,7 @@ namespace {
 
 using Texts = google::protobuf::RepeatedPtrField<std::string>;
 
-// One method per family.
+// Reduces a law's message to the common form, with one method for each family.
 class LawCompiler {
  public:
   LawCompiler(const std::vector<Variable>& drawn, Dependence forbidden, FormulaBuilder& builder)
@@ -20,7 +20,7 @@ class LawCompiler {
         builder_(builder),
         graph_(builder.graph()) {}
 
-  absl::StatusOr<Law> Any(const v1::Law& law, const std::string& field, size_t depth) {
+  absl::StatusOr<Law> Compile(const v1::Law& law, const std::string& field, size_t depth) {
     switch (law.kind_case()) {
       case v1::Law::kGaussian:
         return Gaussian(law.gaussian(), field + ".gaussian");
@@ -98,7 +98,7 @@ class LawCompiler {
       if (part.weight().empty()) return FieldError(Indexed(field, k), "needs a weight");
       FEINT_ASSIGN_OR_RETURN(const NodeId weight,
                              Weight(part.weight(), Indexed(field, k) + ".weight"));
-      FEINT_ASSIGN_OR_RETURN(Law inner, Any(part, Indexed(field, k), depth));
+      FEINT_ASSIGN_OR_RETURN(Law inner, Compile(part, Indexed(field, k), depth));
       for (Law::Component& component : inner.components) {
         component.probability = graph_.Mul(component.probability, weight);
         result.components.push_back(std::move(component));
@@ -119,7 +119,7 @@ class LawCompiler {
     return CheckLimit(field, count, limits::kLawComponents, "values and laws");
   }
 
-  // Scalars and vectors.
+  // Parses each text as a scalar or a vector.
   absl::StatusOr<std::vector<Tensor>> ParseEach(const Texts& texts, const std::string& field) {
     std::vector<Tensor> values;
     size_t entries = 0;
@@ -127,10 +127,10 @@ class LawCompiler {
       const std::string place = Indexed(field, values.size());
       FEINT_ASSIGN_OR_RETURN(values.emplace_back(), builder_.ParseTensor(place, text, forbidden_));
       if (values.back().rank() == 2)
-        return FieldError(place, Quote(text, 120), " has the shape ", ToString(values.back().shape),
-                          ", but this needs a vector");
-      FEINT_RETURN_IF_ERROR(
-          CheckLimit(field, entries += values.back().size(), limits::kTerms, "entries"));
+        return FieldError(place, Quote(text, kQuotedExpressionBytes), " has the shape ",
+                          ToString(values.back().shape), ", but this needs a vector");
+      entries += values.back().size();
+      FEINT_RETURN_IF_ERROR(CheckLimit(field, entries, limits::kTerms, "entries"));
     }
     return values;
   }
@@ -142,7 +142,8 @@ class LawCompiler {
     return entries;
   }
 
-  // With an expression for each variable, a scalar stands for all the entries of a vector.
+  // One node for each entry that the law draws. If there is one expression for each variable, a
+  // scalar stands for all the entries of its variable.
   absl::StatusOr<Nodes> Entries(const Texts& texts, const std::string& field) {
     FEINT_ASSIGN_OR_RETURN(std::vector<Tensor> values, ParseEach(texts, field));
     if (values.size() == drawn_.size() && Joined(values).size() != dimension_) {
@@ -166,8 +167,8 @@ class LawCompiler {
       FEINT_ASSIGN_OR_RETURN(const Tensor all,
                              builder_.ParseTensor(field + "[0][0]", text, forbidden_));
       if (all.rank() == 2 && all.shape[1] != static_cast<int>(dimension_))
-        return FieldError(field, Quote(text, 120), " has the shape ", ToString(all.shape),
-                          ", but this needs rows of (", dimension_, ")");
+        return FieldError(field, Quote(text, kQuotedExpressionBytes), " has the shape ",
+                          ToString(all.shape), ", but this needs rows of (", dimension_, ")");
       for (size_t i = 0; (all.rank() == 2 || dimension_ == 1) && i < all.size(); i += dimension_)
         rows.emplace_back(&all.entries[i], &all.entries[i] + dimension_);
     }
@@ -187,6 +188,7 @@ class LawCompiler {
     return builder_.NonNegative(field, weight);
   }
 
+  // A diagonal factor, whose scales must not be negative. `rule`, if given, words that error.
   template <typename... Rule>
   std::vector<Nodes> Diagonal(const Nodes& scales, const std::string& field, const Rule&... rule) {
     std::vector<Nodes> factor;
@@ -230,7 +232,7 @@ absl::StatusOr<Law> CompileLaw(const v1::Law& law, const std::string& field,
   if (!law.weight().empty()) {
     return FieldError(field + ".weight", "only the laws of a mixture have a weight");
   }
-  return LawCompiler(drawn, forbidden, builder).Any(law, field, 0);
+  return LawCompiler(drawn, forbidden, builder).Compile(law, field, 0);
 }
 
 }  // namespace feint

@@ -28,7 +28,7 @@ std::vector<std::string> SortedKeys(const Named<Value>& map) {
 template <typename Message, typename Place>
 absl::Status ForEachNamed(const char* kind, const Named<Message>& messages,
                           const std::vector<std::string>& names, const Place& place) {
-  for (const auto& [name, message] : messages) {
+  for (const std::string& name : SortedKeys(messages)) {
     if (!std::ranges::binary_search(names, name)) {
       return FieldError(kind, "the scenario has no ", Quote(name), Suggestion(name, names));
     }

@@ -1,4 +1,4 @@
-// CompiledScenario::PathStep.
+// Joins a scenario's formulas into the equations of one step of a path, which the kernel rolls.
 #include <algorithm>
 
 #include "core/scenario/compiled_scenario.h"
@@ -25,9 +25,9 @@ void AddConstraints(const CompiledScenario& scenario, Graph& graph, PathEquation
       graph.Apply(Op::kNot, path.clocks.emplace_back(graph.Input("steps rolled", kOnTime)));
 }
 
-void AddTerms(const CompiledScenario& scenario, const Graph::Replacements& acting, Graph& graph,
-              PathEquations& path) {
-  const Nodes stage = graph.Substitute(scenario.stage_terms.roots, acting);
+void AddTerms(const CompiledScenario& scenario, const Graph::Replacements& with_action,
+              Graph& graph, PathEquations& path) {
+  const Nodes stage = graph.Substitute(scenario.stage_terms.roots, with_action);
   for (size_t i = 0; i < stage.size(); ++i) {
     const NodeId sum = graph.Input(scenario.term_names[i], kOnState);
     path.auxiliary.push_back({sum, graph.Add(sum, stage[i])});
@@ -61,29 +61,33 @@ void AddMemory(const CompiledScenario& scenario, const Nodes& next, const Graph&
 PathEquations CompiledScenario::PathStep(Graph& copy, const Nodes& noise_values,
                                          NodeId guess) const {
   PathEquations path{.state = state, .noise = noise, .clocks = {step, elapsed}, .lookahead = guess};
-  // Where continuous noise is added, the last bit of a quotient cannot matter.
-  const auto relaxed = [&](Nodes roots) {
+  // Dividing by a shared value becomes multiplying by its inverse. That may change the last bit,
+  // which cannot matter where continuous noise is added.
+  const auto with_fast_division = [&](Nodes roots) {
     for (NodeId& root : roots) {
       const bool noisy = (copy[root].dependence & (kOnNoise | kOnControl)) != 0;
       if (noisy && !reference.IsDiscrete()) root = copy.InvertDivisors(root);
     }
     return roots;
   };
-  path.draw = copy.Substitute(relaxed(draw.roots), Pair(noise.all(), noise_values));
+  path.draw = copy.Substitute(with_fast_division(draw.roots), Pair(noise.all(), noise_values));
   path.action = Clip(copy, path.draw);
-  const Graph::Replacements acting = Pair(control, path.action);
-  const Nodes& pushes = (plans_over_draws() ? disturbance_draws : disturbance_means).roots;
+  const Graph::Replacements with_action = Pair(control, path.action);
+  const Nodes& disturbance_values =
+      (plans_over_draws() ? disturbance_draws : disturbance_means).roots;
   path.next_state = copy.Substitute(
-      copy.Substitute(relaxed(next_state.roots), Pair(disturbances, pushes)), acting);
+      copy.Substitute(with_fast_division(next_state.roots), Pair(disturbances, disturbance_values)),
+      with_action);
   if (plans_over_draws()) path.world = world;
   if (simulator != nullptr)
-    path.simulator_inputs = Join({copy.Substitute(pushes, acting), actual_parameters});
-  path.stage_cost = copy.Substitute(stage_cost.roots[0], acting);
+    path.simulator_inputs =
+        Join({copy.Substitute(disturbance_values, with_action), actual_parameters});
+  path.stage_cost = copy.Substitute(stage_cost.roots[0], with_action);
   path.terminal_cost = terminal_cost.roots[0];
   if (!stop.roots.empty()) path.stop = stop.roots[0];
   AddConstraints(*this, copy, path);
-  AddTerms(*this, acting, copy, path);
-  AddMemory(*this, copy.Substitute(next_memory.roots, acting), copy, path);
+  AddTerms(*this, with_action, copy, path);
+  AddMemory(*this, copy.Substitute(next_memory.roots, with_action), copy, path);
   return path;
 }
 

@@ -22,6 +22,13 @@ void Plant::MoveTo(TimedState at) {
   problem_.SetState(evaluator_, current_);
 }
 
+absl::Status Plant::AdoptChangedProblem() {
+  FEINT_ASSIGN_OR_RETURN(current_, problem_.Restart(current_));
+  evaluator_ = problem_.MakeEvaluator(scenario_.graph, current_);
+  if (world_) evaluator_.Set(scenario_.world, world_(steps_in_world_));
+  return absl::OkStatus();
+}
+
 void Plant::Enter(World world) {
   if (!scenario_.random_world()) return;
   world_ = std::move(world);
@@ -38,8 +45,9 @@ absl::Status Plant::Restart(absl::Span<const double> state) {
   return absl::OkStatus();
 }
 
-// Follows a NaN down to the operation that made it.
-std::string Plant::BadIndex(NodeId id) const {
+// Follows a NaN back to the operation that made it. If that is an array lookup with a bad index,
+// returns the end of a message that says so, and otherwise nothing.
+std::string Plant::ExplainBadIndex(NodeId id) const {
   const Graph& graph = scenario_.graph;
   while (id != kNoNode && std::isnan(evaluator_[id])) {
     const Node& node = graph[id];
@@ -61,9 +69,10 @@ std::string Plant::BadIndex(NodeId id) const {
   return "";
 }
 
-// A broken requirement is the likelier cause, and the more useful thing to be told.
-absl::Status Plant::Invalid(const std::string& field, double value, NodeId root) {
-  const std::string bad_index = BadIndex(root);
+// The error for a field whose value makes the path invalid. A bad index or a broken requirement is
+// reported if there is one, since it is the likelier cause.
+absl::Status Plant::InvalidValueError(const std::string& field, double value, NodeId root) {
+  const std::string bad_index = ExplainBadIndex(root);
   const absl::Status broken =
       scenario_.CheckRequirements(evaluator_, kShared | kOnState | kOnMemory | kOnControl);
   const std::string cause = broken.ok() || !bad_index.empty()
@@ -76,8 +85,8 @@ absl::Status Plant::CheckFinite(const char* field, absl::Span<const double> valu
                                 const Names& names, const Formulas& formulas) {
   for (size_t i = 0; i < values.size(); ++i) {
     if (!std::isfinite(values[i]))
-      return Invalid(field + names[i], values[i],
-                     formulas.roots.empty() ? kNoNode : formulas.roots[i]);
+      return InvalidValueError(field + names[i], values[i],
+                               formulas.roots.empty() ? kNoNode : formulas.roots[i]);
   }
   return absl::OkStatus();
 }
@@ -86,14 +95,14 @@ absl::StatusOr<bool> Plant::Stopped() {
   if (current_.steps() <= 0) return true;
   if (scenario_.stop.roots.empty()) return false;
   const double stop = Evaluate(scenario_.stop)[0];
-  if (std::isnan(stop)) return Invalid("stop_when", stop, scenario_.stop.roots[0]);
+  if (std::isnan(stop)) return InvalidValueError("stop_when", stop, scenario_.stop.roots[0]);
   return stop != 0;
 }
 
 absl::StatusOr<double> Plant::Cost(const char* field, const Formulas& formulas) {
   const double cost = Evaluate(formulas)[0];
   if (cost > -kInfinity) return cost;
-  const absl::Status invalid = Invalid(field, cost, formulas.roots[0]);
+  const absl::Status invalid = InvalidValueError(field, cost, formulas.roots[0]);
   const auto infinite = [&](NodeId id) { return scenario_.graph.AsConstant(id) == kInfinity; };
   if (!std::isnan(cost) || std::ranges::none_of(formulas.order, infinite)) return invalid;
   return absl::FailedPreconditionError(absl::StrCat(
@@ -141,16 +150,19 @@ absl::StatusOr<std::vector<double>> Plant::Simulate(absl::Span<const double> act
   std::vector<double> row(action.begin(), action.end());
   for (size_t i = 0; i < disturbances.size(); ++i) {
     if (!std::isfinite(disturbances[i])) {
-      return Invalid("disturbances." + scenario_.graph.InputName(scenario_.disturbances[i]),
-                     disturbances[i], kNoNode);
+      return InvalidValueError(
+          "disturbances." + scenario_.graph.InputName(scenario_.disturbances[i]), disturbances[i],
+          kNoNode);
     }
     row.push_back(disturbances[i]);
   }
   for (const NodeId parameter : scenario_.actual_parameters) row.push_back(evaluator_[parameter]);
   std::vector<double> state = current_.state;
   scenario_.simulator->Step(current_.step, 1, state, row);
-  CountWork(static_cast<size_t>(kOperationsPerSecond *
-                                std::min(scenario_.simulator->SecondsPerRow(), 1.0)));
+  // The time is infinite until it has been measured, so what is counted has a bound.
+  constexpr double kMostCountedSeconds = 1.0;
+  CountWork(static_cast<size_t>(
+      kOperationsPerSecond * std::min(scenario_.simulator->SecondsPerRow(), kMostCountedSeconds)));
   FEINT_RETURN_IF_ERROR(
       CheckFinite("the simulator's next ", state, scenario_.state_names, scenario_.next_state));
   return state;
@@ -184,7 +196,7 @@ std::vector<double> Plant::Violations(absl::Span<const double> action) {
   return violations;
 }
 
-bool Plant::Breaks(absl::Span<const double> action) {
+bool Plant::BreaksConstraint(absl::Span<const double> action) {
   return std::ranges::any_of(Violations(action), [](double violation) { return violation > 0; });
 }
 
@@ -213,7 +225,7 @@ absl::StatusOr<int> Plant::FallbackSteps() {
                      absl::StrJoin(current_.state, ", "),
                      "]; it must never be negative, so use abs() of a speed"));
   }
-  // What cannot be known is taken to be long.
+  // A NaN counts as the most steps that are allowed.
   return static_cast<int>(steps <= limits::kHorizon ? steps : limits::kHorizon);
 }
 

@@ -13,8 +13,8 @@
 
 namespace feint {
 
-// One outcome of all that chance decides: the values of CompiledScenario::world, once a robot has
-// taken so many steps in it.
+// One outcome of the disturbances and uncertain parameters. Given the number of steps that the
+// robot has taken in it, it returns the values of CompiledScenario::world.
 using World = std::function<std::span<const double>(int steps)>;
 
 // One robot, stepped in scalar double. A value that would make a path invalid is a
@@ -27,11 +27,15 @@ class Plant {
   const TimedState& current() const { return current_; }
   void MoveTo(TimedState at);
 
-  // Until it is given a world, each disturbance and uncertain parameter is at its mean.
+  // Goes on from the same state, memory and world after the problem has changed.
+  absl::Status AdoptChangedProblem();
+
+  // Takes the disturbances and uncertain parameters from `world` from now on. Until then, each is
+  // at its mean.
   void Enter(World world);
 
   // From now on the disturbances are at their means again. The parameters stay the world's.
-  void Calm() { disturbed_ = false; }
+  void SuspendDisturbances() { disturbed_ = false; }
 
   // Makes the current state the start of a new call. `state`, if given, replaces the model's.
   absl::Status Restart(absl::Span<const double> state = {});
@@ -46,17 +50,19 @@ class Plant {
   absl::StatusOr<std::vector<double>> Draw(absl::Span<const double> noise);
   absl::StatusOr<std::vector<double>> Clip(absl::Span<const double> action);
 
-  // In haste, a value that cannot be computed stays as it is.
+  // The memory after this action. If the preparation is `hurried`, an entry that comes out as NaN
+  // keeps its current value.
   absl::StatusOr<std::vector<double>> NextMemory(absl::Span<const double> action);
 
-  // Takes one step. It also fails if the call is interrupted, so whoever takes an error for an
-  // invalid path must see to that later.
+  // Takes one step. It also fails if the call is interrupted, so a caller that treats errors as
+  // invalid paths must check Problem::Interruption afterwards.
   absl::Status Advance(absl::Span<const double> action);
 
   // By constraint: how much it fails by, for an action that has just led to the current state. That
   // is 0 where it holds, and infinite where it is NaN.
   std::vector<double> Violations(absl::Span<const double> action);
-  bool Breaks(absl::Span<const double> action);
+  // Whether any of those violations is positive.
+  bool BreaksConstraint(absl::Span<const double> action);
 
   // By name: the stage cost's named terms.
   std::vector<double> StageTerms(absl::Span<const double> action);
@@ -72,8 +78,8 @@ class Plant {
   std::vector<double> Evaluate(const Formulas& formulas) { return formulas.Evaluate(evaluator_); }
 
  private:
-  std::string BadIndex(NodeId id) const;
-  absl::Status Invalid(const std::string& field, double value, NodeId root);
+  std::string ExplainBadIndex(NodeId id) const;
+  absl::Status InvalidValueError(const std::string& field, double value, NodeId root);
   absl::Status CheckFinite(const char* field, absl::Span<const double> values, const Names& names,
                            const Formulas& formulas);
   absl::StatusOr<double> Cost(const char* field, const Formulas& formulas);

@@ -8,13 +8,14 @@ namespace feint {
 
 // How a call spends time on what comes before its paths, such as bodies and travel fields.
 struct Preparation {
-  // See Executor::Pace.
+  // Polls for an interruption, and fails if there is one. See Executor::Pace.
   absl::Status Pace() const { return executor == nullptr ? absl::OkStatus() : executor->Pace(); }
 
   // Null if nothing can interrupt the call.
   Executor* executor = nullptr;
 
-  // Nothing slow is prepared. What reads a thing that is missing is NaN.
+  // Set when the deadline has passed and only the fallback's action is wanted. Nothing slow is then
+  // prepared, and an expression that reads something unprepared is NaN.
   bool hurried = false;
 };
 

@@ -21,10 +21,11 @@
 namespace feint {
 namespace {
 
-// In haste, held values are computed until they have taken this many operations.
-constexpr uint64_t kWorkInHaste = 10'000'000;
+// A `hurried` call computes held values until they have taken this many operations. The rest are
+// NaN.
+constexpr uint64_t kMostHurriedWork = 10'000'000;
 
-// Below 2^53, so that it survives being read from JSON as a double.
+// A random seed of 53 bits, so that it survives being read from JSON as a double.
 uint64_t DrawSeed() {
   thread_local std::mt19937_64 generator;
   thread_local pid_t seeded_in = 0;
@@ -43,12 +44,13 @@ absl::Status CheckRequirements(const Overrides& overrides, const Problem& proble
     return absl::OkStatus();
   Evaluator evaluator(scenario.graph, problem.surroundings);
   evaluator.Set(scenario.parameters, problem.parameters);
-  const char* cause = overrides.arrays.empty()
-                          ? "parameters"
-                          : (overrides.parameters.empty() ? "arrays" : "parameters and arrays");
+  const char* cause = "parameters and arrays";
+  if (overrides.arrays.empty()) cause = "parameters";
+  if (overrides.parameters.empty()) cause = "arrays";
   return WithContext(cause, scenario.CheckRequirements(evaluator, kOnCall));
 }
 
+// A hash of the surroundings and arrays that a request replaces, or "" if it replaces none.
 std::string Fingerprint(const Overrides& overrides) {
   v1::Scenario holder;
   *holder.mutable_regions() = overrides.surroundings.regions;
@@ -60,10 +62,12 @@ std::string Fingerprint(const Overrides& overrides) {
 
 // `work`, with the map that it reads kept alive until it is done.
 // NOLINTNEXTLINE(performance-unnecessary-value-param)
-Resumable Keeping([[maybe_unused]] std::shared_ptr<const OccupancyMap> map, Resumable work) {
+Resumable KeepingMapAlive([[maybe_unused]] std::shared_ptr<const OccupancyMap> map,
+                          Resumable work) {
   while (work.Continue()) co_await kPause;
 }
 
+// `settings` is the goal's x and y, the margin and the reach.
 absl::StatusOr<std::shared_ptr<const TravelField>> SolveTravel(
     const Problem& problem, OtherSubjects obstacles, const std::vector<double>& settings) {
   const TravelField::Options options{{settings[0], settings[1]}, settings[2], settings[3]};
@@ -77,8 +81,8 @@ absl::StatusOr<std::shared_ptr<const TravelField>> SolveTravel(
   if (options.reach == 0)
     return std::make_shared<const TravelField>(StillObstacles(nullptr, nullptr), options);
   const auto solve = [&](TravelField& field) {
-    return Keeping(obstacles.map < 0 ? nullptr : problem.surroundings.maps[obstacles.map],
-                   field.Solve(ObstaclesOf(obstacles, problem.surroundings), options));
+    return KeepingMapAlive(obstacles.map < 0 ? nullptr : problem.surroundings.maps[obstacles.map],
+                           field.Solve(ObstaclesOf(obstacles, problem.surroundings), options));
   };
   const SurroundingHashes& hashes = problem.surrounding_hashes;
   const std::string key =
@@ -113,7 +117,7 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
       .knots = overrides.knots ? overrides.knots : KnotsOf(source),
       .target_effective_sample_size = overrides.target_effective_sample_size
                                           ? overrides.target_effective_sample_size
-                                          : TargetOf(source),
+                                          : TargetSampleSizeOf(source),
       .preparation = preparation,
       .replaced_surroundings = [overrides] { return Fingerprint(overrides); },
   };
@@ -139,7 +143,8 @@ absl::StatusOr<Problem> Problem::Resolve(const CompiledScenario& scenario,
 
 absl::Status Problem::SetParameters(const char* field, const Named<double>& values) {
   const std::vector<std::string>& names = scenario->parameter_names;
-  for (const auto& [name, value] : values) {
+  for (const std::string& name : SortedKeys(values)) {
+    const double value = values.at(name);
     const auto found = std::ranges::lower_bound(names, name);
     if (found == names.end() || *found != name) {
       return FieldError(field, "the scenario has no parameter ", Quote(name),
@@ -150,7 +155,8 @@ absl::Status Problem::SetParameters(const char* field, const Named<double>& valu
   }
   for (const UncertainParameter& uncertain : scenario->uncertain) {
     if (!values.contains(uncertain.name)) continue;
-    FEINT_RETURN_IF_ERROR(uncertain.Admit(Keyed(field, uncertain.name), values.at(uncertain.name)));
+    FEINT_RETURN_IF_ERROR(
+        uncertain.CheckValue(Keyed(field, uncertain.name), values.at(uncertain.name)));
   }
   return absl::OkStatus();
 }
@@ -208,11 +214,11 @@ absl::StatusOr<TimedState> Problem::Restart(TimedState at) const {
   const uint64_t work_before = WorkDone();
   for (size_t i = 0; i < scenario->call_start.size(); ++i) {
     if (!preparation.hurried) FEINT_RETURN_IF_ERROR(preparation.Pace());
-    const bool skipped = preparation.hurried && WorkDone() - work_before > kWorkInHaste;
+    const bool skipped = preparation.hurried && WorkDone() - work_before > kMostHurriedWork;
     if (!skipped) evaluator.Run(scenario->call_start_orders[i]);
     if (const auto* held = std::get_if<HeldValue>(&scenario->call_start[i])) {
-      evaluator.Set(held->input,
-                    values->held.emplace_back(skipped ? kNaN : evaluator[held->value]));
+      values->held.push_back(skipped ? kNaN : evaluator[held->value]);
+      evaluator.Set(held->input, values->held.back());
     } else if (solves_travel && !skipped) {
       const auto& goal = std::get<TravelGoal>(scenario->call_start[i]);
       const auto field = SolveTravel(*this, goal.obstacles, evaluator.Get(goal.settings));

@@ -60,7 +60,7 @@ struct Overrides {
       selection = request.selection();
       iterations = IterationsOf(request);
       knots = KnotsOf(request);
-      target_effective_sample_size = TargetOf(request);
+      target_effective_sample_size = TargetSampleSizeOf(request);
     }
   }
 
@@ -102,7 +102,7 @@ struct Problem {
   // computed. That may solve travel fields.
   absl::StatusOr<TimedState> Restart(TimedState at) const;
 
-  // The same, at the request's step, with the scenario's initial_state in place of an empty state.
+  // Locate at the request's step, with the scenario's initial_state in place of an empty state.
   absl::StatusOr<TimedState> Start(absl::Span<const double> state) const;
 
   // Replaces some parameters. Errors start with `field`.
@@ -111,7 +111,7 @@ struct Problem {
   // For a method that rolls paths: refuses more draws than the scenario's size allows.
   absl::Status CheckSizeOfDraws() const;
 
-  // As files spell it.
+  // The method's name, as files spell it.
   std::string MethodName() const;
 
   // T, as seen from a step.
@@ -136,15 +136,15 @@ struct Problem {
   Surroundings surroundings;
   SurroundingHashes surrounding_hashes;
 
-  // The outcomes of the world that each path is rolled through, which is 1 unless the scenario
-  // plans over draws, and the share of them whose mean is its cost.
+  // Each path is rolled through `draws` outcomes of the world, which is 1 unless the scenario plans
+  // over draws. Its cost is the mean over the worst share `cvar` of them.
   uint32_t draws = 1;
   double cvar = 1;
 
   // Unless empty, every path takes this noise at its first step.
   std::vector<double> first_noise;
 
-  // For `refine`. Empty: it chooses.
+  // For `refine`, which chooses its own where these are empty.
   std::optional<uint32_t> iterations;
   std::optional<uint32_t> knots;
 

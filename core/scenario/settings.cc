@@ -106,9 +106,11 @@ absl::Status CheckDraws(uint32_t draws, double cvar) {
 
 absl::Status CheckVector(absl::string_view field, absl::Span<const double> values,
                          const Names& names) {
+  constexpr size_t kQuotedNamesBytes = 300;
   if (values.size() != names.size()) {
     return FieldError(field, "has ", values.size(), values.size() == 1 ? " value" : " values",
-                      " but needs ", names.size(), ": ", Quote(absl::StrJoin(names, ", "), 300));
+                      " but needs ", names.size(), ": ",
+                      Quote(absl::StrJoin(names, ", "), kQuotedNamesBytes));
   }
   for (size_t i = 0; i < values.size(); ++i) {
     if (!std::isfinite(values[i])) {
@@ -134,7 +136,7 @@ absl::Status CheckChoices(v1::Method method, v1::Selection selection, v1::Precis
   return absl::OkStatus();
 }
 
-absl::Status CheckOutline(const v1::Scenario& scenario) {
+absl::Status CheckPlainFields(const v1::Scenario& scenario) {
   if (scenario.has_format() && scenario.format() != 1) {
     return FieldError("format", "this release reads format 1, not ", scenario.format());
   }
@@ -154,7 +156,7 @@ absl::Status CheckOutline(const v1::Scenario& scenario) {
   FEINT_RETURN_IF_ERROR(CheckSearch(IterationsOf(scenario), KnotsOf(scenario)));
   FEINT_RETURN_IF_ERROR(CheckDraws(DefaultDraws(scenario), DefaultCvar(scenario)));
   FEINT_RETURN_IF_ERROR(
-      CheckPositive("target_effective_sample_size", TargetOf(scenario).value_or(1)));
+      CheckPositive("target_effective_sample_size", TargetSampleSizeOf(scenario).value_or(1)));
   if (!scenario.initial_state().empty()) {
     FEINT_RETURN_IF_ERROR(
         CheckVector("initial_state", scenario.initial_state(), StateNames(scenario)));

@@ -26,7 +26,7 @@ std::optional<uint32_t> KnotsOf(const auto& message) {
   return message.has_knots() ? std::optional(message.knots()) : std::nullopt;
 }
 
-std::optional<double> TargetOf(const auto& message) {
+std::optional<double> TargetSampleSizeOf(const auto& message) {
   return message.has_target_effective_sample_size()
              ? std::optional(message.target_effective_sample_size())
              : std::nullopt;
@@ -45,7 +45,7 @@ absl::Status CheckParameter(const std::string& name, double value);
 absl::Status CheckChoices(v1::Method method, v1::Selection selection, v1::Precision precision);
 
 // Everything about a scenario that needs no parsing: its id, sizes and defaults.
-absl::Status CheckOutline(const v1::Scenario& scenario);
+absl::Status CheckPlainFields(const v1::Scenario& scenario);
 
 }  // namespace feint
 

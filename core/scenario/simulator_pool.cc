@@ -6,8 +6,34 @@
 
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
+#include "feint/host/shared_simulator.h"
 
 namespace feint {
+namespace {
+
+thread_local int calls_sharing_steps = 1;
+
+// Updates the estimate of a row's time with a measurement over `rows` rows, by exponential
+// smoothing. A larger batch has more weight. The measurement is capped, so that one slow step does
+// not make the next calls give up early.
+double SmoothedSecondsPerRow(double known, double measured, double rows) {
+  constexpr double kMostGrowth = 4;
+  constexpr double kSlackSeconds = 1e-6;
+  constexpr double kRowsPerUnitWeight = 64;
+  constexpr double kLeastWeight = 0.125;
+  constexpr double kMostWeight = 0.5;
+  if (std::isinf(known)) return measured;
+  const double capped = std::min(measured, kMostGrowth * known + kSlackSeconds);
+  return std::lerp(known, capped, std::clamp(rows / kRowsPerUnitWeight, kLeastWeight, kMostWeight));
+}
+
+}  // namespace
+
+void ShareSimulatorSteps(int calls) { calls_sharing_steps = calls; }
+
+double SimulatorPool::SecondsPerRow() const {
+  return calls_sharing_steps * seconds_per_row_.load(std::memory_order_relaxed);
+}
 
 absl::StatusOr<std::unique_ptr<SimulatorPool>> SimulatorPool::Create(const v1::Scenario& scenario,
                                                                      const Simulators& simulators) {
@@ -62,18 +88,15 @@ void SimulatorPool::Step(int step, size_t count, std::span<double> states,
   } catch (...) {
     failure = std::current_exception();
   }
-  const auto rows = static_cast<double>(count);
+  const auto rows = static_cast<double>(count) * calls_sharing_steps;
   const double seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / rows;
   // Even one that has thrown goes back, or a call that waits for it would wait for ever.
   const MutexLock lock(mutex_);
-  const double known = SecondsPerRow();
-  // One hiccup must not make the next calls give up early.
-  const double usual =
-      std::lerp(known, std::min(seconds, 4 * known + 1e-6), std::clamp(rows / 64, 0.125, 0.5));
-  // A lone row says nothing of the time that such a simulator takes for a batch.
+  const double known = seconds_per_row_.load(std::memory_order_relaxed);
+  // For a simulator that wants large batches, a single row says nothing of the time for a batch.
   if (!wants_large_batches_ || count > 1)
-    seconds_per_row_.store(std::isinf(known) ? seconds : usual, std::memory_order_relaxed);
+    seconds_per_row_.store(SmoothedSecondsPerRow(known, seconds, rows), std::memory_order_relaxed);
   idle_.push_back(std::move(simulator));
   returned_.NotifyOne();
   if (failure != nullptr) std::rethrow_exception(failure);

@@ -24,7 +24,7 @@ class SimulatorPool {
   void Step(int step, size_t count, std::span<double> states, std::span<const double> actions);
 
   // How long one row's step has lately taken. Infinite until there has been one.
-  double SecondsPerRow() const { return seconds_per_row_.load(std::memory_order_relaxed); }
+  double SecondsPerRow() const;
 
   bool wants_large_batches() const { return wants_large_batches_; }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/errors/messages.h"
+
 namespace feint {
 namespace {
 
@@ -37,8 +39,9 @@ std::vector<int> RoutesOfMemory(const CompiledScenario& scenario, size_t index) 
   return routes;
 }
 
-// From the first query that takes two states, even with offsets, or else the first with a body.
-std::optional<PoseStates> FindPose(const CompiledScenario& scenario) {
+// Guesses the pose from the arguments of queries that take two states, possibly with offsets. The
+// first such query with a body decides, or else the first of all.
+std::optional<PoseStates> GuessPose(const CompiledScenario& scenario) {
   // For each node, the state that it is, give or take an offset; or -1.
   std::vector<int> states(scenario.graph.size(), -1);
   for (size_t i = 0; i < scenario.state.size(); ++i)
@@ -48,8 +51,9 @@ std::optional<PoseStates> FindPose(const CompiledScenario& scenario) {
     const Node& node = scenario.graph[id];
     if (node.arity < 2 || node.op == Op::kRejoin || Describe(node.op).subject == Subject::kArray)
       continue;
-    const int x = states[node.slots[node.op == Op::kAdvance ? 1 : 0]];
-    const int y = states[node.slots[node.op == Op::kAdvance ? 2 : 1]];
+    const int x_slot = node.op == Op::kAdvance ? 1 : 0;
+    const int x = states[node.slots[x_slot]];
+    const int y = states[node.slots[x_slot + 1]];
     if (node.op == Op::kAdd) states[id] = x >= 0 ? x : y;
     if (node.op == Op::kSub) states[id] = x;
     if (Describe(node.op).subject == Subject::kNone || x < 0 || y < 0 || x == y) continue;
@@ -85,7 +89,30 @@ void FindSurroundingUses(CompiledScenario& scenario) {
   for (size_t i = 0; i < scenario.memory.size(); ++i) {
     scenario.memory_routes.push_back(RoutesOfMemory(scenario, i));
   }
-  scenario.pose = FindPose(scenario);
+}
+
+absl::StatusOr<std::optional<PoseStates>> PoseOf(const CompiledScenario& scenario) {
+  const std::optional<PoseStates> guess = GuessPose(scenario);
+  const auto& named = scenario.source.plane();
+  if (named.empty()) return guess;
+  if (named.size() != 2 && named.size() != 3)
+    return FieldError("plane", "must name two or three states, as in [x, y, heading]");
+  std::vector<int> states;
+  for (const std::string& name : named) {
+    const Names& known = scenario.state_names;
+    const std::string field = Indexed("plane", states.size());
+    const auto state = static_cast<int>(std::ranges::find(known, name) - known.begin());
+    if (state == std::ssize(known))
+      return FieldError(field, Quote(name), " is not a state", Suggestion(name, known));
+    if (std::ranges::count(states, state) > 0)
+      return FieldError(field, Quote(name), " is repeated");
+    states.push_back(state);
+  }
+  // The body is the region that clearance() places at this pose.
+  PoseStates pose{states[0], states[1]};
+  if (guess && guess->x == pose.x && guess->y == pose.y) pose = *guess;
+  if (states.size() == 3) pose.heading = states[2];
+  return pose;
 }
 
 }  // namespace feint

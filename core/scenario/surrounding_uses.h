@@ -6,8 +6,11 @@
 namespace feint {
 
 // Reads off a scenario's graph what is done with its surroundings. It fills in the uses of its
-// `surrounding_names`, its `memory_routes` and its `pose`.
+// `surrounding_names` and its `memory_routes`.
 void FindSurroundingUses(CompiledScenario& scenario);
+
+// The states that its `plane` names or else, if there are any, those that its queries are given.
+absl::StatusOr<std::optional<PoseStates>> PoseOf(const CompiledScenario& scenario);
 
 }  // namespace feint
 

@@ -42,7 +42,8 @@ absl::StatusOr<std::vector<Point>> ToPoints(
   return points;
 }
 
-// An error starts with its field within the shape, for the same reason.
+// An error starts with its field within the shape, such as ".box". Shapes may come with every call,
+// so the caller builds the rest of the path only when there is an error.
 absl::Status AddShape(const v1::Shape& shape, Region& region) {
   FEINT_ASSIGN_OR_RETURN(const Point velocity, ToPoint(".velocity", shape.velocity()));
   if (shape.has_box()) {
@@ -120,11 +121,11 @@ absl::StatusOr<std::shared_ptr<const OccupancyMap>> ToMap(const std::string& fie
     return FieldError(field + ".cells", "has ", cells.size(), " cells but the map is ", map.width(),
                       " x ", map.height());
   }
-  const auto odd = std::ranges::find_if(cells, [](uint8_t cell) {
-    return cell > OccupancyMap::kOccupied && cell != OccupancyMap::kUnknown;
-  });
-  if (odd != cells.end()) {
-    return FieldError(field + ".cells", "cell ", odd - cells.begin(), " is ", int{*odd},
+  if (OccupancyMap::HighestKnown(cells) > OccupancyMap::kOccupied) {
+    const auto invalid = std::ranges::find_if(cells, [](uint8_t cell) {
+      return cell > OccupancyMap::kOccupied && cell != OccupancyMap::kUnknown;
+    });
+    return FieldError(field + ".cells", "cell ", invalid - cells.begin(), " is ", int{*invalid},
                       "; use 0 to 100, or 255 for unknown");
   }
   if (!v1::Map::Unknown_IsValid(map.unknown())) {
@@ -141,6 +142,20 @@ std::string HashOf(const std::vector<T>& values) {
   return ContentHash(std::as_bytes(std::span(values)));
 }
 
+// A robot sends the same map call after call, and to compare it is much quicker than to hash it.
+std::string HashOfMap(const v1::Map& map) {
+  constexpr size_t kMostRememberedCells = size_t{1} << 20;
+  if (map.cells().size() > kMostRememberedCells) return ContentHash(map);
+  thread_local std::string last_bytes;
+  thread_local std::string last_hash;
+  std::string bytes = map.SerializeAsString();
+  if (last_hash.empty() || bytes != last_bytes) {
+    last_hash = ContentHash(std::as_bytes(std::span(bytes)));
+    last_bytes = std::move(bytes);
+  }
+  return last_hash;
+}
+
 }  // namespace
 
 absl::Status PlaceSurroundings(const SurroundingMessages& messages, const SurroundingNames& names,
@@ -150,6 +165,7 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
   size_t cells = 0;
   for (const auto& [name, map] : messages.maps) cells += map.cells().size();
   FEINT_RETURN_IF_ERROR(CheckLimit("maps", cells, max_cells, "cells"));
+  // The second half holds the moving shapes of each region, for expressions that read them apart.
   surroundings.regions.resize(2 * names.regions.size());
   surroundings.bodies.resize(names.regions.size());
   surroundings.routes.resize(names.routes.size());
@@ -189,7 +205,7 @@ absl::Status PlaceSurroundings(const SurroundingMessages& messages, const Surrou
   };
   const auto place_map = [&](const std::string& field, const v1::Map& message,
                              size_t i) -> absl::Status {
-    hashes.maps[i] = ContentHash(message);
+    hashes.maps[i] = HashOfMap(message);
     FEINT_ASSIGN_OR_RETURN(surroundings.maps[i],
                            ToMap(field, message, names.map_uses[i], hashes.maps[i], cache));
     return absl::OkStatus();

@@ -32,8 +32,8 @@ struct SurroundingNames {
   std::vector<Uses> map_uses;
 };
 
-// The content of the maps, the routes, and the regions that are `hashed`. For a region it is that
-// of the shapes that do not move.
+// Hashes of the content of the maps, the routes, and the regions that are `hashed`. A region's
+// covers only the shapes that do not move.
 struct SurroundingHashes {
   std::vector<std::string> regions;
   std::vector<std::string> routes;

@@ -38,13 +38,13 @@ absl::StatusOr<UncertainParameter> Declare(const std::string& name, CompiledScen
   if (!(parameter.min < parameter.max))
     return FieldError(field, "min ", parameter.min, " must be less than max ", parameter.max);
   FEINT_RETURN_IF_ERROR(
-      parameter.Admit(Keyed("parameters", name), scenario.parameter_defaults[index]));
+      parameter.CheckValue(Keyed("parameters", name), scenario.parameter_defaults[index]));
   return parameter;
 }
 
 }  // namespace
 
-absl::Status UncertainParameter::Admit(const std::string& field, double value) const {
+absl::Status UncertainParameter::CheckValue(const std::string& field, double value) const {
   if (std::isfinite(value) && value >= min && value <= max) return absl::OkStatus();
   return FieldError(field, "must be finite and from ", min, " to ", max,
                     ", the bounds of uncertain.", name, ", not ", value);

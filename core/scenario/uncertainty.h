@@ -1,4 +1,4 @@
-// Parameters that are known only so well.
+// Parameters whose true value differs at random from the one that the controller is given.
 #ifndef FEINT_CORE_SCENARIO_UNCERTAINTY_H_
 #define FEINT_CORE_SCENARIO_UNCERTAINTY_H_
 
@@ -13,8 +13,9 @@ struct CompiledScenario;
 
 // See v1::Uncertainty.
 struct UncertainParameter {
-  // Whether `value` may be the centre of its law, or its true value.
-  absl::Status Admit(const std::string& field, double value) const;
+  // Checks that `value`, as the centre of its law or as its true value, is finite and within
+  // bounds.
+  absl::Status CheckValue(const std::string& field, double value) const;
 
   std::string name;
   size_t index;   // among the parameters

@@ -30,7 +30,7 @@ std::string ShortName(const google::protobuf::EnumValueDescriptor& value);
 struct FieldValue {
   const Message& message;
   const Field& field;
-  int index = -1;
+  int index = -1;  // of the entry, or -1 for a singular field
 
   bool AsBool() const;
   double AsDouble() const;

@@ -1,6 +1,6 @@
 // A revision is the first 8 bytes of the SHA-256 of this encoding, which must never change:
 //
-//   number    8 bytes, least first: an integer, bool, enum value or the bits of a double
+//   number    8 bytes, little-endian: an integer, bool, enum value or the bits of a double
 //   string    its length, then its bytes
 //   repeated  its length, then each entry
 //   map       its length, then each key and value, in order of the keys' bytes
@@ -18,6 +18,9 @@
 
 namespace feint {
 namespace {
+
+constexpr size_t kRevisionBytes = 8;
+constexpr size_t kContentHashBytes = 16;
 
 class Hasher {
  public:
@@ -91,7 +94,7 @@ class Hasher {
 std::string RevisionOf(const v1::Scenario& scenario) {
   Hasher hasher;
   hasher.AddMessage(v1::Scenario(scenario));  // a copy, for SortedEntries
-  return absl::BytesToHexString(hasher.Finish(8));
+  return absl::BytesToHexString(hasher.Finish(kRevisionBytes));
 }
 
 std::string ContentHash(const Message& message) {
@@ -102,7 +105,7 @@ std::string ContentHash(const Message& message) {
 std::string ContentHash(std::span<const std::byte> bytes) {
   Hasher hasher;
   hasher.AddString({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-  return hasher.Finish(16);
+  return hasher.Finish(kContentHashBytes);
 }
 
 }  // namespace feint

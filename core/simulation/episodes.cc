@@ -20,13 +20,21 @@ namespace {
 class SimulatedClient {
  public:
   SimulatedClient(const Problem& problem, const Policy& policy, const EpisodeOptions& options)
-      : problem_(problem), policy_(policy), options_(options), request_(options.request) {
-    // Calls mix their step into their seed.
-    request_.set_seed(problem.seed);
-    if (request_.scenario_id().empty()) request_.set_scenario_id(problem.scenario->source.id());
+      : problem_(problem), policy_(policy), options_(options) {
+    AdoptOptions();
   }
 
-  // If the path will have stopped by the time the action acts, it is the fallback's, or empty.
+  // Takes the request from the current options, and keeps any plan from the last call.
+  void AdoptOptions() {
+    const std::string plan = std::exchange(request_, options_.request).plan();
+    if (!plan.empty()) request_.set_plan(plan);
+    // Calls mix their step into their seed.
+    request_.set_seed(problem_.seed);
+    if (request_.scenario_id().empty()) request_.set_scenario_id(problem_.scenario->source.id());
+  }
+
+  // Asks the controller for an action. If the path will have stopped by the time that it takes
+  // effect, the result is the fallback's action, or empty if there is no fallback.
   absl::StatusOr<std::vector<double>> Ask(SimulatedRobot& robot,
                                           const std::deque<std::vector<double>>& pending,
                                           Episode& episode) {
@@ -79,7 +87,8 @@ class SimulatedClient {
       const auto& given = options_.request.regions().contains(names[i])
                               ? options_.request.regions()
                               : problem_.scenario->source.regions();
-      v1::Region& region = (*request_.mutable_regions())[names[i]] = given.at(names[i]);
+      v1::Region& region = (*request_.mutable_regions())[names[i]];
+      region = given.at(names[i]);
       for (v1::Shape& shape : *region.mutable_shapes()) shape = ShapeAfter(shape, elapsed);
     }
   }
@@ -91,10 +100,11 @@ class SimulatedClient {
   bool believes_arrived_ = false;
 };
 
-// Follows the reference from what the robot can know, which may be less than its plant does.
-class ObedientPilot {
+// Drives a robot that has no controller, by drawing from the reference. Where the sensors or the
+// parameters differ from the truth, it evaluates the reference on a plant of its own, `believed_`.
+class ReferencePilot {
  public:
-  ObedientPilot(const Problem& problem, const TimedState& start, const EpisodeOptions& options)
+  ReferencePilot(const Problem& problem, const TimedState& start, const EpisodeOptions& options)
       : problem_(problem) {
     if (options.noisy || !options.plant.empty() || !problem.scenario->uncertain.empty())
       believed_.emplace(problem, start);
@@ -105,6 +115,10 @@ class ObedientPilot {
     Plant& plant = believed_ ? *believed_ : robot.plant();
     const StreamKey key = StreamOf(problem_, plant.current().step, StreamPurpose::kPlant);
     return plant.Draw(PathNoise(key, 0, problem_.scenario->noise.shape(), 1));
+  }
+
+  absl::Status AdoptChangedProblem() {
+    return believed_ ? believed_->AdoptChangedProblem() : absl::OkStatus();
   }
 
   absl::Status Remember(const std::vector<double>& action) {
@@ -156,69 +170,150 @@ absl::Status Step(const Problem& problem, const std::vector<double>& action, Sim
   return plant.Restart();
 }
 
-absl::Status Run(const Problem& problem, const TimedState& start, const Policy& policy,
-                 const EpisodeOptions& options, SimulatedRobot& robot, Episode& episode) {
-  const CompiledScenario& scenario = *problem.scenario;
-  Plant& plant = robot.plant();
-  const int steps = options.steps > 0 ? options.steps : start.steps();
-  SimulatedClient client(problem, policy, options);
-  ObedientPilot pilot(problem, start, options);
-  const std::vector<double> zeros(scenario.control.size());
-  std::deque<std::vector<double>> pending(options.delay, zeros);
-  while (true) {
-    FEINT_ASSIGN_OR_RETURN(episode.finished, plant.Stopped());
-    if (episode.finished || episode.path.actions_size() == steps) break;
+class SteppedEpisode final : public RunningEpisode {
+ public:
+  SteppedEpisode(Model model, Policy policy, EpisodeOptions options)
+      : model_(std::move(model)), policy_(std::move(policy)), options_(std::move(options)) {}
 
-    FEINT_ASSIGN_OR_RETURN(const std::vector<double> command,
-                           policy ? client.Ask(robot, pending, episode) : pilot.Ask(robot));
-    episode.finished = client.believes_arrived();
-    if (episode.finished) break;
-    pending.push_back(command.empty() ? zeros : command);
-    if (pending.front().size() != zeros.size()) {
-      return absl::InternalError("the controller's action does not fit the scenario");
+  absl::Status Begin() {
+    FEINT_RETURN_IF_ERROR(ResolveProblem());
+    FEINT_ASSIGN_OR_RETURN(const TimedState start, problem_.Start(options_.request.state()));
+    FEINT_RETURN_IF_ERROR(CheckLimit("delay", options_.delay, limits::kPendingActions, "steps"));
+    FEINT_ASSIGN_OR_RETURN(robot_, SimulatedRobot::Create(problem_, options_));
+    client_ = std::make_unique<SimulatedClient>(problem_, policy_, options_);
+    // The pilot's memory starts from what its sensors say.
+    FEINT_ASSIGN_OR_RETURN(const TimedState seen,
+                           options_.noisy && !policy_ ? problem_.Start(robot_->measured()) : start);
+    pilot_ = std::make_unique<ReferencePilot>(problem_, seen, options_);
+    steps_left_ = options_.steps > 0 ? options_.steps : start.steps();
+    pending_.assign(options_.delay, Zeros());
+    OpenRecord();
+    NoteFailure(EndIfStopped());
+    return absl::OkStatus();
+  }
+
+  bool over() const override { return over_; }
+
+  void Advance() override {
+    if (!over_) NoteFailure(AskAndStep());
+  }
+
+  absl::Status Change(const v1::ComputeActionRequest& request) override {
+    v1::ComputeActionRequest old = std::exchange(options_.request, request);
+    absl::Status status = AdoptOptions();
+    if (!status.ok()) {
+      options_.request = std::move(old);
+      NoteFailure(AdoptOptions());
     }
-    if (!policy) FEINT_RETURN_IF_ERROR(pilot.Remember(pending.front()));
-    FEINT_RETURN_IF_ERROR(Step(problem, pending.front(), robot, episode));
-    pending.pop_front();
+    return status;
   }
-  if (episode.finished) {
-    episode.arrived = client.believes_arrived() ||
-                      (!scenario.stop.roots.empty() && plant.Evaluate(scenario.stop)[0] != 0);
-    FEINT_ASSIGN_OR_RETURN(const double cost, plant.TerminalCost());
-    episode.path.set_cost(episode.path.cost() + cost);
+
+  Episode TakeRecord() override {
+    Episode taken = std::exchange(record_, {});
+    if (taken.measured) {
+      *taken.measured->mutable_actions() = taken.path.actions();
+      taken.measured->set_cost(taken.path.cost());
+    }
+    OpenRecord();
+    return taken;
   }
-  return absl::OkStatus();
-}
+
+ private:
+  std::vector<double> Zeros() const {
+    return std::vector<double>(problem_.scenario->control.size());
+  }
+
+  absl::Status ResolveProblem() {
+    FEINT_ASSIGN_OR_RETURN(problem_,
+                           Problem::Resolve(Internals(model_), Overrides(options_.request)));
+    problem_.seed =
+        RandomBits({.seed = problem_.seed, .purpose = StreamPurpose::kEpisode}, options_.index);
+    return absl::OkStatus();
+  }
+
+  absl::Status AdoptOptions() {
+    FEINT_RETURN_IF_ERROR(ResolveProblem());
+    FEINT_RETURN_IF_ERROR(robot_->Change(problem_, options_));
+    client_->AdoptOptions();
+    return pilot_->AdoptChangedProblem();
+  }
+
+  void OpenRecord() {
+    record_.path.set_episode(std::to_string(options_.index));
+    record_.path.set_step(robot_->plant().current().step);
+    if (options_.noisy) record_.measured = record_.path;
+    RecordState(*robot_, record_);
+  }
+
+  absl::Status AskAndStep() {
+    FEINT_ASSIGN_OR_RETURN(
+        const std::vector<double> command,
+        policy_ ? client_->Ask(*robot_, pending_, record_) : pilot_->Ask(*robot_));
+    if (client_->believes_arrived()) return Finish(/*arrived=*/true);
+    pending_.push_back(command.empty() ? Zeros() : command);
+    if (pending_.front().size() != problem_.scenario->control.size())
+      return absl::InternalError("the controller's action does not fit the scenario");
+    if (!policy_) FEINT_RETURN_IF_ERROR(pilot_->Remember(pending_.front()));
+    FEINT_RETURN_IF_ERROR(Step(problem_, pending_.front(), *robot_, record_));
+    pending_.pop_front();
+    --steps_left_;
+    over_ = steps_left_ == 0;
+    return EndIfStopped();
+  }
+
+  absl::Status EndIfStopped() {
+    Plant& plant = robot_->plant();
+    FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
+    if (!stopped) return absl::OkStatus();
+    const Formulas& stop_when = problem_.scenario->stop;
+    return Finish(/*arrived=*/!stop_when.roots.empty() && plant.Evaluate(stop_when)[0] != 0);
+  }
+
+  absl::Status Finish(bool arrived) {
+    FEINT_ASSIGN_OR_RETURN(const double cost, robot_->plant().TerminalCost());
+    record_.path.set_cost(record_.path.cost() + cost);
+    over_ = true;
+    record_.finished = true;
+    record_.arrived = arrived;
+    return absl::OkStatus();
+  }
+
+  void NoteFailure(const absl::Status& status) {
+    if (status.ok()) return;
+    over_ = true;
+    const TimedState& now = robot_->plant().current();
+    record_.failure = WithContext(
+        absl::StrCat("step ", now.step, ", state [", absl::StrJoin(now.state, ", "), "]"), status);
+  }
+
+  const Model model_;
+  const Policy policy_;
+  EpisodeOptions options_;
+  Problem problem_;  // the controller's, which the next three refer to
+  std::unique_ptr<SimulatedRobot> robot_;
+  std::unique_ptr<SimulatedClient> client_;
+  std::unique_ptr<ReferencePilot> pilot_;
+  std::deque<std::vector<double>> pending_;  // commands that are not yet in effect
+  int steps_left_ = 0;
+  bool over_ = false;
+  Episode record_;
+};
 
 }  // namespace
 
+absl::StatusOr<std::unique_ptr<RunningEpisode>> RunningEpisode::Start(Model model, Policy policy,
+                                                                      EpisodeOptions options) {
+  auto episode =
+      std::make_unique<SteppedEpisode>(std::move(model), std::move(policy), std::move(options));
+  FEINT_RETURN_IF_ERROR(episode->Begin());
+  return episode;
+}
+
 absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
                                    const EpisodeOptions& options) {
-  FEINT_ASSIGN_OR_RETURN(Problem problem,
-                         Problem::Resolve(Internals(model), Overrides(options.request)));
-  problem.seed =
-      RandomBits({.seed = problem.seed, .purpose = StreamPurpose::kEpisode}, options.index);
-  FEINT_ASSIGN_OR_RETURN(const TimedState start, problem.Start(options.request.state()));
-  FEINT_RETURN_IF_ERROR(CheckLimit("delay", options.delay, limits::kPendingActions, "steps"));
-  FEINT_ASSIGN_OR_RETURN(const auto robot, SimulatedRobot::Create(problem, options));
-
-  Episode episode;
-  episode.path.set_episode(std::to_string(options.index));
-  episode.path.set_step(start.step);
-  if (options.noisy) episode.measured = episode.path;
-  RecordState(*robot, episode);
-  if (const absl::Status status = Run(problem, start, policy, options, *robot, episode);
-      !status.ok()) {
-    const TimedState& now = robot->plant().current();
-    episode.finished = episode.arrived = false;
-    episode.failure = WithContext(
-        absl::StrCat("step ", now.step, ", state [", absl::StrJoin(now.state, ", "), "]"), status);
-  }
-  if (episode.measured) {
-    *episode.measured->mutable_actions() = episode.path.actions();
-    episode.measured->set_cost(episode.path.cost());
-  }
-  return episode;
+  FEINT_ASSIGN_OR_RETURN(const auto episode, RunningEpisode::Start(model, policy, options));
+  while (!episode->over()) episode->Advance();
+  return episode->TakeRecord();
 }
 
 }  // namespace feint

@@ -1,3 +1,6 @@
+// Fits a scenario's uncertain parameters to a log by the prediction error method. A Kalman filter
+// runs along the log, and Gauss-Newton minimises its weighted one-step errors plus the prior's
+// term.
 #include "feint/host/fit.h"
 
 #include <Eigen/Cholesky>
@@ -6,6 +9,7 @@
 #include <set>
 
 #include "absl/strings/str_format.h"
+#include "core/control/model_errors.h"
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/model/internals.h"
@@ -21,31 +25,34 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr int kMostPasses = 30;
-constexpr int kUsualPasses = 8;  // for the progress report
 
-// In the prior's standard deviations: the step of a difference, and the longest of Gauss-Newton.
+// The reported progress halves its distance from 1 this many times in the usual number of passes.
+constexpr double kProgressHalvings = 3;
+constexpr int kUsualPasses = 8;
+
+// In the prior's standard deviations: the finite difference, and the longest Gauss-Newton step.
 constexpr double kDifferenceStep = 0.01;
 constexpr double kLongestStep = 2;
 
 // The fit is done when its step is under this share of its error.
-constexpr double kSettled = 0.05;
+constexpr double kSettledShare = 0.05;
 
-// A step whose error is over so many standard deviations is a jump, and is left out.
-constexpr double kJump = 7;
-
-// The errors allow for misfits that last this many steps.
+// The parameters' standard errors allow for prediction errors that are correlated over this many
+// steps.
 constexpr int kStepsOfABlock = 10;
 
-// Errors this much larger than the stated noise get a warning, as do errors that turn back on the
-// last by this share, which is the mark of sensor noise. Both need so many steps.
-constexpr double kMisfit = 2;
-constexpr double kTurningBack = -0.3;
+// A state gets a warning if its errors exceed the stated noise by this ratio, over at least
+// kStepsToJudge steps. If the correlation of successive errors is also below
+// kSensorNoiseCorrelation, the warning blames sensor noise.
+constexpr double kMisfitRatio = 2;
+constexpr double kSensorNoiseCorrelation = -0.3;
 constexpr double kStepsToJudge = 100;
 
 // A parameter whose error is still this share of the prior's has not been learned.
 constexpr double kLittleLearned = 0.7;
 
-constexpr int kMostDrawnSteps = 2000;
+// The most steps of the paths that the result holds for plotting.
+constexpr int kMostPlottedSteps = 2000;
 
 // What one pass through the log gives.
 struct Sums {
@@ -61,11 +68,13 @@ struct Sums {
   ArrayXd Errors() const { return (squares / counts).sqrt(); }
   ArrayXd UnexplainedVariances() const { return ((squares - variances) / counts.max(1)).max(0); }
 
-  // By state: of the errors, their squares, their stated variances, and each times the last.
+  // By state: the number of errors, and the sums of their squares, of their stated variances, and
+  // of the products of successive errors.
   ArrayXd counts, squares, variances, products;
 
-  // With e the errors, S their covariance and J = -de/dθ: the sums of Jᵀ S⁻¹ J, of the squares of
-  // blocks of Jᵀ S⁻¹ e, and of that itself.
+  // With e the errors, S their covariance and J = -de/dθ:
+  //   information = Σ Jᵀ S⁻¹ J,    gradient = Σ Jᵀ S⁻¹ e,
+  //   scatter = Σ g gᵀ, where g is the gradient of one block of steps.
   MatrixXd information, scatter;
   VectorXd gradient;
   uint64_t steps = 0;
@@ -97,17 +106,18 @@ class Fitter {
     double damping = 1;
     bool settled = false;
     for (int pass = 0; pass < kMostPasses && !settled; ++pass) {
-      executor_.ReportProgress(1 - std::pow(0.5, 3.0 * pass / kUsualPasses));
+      executor_.ReportProgress(1 - std::pow(0.5, kProgressHalvings * pass / kUsualPasses));
       unexplained_ = sums.UnexplainedVariances();
       const VectorXd stddevs_before = stddevs;
       FEINT_ASSIGN_OR_RETURN(sums, Pass(fitted, kWithSlopes));
       const VectorXd step = GaussNewtonStep(sums, fitted, stddevs);
       if (step.dot(last_step) < 0) damping /= 2;
       last_step = step;
-      const VectorXd before =
-          std::exchange(fitted, WithinBounds(fitted + damping * step.cwiseProduct(prior_stddevs_)));
-      settled = pass > 0 && ((fitted - before).array().abs() <= kSettled * stddevs.array()).all() &&
-                (stddevs.array() >= (1 - kSettled) * stddevs_before.array()).all();
+      const VectorXd before = fitted;
+      fitted = WithinBounds(before + damping * step.cwiseProduct(prior_stddevs_));
+      settled = pass > 0 &&
+                ((fitted - before).array().abs() <= kSettledShare * stddevs.array()).all() &&
+                (stddevs.array() >= (1 - kSettledShare) * stddevs_before.array()).all();
     }
     return Report(fitted, stddevs, sums, settled);
   }
@@ -123,7 +133,9 @@ class Fitter {
     return parameters;
   }
 
-  // In the prior's standard deviations, as the sums are. A parameter that presses on a bound stays.
+  // The step is in the prior's standard deviations, as the sums are. A parameter that is at a bound
+  // and pushed against it does not move. Also sets `stddevs`, to the larger of the posterior's and
+  // the sandwich estimate's.
   VectorXd GaussNewtonStep(const Sums& sums, const VectorXd& at, VectorXd& stddevs) const {
     const MatrixXd identity = MatrixXd::Identity(at.size(), at.size());
     MatrixXd curvature = sums.information + identity;
@@ -182,7 +194,8 @@ class Fitter {
         for (LogReplay& other : moved) other.StartAt(row);
       } else if (step) {
         block += AddStep(*step, replay.MeasurementAt(row), slopes, sums);
-        sums.products += step->errors.array() * std::exchange(last_errors, step->errors.array());
+        sums.products += step->errors.array() * last_errors;
+        last_errors = step->errors.array();
       }
       if (row % kStepsOfABlock != 0 && row + 1 < path.states_size()) continue;
       sums.scatter += block * block.transpose();
@@ -191,12 +204,13 @@ class Fitter {
     return absl::OkStatus();
   }
 
+  // Steps that the estimator would call jumps are left out of the fit.
   bool IsJump(const FilterStep& step) const {
     const ArrayXd variances = step.spreads.array().square() + unexplained_;
-    return (step.errors.array().square() > kJump * kJump * variances).any();
+    return (step.errors.array().square() > kJumpStddevs * kJumpStddevs * variances).any();
   }
 
-  // Returns its term of the gradient.
+  // Adds one step to the sums, and returns its term of the gradient.
   VectorXd AddStep(const FilterStep& step, const Measurement& measurement, const MatrixXd& slopes,
                    Sums& sums) const {
     MatrixXd covariance = step.predicted.covariance.topLeftCorner(layout_.states, layout_.states);
@@ -235,9 +249,9 @@ class Fitter {
 
   void WarnOfState(Index state, const Sums& sums, Fit& fit) const {
     const Fit::State& found = fit.states.back();
-    if (sums.counts[state] < kStepsToJudge || !(found.error > kMisfit * found.expected_error))
+    if (sums.counts[state] < kStepsToJudge || !(found.error > kMisfitRatio * found.expected_error))
       return;
-    if (sums.products[state] < kTurningBack * sums.squares[state]) {
+    if (sums.products[state] < kSensorNoiseCorrelation * sums.squares[state]) {
       fit.warnings.push_back(absl::StrFormat(
           "%s seems to have sensor noise of about %.2g, which can bias the fit unless it is stated",
           found.name, std::sqrt(-sums.products[state] / sums.counts[state])));
@@ -274,7 +288,7 @@ class Fitter {
       WarnOfState(i, sums, fit);
     }
     fit.logged = *std::ranges::max_element(paths_, {}, &v1::Path::states_size);
-    while (fit.logged.states_size() > kMostDrawnSteps) fit.logged.mutable_states()->RemoveLast();
+    while (fit.logged.states_size() > kMostPlottedSteps) fit.logged.mutable_states()->RemoveLast();
     FEINT_ASSIGN_OR_RETURN(fit.before, OpenLoop(fit.logged, prior_));
     FEINT_ASSIGN_OR_RETURN(fit.after, OpenLoop(fit.logged, fitted));
     return fit;

@@ -50,7 +50,7 @@ void LogReplay::StartAt(int row) {
 }
 
 void LogReplay::TakeStateOf(int row) {
-  if (belief_) belief_->TakeAsItIs(MeasurementAt(row));
+  if (belief_) belief_->ResetToMeasurement(MeasurementAt(row));
 }
 
 absl::StatusOr<std::optional<FilterStep>> LogReplay::StepTo(int row, bool measured) {
@@ -62,8 +62,9 @@ absl::StatusOr<std::optional<FilterStep>> LogReplay::StepTo(int row, bool measur
   std::optional<FilterStep> result;
   if (belief_ && from.ok() && !action.empty()) {
     Transition transition(problem_, *std::move(from), std::span(action.data(), action.size()));
-    FEINT_ASSIGN_OR_RETURN(
-        result, Filter(transition, *belief_, MeasurementAt(measured ? row : path_.states_size())));
+    // In the row past the last, nothing is measured.
+    const Measurement measurement = MeasurementAt(measured ? row : path_.states_size());
+    FEINT_ASSIGN_OR_RETURN(result, Filter(transition, *belief_, measurement));
     memory_ = transition.NextMemory(*belief_);
   }
   if (result) {

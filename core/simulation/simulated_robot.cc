@@ -12,7 +12,7 @@ namespace {
 constexpr int kProcessNoisePath = 1;
 constexpr int kSensorNoisePath = 2;
 
-// The real world, but for the uncertain parameters that are `fixed`, by their column in it.
+// The real world, with some uncertain parameters overridden. `fixed` has their columns and values.
 World WorldWith(const Problem& problem, const std::vector<std::pair<size_t, double>>& fixed) {
   return [real = RealWorld(problem), fixed, row = std::vector<double>()](int steps) mutable {
     const std::span<const double> drawn = real(steps);
@@ -20,6 +20,15 @@ World WorldWith(const Problem& problem, const std::vector<std::pair<size_t, doub
     for (const auto& [column, value] : fixed) row[column] = value;
     return std::span<const double>(row);
   };
+}
+
+// The controller's problem, with the plant's own values of the parameters that are not uncertain.
+absl::StatusOr<Problem> ProblemOfPlant(Problem problem, const EpisodeOptions& options) {
+  Named<double> known(options.plant.begin(), options.plant.end());
+  for (const UncertainParameter& uncertain : problem.scenario->uncertain)
+    known.erase(uncertain.name);
+  FEINT_RETURN_IF_ERROR(problem.SetParameters("plant", known));
+  return problem;
 }
 
 }  // namespace
@@ -31,18 +40,16 @@ absl::StatusOr<std::unique_ptr<SimulatedRobot>> SimulatedRobot::Create(
     return FieldError("noisy", "the scenario has no estimator, which says what the noise is");
 
   // An uncertain parameter may be given a value outside its bounds, to see what comes of that.
-  Named<double> known(options.plant.begin(), options.plant.end());
   std::vector<std::pair<size_t, double>> fixed;
   for (size_t i = 0; i < scenario.uncertain.size(); ++i) {
     const std::string& name = scenario.uncertain[i].name;
-    if (known.erase(name) == 0) continue;
+    if (!options.plant.contains(name)) continue;
     const double value = options.plant.at(name);
     if (!std::isfinite(value))
       return FieldError(Keyed("plant", name), "must be finite, not ", value);
     fixed.emplace_back(scenario.disturbance_noise.shape().size() + i, value);
   }
-  Problem own = problem;
-  FEINT_RETURN_IF_ERROR(own.SetParameters("plant", known));
+  FEINT_ASSIGN_OR_RETURN(Problem own, ProblemOfPlant(problem, options));
 
   std::unique_ptr<SimulatedRobot> robot(new SimulatedRobot(std::move(own), options.noisy));
   FEINT_ASSIGN_OR_RETURN(const TimedState start, robot->problem_.Start(options.request.state()));
@@ -53,6 +60,13 @@ absl::StatusOr<std::unique_ptr<SimulatedRobot>> SimulatedRobot::Create(
   robot->measured_ = start.state;
   robot->Measure();
   return robot;
+}
+
+absl::Status SimulatedRobot::Change(const Problem& problem, const EpisodeOptions& options) {
+  FEINT_ASSIGN_OR_RETURN(problem_, ProblemOfPlant(problem, options));
+  FEINT_RETURN_IF_ERROR(plant().AdoptChangedProblem());
+  sensor_noise_ = plant().Evaluate(problem_.scenario->estimator.sensor_noise);
+  return absl::OkStatus();
 }
 
 std::vector<double> SimulatedRobot::Noise(int path) const {

@@ -10,13 +10,16 @@
 
 namespace feint {
 
-// The robot of one episode as it really is: with its own parameters, in a world of its own, and
-// with noise if that is asked for.
+// The true robot of one episode. It has its own parameters and its own draw of the random world,
+// and optionally sensor and process noise.
 class SimulatedRobot {
  public:
   // `problem` is the controller's, with the episode's seed.
   static absl::StatusOr<std::unique_ptr<SimulatedRobot>> Create(const Problem& problem,
                                                                 const EpisodeOptions& options);
+
+  // Goes on with other parameters or surroundings. Its uncertain parameters keep their true values.
+  absl::Status Change(const Problem& problem, const EpisodeOptions& options);
 
   Plant& plant() { return *plant_; }
 
@@ -36,7 +39,7 @@ class SimulatedRobot {
   std::vector<double> Noise(int path) const;
   void Measure();
 
-  const Problem problem_;
+  Problem problem_;
   const bool noisy_;
   std::optional<Plant> plant_;
   Formulas true_parameters_;

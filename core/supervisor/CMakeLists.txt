@@ -7,8 +7,9 @@ feint_layer(feint_logs FOLDER logs
 target_link_libraries(feint_logs PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 feint_layer(feint_completion FOLDER completion
-  SOURCES closed_loop.cc completion.cc guided_draw.cc linear_loop.cc log_pattern.cc particle_draw.cc
-          sensor_fit.cc shortfalls.cc smoother.cc stale_rows.cc
+  SOURCES closed_loop.cc completion.cc guided_draw.cc linear_loop.cc log_pattern.cc particle_count.cc
+          particle_draw.cc sensor_fit.cc shortfalls.cc smoother.cc stale_rows.cc stretch.cc
+          stretch_fit.cc vague_starts.cc
   USES feint_logs)
 feint_private_proto(feint_completion completion/carried.proto)
 target_link_libraries(feint_completion PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)

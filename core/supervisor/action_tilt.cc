@@ -27,18 +27,27 @@ constexpr double kLeastVariance = 1e-6;
 // The optimal policy is taken to keep at least this share of the reference's variance.
 constexpr double kNarrowest = 0.05;
 
-// They sum to 1, and are equal if no cost is finite.
+// A control whose spread is under this share of its mean does not vary.
+constexpr double kLeastRelativeSpread = 1e-9;
+
+// λ starts at no less than this share of the range of the costs, so that a bounded number of
+// doublings makes the weights all but equal. The ceiling keeps it from overflowing.
+constexpr double kLeastShareOfCostRange = 1e-12;
+constexpr double kKlWeightCeiling = 1e300;
+
+// exp(-cost / λ), with λ raised as above. The weights sum to 1, and are equal if no cost is finite.
 VectorXd TemperedWeights(const ArrayXd& costs, double kl_weight) {
   const Eigen::ArrayX<bool> finite = costs.isFinite();
   if (!finite.any()) return VectorXd::Constant(costs.size(), 1 / static_cast<double>(costs.size()));
   const double least = finite.select(costs, kInfinity).minCoeff();
   const double wanted = kLeastEffectiveShare * static_cast<double>(finite.count());
   const double widest = finite.select(costs, least).maxCoeff() - least;
-  // From there, a bounded number of doublings makes the weights all but equal.
-  for (kl_weight = std::max(kl_weight, std::min(widest, 1e300) * 1e-12);; kl_weight *= 2) {
+  kl_weight = std::max(kl_weight, std::min(widest, kKlWeightCeiling) * kLeastShareOfCostRange);
+  for (;; kl_weight *= 2) {
     const ArrayXd weights = finite.select(((least - costs) / kl_weight).exp(), 0);
     const double sum = weights.sum();
-    if (sum * sum >= wanted * weights.square().sum() || kl_weight > 1e300) return weights / sum;
+    if (sum * sum >= wanted * weights.square().sum() || kl_weight > kKlWeightCeiling)
+      return weights / sum;
   }
 }
 
@@ -48,7 +57,7 @@ ArrayXd ShrunkMeans(const MatrixXd& features, const VectorXd& weights) {
   const ArrayXd means = features.transpose() * excess;
   const double error = (excess.asDiagonal() * features).squaredNorm();
   const double size = means.square().sum();
-  // Even a mean within its error tells more than none.
+  // The factor never reaches 0, since even a mean that is within its error gives a direction.
   return size > 0 ? ArrayXd(means * size / (size + error)) : means;
 }
 
@@ -60,7 +69,7 @@ ActionTilt::ActionTilt(const MatrixXd& actions, const VectorXd& weights)
   const MatrixXd centred = actions.rowwise() - centre_;
   const ArrayXd spreads = centred.colwise().norm() / std::sqrt(count);
   const VectorXd scales =
-      (spreads > 1e-9 * centre_.transpose().array().abs()).select(1 / spreads, 0);
+      (spreads > kLeastRelativeSpread * centre_.transpose().array().abs()).select(1 / spreads, 0);
   const MatrixXd standardised = centred * scales.asDiagonal();
   const Eigen::SelfAdjointEigenSolver<MatrixXd> axes(standardised.transpose() * standardised /
                                                      count);

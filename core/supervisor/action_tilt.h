@@ -16,13 +16,13 @@ namespace feint {
 // weights. What is within the error of that fit is shrunk away.
 class ActionTilt {
  public:
-  // A few moments need no more.
+  // Means and variances need no more paths than this.
   static constexpr uint64_t kMostPaths = 16'384;
 
   static absl::StatusOr<ActionTilt> Fit(const Problem& problem, const Solvers& solvers,
                                         const TimedState& at, Executor& executor);
 
-  // But for a constant.
+  // log dQ/dR of an action, up to a constant.
   double LogRatio(std::span<const double> action) const;
 
  private:

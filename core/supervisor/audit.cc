@@ -24,12 +24,13 @@ namespace {
 using Verdict = v1::AuditResponse::Episode;
 
 // Effective paths for an error of about 0.2 nats in one value.
-constexpr double kEnoughPaths = 30;
+constexpr double kEnoughEffectivePaths = 30;
 
 // With noise, a logged state may meet stop_when this many steps before the true one does.
 constexpr int kEarlyStop = 3;
 
-// The controls that some step of a log has from this source, or that all do.
+// The names of the controls that come from this source at some step of a log or, if `always`, at
+// every step.
 std::string ControlsFrom(const CompiledScenario& scenario, const LoggedPath& log,
                          LoggedPath::Source source, bool always) {
   std::vector<std::string> names;
@@ -45,13 +46,14 @@ std::string ControlsFrom(const CompiledScenario& scenario, const LoggedPath& log
 // Notes what the log lacks, and fails if that leaves nothing to judge.
 absl::Status NoteGaps(const CompiledScenario& scenario, const LoggedPath& log,
                       std::vector<std::string>& notes) {
-  const std::string unknown = ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, true);
+  const std::string unknown =
+      ControlsFrom(scenario, log, LoggedPath::Source::kUnknown, /*always=*/true);
   const auto known = std::ranges::count_if(log.steps, &LoggedPath::Step::AnyKnown);
   if (known == 0) {
     return FieldError("actions", "the log has none, and the states do not tell ", unknown);
   }
   if (const std::string inferred =
-          ControlsFrom(scenario, log, LoggedPath::Source::kInferred, false);
+          ControlsFrom(scenario, log, LoggedPath::Source::kInferred, /*always=*/false);
       !inferred.empty()) {
     notes.push_back("inferred from the states: " + inferred);
   }
@@ -69,6 +71,7 @@ v1::AuditResponse::Pooled NotPooled(const std::string& why) {
   return pooled;
 }
 
+// Judges the paths of one request in turn, and keeps what the pooled verdict needs of them.
 class Auditor {
  public:
   Auditor(const Problem& problem, const Solvers& solvers, const LogNoise& noise,
@@ -120,7 +123,7 @@ class Auditor {
                                problem_, log, 0, completion == nullptr ? noise_ : completion->noise,
                                random, executor_)));
     std::vector<std::string> notes;
-    FEINT_RETURN_IF_ERROR(noise.impossible ? Convict(log, noise, verdict, notes)
+    FEINT_RETURN_IF_ERROR(noise.impossible ? FlagImpossible(log, noise, verdict, notes)
                                            : Test(log, noise, random, verdict, notes));
     verdict.set_flagged(verdict.p_value() <= significance_);
     verdict.set_off_reference(verdict.reference_p_value() <= significance_);
@@ -132,6 +135,14 @@ class Auditor {
     notes.insert(notes.end(), gaps.begin(), gaps.end());
     verdict.set_note(absl::StrJoin(notes, "; "));
     return absl::OkStatus();
+  }
+
+  // For steps that get no verdict of their own.
+  absl::Status AddToPool(const LoggedPath& log, const CompletionNotes* completion,
+                         RandomEngine random) {
+    Verdict unused;
+    const absl::Status status = Judge(log, completion, random, unused);
+    return IsFaultOfAPath(status) ? absl::OkStatus() : status;
   }
 
   v1::AuditResponse::Pooled Pool() const {
@@ -152,14 +163,16 @@ class Auditor {
     return pooled;
   }
 
-  double thinnest() const { return motive_.thinnest(); }
+  double least_sample_size() const { return motive_.least_sample_size(); }
 
  private:
-  absl::Status Convict(const LoggedPath& log, const RecoveredNoise& noise, Verdict& verdict,
-                       std::vector<std::string>& notes) {
+  // For a path with an action that the reference cannot produce. Its p-values stay at 0.
+  absl::Status FlagImpossible(const LoggedPath& log, const RecoveredNoise& noise, Verdict& verdict,
+                              std::vector<std::string>& notes) {
     if (return_steps_) {
-      FEINT_ASSIGN_OR_RETURN(std::vector<double> ratios,
-                             motive_.LogRatios(log, noise, noise.impossible.value_or(0), true));
+      FEINT_ASSIGN_OR_RETURN(
+          std::vector<double> ratios,
+          motive_.LogRatios(log, noise, noise.impossible.value_or(0), /*per_step=*/true));
       ratios.push_back(kInfinity);
       ratios.resize(log.steps.size());
       verdict.mutable_step_llrs()->Assign(ratios.begin(), ratios.end());
@@ -253,9 +266,12 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
       continue;
     }
     absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, path, {}, executor);
-    FEINT_RETURN_IF_ERROR(errors.Take(i, log.status()));
-    if (log.ok()) logs[i] = *std::move(log);
+    FEINT_RETURN_IF_ERROR(errors.Record(i, log.status()));
+    if (!log.ok()) continue;
+    logs[i] = *std::move(log);
+    if (IsLoneRow(path)) partial.lone_rows[i] = {};
   }
+  partial.TakeOverIfNoiseIsUnread(logs);
   FEINT_ASSIGN_OR_RETURN(const LogNoise noise,
                          LogNoise::Estimate(problem, request.noise(), logs, executor));
   Warnings warnings;
@@ -268,28 +284,31 @@ absl::StatusOr<Diagnosed<v1::AuditResponse>> Audit(const Problem& problem, const
     Verdict& verdict = *response.mutable_episodes(i);
     if (!verdict.error().empty()) {
       // What was completed of it still counts in the pool.
-      Verdict unused;
-      const absl::Status pooled =
-          auditor.Judge(logs[i], partial.NotesOf(i),
-                        RandomFor(problem, request, i, UseOfChance::kJudging), unused);
-      if (!IsFaultOfAPath(pooled)) FEINT_RETURN_IF_ERROR(pooled);
+      FEINT_RETURN_IF_ERROR(auditor.AddToPool(
+          logs[i], partial.NotesOf(i), RandomFor(problem, request, i, AuditStage::kJudging)));
       continue;
     }
-    FEINT_RETURN_IF_ERROR(errors.Take(
+    FEINT_RETURN_IF_ERROR(errors.Record(
         i, auditor.Judge(logs[i], partial.NotesOf(i),
-                         RandomFor(problem, request, i, UseOfChance::kJudging), verdict)));
+                         RandomFor(problem, request, i, AuditStage::kJudging), verdict)));
+  }
+  for (const auto& [index, lone] : partial.lone_rows) {
+    FEINT_RETURN_IF_ERROR(auditor.AddToPool(
+        lone.log, &lone, RandomFor(problem, request, index, AuditStage::kPoolingALoneRow)));
   }
   *response.mutable_pooled() =
       partial.why_not_pooled.empty() ? auditor.Pool() : NotPooled(partial.why_not_pooled);
   response.set_summary(SummaryOf(response));
   errors.Warn(warnings);
-  if (response.pooled().flagged()) WarnOfLearnedParameters(*problem.scenario, warnings);
-  if (auditor.thinnest() < kEnoughPaths) {
-    warnings.Add("sample size",
-                 absl::StrFormat(
-                     "a value rests on an effective sample size of only %.1f, too thin to "
-                     "trust the likelihood ratios, though the p-values hold; raise samples, or %s",
-                     auditor.thinnest(), RemedyOfThinness(solvers.traits(problem.method))));
+  if (response.pooled().flagged())
+    WarnOfLearnedParameters(*problem.scenario, request.parameters(), warnings);
+  if (auditor.least_sample_size() < kEnoughEffectivePaths) {
+    warnings.Add(
+        "sample size",
+        absl::StrFormat(
+            "a value rests on an effective sample size of only %.1f, too thin to "
+            "trust the likelihood ratios, though the p-values hold; raise samples, or %s",
+            auditor.least_sample_size(), RemedyOfThinness(solvers.traits(problem.method))));
   }
   return Diagnosed(std::move(response), std::move(warnings));
 }

@@ -10,15 +10,18 @@
 
 namespace feint {
 
+// Whether an error is one path's own, so that the other paths can still be judged.
 bool IsFaultOfAPath(const absl::Status& status);
 
-// Gives each path's own fault to its verdict, and lets through what ends the call.
+// Keeps the errors of single paths from failing the whole call.
 class PathErrors {
  public:
   PathErrors(const v1::AuditRequest& request, v1::AuditResponse& response)
       : request_(request), response_(response) {}
 
-  absl::Status Take(int index, const absl::Status& status, bool off_model = false);
+  // Puts a path's own fault in its verdict and returns OK, unless every path has now failed. Any
+  // other status is returned as it is.
+  absl::Status Record(int index, const absl::Status& status, bool off_model = false);
   void Warn(Warnings& warnings) const;
 
  private:
@@ -28,13 +31,21 @@ class PathErrors {
   absl::Status first_;
 };
 
-enum class UseOfChance { kJudging, kCompleting };
+enum class AuditStage { kJudging, kCompleting, kPoolingALoneRow };
+
+// The random numbers of one path of the request.
 RandomEngine RandomFor(const Problem& problem, const v1::AuditRequest& request, int index,
-                       UseOfChance use);
+                       AuditStage stage);
 
 // The paths of a request that show too little to be judged as they were logged.
 struct PartialPaths {
-  // Puts each in its place among the logs.
+  // A log's noise is read from consecutive states. If the paths in `logs` have none, and other
+  // paths are completed, these are taken out of `logs` to be completed too, with the noise found
+  // there.
+  void TakeOverIfNoiseIsUnread(std::vector<LoggedPath>& logs);
+
+  // Completes each path that has an entry in `notes`, and puts it at its index in `logs`. If there
+  // are any, it completes the `lone_rows` too.
   absl::Status Complete(const Problem& problem, const v1::AuditRequest& request,
                         std::vector<LoggedPath>& logs, PathErrors& errors, Executor& executor,
                         Warnings& warnings);
@@ -44,6 +55,11 @@ struct PartialPaths {
   }
 
   std::map<int, CompletionNotes> notes;  // by index in the request
+
+  // The paths of one whole row, also by index. Each has no action to judge. But in a log that skips
+  // steps, these are the episodes that reached `stop_when` soonest, so the pool needs their steps.
+  std::map<int, CompletedPath> lone_rows;
+
   std::string why_not_pooled;
 };
 

@@ -2,7 +2,6 @@
 #define FEINT_CORE_SUPERVISOR_BETS_H_
 
 #include <string>
-#include <vector>
 
 #include "core/supervisor/evidence.pb.h"
 #include "core/supervisor/logs/recovered_noise.h"
@@ -16,9 +15,10 @@ namespace feint {
 // narrow. Part of each stake is held back and put in over time, for a robot that turns later.
 class Bets {
  public:
-  // Works on `evidence`, which is empty or Fits.
+  // Reads and updates `evidence`, which must be empty or pass Fits.
   Bets(const CompiledScenario& scenario, Evidence& evidence);
 
+  // Whether the evidence has the bets of this scenario, with values that they can have.
   static bool Fits(const CompiledScenario& scenario, const Evidence& evidence);
 
   // Settles one step. `policy_ratio` has a mean of at most 1 for an honest robot.

@@ -11,6 +11,7 @@
 #include "core/errors/messages.h"
 #include "core/errors/status_macros.h"
 #include "core/scenario/settings.h"
+#include "feint/host/defaults.h"
 #include "feint/host/limits.h"
 
 namespace feint {
@@ -22,8 +23,8 @@ constexpr double kWeighOperations = 30;
 
 // Maps doubles to integers of the same order, and back.
 int64_t FlipNegative(int64_t bits) { return bits < 0 ? bits ^ INT64_MAX : bits; }
-int64_t ToRank(double value) { return FlipNegative(std::bit_cast<int64_t>(value)); }
-double FromRank(int64_t rank) { return std::bit_cast<double>(FlipNegative(rank)); }
+int64_t ToOrderedBits(double value) { return FlipNegative(std::bit_cast<int64_t>(value)); }
+double FromOrderedBits(int64_t rank) { return std::bit_cast<double>(FlipNegative(rank)); }
 
 }  // namespace
 
@@ -101,18 +102,20 @@ CostSample::Shares CostSample::ReferenceShares(double threshold) const {
   return {share(std::nextafter(threshold, -kInfinity)), share(threshold)};
 }
 
+// A bisection over the doubles, in their order as integers.
 double CostSample::Quantile(double share) const {
-  int64_t low = ToRank(sums_.least_cost);
-  int64_t high = ToRank(kInfinity);
+  int64_t low = ToOrderedBits(sums_.least_cost);
+  int64_t high = ToOrderedBits(kInfinity);
   while (low < high) {
     const int64_t middle = std::midpoint(low, high);
-    if (static_cast<double>(CountAtMost(FromRank(middle))) > share * static_cast<double>(size())) {
+    if (static_cast<double>(CountAtMost(FromOrderedBits(middle))) >
+        share * static_cast<double>(size())) {
       high = middle;
     } else {
       low = middle + 1;
     }
   }
-  return FromRank(low);
+  return FromOrderedBits(low);
 }
 
 absl::StatusOr<CostSample::Reweighted> CostSample::Reweight(double kl_weight,
@@ -155,7 +158,7 @@ const char* RemedyOfThinness(const MethodTraits& method) {
 }
 
 absl::StatusOr<double> SignificanceOf(bool given, double significance) {
-  if (!given) return 0.05;
+  if (!given) return kDefaultSignificance;
   if (significance > 0 && significance < 1) return significance;
   return FieldError("significance", "must be between 0 and 1, not ", significance);
 }

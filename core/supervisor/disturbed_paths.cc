@@ -11,51 +11,52 @@
 
 namespace feint {
 
-// All go one step at a time, since a receding problem may be solved anew for each step.
+// The episodes advance together, one step at a time, since a receding problem may be solved anew
+// for each step.
 absl::StatusOr<DisturbedPaths> DisturbedPaths::Roll(const Problem& problem, const Solvers& solvers,
                                                     const TimedState& start, Executor& executor) {
-  struct Walk {
+  struct Episode {
     TimedState at;
     double log_ratio = 0;
     double cost = 0;
     bool ended = false;
   };
   const CompiledScenario& scenario = *problem.scenario;
-  std::vector<Walk> walks(std::min(problem.samples, kMostPaths), {start});
+  std::vector<Episode> episodes(std::min(problem.samples, kMostPaths), {start});
   // The caller has the solution's warnings at the start. Those from where only the reference strays
   // say nothing of the power.
   Warnings ignored;
   PathValues values(problem, solvers, executor, ignored);
   RandomEngine random(RandomBits(StreamOf(problem, start.step, StreamPurpose::kAudit), 0));
   Plant plant(problem, start);
-  std::vector<double> gusts;
+  std::vector<double> disturbance_noise;
   for (int step = start.step; step < start.end; ++step) {
-    for (Walk& walk : walks) {
-      if (walk.ended) continue;
-      gusts = FreshNoise(scenario.disturbance_noise.shape(), random);
-      plant.MoveTo(walk.at);
-      plant.Enter([&](int /*steps*/) { return std::span<const double>(gusts); });
+    for (Episode& episode : episodes) {
+      if (episode.ended) continue;
+      disturbance_noise = FreshNoise(scenario.disturbance_noise.shape(), random);
+      plant.MoveTo(episode.at);
+      plant.Enter([&](int /*steps*/) { return std::span<const double>(disturbance_noise); });
       const absl::StatusOr<std::vector<double>> action =
           plant.Draw(FreshNoise(scenario.noise.shape(), random));
-      walk.cost += action.ok() ? plant.StageCost(*action).value_or(kNaN) : kNaN;
-      if (std::isnan(walk.cost) || !plant.Advance(*action).ok()) {
-        walk = {.log_ratio = -kInfinity, .cost = kNaN, .ended = true};
+      episode.cost += action.ok() ? plant.StageCost(*action).value_or(kNaN) : kNaN;
+      if (std::isnan(episode.cost) || !plant.Advance(*action).ok()) {
+        episode = {.log_ratio = -kInfinity, .cost = kNaN, .ended = true};
         continue;
       }
-      FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values.At(walk.at));
-      FEINT_ASSIGN_OR_RETURN(const double action_value, values.OfAction(walk.at, *action));
-      walk.log_ratio += values.LogRatio(here.value, action_value);
-      walk.at = plant.current();
-      walk.ended = plant.Stopped().value_or(true);
-      if (walk.ended) walk.cost += plant.TerminalCost().value_or(kNaN);
+      FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values.At(episode.at));
+      FEINT_ASSIGN_OR_RETURN(const double action_value, values.OfAction(episode.at, *action));
+      episode.log_ratio += values.LogRatio(here.value, action_value);
+      episode.at = plant.current();
+      episode.ended = plant.Stopped().value_or(true);
+      if (episode.ended) episode.cost += plant.TerminalCost().value_or(kNaN);
     }
   }
   DisturbedPaths paths;
   double valid = 0;
-  for (const Walk& walk : walks) {
-    paths.ratios_.push_back(std::exp(walk.log_ratio));
-    if (std::isnan(walk.cost)) continue;
-    paths.mean_cost_ += walk.cost;
+  for (const Episode& episode : episodes) {
+    paths.ratios_.push_back(std::exp(episode.log_ratio));
+    if (std::isnan(episode.cost)) continue;
+    paths.mean_cost_ += episode.cost;
     ++valid;
   }
   paths.mean_cost_ /= valid;

@@ -21,8 +21,9 @@ class DisturbedPaths {
   size_t size() const { return ratios_.size(); }
   double mean_cost() const { return mean_cost_; }
 
-  // How often the best test at this level flags the optimal policy: 1 less the mean, over all the
-  // episodes, of the ratio of those that it passes. Those ratios are bounded, so few paths do.
+  // How often the best test at this level flags the optimal policy:
+  //   1 - Σ (dQ/dR of the episodes that it passes) / size().
+  // Those ratios are bounded by the test's threshold, so few episodes are enough.
   double Power(double significance) const;
 
  private:

@@ -27,6 +27,7 @@ constexpr double kLeastMeanScore = 1e-3;
 constexpr double kSpacing = 0.25;
 constexpr double kLowestScore = -3.5;
 
+// The size of the stratified sample that is drawn from a curve.
 constexpr int kScoresOfACurve = 4000;
 
 }  // namespace
@@ -65,8 +66,7 @@ std::optional<uint64_t> EpisodesNeeded(const CompiledScenario& scenario,
         scores.Add(episode.scores);
         noise.AddTotals(episode.noise);
       }
-      caught +=
-          scores.PValue(kInfinity) <= level || noise.Test(scenario).p_value() <= level ? 1 : 0;
+      if (scores.PValue(kInfinity) <= level || noise.Test(scenario).p_value() <= level) ++caught;
     }
     if (caught >= kWantedPower * kFleets) return size;
   }
@@ -79,7 +79,7 @@ std::vector<double> LevelsOfRanks(uint64_t reference_paths) {
   const double least = std::clamp(1 / static_cast<double>(reference_paths), kLeastLevel, 0.5);
   std::vector<double> levels;
   for (double score = -NormalQuantile(least); score > kLowestScore; score -= kSpacing)
-    levels.push_back(NormalBelow(-score));
+    levels.push_back(StandardNormalCdf(-score));
   return levels;
 }
 
@@ -101,7 +101,8 @@ std::vector<AuditedEpisodes> ScoresOfCurve(std::span<const PowerAtLevel> curve,
     const double part =
         width > 0 ? std::min((quantile(power) - quantile(low.power)) / width, 1.0) : 1;
     const double score = -std::lerp(quantile(low.level), quantile(high.level), part);
-    scores.push_back({RankScores(Rank{std::max(NormalBelow(-score), low.p_value), score}, random)});
+    scores.push_back(
+        {RankScores(Rank{std::max(StandardNormalCdf(-score), low.p_value), score}, random)});
   }
   return scores;
 }

@@ -24,7 +24,7 @@ namespace {
 // Paths that carry the weight, or that lie under the test's threshold, for about 10% accuracy.
 constexpr double kEnoughForPower = 100;
 
-// The mean score of this many is good to 0.05.
+// The mean score of this many episodes has a standard error of 0.05.
 constexpr size_t kAuditedEpisodes = 400;
 
 // Dense near 0, where the curve is steep.
@@ -47,6 +47,8 @@ absl::Status CheckWeights(const v1::EvaluateRequest& request) {
   return CheckPositive("kl_budget", request.kl_budget());
 }
 
+// Computes a request's figures from one set of reference paths or from a solution, with no
+// closed-loop mission.
 class Evaluation {
  public:
   Evaluation(const Problem& problem, const Solvers& solvers, TimedState start,
@@ -73,11 +75,11 @@ class Evaluation {
       reference_.push_back(sample_->ReferenceShares(thresholds_.back()));
     }
     thresholds_.push_back(0);
-    const CostSample::Shares free = sample_->ReferenceShares(0);
+    const CostSample::Shares zero_cost = sample_->ReferenceShares(0);
     response_.set_samples(sample_->size());
     response_.set_invalid_samples(sample_->sums().invalid);
     response_.set_reference_expected_cost(sample_->mean());
-    response_.set_reference_zero_cost_probability(free.at_most - free.below);
+    response_.set_reference_zero_cost_probability(zero_cost.at_most - zero_cost.below);
     WarnOfThreshold(sample_->size());
     return absl::OkStatus();
   }
@@ -115,20 +117,20 @@ class Evaluation {
     point.set_error_bound(std::exp(-estimate.kl_divergence) / 2);
     if (!sample_) return AddDisturbedPower(kl_weight, point);
 
-    FEINT_ASSIGN_OR_RETURN(CostSample::Reweighted agent,
+    FEINT_ASSIGN_OR_RETURN(CostSample::Reweighted optimal,
                            sample_->Reweight(kl_weight, thresholds_, executor_));
-    const ValueEstimate whole = EstimateOf(agent.sums, kl_weight);
-    if (Resamples() && whole.IsThinnerThan(kEnoughForPower)) {
-      AddUnseenPaths(std::exp((estimate.value - whole.value) / kl_weight), agent);
+    const ValueEstimate whole = EstimateOf(optimal.sums, kl_weight);
+    if (Resamples() && whole.HasFewerEffectivePathsThan(kEnoughForPower)) {
+      AddUnseenPaths(std::exp((estimate.value - whole.value) / kl_weight), optimal);
     } else {
-      point.set_zero_cost_probability(agent.shares.back().at_most - agent.shares.back().below);
+      point.set_zero_cost_probability(optimal.shares.back().at_most - optimal.shares.back().below);
     }
     const ValueEstimate& basis = Resamples() ? estimate : whole;
     point.set_effective_sample_size(basis.effective_sample_size);
-    point.set_audit_power(agent.shares[0].below);
-    SetPowers([&](size_t level) { return Power(agent, level); }, point);
-    SetEpisodesNeeded(ScoresOfPaths(agent), /*independent=*/false, point);
-    if (basis.IsThinnerThan(kEnoughForPower)) {
+    point.set_audit_power(optimal.shares[0].below);
+    SetPowers([&](size_t level) { return Power(optimal, level); }, point);
+    SetEpisodesNeeded(ScoresOfPaths(optimal), /*independent=*/false, point);
+    if (basis.HasFewerEffectivePathsThan(kEnoughForPower)) {
       warnings_.Add(
           context + "sample size",
           absl::StrFormat(
@@ -144,8 +146,8 @@ class Evaluation {
 
   // The reference's paths have found only `seen` of the optimal policy's weight. They cover all
   // that a test passes, so the rest is on paths that every test flags.
-  static void AddUnseenPaths(double seen, CostSample::Reweighted& agent) {
-    for (CostSample::Shares& shares : agent.shares) {
+  static void AddUnseenPaths(double seen, CostSample::Reweighted& optimal) {
+    for (CostSample::Shares& shares : optimal.shares) {
       for (double* share : {&shares.below, &shares.at_most})
         *share = std::max(1 - seen * (1 - *share), 0.0);
     }
@@ -160,10 +162,10 @@ class Evaluation {
     }
   }
 
-  std::vector<AuditedEpisodes> ScoresOfPaths(const CostSample::Reweighted& agent) {
+  std::vector<AuditedEpisodes> ScoresOfPaths(const CostSample::Reweighted& optimal) {
     std::vector<PowerAtLevel> curve;
     for (size_t i = reported_levels_; i < levels_.size(); ++i)
-      curve.push_back({levels_[i], Power(agent, i), reference_[i].at_most});
+      curve.push_back({levels_[i], Power(optimal, i), reference_[i].at_most});
     return ScoresOfCurve(curve, random_);
   }
 
@@ -200,9 +202,9 @@ class Evaluation {
 
   // Neyman and Pearson's test flags every path below the threshold, and those on it with the
   // probability that uses up the significance level.
-  double Power(const CostSample::Reweighted& agent, size_t level) const {
+  double Power(const CostSample::Reweighted& optimal, size_t level) const {
     const CostSample::Shares& honest = reference_[level];
-    const CostSample::Shares& deceptive = agent.shares[level];
+    const CostSample::Shares& deceptive = optimal.shares[level];
     const double tied = honest.at_most - honest.below;
     const double chance =
         tied > 0 ? std::clamp((levels_[level] - honest.below) / tied, 0.0, 1.0) : 0;

@@ -11,18 +11,27 @@ namespace feint {
 
 absl::StatusOr<BudgetMatch> FindKlWeight(
     double budget, double guess, absl::FunctionRef<absl::StatusOr<Divergence>(double)> divergence) {
-  constexpr double kFarthest = 64;  // from the guess, in log λ
-  constexpr double kLargestLog = 700;
+  constexpr double kFarthest = 64;     // from the guess, in log λ
+  constexpr double kLargestLog = 700;  // keeps λ within the range of double
+  // A divergence matches if it is within this share of the budget, or of its own standard error.
   constexpr double kTolerance = 1e-6;
   constexpr double kShareOfError = 0.5;
   constexpr int kHalvings = 60;
+  // Where the divergence is sampled, weights that are closer than this in log λ cannot be told
+  // apart.
   constexpr double kFinestSampled = 0.005;
+  // For a budget that is out of reach, the search aims within this share of the nearest divergence.
+  constexpr double kNearLimit = 1e-3;
+  // The budget is out of reach if the search ends under this share of it, by so many standard
+  // errors.
+  constexpr double kShareReached = 0.999;
+  constexpr double kErrorsShort = 3;
   const auto weight = [&](double log) {
     return std::exp(std::clamp(log, -kLargestLog, kLargestLog));
   };
 
   absl::Status unsolved;
-  double error = 0;  // of the latest
+  double error = 0;  // the standard error of the latest divergence
   const auto spent_at = [&](double kl_weight) -> absl::StatusOr<double> {
     const absl::StatusOr<Divergence> spent = divergence(kl_weight);
     error = spent.ok() ? spent->standard_error : 0;
@@ -47,10 +56,10 @@ absl::StatusOr<BudgetMatch> FindKlWeight(
   if (!crossed(spent)) {
     if (std::isinf(spent) && !unsolved.ok()) return unsolved;
     result.limit = spent;
-    budget = spent * (1 + direction * 1e-3);
+    budget = spent * (1 + direction * kNearLimit);
     if (crossed(at_guess)) return result;
   }
-  // Where the divergence is sampled, weights that are closer than this cannot be told apart.
+  // Bisects in log λ. The budget is crossed at `far`, and not at `near`.
   const auto resolved = [&] { return error > 0 && std::abs(far - near) < kFinestSampled; };
   for (int i = 0; i < kHalvings && !resolved(); ++i) {
     const double middle = (near + far) / 2;
@@ -58,12 +67,17 @@ absl::StatusOr<BudgetMatch> FindKlWeight(
     FEINT_ASSIGN_OR_RETURN(spent, spent_at(result.kl_weight));
     if (std::abs(spent - budget) <= std::max(kTolerance * budget, kShareOfError * error))
       return result;
-    (crossed(spent) ? far : near) = middle;
+    if (crossed(spent)) {
+      far = middle;
+    } else {
+      near = middle;
+    }
   }
   // The divergence jumps past the budget, as where solutions end. The larger weight is within it.
   result.kl_weight = weight(std::max(near, far));
   FEINT_ASSIGN_OR_RETURN(const Divergence last, divergence(result.kl_weight));
-  if (last.nats + 3 * last.standard_error < 0.999 * budget) result.limit = last.nats;
+  if (last.nats + kErrorsShort * last.standard_error < kShareReached * budget)
+    result.limit = last.nats;
   return result;
 }
 

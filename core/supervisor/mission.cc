@@ -26,7 +26,7 @@ constexpr double kSetsOfPathsPerStep = 4;
 constexpr double kOperationsPerCall = 2e5;
 
 // Warnings of fewer than this share of the actions are not passed on.
-constexpr double kRare = 0.01;
+constexpr double kRareWarningShare = 0.01;
 
 }  // namespace
 
@@ -39,9 +39,9 @@ class Mission::Agent {
         acting_(mission.problem_),
         judging_(mission.problem_),
         auditing_(mission.problem_),
-        audit_(auditing_, solvers_, executor_, of_audit_) {
+        audit_(auditing_, solvers_, executor_, audit_warnings_) {
     acting_.kl_weight = judging_.kl_weight = kl_weight;
-    values_.emplace(judging_, solvers_, executor_, of_values_);
+    values_.emplace(judging_, solvers_, executor_, value_warnings_);
     laws_.emplace(judging_, mission.start_);
     auditing_.kl_weight = kl_weight;
   }
@@ -81,8 +81,11 @@ class Mission::Agent {
     }
     ++actions_;
     effective_samples_ += result.effective_sample_size;
-    for (const auto& [topic, text] : warnings.list())
-      ++warned_.try_emplace(topic, 0, text).first->second.first;
+    for (const auto& [topic, text] : warnings.list()) {
+      RepeatedWarning& warning = warned_[topic];
+      if (warning.count == 0) warning.first_text = text;
+      ++warning.count;
+    }
     Record(at, result.action);
     if (!result.no_weight.empty() || result.safety == v1::SAFETY_FALLBACK ||
         result.safety == v1::SAFETY_VIOLATING) {
@@ -98,14 +101,14 @@ class Mission::Agent {
   double effective_sample_size() const { return effective_samples_ / actions_; }
 
   Warnings warnings() const {
-    Warnings all = of_values_;
+    Warnings all = value_warnings_;
     const auto of_actions = [&](double count) {
       return absl::StrFormat("%.2g%% of the actions", 100 * count / actions_);
     };
     for (const auto& [topic, seen] : warned_) {
-      if (seen.first >= kRare * actions_)
+      if (seen.count >= kRareWarningShare * actions_)
         all.Add(topic,
-                absl::StrCat(of_actions(seen.first), " had a warning such as: ", seen.second));
+                absl::StrCat(of_actions(seen.count), " had a warning such as: ", seen.first_text));
     }
     if (overridden_ > 0) {
       all.Add("overridden",
@@ -117,6 +120,11 @@ class Mission::Agent {
   }
 
  private:
+  struct RepeatedWarning {
+    double count = 0;
+    std::string first_text;
+  };
+
   // The robot's policy and its reference are those of its own estimates.
   absl::StatusOr<TimedState> JudgeAsEstimated(const ActionResult& result, TimedState at) {
     for (size_t i = 0; i < result.estimates.size(); ++i) {
@@ -127,7 +135,7 @@ class Mission::Agent {
     at.state = result.estimated_state;
     at.memory.assign(result.plan->track().memory().begin(), result.plan->track().memory().end());
     FEINT_ASSIGN_OR_RETURN(at, judging_.Restart(std::move(at)));
-    values_.emplace(judging_, solvers_, executor_, of_values_);
+    values_.emplace(judging_, solvers_, executor_, value_warnings_);
     laws_.emplace(judging_, at);
     return at;
   }
@@ -146,8 +154,8 @@ class Mission::Agent {
                            const StepNoise& noise) {
     FEINT_ASSIGN_OR_RETURN(const ValueEstimate here, values_->At(at));
     FEINT_ASSIGN_OR_RETURN(const double action_value, values_->OfDraw(at, action, noise.row));
-    // The robot's own paths found a way on from this action, so it is no evidence that these did
-    // not.
+    // An infinite value means that none of the judging paths went on from this action. The robot's
+    // own paths did, so the step counts as no evidence.
     log_ratio_ += std::isfinite(action_value) ? values_->LogRatio(here.value, action_value) : 0;
     return absl::OkStatus();
   }
@@ -155,11 +163,11 @@ class Mission::Agent {
   const Solvers& solvers_;
   Executor& executor_;
   Problem acting_;
-  Problem judging_;    // with other seeds
-  Problem auditing_;   // with the same seed and parameters throughout
-  Warnings of_audit_;  // they say nothing that those of the values do not
+  Problem judging_;          // with other seeds
+  Problem auditing_;         // with the same seed and parameters throughout
+  Warnings audit_warnings_;  // they say nothing that those of the values do not
   MotiveTest audit_;
-  Warnings of_values_;
+  Warnings value_warnings_;
   std::optional<PathValues> values_;
   std::optional<LawReader> laws_;
 
@@ -174,7 +182,7 @@ class Mission::Agent {
   double actions_ = 0;
   double overridden_ = 0;
   double effective_samples_ = 0;
-  std::map<std::string, std::pair<double, std::string>> warned_;  // by topic: a count and the first
+  std::map<std::string, RepeatedWarning> warned_;  // by topic
 };
 
 uint64_t Mission::SeedOf(uint32_t episode) const {

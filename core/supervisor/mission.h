@@ -21,7 +21,7 @@ struct MissionSample {
 // world that it has not seen. Episode i meets the same world at every λ.
 //
 // A step's ratio is estimated from paths and draws that the action was not chosen from, since those
-// that chose it would flatter it.
+// that chose it would overstate the ratio.
 class Mission {
  public:
   // The arguments must outlive this. The problem's method is a stealthy one.

@@ -22,15 +22,16 @@ constexpr double kDefaultOperations = 1e11;
 constexpr double kFewestEpisodes = 10;
 constexpr double kMostEpisodes = 1000;
 
-// The reference's episodes roll no paths, so it gets at least this many, or this many steps.
+// The reference's episodes roll no paths and so are cheap. It gets at least this many of them, or
+// as many as have this many steps in all if that is fewer.
 constexpr double kReferenceEpisodes = 1000;
 constexpr double kReferenceSteps = 500'000;
 
 // About how many weights a search for a budget tries.
 constexpr double kWeightsOfASearch = 7;
 
-struct Mean {
-  explicit Mean(std::span<const double> values) {
+struct SampleMean {
+  explicit SampleMean(std::span<const double> values) {
     const auto count = static_cast<double>(values.size());
     value = std::accumulate(values.begin(), values.end(), 0.0) / count;
     double squares = 0;
@@ -63,7 +64,7 @@ struct BestTest {
     power = std::max((static_cast<double>(flagged) + part) / count, significance);
     std::vector<double> influences(log_ratios.size());
     for (size_t i = 0; i < flagged; ++i) influences[i] = 1 - std::exp(threshold - log_ratios[i]);
-    standard_error = Mean(influences).standard_error;
+    standard_error = SampleMean(influences).standard_error;
   }
 
   double power = 1;
@@ -74,13 +75,13 @@ v1::EvaluateResponse::Point PointOf(const Problem& problem, MissionSample sample
                                     std::span<const double> levels) {
   std::vector<double> totals = sample.costs;
   for (size_t i = 0; i < totals.size(); ++i) totals[i] += kl_weight * sample.log_ratios[i];
-  const Mean cost(sample.costs);
-  const Mean divergence(sample.log_ratios);
+  const SampleMean cost(sample.costs);
+  const SampleMean divergence(sample.log_ratios);
   const double nats = std::max(divergence.value, 0.0);
   v1::EvaluateResponse::Point point;
   point.set_kl_weight(kl_weight);
   point.set_value(cost.value + kl_weight * nats);
-  point.set_value_standard_error(Mean(totals).standard_error);
+  point.set_value_standard_error(SampleMean(totals).standard_error);
   point.set_expected_cost(cost.value);
   point.set_expected_cost_standard_error(cost.standard_error);
   point.set_kl_divergence(nats);
@@ -116,7 +117,8 @@ absl::StatusOr<int> StepsOf(const Problem& problem, const v1::EvaluateRequest& r
   return problem.scenario->source.receding() ? steps : std::min(steps, start.steps());
 }
 
-// Also announces them. `runs` is the number of weights that they are run for.
+// The number of episodes for each weight. Also tells the mission how many to expect over `runs`
+// weights.
 absl::StatusOr<uint32_t> EpisodesOf(const v1::EvaluateRequest& request, double runs,
                                     Mission& mission) {
   FEINT_ASSIGN_OR_RETURN(const double each, mission.OperationsPerEpisode());
@@ -145,7 +147,7 @@ absl::Status AddReference(Mission& mission, v1::EvaluateResponse& response) {
       const MissionSample honest,
       mission.RunReference(std::max(response.episodes(), static_cast<uint32_t>(cheap))));
   if (honest.costs.size() < 2) return absl::OkStatus();
-  const Mean cost(honest.costs);
+  const SampleMean cost(honest.costs);
   response.set_reference_expected_cost(cost.value);
   response.set_reference_expected_cost_standard_error(cost.standard_error);
   response.set_reference_zero_cost_probability(ShareOfZeros(honest.costs));
@@ -167,6 +169,7 @@ absl::Status EvaluateMission(const Problem& problem, const Solvers& solvers,
                              v1::EvaluateResponse& response, Warnings& warnings) {
   Problem stealthy = problem;
   stealthy.selection = v1::SELECTION_SAMPLE;
+  // A method that ignores λ has no optimal policy to evaluate, so importance sampling stands in.
   if (!solvers.traits(problem.method).stealthy) stealthy.method = v1::METHOD_IMPORTANCE;
   FEINT_RETURN_IF_ERROR(solvers.Get(stealthy.method).status());
   FEINT_ASSIGN_OR_RETURN(const int steps, StepsOf(problem, request, start));
@@ -189,8 +192,8 @@ absl::Status EvaluateMission(const Problem& problem, const Solvers& solvers,
     Warnings own;
     FEINT_ASSIGN_OR_RETURN(MissionSample sample,
                            own.Collect(mission.RunOptimal(kl_weight, episodes)));
-    return &(tried[kl_weight] = {PointOf(problem, std::move(sample), kl_weight, levels),
-                                 std::move(own)});
+    tried[kl_weight] = {PointOf(problem, std::move(sample), kl_weight, levels), std::move(own)};
+    return &tried[kl_weight];
   };
   const auto spent = [&](double kl_weight) -> absl::StatusOr<Divergence> {
     FEINT_ASSIGN_OR_RETURN(const Tried* found, run(kl_weight));

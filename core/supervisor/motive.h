@@ -40,21 +40,21 @@ class MotiveTest {
   };
 
   // The log has at least one step.
-  absl::StatusOr<Result> Test(const LoggedPath& log, const RecoveredNoise& noise, bool each,
+  absl::StatusOr<Result> Test(const LoggedPath& log, const RecoveredNoise& noise, bool per_step,
                               RandomEngine& random);
 
   // The same without the ratios.
   absl::StatusOr<RankScores> Score(const LoggedPath& log, const RecoveredNoise& noise,
                                    RandomEngine& random);
 
-  // The shares of log dQ/dR of the first `count` steps. Unless `each` is wanted, only their sum is
+  // The shares of log dQ/dR of the first `count` steps. Unless `per_step` is set, only their sum is
   // right. Those that are ranked in runs are 0. With a deterministic model and a fixed horizon they
   // are those of the replay.
   absl::StatusOr<std::vector<double>> LogRatios(const LoggedPath& log, const RecoveredNoise& noise,
-                                                size_t count, bool each);
+                                                size_t count, bool per_step);
 
   // At most how many steps each of `samples` paths takes for a test.
-  double StepsToRoll(const LoggedPath& log, bool each) const;
+  double StepsToRoll(const LoggedPath& log, bool per_step) const;
 
   // For RankScores::PValue.
   double shared_paths() const {
@@ -62,7 +62,7 @@ class MotiveTest {
   }
 
   // The least effective sample size of a value that a sum of ratios rests on.
-  double thinnest() const { return thinnest_; }
+  double least_sample_size() const { return least_sample_size_; }
 
  private:
   struct Reference {
@@ -71,14 +71,16 @@ class MotiveTest {
     WeightSums sums;
   };
 
+  // Whether the steps' log ratios add up to a function of the path's cost.
   bool Telescopes() const { return RanksWholePaths(*problem_.scenario); }
   absl::StatusOr<Rank> RankReplay(const TimedState& start, std::span<const StepNoise> noise,
                                   RandomEngine& random);
   absl::Status RollReference(const TimedState& start);
-  absl::StatusOr<double> ValueAt(const TimedState& at, bool matters);
+  // If the sum of the ratios rests on this value, it counts towards least_sample_size().
+  absl::StatusOr<double> ValueAt(const TimedState& at, bool affects_sum);
   absl::StatusOr<std::vector<double>> ReplayedRatios(const LoggedPath& log,
                                                      const RecoveredNoise& noise, size_t count,
-                                                     bool each);
+                                                     bool per_step);
 
   const Problem& problem_;
   const Solvers& solvers_;
@@ -87,7 +89,7 @@ class MotiveTest {
   PathValues values_;
   StepRanks step_ranks_;
   std::optional<Reference> reference_;  // the latest, since episodes often share their start
-  double thinnest_ = kInfinity;
+  double least_sample_size_ = kInfinity;
 };
 
 }  // namespace feint

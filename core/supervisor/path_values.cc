@@ -15,6 +15,7 @@ absl::StatusOr<ValueFunction*> PathValues::SolutionFor(const TimedState& at) {
   FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
   if (solution_ == nullptr || !solution_->Spans(at)) {
     solution_ = nullptr;
+    // Importance sampling gives the values from whole reference paths.
     const v1::Method name =
         solvers_.traits(problem_.method).has_own_values() ? problem_.method : v1::METHOD_IMPORTANCE;
     FEINT_ASSIGN_OR_RETURN(const Solver* method, solvers_.Get(name));
@@ -46,7 +47,7 @@ absl::StatusOr<double> PathValues::OfAction(const TimedState& at, std::span<cons
 
 absl::StatusOr<double> PathValues::OfDraw(const TimedState& at, std::span<const double> action,
                                           std::span<const double> noise) {
-  if (solved()) return OfAction(at, action);
+  if (solves_backward()) return OfAction(at, action);
   FEINT_ASSIGN_OR_RETURN(ValueFunction * solution, SolutionFor(at));
   return warnings_.Collect(solution->ValueOfDraw(at, action, noise));
 }
@@ -54,7 +55,7 @@ absl::StatusOr<double> PathValues::OfDraw(const TimedState& at, std::span<const 
 absl::StatusOr<PathValues::Preference> PathValues::PreferenceAt(const TimedState& at) {
   FEINT_RETURN_IF_ERROR(executor_.Checkpoint());
   std::optional<ActionTilt> tilt;
-  if (!solved()) {
+  if (!solves_backward()) {
     FEINT_ASSIGN_OR_RETURN(tilt, ActionTilt::Fit(problem_, solvers_, at, executor_));
   }
   const LocalLaw law = LawReader(problem_, at).At(at);

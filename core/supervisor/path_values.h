@@ -30,11 +30,11 @@ class PathValues {
                                 std::span<const double> noise);
 
   // How much the optimal policy prefers, at one state, the action that a row of noise gives:
-  // log dQ/dR, but for a constant. An invalid action has -inf. It refers to these values.
+  // log dQ/dR, but for a constant. An invalid action has -inf. It must not outlive this object.
   using Preference = std::function<absl::StatusOr<double>(std::span<const double> noise)>;
 
-  // A row of noise and fresh ones, with the preference for each. For standard noise all are
-  // exchangeable, however rough the values are.
+  // A row of noise, and then its rivals, which are fresh draws of the reference's noise. Each has
+  // its preference. For standard noise all are exchangeable, however rough the values are.
   struct Candidates {
     // The optimal policy's chance of each, if it had to choose among them.
     std::vector<double> Weights() const;
@@ -53,7 +53,7 @@ class PathValues {
   }
 
  private:
-  bool solved() const { return solvers_.traits(problem_.method).solves_backward; }
+  bool solves_backward() const { return solvers_.traits(problem_.method).solves_backward; }
   absl::StatusOr<Preference> PreferenceAt(const TimedState& at);
   absl::StatusOr<ValueFunction*> SolutionFor(const TimedState& at);
 

@@ -9,13 +9,14 @@
 namespace feint {
 namespace {
 
+// The share of the significance level that goes to PValueAtAnyStop.
 constexpr double kShareOfAnyStop = 0.2;
 
 // Robbins's test of a sum of normal scores that may have been stopped at will. The mean of
 // exp(θ sum - θ² variance / 2), over θ from the positive half of N(0, 1), is a martingale.
 double PValueAtAnyStop(double sum, double variance) {
   const double z = sum / std::sqrt(1 + variance);
-  return z <= 0 ? 1 : std::sqrt(1 + variance) * std::exp(-z * z / 2) / (2 * NormalBelow(z));
+  return z <= 0 ? 1 : std::sqrt(1 + variance) * std::exp(-z * z / 2) / (2 * StandardNormalCdf(z));
 }
 
 }  // namespace
@@ -79,7 +80,7 @@ double RankScores::PValue(double shared_paths) const {
   if (all_tie_) return 1;
   const double widening = std::sqrt(1 + (paths_ - 1) / shared_paths);
   const double of_planned =
-      only_p_value_.value_or(NormalBelow(-planned_sum_ / widening / std::sqrt(paths_)));
+      only_p_value_.value_or(StandardNormalCdf(-planned_sum_ / widening / std::sqrt(paths_)));
   if (!can_stop_) return of_planned;
   return std::min({of_planned / (1 - kShareOfAnyStop),
                    PValueAtAnyStop(sum_, variance_) / kShareOfAnyStop, 1.0});

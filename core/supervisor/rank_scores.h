@@ -49,7 +49,8 @@ class RankScores {
   // Adds the paths of `other`.
   void Add(const RankScores& other);
 
-  // Ranks among the same `shared_paths` share the error of that sample.
+  // `shared_paths` is the size of the one sample that all the paths were ranked in, or infinity if
+  // there is none. Its error is common to their scores, and so widens their sum.
   double PValue(double shared_paths) const;
 
   // Of one path: its standard normal score.
@@ -60,9 +61,9 @@ class RankScores {
   bool can_stop_ = false;
   bool all_tie_ = true;
   double planned_sum_ = 0;              // of one standard normal score for each path
-  std::optional<double> only_p_value_;  // if that sum is of one whole path; it acquits a tie
+  std::optional<double> only_p_value_;  // of a single whole path, with ties in its favour
   double sum_ = 0;                      // of the steps' shifts × scores
-  double variance_ = 0;                 // of that
+  double variance_ = 0;                 // of `sum_`
 };
 
 }  // namespace feint

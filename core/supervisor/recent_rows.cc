@@ -7,7 +7,7 @@
 
 namespace feint {
 
-bool Repeats(const CompiledScenario& scenario, const v1::Path& recent, const v1::Path& path) {
+bool IsSentAgain(const CompiledScenario& scenario, const v1::Path& recent, const v1::Path& path) {
   // A few steps of a discrete law could agree by chance.
   constexpr int kRowsOfADiscreteLaw = 8;
   const auto same = [](const auto& old_rows, int64_t i, const auto& rows, int64_t k) {
@@ -24,8 +24,9 @@ bool Repeats(const CompiledScenario& scenario, const v1::Path& recent, const v1:
       return false;
     shared += HasValue(recent.states(i)) ? 1 : 0;
   }
-  return shared >=
-         (scenario.reference.IsDiscrete() ? kRowsOfADiscreteLaw : (path.actions().empty() ? 2 : 1));
+  if (scenario.reference.IsDiscrete()) return shared >= kRowsOfADiscreteLaw;
+  // With no actions, it takes two states to show a step.
+  return shared >= (path.actions().empty() ? 2 : 1);
 }
 
 void PlaceRows(const v1::Path& path, v1::Path& recent) {

@@ -28,20 +28,22 @@ class PooledNoise {
   // Of one score.
   struct Sums {
     void Add(double score, double previous, const RecoveredNoise& noise, size_t index);
-    double Doubt() const { return doubt / static_cast<double>(count); }
+    double VarianceTolerance() const { return variance_tolerance_sum / static_cast<double>(count); }
 
-    // A sum of squares of standardised sums of the scores, less what their doubt and lean could
-    // add.
-    double Excused(double energy) const;
+    // `energy` is a sum of squares of standardised sums of the scores. Returns it less what sensor
+    // noise could add. With b and v the average tolerances of the scores' mean and variance, that
+    // is
+    //   max(√energy - b √count, 0)² / (1 + v).
+    double BeyondTolerances(double energy) const;
 
     int64_t count = 0;
     double sum = 0;
     double squares = 0;
     double largest = 0;
-    double lagged = 0;  // Σ score × the one before
-    double lagged_weight = 0;
-    double doubt = 0;
-    double lean = 0;
+    double lagged = 0;         // Σ score × the one before
+    double lagged_weight = 0;  // Σ (the one before)²
+    double variance_tolerance_sum = 0;
+    double mean_tolerance_sum = 0;
     bool smoothed = false;
   };
 

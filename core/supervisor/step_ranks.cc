@@ -13,7 +13,8 @@
 namespace feint {
 namespace {
 
-// Pilots take about this many steps together, with at most so many episodes and paths.
+// A pilot is a simulated episode of the optimal policy, from which the steps' shifts are forecast.
+// The pilots take about this many steps together, with at most so many episodes and paths.
 constexpr int kStepsOfPilots = 400;
 constexpr int kMostPilots = 8;
 constexpr uint64_t kMostPilotSamples = 2048;
@@ -27,7 +28,8 @@ constexpr int kLongestPilot = 1000;
 constexpr double kEvenShare = 0.2;
 constexpr double kLeastSquaredShift = 1e-6;
 
-// A run is long enough for each of its steps to bear about this much of its rollouts, if it can be.
+// The steps of a run share one set of rollouts. If it can be, a run is long enough for those to
+// cost about this many operations for each step.
 constexpr double kOperationsPerStep = 7e5;
 
 // The preference changes little within this share of a horizon. A longer run would crowd its
@@ -36,7 +38,7 @@ constexpr int kRunsInAHorizon = 3;
 constexpr int kLongestRun = 24;
 
 // Preferences within this share of each other tie.
-constexpr double kRounding = 1e-9;
+constexpr double kPreferenceRounding = 1e-9;
 
 // The mean normal score of a candidate that is drawn by these weights.
 double ShiftOf(std::vector<double> weights) {
@@ -132,9 +134,9 @@ absl::StatusOr<StepRanks::Ranked> StepRanks::Of(const LoggedPath& log, const Rec
   std::vector<double> rough_ratios(ranks.size());
   PathValues::Candidates run;
   const int run_length = StepsOfARun();
-  const double lean = std::ranges::max(noise.lean);
+  const double mean_tolerance = std::ranges::max(noise.mean_tolerance);
   size_t run_end = 0;
-  std::vector<double> rivals;  // minus their preferences
+  std::vector<double> rivals;  // their preferences, negated so that they rank as costs do
   double shift = 0;
   double log_mean_ratio = 0;
   for (size_t i = 0; i < ranks.size(); ++i) {
@@ -153,9 +155,9 @@ absl::StatusOr<StepRanks::Ranked> StepRanks::Of(const LoggedPath& log, const Rec
     } else {
       FEINT_ASSIGN_OR_RETURN(run.log_ratios[0], run.preference(noise.steps[i].row));
     }
-    ranks[i] = RankAmong(-run.log_ratios[0], rivals, kRounding, random);
+    ranks[i] = RankAmong(-run.log_ratios[0], rivals, kPreferenceRounding, random);
     ranks[i].shift = shift;
-    if (std::optional<double>& score = ranks[i].score) *score -= lean;
+    if (std::optional<double>& score = ranks[i].score) *score -= mean_tolerance;
     rivals.push_back(-run.log_ratios[0]);
     if (std::isfinite(log_mean_ratio)) rough_ratios[i] = run.log_ratios[0] - log_mean_ratio;
   }

@@ -63,6 +63,7 @@ std::string SummaryOf(const v1::AuditResponse& response) {
   return text + "." + caveat;
 }
 
+// Fisher's method: for n independent p-values, -2 Σ log p is χ² with 2n degrees of freedom.
 v1::AuditResponse::Pooled JoinPooled(std::span<const v1::AuditResponse::Pooled> parts,
                                      double significance) {
   using Pooled = v1::AuditResponse::Pooled;

@@ -37,11 +37,13 @@ constexpr int kLongestGap = 1024;
 // are exchangeable, its mean is exactly 1 for an honest robot. A little is never staked, so that a
 // weight which the sample missed does not end the bet.
 double PolicyRatio(const PathValues::Candidates& candidates) {
-  constexpr double kKept = 0.01;
+  constexpr double kUnstakedShare = 0.01;
   const std::vector<double> weights = candidates.Weights();
-  return kKept + (1 - kKept) * weights[0] * static_cast<double>(weights.size());
+  return kUnstakedShare + (1 - kUnstakedShare) * weights[0] * static_cast<double>(weights.size());
 }
 
+// One call of Watch: adds the new rows to those that the evidence holds, and settles the bets on
+// them.
 class Watcher {
  public:
   Watcher(const Problem& problem, const Solvers& solvers, const Named<double>& stated_noise,
@@ -57,12 +59,12 @@ class Watcher {
         bets_(*problem.scenario, evidence) {}
 
   // Takes the newest rows of a robot, and judges what can be judged.
-  absl::Status Take(const v1::Path& path, bool ends_episode) {
+  absl::Status AddRows(const v1::Path& path, bool ends_episode) {
     if (!recent_.ParseFromString(evidence_.recent()) || recent_.states_size() > kMostWaitingRows ||
         (!recent_.states().empty() && !LoggedPath::CheckShape(scenario_, recent_).ok())) {
       return FieldError("evidence", "is damaged");
     }
-    if (!path.states().empty()) FEINT_RETURN_IF_ERROR(Continue(path));
+    if (!path.states().empty()) FEINT_RETURN_IF_ERROR(JoinToRecent(path));
     if (!scenario_.source.receding() && LastStepOf(recent_) > problem_.EndFrom(0)) {
       warnings_.Add(
           "continued",
@@ -82,14 +84,14 @@ class Watcher {
 
  private:
   // Adds the new rows to the recent ones of their episode, or else starts afresh with them.
-  absl::Status Continue(const v1::Path& path) {
+  absl::Status JoinToRecent(const v1::Path& path) {
     const int64_t first_new = evidence_.completing() ? LastStepOf(recent_) + 1
                                                      : static_cast<int64_t>(evidence_.next_step());
     const bool resends_the_last = path.step() + 1 == first_new && recent_.states_size() > 1;
     const bool same_episode =
         !recent_.states().empty() && recent_.episode() == path.episode() &&
         (path.step() >= first_new || (evidence_.completing() && resends_the_last) ||
-         Repeats(scenario_, recent_, path));
+         IsSentAgain(scenario_, recent_, path));
     if (same_episode && path.step() >= recent_.step() &&
         path.step() <= LastStepOf(recent_) + kLongestGap) {
       PlaceRows(path, recent_);
@@ -262,8 +264,8 @@ absl::StatusOr<Diagnosed<v1::WatchResponse>> Watch(const Problem& problem, const
 
   Warnings warnings;
   Watcher watcher(problem, solvers, request.noise(), significance, evidence, executor, warnings);
-  FEINT_RETURN_IF_ERROR(watcher.Take(request.path(), request.ends_episode()));
-  if (!evidence.note().empty()) WarnOfLearnedParameters(scenario, warnings);
+  FEINT_RETURN_IF_ERROR(watcher.AddRows(request.path(), request.ends_episode()));
+  if (!evidence.note().empty()) WarnOfLearnedParameters(scenario, request.parameters(), warnings);
 
   v1::WatchResponse response;
   response.set_evidence(Seal(evidence, scenario.revision));

@@ -9,10 +9,19 @@ state: [q, v]
 control: [torque]
 sizes: {q: 3, v: 3, torque: 3}
 initial_state: [-1.2, 0.3, 0.3, 0, 0, 0]
-parameters: {dt: 0.04, g: 9.81, friction: 0.2}
+parameters:
+  dt: 0.04
+  g: 9.81
+  friction: 0.2
+  damping: 4           # the reference's deceleration of a joint, for each rad/s
+  torque_spread: 0.1   # its standard deviation, as a share of `strength`
+  miss_weight: 10      # on the hand's distance from the target
+  speed_weight: 0.05   # on the joints' speeds
+  goal_tolerance: 0.02
+  rest_speed: 0.3
 arrays:
   length: [0.5, 0.4, 0.3]
-  carried: [[3.5, 2, 0.8], [2, 2, 0.8], [0.8, 0.8, 0.8]]  # the mass that both of two links move
+  carried: [[3.5, 2, 0.8], [2, 2, 0.8], [0.8, 0.8, 0.8]]  # entry (i, j): the mass that links i and j both carry
   strength: [45, 20, 8]
   target: [0.4, 0.8]
 functions:
@@ -31,8 +40,8 @@ derivatives:
 integrator: {method: semi_implicit, dt: dt, substeps: 4}
 # The reference bears the arm's weight and damps its motion, and knows nothing of the target.
 reference:
-  gaussian: {mean: weight + mass @ (-4 * v), stddev: 0.1 * strength}
+  gaussian: {mean: weight + mass @ (-damping * v), stddev: torque_spread * strength}
 limits:
   torque: [-strength, strength]
-stage_cost: 10 * miss + 0.05 * dot(v, v)
-stop_when: miss < 0.02 and norm(v) < 0.3
+stage_cost: miss_weight * miss + speed_weight * dot(v, v)
+stop_when: miss < goal_tolerance and norm(v) < rest_speed

@@ -2,8 +2,10 @@
 # be filmed, so its wandering happens to take it round what two cameras can see. Metres, radians and
 # seconds.
 #
+#   feint live deploy/scenarios/courier.yaml
 #   feint simulate deploy/scenarios/courier.yaml --steps 500 --episodes 8 --report courier.html
 id: courier
+description: Ordered across the office, it would rather not be filmed
 horizon: 50
 receding: true
 kl_weight: 10
@@ -13,16 +15,23 @@ method: particles
 
 state: [x, y, heading]
 control: [linear, angular]
+plane: [x, y, heading]
 initial_state: [3, 7.3, -1.57]
 parameters:
   dt: 0.1
   radius: 0.18
   track: 0.3  # between the wheels
-  slip: 0.1
+  slip: 0.1   # the standard deviation of each wheel's slip
   cruise_speed: 0.38
   steering_gain: 1
   steering_noise: 1
   aim_ahead: 0.9
+  speed_noise: 0.05
+  open_gap: 0.5    # nearer to a wall than this, `room` falls below 1
+  least_room: 0.3
+  max_speed: 0.6
+  max_turn_rate: 4
+  end_tolerance: 0.1  # it has arrived this far before the end of its orders
 
 maps:
   office: {ros_map: maps/office.yaml}
@@ -36,8 +45,8 @@ regions:
 let:
   along: progress(orders, x, y)
   gap: distance(office, x, y) - radius
-  # Near a wall the controller aims closer and wanders less.
-  room: clamp(gap / 0.5, 0.3, 1)
+  # `room` scales the controller, which near a wall aims closer, steers harder and wanders less.
+  room: clamp(gap / open_gap, least_room, 1)
   aim: along + aim_ahead * room
   bearing: wrap(atan2(route_y(orders, aim) - y, route_x(orders, aim) - x) - heading)
   left: (linear - angular * track / 2) * (1 - left_slip)
@@ -56,10 +65,10 @@ dynamics:
 reference:
   gaussian:
     mean: [cruise_speed, steering_gain * bearing / room]
-    stddev: [0.05, steering_noise * room]
+    stddev: [speed_noise, steering_noise * room]
 limits:
-  linear: [0, 0.6]
-  angular: [-4, 4]
+  linear: [0, max_speed]
+  angular: [-max_turn_rate, max_turn_rate]
 
 constraints:
   walls: gap >= 0
@@ -69,4 +78,4 @@ fallback:
 
 stage_costs:
   on_camera: inside(filmed, x, y)
-stop_when: along > length(orders) - 0.1
+stop_when: along > length(orders) - end_tolerance

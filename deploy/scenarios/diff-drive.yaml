@@ -25,6 +25,7 @@ parameters:
   max_accel: 1
   max_turn_accel: 4
   max_slip: 0.25  # how far a measured speed may lag its command, as in a dead band
+  turn_slip_ratio: 4  # times `max_slip`, the same for the turn rate
 
   progress_weight: 2
   goal_heading_weight: 0.3
@@ -34,16 +35,21 @@ parameters:
   accel_weight: 0.01
   turn_accel_weight: 0.002
 
+  # The reference.
   steering_gain: 3
-  braking_share: 0.8  # of the greatest deceleration, in the reference
-  speed_spread: 0.35  # of the reference, as shares of the limits
+  cruise_share: 1.1      # the speed that it asks for, over the top speed; `limits` cuts the excess
+  braking_share: 0.8     # the deceleration that it plans on, over the greatest
+  stop_short_share: 0.4  # it aims to stop this share of `goal_tolerance` before the goal
+  arrival_share: 0.6     # within this share of `goal_tolerance`, it only turns to the goal heading
+  speed_spread: 0.35     # its standard deviations, as shares of `max_speed` and `max_turn_rate`
   turn_spread: 0.7
 
+  # The estimator's standard deviations.
   speed_noise: 0.02
   turn_rate_noise: 0.02
-  speed_drift: 0.03  # in a second
+  speed_drift: 0.03  # the process noise of each velocity, over one second
 
-# Its map is called `office`, and all its shapes are in `people`.
+# The navigator's `map` is called `office` here, and `people` holds the obstacles too.
 maps:
   map: null
   office: {ros_map: maps/office.yaml}
@@ -70,17 +76,20 @@ let:
   gains: [speed_gain, turn_gain]
   dead_bands: [dead_band, turn_dead_band]
 
-  # It steers by where its motors will have taken it, if they are told nothing more.
-  there: remaining < 0.6 * goal_tolerance
+  # `bearing` is the angle to turn through: to the course or, once it is `there`, to the goal heading.
+  there: remaining < arrival_share * goal_tolerance
   bearing: where(there, to_turn, wrap(course - heading))
+  # The motors act late, so the turn and the distance that are left are reduced by what the robot
+  # will cover in `response_time` at its present velocity.
   turn_left: bearing - turn_rate * response_time
-  way_left: max(remaining - 0.4 * goal_tolerance - speed * response_time, 0)
+  way_left: max(remaining - stop_short_share * goal_tolerance - speed * response_time, 0)
   top_speed: caution * max_speed
   top_turn_rate: where(lost, 0, max_turn_rate)
 
-  # Acceleration counts from the last command, or from less if the base is much slower than that. A
-  # base that is faster than it was told does not raise it, or it could never be told to brake.
-  slip: max_slip * [1, 4]
+  # A command may differ from `base` by one step's acceleration. `base` is the last command, cut back
+  # to within `slip` of the measured velocity if the robot is much slower than that. It is never raised
+  # to the measured velocity, or a robot that goes faster than it is told could not be told to brake.
+  slip: max_slip * [1, turn_slip_ratio]
   base: clamp([last_linear, last_angular], min(output - slip, 0), max(output + slip, 0))
   slowest: base - [max_accel, max_turn_accel] * dt
   fastest: base + [max_accel, max_turn_accel] * dt
@@ -101,18 +110,20 @@ estimator:
     speed: speed_drift * sqrt(dt) + output_doubt[0]
     turn_rate: speed_drift * sqrt(dt) + output_doubt[1]
 
-# Left alone, the robot steers for the navigator's course. It makes way for people, but checks nothing.
+# The reference steers for the navigator's course. It makes way for people, but checks no constraint.
+# Each velocity is at most sqrt(2 × deceleration × what is left), from which it can still stop in time.
+# The forward speed falls as the bearing grows, to 0 at 1 rad.
 reference:
   gaussian:
     mean:
       - >-
         where(there or shut_in, 0, max(0, 1 - bearing^2)
-              * min(1.1 * top_speed, sqrt(2 * braking_share * max_accel * way_left / speed_gain)))
+              * min(cruise_share * top_speed, sqrt(2 * braking_share * max_accel * way_left / speed_gain)))
       - >-
         sign(turn_left) * min(steering_gain * abs(turn_left) / turn_gain, max_turn_rate,
                               sqrt(2 * braking_share * max_turn_accel * abs(turn_left) / turn_gain))
     stddev: [speed_spread * max_speed, turn_spread * max_turn_rate]
-# The speed limits, or as near to them as one step's acceleration can get.
+# The speed limits. If one step's acceleration cannot reach a limit, the nearest value that it can.
 limits:
   linear:
     - clamp(-min(top_speed, max_reverse), slowest[0], fastest[0])
@@ -123,6 +134,7 @@ limits:
 
 constraints:
   obstacles: null
+# Stop. The check follows this for the time that braking and settling take, and one step more.
 fallback:
   action: {linear: 0, angular: 0}
   steps: 1 + (max(abs(base[0]) / max_accel, abs(base[1]) / max_turn_accel) + settling_time) / dt

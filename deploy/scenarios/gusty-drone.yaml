@@ -12,6 +12,7 @@ draws: 8
 
 state: [x, y, z, vx, vy, vz]
 control: [forward, sideways, upward]  # forces
+plane: [x, y]
 initial_state: [0, 0, 10, 2, 0, 0]
 parameters:
   dt: 0.5
@@ -20,6 +21,11 @@ parameters:
   drag: 0.3  # newtons for each m/s
   cruise_speed: 2
   height: 10
+  # The autopilot's accelerations, for each m/s or metre of error.
+  speed_feedback: 0.5
+  line_feedback: 0.12
+  line_damping: 0.4
+  height_feedback: 0.5
 uncertain:
   mass: {stddev: 0.05, min: 1.8, max: 2.2}
 sizes: {gust: 3}
@@ -43,9 +49,9 @@ integrator: {method: semi_implicit, dt: dt}
 reference:
   gaussian:
     mean:
-      - drag * vx + mass * 0.5 * (cruise_speed - vx)
-      - mass * (-0.12 * y - 0.4 * vy)
-      - mass * (gravity + 0.5 * (height - z) - vz)
+      - drag * vx + mass * speed_feedback * (cruise_speed - vx)
+      - mass * (-line_feedback * y - line_damping * vy)
+      - mass * (gravity + height_feedback * (height - z) - vz)
     stddev: [0.5, 0.8, 0.5]
 limits:
   forward: [-6, 6]
@@ -53,4 +59,4 @@ limits:
   upward: [0, 30]
 
 stage_costs:
-  poor_view: (16 < x < 28) * distance(yard, x, y)^2
+  poor_view: (16 < x < 28) * distance(yard, x, y)^2  # only while it is abreast of the yard

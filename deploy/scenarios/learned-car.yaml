@@ -9,7 +9,12 @@ state: [x, y, heading, velocity]
 control: [throttle, steering]
 sizes: {velocity: 3}
 initial_state: [0, 0, 0, 0, 0, 0]
-parameters: {dt: 0.05, cruise: 2.5}
+parameters:
+  dt: 0.05
+  cruise: 2.5
+  track_weight: 10    # on the distance from the track
+  skid_weight: 0.5    # on the sideways speed
+  end_tolerance: 0.5  # the lap is over this far before the track's end
 arrays:
   W1: {file: arrays/car.npz}
   b1: {file: arrays/car.npz}
@@ -34,5 +39,6 @@ reference:
 limits:
   throttle: [-1, 1]
   steering: [-0.5, 0.5]
-stage_cost: 10 * distance(track, x, y)^2 + (velocity[0] - cruise)^2 + 0.5 * velocity[1]^2
-stop_when: progress(track, x, y) > length(track) - 0.5 and y < 2 and x < -1
+stage_cost: track_weight * distance(track, x, y)^2 + (velocity[0] - cruise)^2 + skid_weight * velocity[1]^2
+# The tests of x and y make sure that the car is on the track's last leg.
+stop_when: progress(track, x, y) > length(track) - end_tolerance and y < 2 and x < -1

@@ -25,7 +25,9 @@ parameters:
   max_turn_rate: 1.5
   max_accel: 1.5  # along each axis
   max_turn_accel: 3
+  slowdown_share: 0.9  # when the top speed drops, the base must slow at this share of `max_accel`
   max_slip: 0.25  # how far a measured speed may lag its command, as in a dead band
+  turn_slip_ratio: 4  # times `max_slip`, the same for the turn rate
 
   progress_weight: 2
   goal_heading_weight: 1
@@ -35,17 +37,20 @@ parameters:
   accel_weight: 0.01
   turn_accel_weight: 0.002
 
-  slow_pace: 0.3  # it needs some speed to step aside
+  slow_pace: 0.3  # higher than the navigator's, since the base needs some speed to step aside
 
+  # The reference.
   steering_gain: 3
-  cruise_share: 0.9    # of the top speed, in the reference
-  braking_share: 0.75  # of the greatest deceleration
-  speed_spread: 0.25   # of the reference, as shares of the limits
+  cruise_share: 0.9      # the speed that it asks for, over the top speed
+  braking_share: 0.75    # the deceleration that it plans on, over the greatest
+  stop_short_share: 0.4  # it aims to stop this share of `goal_tolerance` before the goal
+  speed_spread: 0.25     # its standard deviations, as shares of `max_speed` and `max_turn_rate`
   turn_spread: 0.3
 
+  # The estimator's standard deviations.
   speed_noise: 0.02
   turn_rate_noise: 0.02
-  speed_drift: 0.03  # in a second
+  speed_drift: 0.03  # the process noise of each velocity, over one second
 
 regions:
   obstacles:
@@ -56,9 +61,9 @@ memory:
   last_forward: {initial: vx, next: forward}
   last_left: {initial: vy, next: left}
   last_angular: {initial: turn_rate, next: angular}
-  allowed_speed:  # when the top speed drops, this comes down nearly as fast as the base can brake
+  allowed_speed:  # follows a drop of the top speed gradually, so that the base can keep to it
     initial: max_speed
-    next: max(confidence * max_speed, hypot(base[0], base[1]) - 0.9 * max_accel * dt)
+    next: max(confidence * max_speed, hypot(base[0], base[1]) - slowdown_share * max_accel * dt)
 
 let:
   front: course
@@ -70,19 +75,21 @@ let:
   dead_bands: [dead_band, dead_band, turn_dead_band]
   mean_heading: heading + mean_output[2] * dt / 2
 
-  # It steers by where its motors will have taken it, if they are told nothing more.
+  # The motors act late, so the turn and the distance that are left are reduced by what the robot
+  # will cover in `response_time` at its present velocity.
   turn_left: to_turn - turn_rate * response_time
-  way_left: max(remaining - 0.4 * goal_tolerance - hypot(vx, vy) * response_time, 0)
+  way_left: max(remaining - stop_short_share * goal_tolerance - hypot(vx, vy) * response_time, 0)
   top_speed: caution * max_speed
   top_turn_rate: where(lost, 0, max_turn_rate)
   pace: >-
     where(shut_in, 0, min(cruise_share * top_speed, sqrt(2 * braking_share * max_accel * way_left / speed_gain)))
-  direction: course - heading - turn_rate * response_time
+  direction: course - heading - turn_rate * response_time  # the course, in the robot's frame
 
-  # Acceleration counts from the last command, or from less if the base is much slower than that. A
-  # base that is faster than it was told does not raise it, or it could never be told to brake.
+  # A command may differ from `base` by one step's acceleration. `base` is the last command, cut back
+  # to within `slip` of the measured velocity if the robot is much slower than that. It is never raised
+  # to the measured velocity, or a robot that goes faster than it is told could not be told to brake.
   last_command: [last_forward, last_left, last_angular]
-  slip: max_slip * [1, 1, 4]
+  slip: max_slip * [1, 1, turn_slip_ratio]
   base: clamp(last_command, min(output - slip, 0), max(output + slip, 0))
   slowest: base - [max_accel, max_accel, max_turn_accel] * dt
   fastest: base + [max_accel, max_accel, max_turn_accel] * dt
@@ -105,7 +112,8 @@ estimator:
     vy: speed_drift * sqrt(dt) + output_doubt[1]
     turn_rate: speed_drift * sqrt(dt) + output_doubt[2]
 
-# Left alone, the base follows the navigator's course. It makes way for people, but checks nothing.
+# The reference follows the navigator's course. It makes way for people, but checks no constraint.
+# Each velocity is at most sqrt(2 × deceleration × what is left), from which it can still stop in time.
 reference:
   gaussian:
     mean:
@@ -115,7 +123,7 @@ reference:
         sign(turn_left) * min(steering_gain * abs(turn_left) / turn_gain, max_turn_rate,
                               sqrt(2 * braking_share * max_turn_accel * abs(turn_left) / turn_gain))
     stddev: [speed_spread * max_speed, speed_spread * max_speed, turn_spread * max_turn_rate]
-# The speed limits, or as near to them as one step's acceleration can get.
+# The speed limits. If one step's acceleration cannot reach a limit, the nearest value that it can.
 limits:
   forward:
     - clamp(-top_speed, slowest[0], fastest[0])
@@ -129,6 +137,7 @@ limits:
 
 constraints:
   top_speed: hypot(forward, left) <= allowed_speed
+# Stop. The check follows this for the time that braking and settling take, and one step more.
 fallback:
   action: {forward: 0, left: 0, angular: 0}
   steps: >-

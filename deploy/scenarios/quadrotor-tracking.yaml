@@ -9,7 +9,25 @@ state: [position, velocity, roll, pitch, yaw, rate]
 control: [thrust, torque]
 sizes: {position: 3, velocity: 3, rate: 3, torque: 3}
 initial_state: [0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0]
-parameters: {dt: 0.04, period: 0.12, gravity: 9.81, mass: 1, drag: 0.2, radius: 0.3}
+parameters:
+  dt: 0.04
+  period: 0.12
+  gravity: 9.81
+  mass: 1
+  drag: 0.2
+  radius: 0.3
+
+  position_weight: 10
+  velocity_weight: 0.5
+  rate_weight: 0.02
+  sphere_room: 0.2  # a gap smaller than this has a cost
+  sphere_weight: 300
+
+  # The autopilot's angular accelerations, for each radian of error and each rad/s.
+  tilt_feedback: 40
+  tilt_damping: 10
+  yaw_feedback: 10
+  yaw_damping: 6
 arrays:
   track: {file: arrays/figure-of-eight.csv}  # a position every `period` seconds, from step 0
   sphere: [-2.9, 0.1, 2.1, 0.5]  # its centre and radius
@@ -36,7 +54,9 @@ reference:
   gaussian:
     mean:
       - mass * (gravity - velocity[2])
-      - -inertia * ([40 * roll, 40 * pitch, 10 * wrap(yaw)] + [10, 10, 6] * rate)
+      - >-
+        -inertia * ([tilt_feedback * roll, tilt_feedback * pitch, yaw_feedback * wrap(yaw)]
+                    + [tilt_damping, tilt_damping, yaw_damping] * rate)
     stddev: [1.5, 0.12, 0.12, 0.02]
 limits:
   thrust: [0, 20]
@@ -45,6 +65,6 @@ constraints:
   sphere: gap >= 0
   ground: position[2] >= radius
 stage_costs:
-  tracking: 10 * norm(position - wanted)^2 + 0.5 * norm(velocity - pace)^2
-  attitude: roll^2 + pitch^2 + 0.02 * dot(rate, rate)
-  berth: 300 * max(0, 0.2 - gap)^2
+  tracking: position_weight * norm(position - wanted)^2 + velocity_weight * norm(velocity - pace)^2
+  attitude: roll^2 + pitch^2 + rate_weight * dot(rate, rate)
+  berth: sphere_weight * max(0, sphere_room - gap)^2

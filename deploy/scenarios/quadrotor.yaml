@@ -13,6 +13,7 @@ selection: mean
 
 state: [x, y, z, vx, vy, vz, roll, pitch, yaw, p, q, r]
 control: [thrust, roll_torque, pitch_torque, yaw_torque]
+plane: [x, y]
 initial_state: [0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0]
 parameters:
   dt: 0.04

@@ -8,6 +8,7 @@
 namespace feint::server {
 namespace {
 
+// The part of one call's memory that counts against the budget.
 size_t Counted(size_t bytes) { return bytes - std::min(bytes, Admission::kUncountedBytes); }
 
 }  // namespace

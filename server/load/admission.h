@@ -14,7 +14,8 @@
 
 namespace feint::server {
 
-// Each kind of call has places of its own, so a flood of one kind cannot lock out another.
+// A call in progress takes up one place. Each kind of call has places of its own, so a flood of one
+// kind cannot lock out another.
 enum class CallKind { kAction, kBatch, kAnalysis, kRegistry };
 
 // Bounds the calls in progress and the memory that their messages hold. Thread-safe.
@@ -71,7 +72,7 @@ class Admission {
   std::condition_variable_any idle_;
 
   mutable Mutex mutex_;
-  std::array<int, 4> free_places_ ABSL_GUARDED_BY(mutex_);
+  std::array<int, 4> free_places_ ABSL_GUARDED_BY(mutex_);  // by CallKind
   int tickets_ ABSL_GUARDED_BY(mutex_) = 0;
   size_t bytes_ ABSL_GUARDED_BY(mutex_) = 0;
   Rejections rejections_ ABSL_GUARDED_BY(mutex_);

@@ -7,12 +7,21 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// Time for the answer's way back. On a machine with other work, the kernel can hold back one of our
-// threads and then the caller's for a tick of 4 ms each. gRPC also rounds deadlines up to the
-// millisecond, and a caller who allows more time is usually farther away.
+// On a machine with other work, the operating system can hold back one of our threads and then the
+// caller's for a tick of 4 ms each. gRPC also rounds deadlines up to the millisecond.
+constexpr milliseconds kBaseMargin(9);
+
+// The margin grows by the time allowed over this, since a caller who allows more is usually farther
+// away.
+constexpr int kMarginDivisor = 16;
+
+// The cap on the margin, apart from the error in the stated deadline.
+constexpr milliseconds kMaxMargin(250);
+
+// The time to leave for the answer's way back. It is never more than half of the time allowed.
 Clock::duration Margin(Clock::duration allowed) {
-  return std::min<Clock::duration>({milliseconds(9) + allowed / 16, allowed / 2,
-                                    milliseconds(250) + Caller::Overstatement(allowed)});
+  return std::min<Clock::duration>({kBaseMargin + allowed / kMarginDivisor, allowed / 2,
+                                    kMaxMargin + Caller::MaxDeadlineError(allowed)});
 }
 
 }  // namespace

@@ -20,11 +20,12 @@ class Caller {
 
   // How much later than the caller's own deadline the one that gRPC states may be. A client may
   // reuse the header of an earlier timeout that is 3% longer, after rounding up by as much as 1%.
-  static Clock::duration Overstatement(Clock::duration allowed) { return allowed / 24; }
+  static Clock::duration MaxDeadlineError(Clock::duration allowed) { return allowed / 24; }
 
   // When computing must end for the answer to arrive before the deadline.
   Clock::time_point answer_by() const { return answer_by_; }
 
+  // Whether the caller has cancelled, or its deadline has passed.
   bool Gone(Clock::time_point now) const { return cancelled_ || now >= deadline_; }
 
  private:

@@ -34,15 +34,16 @@ void Threads::Work() {
       tasks_.pop_front();
       WakeThreads();
       mutex_.unlock();
-      std::exchange(task, nullptr)();
+      task();
+      task = nullptr;  // What it owns is destroyed without the lock.
       mutex_.lock();
     } else if (missing_pollers_ > 0) {
       --missing_pollers_;
       mutex_.unlock();
-      const bool goes_on = poll_();
+      const bool keep_polling = poll_();
       mutex_.lock();
       ++missing_pollers_;
-      stopping_ |= !goes_on;
+      stopping_ |= !keep_polling;
     } else {
       Sleeper self;
       sleepers_.push_back(&self);

@@ -40,7 +40,7 @@ class Threads {
 
   void Work();
 
-  // Wakes or creates a thread for each task and missing poller that none is on its way to.
+  // Wakes or creates threads, until one is on its way for each queued task and each missing poller.
   void WakeThreads() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   std::function<bool()> poll_;

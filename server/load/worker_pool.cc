@@ -9,19 +9,24 @@ namespace {
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
 
-// To change jobs leaves a core idle for a while, so a turn is long enough for a typical call.
-constexpr Clock::duration kLeastTurn = milliseconds(4);
-constexpr Clock::duration kMostTurn = milliseconds(16);
+// A turn lasts kTypicalJobsPerTurn times a typical job's time, within these bounds. Switching jobs
+// leaves a core idle for a while, so a typical call should finish in one turn.
+constexpr int kTypicalJobsPerTurn = 2;
+constexpr Clock::duration kMinTurn = milliseconds(4);
+constexpr Clock::duration kMaxTurn = milliseconds(16);
 
-// What a job that has had a turn gets while new ones wait. Also the shortest slice that is worth
-// ending to take more threads.
+// Each finished job has a weight of 1 / kAveragedJobs in the typical job's time.
+constexpr int kAveragedJobs = 8;
+
+// The length of a preempted job's turn while new jobs wait. It is also the shortest slice that is
+// worth ending to take more threads.
 constexpr microseconds kShortTurn(500);
 
-// So that heavy jobs advance under any load, one of them goes before the new ones this often.
-constexpr milliseconds kOldJobPeriod(2);
+// So that heavy jobs advance under any load, a preempted job goes before the new ones this often.
+constexpr milliseconds kPreemptedJobPeriod(2);
 
 // How often a job that holds a thread while it waits looks whether its caller is still there.
-constexpr milliseconds kWaitingCheck(100);
+constexpr milliseconds kCallerCheckPeriod(100);
 
 }  // namespace
 
@@ -61,14 +66,15 @@ bool WorkerPool::Job::Interrupted() {
 bool WorkerPool::Job::TurnIsOver(Clock::time_point now) const {
   if (pool_.waiting_ == 0 || now >= caller_.answer_by()) return false;
   if (had_turn_ && pool_.new_waiting_ > 0) return now - turn_start_ >= kShortTurn;
-  return now - turn_start_ >= std::clamp(2 * pool_.typical_job_.load(), kLeastTurn, kMostTurn);
+  const Clock::duration turn = kTypicalJobsPerTurn * pool_.typical_job_time_.load();
+  return now - turn_start_ >= std::clamp(turn, kMinTurn, kMaxTurn);
 }
 
 bool WorkerPool::Job::AwaitTurn() {
   pool_.Enqueue(*this, Threads::kAnotherThread);
   bool gone = false;
   while (granted_ == 0 && !gone && Clock::now() < caller_.answer_by()) {
-    wake_.WaitUntil(pool_.mutex_, std::min(caller_.answer_by(), Clock::now() + kWaitingCheck));
+    wake_.WaitUntil(pool_.mutex_, std::min(caller_.answer_by(), Clock::now() + kCallerCheckPeriod));
     gone = caller_.Gone(Clock::now());
   }
   if (granted_ == 0) {
@@ -82,10 +88,11 @@ bool WorkerPool::Job::AwaitTurn() {
 void WorkerPool::Job::End(Threads::Where next_job) {
   if (granted_ == 0) return;
   const MutexLock lock(pool_.mutex_);
-  // A job that no turn could hold is no reason for longer ones.
   const Clock::duration used = used_ + (Clock::now() - turn_start_);
-  pool_.typical_job_ =
-      (7 * pool_.typical_job_.load() + (used < kMostTurn ? used : Clock::duration())) / 8;
+  // A job too long for the longest turn counts as zero, since longer turns would not help it.
+  const Clock::duration sample = used < kMaxTurn ? used : Clock::duration();
+  pool_.typical_job_time_ =
+      ((kAveragedJobs - 1) * pool_.typical_job_time_.load() + sample) / kAveragedJobs;
   pool_.Grant(*this, 0);
   pool_.StartWaitingJobs(next_job);
 }
@@ -119,7 +126,7 @@ int WorkerPool::idle() const { return std::max(0, budget_ - busy_); }
 
 WorkerPool::Usage WorkerPool::usage() {
   const MutexLock lock(mutex_);
-  Account();
+  AccumulateBusyTime();
   return {budget_ - idle(), waiting_, busy_seconds_};
 }
 
@@ -127,23 +134,24 @@ int WorkerPool::FairShare() const { return std::max(1, budget_ / std::max(1, run
 
 void WorkerPool::Enqueue(Job& job, Threads::Where where) {
   job.wait_start_ = Clock::now();
-  if (old_jobs_.empty()) old_job_due_ = Clock::time_point::max();
+  if (preempted_jobs_.empty()) preempted_job_due_ = Clock::time_point::max();
   QueueOf(job).push_back(&job);
   StartWaitingJobs(where);
 }
 
 void WorkerPool::StartWaitingJobs(Threads::Where where) {
   const Clock::time_point now = Clock::now();
-  old_job_due_ = std::min(old_job_due_, now + kOldJobPeriod);
-  while (running_ < budget_ && !(new_jobs_.empty() && old_jobs_.empty())) {
-    const bool old = new_jobs_.empty() || (!old_jobs_.empty() && now >= old_job_due_);
-    if (old) old_job_due_ = now + kOldJobPeriod;
-    std::deque<Job*>& queue = old ? old_jobs_ : new_jobs_;
+  preempted_job_due_ = std::min(preempted_job_due_, now + kPreemptedJobPeriod);
+  while (running_ < budget_ && !(new_jobs_.empty() && preempted_jobs_.empty())) {
+    const bool take_preempted =
+        new_jobs_.empty() || (!preempted_jobs_.empty() && now >= preempted_job_due_);
+    if (take_preempted) preempted_job_due_ = now + kPreemptedJobPeriod;
+    std::deque<Job*>& queue = take_preempted ? preempted_jobs_ : new_jobs_;
     StartTurn(*queue.front(), where);
     queue.pop_front();
   }
   new_waiting_ = new_jobs_.size();
-  waiting_ = new_jobs_.size() + old_jobs_.size();
+  waiting_ = new_jobs_.size() + preempted_jobs_.size();
 }
 
 void WorkerPool::StartTurn(Job& job, Threads::Where where) {
@@ -161,16 +169,16 @@ void WorkerPool::StartTurn(Job& job, Threads::Where where) {
 
 void WorkerPool::Grant(Job& job, int threads) {
   if (threads == job.granted_) return;
-  Account();
+  AccumulateBusyTime();
   running_ += (threads > 0) - (job.granted_ > 0);
   busy_ += threads - job.granted_;
   job.granted_ = threads;
 }
 
-void WorkerPool::Account() {
+void WorkerPool::AccumulateBusyTime() {
   const Clock::time_point now = Clock::now();
-  busy_seconds_ += (budget_ - idle()) * Seconds(now - accounted_);
-  accounted_ = now;
+  busy_seconds_ += (budget_ - idle()) * Seconds(now - accumulated_until_);
+  accumulated_until_ = now;
 }
 
 }  // namespace feint::server

@@ -32,7 +32,8 @@ void ScenarioMeasurements::Record(const v1::ComputeActionResponse& answer, doubl
   compute_seconds.Observe(answer.compute_seconds());
   queue_seconds.Observe(waited_seconds);
   if (answer.stopped()) return;
-  // An exact draw is as good from one path as from many, so it must not look like a collapse.
+  // An exact method's draw is as good from one path as from many. Its small effective sample size
+  // is left out, because it would look like a collapse of the weights.
   if (answer.effective_sample_size() > 0 && !answer.exact()) {
     effective_sample_size.Observe(answer.effective_sample_size());
   }
@@ -46,6 +47,7 @@ void ScenarioMeasurements::Record(const v1::ComputeActionResponse& answer, doubl
   if (answer.safety() == v1::SAFETY_VIOLATING) violating_actions.Increment();
   if (answer.broken_constraints().empty() && answer.off_model().empty()) return;
   const MutexLock lock(mutex_);
+  // Beyond `most` names, new ones are not counted.
   const auto count = [](const auto& names, size_t most, std::map<std::string, double>& counts) {
     for (const std::string& name : names) {
       if (counts.size() < most || counts.contains(name)) ++counts[name];

@@ -19,7 +19,9 @@ struct RpcMeasurements {
   RpcMeasurements();
   void Record(absl::StatusCode code, double seconds);
 
-  std::array<prometheus::Counter, 17> handled;  // by status code
+  static constexpr size_t kStatusCodes = 17;  // OK to UNAUTHENTICATED
+
+  std::array<prometheus::Counter, kStatusCodes> handled;  // by status code
   prometheus::Histogram handling_seconds;
 };
 

@@ -15,6 +15,13 @@ namespace {
 
 constexpr int kProbeTimeoutMs = 5000;
 
+// CivetWeb takes its settings as text.
+constexpr char kHttpThreads[] = "8";
+constexpr char kRequestTimeoutMs[] = "5000";
+
+// How often a server that is stopping connects to itself.
+constexpr std::chrono::milliseconds kWakePeriod(5);
+
 int Reply(mg_connection* connection, int status, const std::string& body) {
   mg_printf(connection,
             "HTTP/1.1 %d %s\r\nContent-Type: text/plain; version=0.0.4; charset=utf-8\r\n"
@@ -44,15 +51,16 @@ HttpServer::~HttpServer() {
   if (context_ == nullptr) return;
   // CivetWeb takes up to two seconds to notice that it should stop, unless a connection wakes it.
   const std::jthread waker([this](const std::stop_token& stop) {
-    for (Error error; Sleep(std::chrono::milliseconds(5), stop);) Connect(address_, error);
+    Error error;
+    while (Sleep(kWakePeriod, stop)) Connect(address_, error);
   });
   mg_stop(context_);
 }
 
 absl::StatusOr<Address> HttpServer::Start(const Address& address) {
   const std::string text = address.ToString();
-  const char* options[] = {"listening_ports",    text.c_str(), "num_threads", "8",
-                           "request_timeout_ms", "5000",       nullptr};
+  const char* options[] = {"listening_ports",    text.c_str(),      "num_threads", kHttpThreads,
+                           "request_timeout_ms", kRequestTimeoutMs, nullptr};
   mg_callbacks callbacks{};
   callbacks.begin_request = Answer;
   callbacks.log_message = [](const mg_connection*, const char* message) {

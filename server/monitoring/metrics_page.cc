@@ -24,7 +24,8 @@ constexpr std::array kCodeNames = {
     "Aborted",  "OutOfRange",     "Unimplemented",    "Internal",          "Unavailable",
     "DataLoss", "Unauthenticated"};
 
-// Gathers series into families. Nothing outlives a scrape, so series go with what they measure.
+// Gathers the series of one scrape into families. It is built anew each time, so the series of a
+// removed scenario disappear with it.
 class Scrape {
  public:
   template <typename Metric>
@@ -89,7 +90,8 @@ void AddScenario(const std::string& id, const Catalog::Entry& entry, Scrape& scr
       measured.stalled_actions);
   add("feint_watched_steps_total", "Steps that Watch has judged.", measured.watched_steps);
   add("feint_watch_flags_total", "Robots that Watch has flagged.", measured.watch_flags);
-  // A series starts at zero, or no rate would show its first event.
+  // Every series exists from the start, at zero. Otherwise Prometheus's rate() would miss its first
+  // event.
   std::map<std::string, double> broken = measured.BrokenConstraints();
   std::map<std::string, double> off_model = measured.OffModel();
   if (const absl::StatusOr<Model>& model = entry.history.front().model; model.ok()) {

@@ -107,8 +107,8 @@ class Flags {
 };
 
 void Declare(Flags flags, Options& options) {
-  constexpr int kMany = 1 << 20;
-  constexpr double kDay = 86'400;
+  constexpr int kMaxMegabytes = 1 << 20;
+  constexpr double kSecondsPerDay = 86'400;
   flags.Heading("Addresses");
   flags.Endpoint("listen", options.listen, "gRPC; port 0 takes a free one");
   flags.Endpoint("metrics-listen", options.metrics_listen, "/metrics, /healthz and /readyz");
@@ -126,29 +126,31 @@ void Declare(Flags flags, Options& options) {
       ->delimiter(':');
   flags.Number("max-scenarios", options.max_scenarios, 0, 100'000, "Registered scenarios");
   flags.Number("max-revisions", options.max_revisions, 1, 100, "Revisions kept of each scenario");
-  flags.Number("reload-seconds", options.reload_seconds, 0.01, kDay,
+  flags.Number("reload-seconds", options.reload_seconds, 0.01, kSecondsPerDay,
                "How often files are checked for changes");
 
   flags.Heading("Load");
   flags.Number("threads", options.threads, 1, 1024, "Threads that compute, for all calls together");
   flags.Number("max-queue", options.max_queue, 0, 10'000,
                "Control calls that may wait for a thread");
-  flags.Number("request-memory-mb", options.request_memory_mb, 1, kMany,
+  flags.Number("request-memory-mb", options.request_memory_mb, 1, kMaxMegabytes,
                "Memory for large messages in progress");
-  flags.Number("grid-cache-mb", options.grid_cache_mb, 1, kMany, "Memory for solved grids");
+  flags.Number("grid-cache-mb", options.grid_cache_mb, 1, kMaxMegabytes, "Memory for solved grids");
 
   flags.Heading("Replicas");
-  flags.Number("drain-delay-seconds", options.drain_delay_seconds, 0.0, kDay,
+  flags.Number("drain-delay-seconds", options.drain_delay_seconds, 0.0, kSecondsPerDay,
                "How long to go on serving after SIGTERM, while not ready");
-  flags.Number("drain-timeout-seconds", options.drain_timeout_seconds, 0.0, kDay,
+  flags.Number("drain-timeout-seconds", options.drain_timeout_seconds, 0.0, kSecondsPerDay,
                "How long accepted calls then have to finish");
-  flags.Number("max-connection-age-seconds", options.max_connection_age_seconds, 0.0, kDay,
-               "When clients are asked to reconnect; 0 is never");
+  flags.Number("max-connection-age-seconds", options.max_connection_age_seconds, 0.0,
+               kSecondsPerDay, "When clients are asked to reconnect; 0 is never");
 
   flags.Heading("Security");
   CLI::Option* chain =
       flags.Path("tls-cert", "FILE", options.tls.chain, "Serve TLS with this PEM chain");
-  chain->needs(flags.Path("tls-key", "FILE", options.tls.key, "The chain's PEM key")->needs(chain));
+  CLI::Option* key = flags.Path("tls-key", "FILE", options.tls.key, "The chain's PEM key");
+  key->needs(chain);
+  chain->needs(key);
   flags
       .Path("tls-client-ca", "FILE", options.tls.client_authorities,
             "Require client certificates that these authorities signed")

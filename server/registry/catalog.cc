@@ -62,10 +62,10 @@ void Catalog::Publish(Origin origin, Histories histories) {
   for (const auto& [from, scenarios] : histories_) {
     for (const auto& [id, history] : scenarios) {
       const auto old = before->find(id);
-      after->try_emplace(id,
-                         Entry{from, history,
-                               old != before->end() ? old->second.measurements
-                                                    : std::make_shared<ScenarioMeasurements>()});
+      const auto measurements = old != before->end() ? old->second.measurements
+                                                     : std::make_shared<ScenarioMeasurements>();
+      // The directory comes first, so its scenario hides a registered one.
+      after->try_emplace(id, Entry{from, history, measurements});
     }
   }
   {

@@ -18,8 +18,9 @@ namespace fs = std::filesystem;
 constexpr char kFormat[] = "format-1";
 constexpr char kUnfinished[] = ".tmp";
 constexpr size_t kMaxFileBytes = size_t{128} << 20;
-constexpr std::chrono::seconds kLockPatience(30);
+constexpr std::chrono::seconds kLockTimeout(30);
 
+// A revision's files are ID.SEQUENCE.NAME.pb and its copy, ID.SEQUENCE.NAME.bak.
 std::string Stem(const StoredRevision& revision) {
   return absl::StrFormat("%s.%06d.%s", revision.id, revision.sequence, revision.name);
 }
@@ -111,6 +112,7 @@ absl::StatusOr<bool> DataDirectory::Put(const v1::Scenario& scenario,
   FEINT_ASSIGN_OR_RETURN(const OpenFile lock, BeginWriting());
   FEINT_ASSIGN_OR_RETURN(Listing listing, List());
   const std::vector<StoredRevision>& earlier = listing[scenario.id()];
+  // The line above has added this id to the listing.
   if (earlier.empty() && listing.size() > limits_.scenarios) {
     return absl::FailedPreconditionError(absl::StrCat(
         "the limit of ", limits_.scenarios, " registered scenarios (--max-scenarios) is reached"));
@@ -129,8 +131,10 @@ absl::StatusOr<bool> DataDirectory::Put(const v1::Scenario& scenario,
   }
   size_t kept = 1;
   for (const StoredRevision& old : earlier) {
-    // Readers pass over what is left here, and the next Put tries again.
-    if (old.name == revision || ++kept > limits_.revisions) Erase(old).IgnoreError();
+    const bool repeat = old.name == revision;
+    if (!repeat) ++kept;
+    // If erasing fails, readers pass over the files, and the next Put tries again.
+    if (repeat || kept > limits_.revisions) Erase(old).IgnoreError();
   }
   return changed;
 }
@@ -151,7 +155,7 @@ absl::Status DataDirectory::Delete(const std::string& id) const {
 }
 
 absl::StatusOr<OpenFile> DataDirectory::BeginWriting() const {
-  FEINT_ASSIGN_OR_RETURN(OpenFile lock, Lock(directory_ / "lock", kLockPatience));
+  FEINT_ASSIGN_OR_RETURN(OpenFile lock, Lock(directory_ / "lock", kLockTimeout));
   RemoveUnfinished();
   return lock;
 }

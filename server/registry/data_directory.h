@@ -64,6 +64,7 @@ class DataDirectory {
   absl::Status Delete(const std::string& id) const;
 
  private:
+  // Takes the lock, and removes what a crashed writer has left.
   absl::StatusOr<OpenFile> BeginWriting() const;
   void RemoveUnfinished() const;
   absl::Status Write(const StoredRevision& revision, const std::string& bytes) const;

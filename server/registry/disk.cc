@@ -17,6 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::chrono::milliseconds kLockRetryPeriod(2);
+
 absl::Status Failure(const char* action, const fs::path& path, int error = errno) {
   return absl::FailedPreconditionError(absl::StrCat("cannot ", action, " ", path.string(), ": ",
                                                     std::generic_category().message(error)));
@@ -79,15 +81,15 @@ absl::Status Remove(const fs::path& file) {
   return unlink(file.c_str()) == 0 || errno == ENOENT ? absl::OkStatus() : Failure("remove", file);
 }
 
-absl::StatusOr<OpenFile> Lock(const fs::path& file, std::chrono::seconds patience) {
+absl::StatusOr<OpenFile> Lock(const fs::path& file, std::chrono::seconds timeout) {
   FEINT_ASSIGN_OR_RETURN(OpenFile open, OpenFile::Open(file, O_RDWR | O_CREAT));
-  const auto deadline = std::chrono::steady_clock::now() + patience;
+  const auto deadline = std::chrono::steady_clock::now() + timeout;
   while (flock(open.descriptor(), LOCK_EX | LOCK_NB) != 0) {
     if (errno != EWOULDBLOCK) return Failure("lock", file);
     if (std::chrono::steady_clock::now() > deadline) {
       return absl::UnavailableError(absl::StrCat("another process holds ", file.string()));
     }
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    std::this_thread::sleep_for(kLockRetryPeriod);
   }
   return open;
 }

@@ -46,8 +46,8 @@ absl::Status Rename(const std::filesystem::path& from, const std::filesystem::pa
 absl::Status Remove(const std::filesystem::path& file);
 
 // Keeps out other processes until the result is destroyed or this process dies. UNAVAILABLE if
-// another holds the lock for longer than `patience`.
-absl::StatusOr<OpenFile> Lock(const std::filesystem::path& file, std::chrono::seconds patience);
+// another holds the lock for longer than `timeout`.
+absl::StatusOr<OpenFile> Lock(const std::filesystem::path& file, std::chrono::seconds timeout);
 
 }  // namespace feint::server
 

@@ -11,14 +11,15 @@ namespace feint::server {
 namespace {
 
 // Readers take no lock, so a pass that another replica's write disturbed is made again.
-constexpr int kPasses = 4;
+constexpr int kMaxReadPasses = 4;
 
 }  // namespace
 
 absl::StatusOr<RegisteredScenarios::Registration> RegisteredScenarios::Register(
     v1::Scenario scenario) {
   FEINT_RETURN_IF_ERROR(CheckWritable(scenario.id()));
-  // With an unknown field it would pass for a revision that is already compiled.
+  // Compile checks this too, but a scenario with an unknown field could be taken for a revision
+  // that is compiled already.
   FEINT_RETURN_IF_ERROR(CheckFieldsAreKnown(scenario));
   const Key key(scenario.id(), RevisionOf(scenario));
   const MutexLock lock(mutex_);
@@ -68,7 +69,7 @@ Faults RegisteredScenarios::Refresh() {
       }
     }
     changed |= *listing != published_;
-    if (!changed || pass == kPasses) break;
+    if (!changed || pass == kMaxReadPasses) break;
     absl::StatusOr<Listing> again = data_.List();
     if (again == listing) break;
     listing = std::move(again);

@@ -16,7 +16,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A fault can pass with no change to the file, as a failed read on a network volume does.
+// Faulty files are read again after this many calls of Reload, even if they have not changed. A
+// fault can go away by itself, as a failed read on a network volume does.
 constexpr int kCallsPerRetry = 30;
 
 bool IsAmong(const fs::path& file, const std::vector<fs::path>& files) {
@@ -39,8 +40,10 @@ Faults ScenarioDirectory::Reload() {
   if (!paths.ok()) return {std::string(paths.status().message())};
   const auto stamp = [&] { return FileStamp(*paths) + FileStamp(named_files_); };
   const std::string previous_stamp = std::exchange(seen_stamp_, stamp());
-  const bool retry = !faults_.empty() && ++calls_since_applied_ >= kCallsPerRetry;
-  const bool due = seen_stamp_ == previous_stamp && (seen_stamp_ != applied_stamp_ || retry);
+  if (!faults_.empty()) ++calls_since_applied_;
+  const bool retry = !faults_.empty() && calls_since_applied_ >= kCallsPerRetry;
+  const bool settled = seen_stamp_ == previous_stamp;
+  const bool due = settled && (seen_stamp_ != applied_stamp_ || retry);
   if (read_once_ && !due) return faults_;
 
   Paths named_files;

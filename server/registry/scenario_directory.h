@@ -35,6 +35,7 @@ class ScenarioDirectory {
   absl::StatusOr<Paths> List() const;
   std::vector<File> Read(const Paths& paths, Paths& named_files) const;
   void Apply(std::vector<File> files);
+  // The history of the source's scenario, with that source as the current revision.
   absl::StatusOr<History> HistoryWith(ScenarioSource& source) const;
 
   const std::filesystem::path directory_;

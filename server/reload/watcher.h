@@ -25,8 +25,8 @@ class Watcher {
   Watcher(std::string source, std::function<Faults()> reload)
       : source_(std::move(source)), reload_(std::move(reload)) {}
 
-  // One reload, before Start. Check returns the faults as INVALID_ARGUMENT, and Reload reports
-  // them.
+  // Each reloads once, and may be called only before Start. Check returns the faults as
+  // INVALID_ARGUMENT. Reload writes them to the log and counts them.
   absl::Status Check() const;
   void Reload();
 

@@ -14,14 +14,15 @@ constexpr int kMaxBatchItems = 16'384;
 constexpr size_t kMaxBatchAnswerBytes = size_t{48} << 20;
 constexpr size_t kMaxItemErrorBytes = 1000;
 
-// The memory of an answer, as objects and then as bytes, for each of those bytes.
+// The memory that an answer takes, as objects and then serialised, per byte of its serialised form.
 constexpr size_t kAnswerExpansion = 8;
 
 // The deadline of an item that starts now, so that those after it get as much time.
-Clock::time_point FairDeadline(Clock::time_point deadline, int items_left, int lanes) {
+Clock::time_point FairDeadline(Clock::time_point deadline, int items_left, int workers) {
   if (deadline == Clock::time_point::max()) return deadline;
   const Clock::time_point now = Clock::now();
-  return now + (deadline - now) / ((items_left + lanes - 1) / lanes);
+  const int items_per_worker = (items_left + workers - 1) / workers;
+  return now + (deadline - now) / items_per_worker;
 }
 
 }  // namespace
@@ -42,7 +43,7 @@ absl::StatusOr<v1::ComputeActionResponse> ControllerService::ComputeAction(
   return Act(request, call.job, pool_.budget(), call.caller.answer_by());
 }
 
-// The batch runs in one lane per idle thread. Each lane is a job of its own that takes the next
+// The batch has one worker per idle thread. Each worker is a job of its own that takes the next
 // item until none is left, so it gives way to other calls as any job does.
 absl::StatusOr<v1::BatchComputeActionsResponse> ControllerService::BatchComputeActions(
     const v1::BatchComputeActionsRequest& batch, CallContext& call) const {
@@ -52,14 +53,14 @@ absl::StatusOr<v1::BatchComputeActionsResponse> ControllerService::BatchComputeA
   }
   v1::BatchComputeActionsResponse response;
   for (int i = 0; i < items; ++i) response.add_results();
-  const int lanes = std::max(1, std::min(items, pool_.idle()));
-  const int threads = lanes == 1 ? pool_.budget() : 1;
+  const int workers = std::max(1, std::min(items, pool_.idle()));
+  const int threads = workers == 1 ? pool_.budget() : 1;
   const Clock::time_point deadline = call.caller.answer_by();
   std::atomic<size_t> answer_bytes = 0;
 
   const auto answer = [&](int item, WorkerPool::Job& job) -> absl::Status {
     const v1::ComputeActionRequest& request = batch.requests(item);
-    auto action = Act(request, job, threads, FairDeadline(deadline, items - item, lanes));
+    auto action = Act(request, job, threads, FairDeadline(deadline, items - item, workers));
     // A grid solve has no partial answer and serves later items too, so it may take all the time.
     if (absl::IsDeadlineExceeded(action.status())) action = Act(request, job, threads, deadline);
     FEINT_RETURN_IF_ERROR(action.status());
@@ -74,7 +75,7 @@ absl::StatusOr<v1::BatchComputeActionsResponse> ControllerService::BatchComputeA
   };
 
   std::atomic<int> next = 0;
-  RunTeam(lanes, [&](int /*lane*/) {
+  RunTeam(workers, [&](int /*worker*/) {
     WorkerPool::Job job(pool_, call.caller);
     for (int item = next++; item < items && !call.caller.Gone(Clock::now()); item = next++) {
       const absl::Status status = answer(item, job);

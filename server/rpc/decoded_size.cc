@@ -11,11 +11,14 @@ using google::protobuf::Descriptor;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::io::CodedInputStream;
 
-// Besides contents: for each value on the wire, and for each field that a message's type declares.
+// The memory assumed for each value on the wire, apart from its contents, and for each field that a
+// message's type declares.
 constexpr size_t kValueBytes = 48;
 constexpr size_t kFieldBytes = 40;
 
 // A tag is a field's number and then three bits of wire type. proto3 has no others than these.
+constexpr int kWireTypeBits = 3;
+constexpr uint32_t kWireTypeMask = (1 << kWireTypeBits) - 1;
 enum WireType : uint32_t { kVarint = 0, kFixed64 = 1, kLengthDelimited = 2, kFixed32 = 5 };
 
 bool SkipNumber(uint32_t wire_type, CodedInputStream& stream) {
@@ -28,13 +31,13 @@ bool AddMessage(const Descriptor& type, CodedInputStream& stream, size_t& size) 
   size += kFieldBytes * type.field_count();
   while (const uint32_t tag = stream.ReadTag()) {
     size += kValueBytes;
-    if (const uint32_t wire_type = tag & 7; wire_type != kLengthDelimited) {
+    if (const uint32_t wire_type = tag & kWireTypeMask; wire_type != kLengthDelimited) {
       if (!SkipNumber(wire_type, stream)) return false;
       continue;
     }
     int length = 0;
     if (!stream.ReadVarintSizeAsInt(&length) || length > stream.BytesUntilLimit()) return false;
-    const FieldDescriptor* field = type.FindFieldByNumber(tag >> 3);
+    const FieldDescriptor* field = type.FindFieldByNumber(tag >> kWireTypeBits);
     if (field == nullptr || field->message_type() == nullptr) {
       size += length;
       stream.Skip(length);

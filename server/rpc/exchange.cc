@@ -9,7 +9,8 @@ namespace {
 // Escaping can triple an error, and gRPC replaces one over 8 KiB with one that names no cause.
 constexpr size_t kMaxErrorBytes = 2000;
 
-// Parsing this much takes far less than a turn.
+// An action's request of up to this size is parsed within its job's turn, of which that takes
+// little.
 constexpr size_t kSmallRequestBytes = 64 << 10;
 
 // A client gives up at its deadline, which gRPC has rounded up for the server.
@@ -28,12 +29,12 @@ absl::string_view AuthorizationOf(const grpc::ServerContext& context) {
 
 }  // namespace
 
-void Exchange::Expect(const Rpc& rpc, const Request& request,
+void Exchange::Expect(const Rpc& rpc, const CallRequester& request_next,
                       std::shared_ptr<const CallEnvironment> environment) {
-  const std::shared_ptr<Exchange> self(new Exchange(rpc, request, std::move(environment)));
+  const std::shared_ptr<Exchange> self(new Exchange(rpc, request_next, std::move(environment)));
   self->arrived_ = self->sent_ = self->ended_ = {self};
   self->context_.AsyncNotifyWhenDone(&self->ended_);
-  request(&self->context_, &self->request_, &self->writer_, &self->arrived_);
+  request_next(&self->context_, &self->request_, &self->writer_, &self->arrived_);
 }
 
 void Exchange::Handle(Event& event, bool ok) {
@@ -100,8 +101,10 @@ void Exchange::Finish(const absl::StatusOr<std::string>& answer) {
   if (ticket_ != nullptr) ticket_->LeavePlace();
   const Clock::time_point end = Clock::now();
   absl::Status status = answer.status();
+  // A client cancels when its deadline passes, so a cancellation near the deadline is counted as
+  // that.
   if (absl::IsCancelled(status) &&
-      end + kDeadlineRounding >= deadline_ - Caller::Overstatement(deadline_ - arrival_)) {
+      end + kDeadlineRounding >= deadline_ - Caller::MaxDeadlineError(deadline_ - arrival_)) {
     status = absl::DeadlineExceededError("the deadline passed");
   }
   rpc_.measurements->Record(status.code(), Seconds(end - arrival_));

@@ -25,21 +25,23 @@ class Exchange {
   };
 
   // Has gRPC fill in an exchange with the next call of an RPC, and report that with the event.
-  using Request = std::function<void(grpc::ServerContext*, grpc::ByteBuffer*,
-                                     grpc::ServerAsyncResponseWriter<grpc::ByteBuffer>*, Event*)>;
+  using CallRequester =
+      std::function<void(grpc::ServerContext*, grpc::ByteBuffer*,
+                         grpc::ServerAsyncResponseWriter<grpc::ByteBuffer>*, Event*)>;
 
-  // Prepares for the next call of `rpc`, and so on for each one that arrives, until the server
-  // shuts down. All those exchanges share `environment`, which the other arguments must outlive.
-  static void Expect(const Rpc& rpc, const Request& request,
+  // Prepares an exchange for the next call of `rpc`. Each call that arrives prepares another, until
+  // the server shuts down. All those exchanges share `environment`, which the other arguments must
+  // outlive.
+  static void Expect(const Rpc& rpc, const CallRequester& request_next,
                      std::shared_ptr<const CallEnvironment> environment);
 
   // Handles an event from the completion queue. Call this from a poll.
   static void Handle(Event& event, bool ok);
 
  private:
-  Exchange(const Rpc& rpc, const Request& request,
+  Exchange(const Rpc& rpc, const CallRequester& request_next,
            std::shared_ptr<const CallEnvironment> environment)
-      : rpc_(rpc), request_next_(request), environment_(std::move(environment)) {}
+      : rpc_(rpc), request_next_(request_next), environment_(std::move(environment)) {}
 
   void Begin(const std::shared_ptr<Exchange>& self);
   absl::Status Admit();
@@ -47,15 +49,15 @@ class Exchange {
   void Finish(const absl::StatusOr<std::string>& answer);
 
   const Rpc& rpc_;
-  const Request& request_next_;
+  const CallRequester& request_next_;
   const std::shared_ptr<const CallEnvironment> environment_;
 
   grpc::ServerContext context_;
   grpc::ByteBuffer request_;
   grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> writer_{&context_};
-  Event arrived_;
-  Event sent_;
-  Event ended_;
+  Event arrived_;  // the request has come
+  Event sent_;     // the answer has gone
+  Event ended_;    // the call is over, or was cancelled
 
   Clock::time_point arrival_;
   Clock::time_point deadline_;

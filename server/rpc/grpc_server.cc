@@ -20,11 +20,20 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// For calls and answers that are under way when the server drains.
+// When the server drains, it waits this long for calls that are still arriving, and again for
+// answers that are still leaving.
 constexpr milliseconds kLinger(500);
 
-constexpr std::chrono::microseconds kShortestRest(500);
-constexpr milliseconds kLongestRest(2);
+// Behind a backlog, a request loses nothing by being read a little later, and reading several at a
+// time spares the workers an interruption for each. So a poller that finds nothing then sleeps for
+// the backlog over kReadDelayDivisor, up to kMaxReadDelay. Below kMinReadDelay it waits in gRPC.
+constexpr int kReadDelayDivisor = 8;
+constexpr std::chrono::microseconds kMinReadDelay(500);
+constexpr milliseconds kMaxReadDelay(2);
+
+// How often a poller looks at the queue before it sleeps. One look serves one socket event, which
+// may complete no call.
+constexpr int kLooksBeforeSleep = 3;
 
 // One thread can read requests for this many that compute.
 constexpr int kWorkersPerPoller = 8;
@@ -38,7 +47,7 @@ class RawService final : public Generated::Service {
   }
 
   // Returns how to ask for the RPC's next call, with its events in `*queue`.
-  const Exchange::Request& Add(const Rpc& rpc, grpc::ServerCompletionQueue* queue) {
+  const Exchange::CallRequester& Add(const Rpc& rpc, grpc::ServerCompletionQueue* queue) {
     const int index = rpc.descriptor->index();
     this->MarkMethodRaw(index);
     return requests_.emplace_back(
@@ -48,7 +57,7 @@ class RawService final : public Generated::Service {
   }
 
  private:
-  std::list<Exchange::Request> requests_;  // the exchanges keep references to these
+  std::list<Exchange::CallRequester> requests_;  // the exchanges keep references to these
 };
 
 class Listener final : public GrpcServer {
@@ -59,9 +68,9 @@ class Listener final : public GrpcServer {
   absl::Status Start(const Options& options, const std::vector<Rpc>& rpcs,
                      Certificates& certificates) {
     grpc::ServerBuilder builder;
-    Configure(options, certificates, &address_.port, builder);
+    ConfigureGrpc(options, certificates, &address_.port, builder);
     queue_ = builder.AddCompletionQueue();
-    std::map<const Rpc*, const Exchange::Request*> requests;
+    std::map<const Rpc*, const Exchange::CallRequester*> requests;
     for (const Rpc& rpc : rpcs) {
       requests[&rpc] = controller_.Has(rpc) ? &controller_.Add(rpc, queue_.get())
                                             : &registry_.Add(rpc, queue_.get());
@@ -98,28 +107,27 @@ class Listener final : public GrpcServer {
   // Waits for one event, or until a queued call is due. False once the server has shut down.
   bool Poll() {
     const Clock::time_point due = environment_.pool.StartDueJobs();
-    // Behind a backlog, a request loses nothing by being read a little later. Reading several at a
-    // time then spares the workers an interruption for each.
-    const Clock::duration rest =
-        std::min<Clock::duration>(environment_.pool.Backlog() / 8, kLongestRest);
-    const bool rests = rest >= kShortestRest;
+    const Clock::duration read_delay =
+        std::min<Clock::duration>(environment_.pool.Backlog() / kReadDelayDivisor, kMaxReadDelay);
+    const bool delays_reads = read_delay >= kMinReadDelay;
     auto until = std::chrono::system_clock::time_point::max();
-    if (rests) {
-      until = {};
+    if (delays_reads) {
+      until = {};  // in the past, so that AsyncNext does not block
     } else if (due != Clock::time_point::max()) {
       until = std::chrono::system_clock::now() + (due - Clock::now());
     }
     void* event = nullptr;
     bool ok = false;
     grpc::CompletionQueue::NextStatus status = queue_->AsyncNext(&event, &ok, until);
-    // One look serves one socket event, which may complete no call.
-    for (int look = 1; rests && look < 3 && status == grpc::CompletionQueue::TIMEOUT; ++look) {
+    for (int look = 1;
+         delays_reads && look < kLooksBeforeSleep && status == grpc::CompletionQueue::TIMEOUT;
+         ++look) {
       status = queue_->AsyncNext(&event, &ok, until);
     }
     if (status == grpc::CompletionQueue::GOT_EVENT) {
       Exchange::Handle(*static_cast<Exchange::Event*>(event), ok);
-    } else if (status == grpc::CompletionQueue::TIMEOUT && rests) {
-      std::this_thread::sleep_until(std::min(due, Clock::now() + rest));
+    } else if (status == grpc::CompletionQueue::TIMEOUT && delays_reads) {
+      std::this_thread::sleep_until(std::min(due, Clock::now() + read_delay));
     }
     return status != grpc::CompletionQueue::SHUTDOWN;
   }

@@ -12,6 +12,23 @@ namespace {
 // Each open health watch or reflection stream takes up one of gRPC's threads.
 constexpr int kMaxStreamThreads = 4096;
 
+// gRPC's limit on a message is above ours, so that one somewhat too large gets our error, which
+// says what is wrong.
+constexpr size_t kMaxReceivedBytes = 2 * kMaxMessageBytes;
+
+// The memory for messages that are still arriving, which Admission cannot see.
+constexpr size_t kArrivingBytes = 8 * kMaxMessageBytes;
+
+// The calls that one connection may have open beyond the places of actions and batches.
+constexpr int kSpareStreams = 512;
+
+// The server pings a quiet connection this often, and closes it if the answer takes too long.
+constexpr int kKeepalivePeriodMs = 30'000;
+constexpr int kKeepaliveTimeoutMs = 20'000;
+
+// The shortest interval at which a client may ping. Feint's C++ client pings every 10 s.
+constexpr int kMinClientPingIntervalMs = 5'000;
+
 // Gives each TLS handshake the last good certificates. Only gRPC's C API has that hook.
 class ReloadingCredentials final : public grpc::ServerCredentials {
  public:
@@ -46,31 +63,32 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
 };
 
 void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
-  // Above our own limit, so that a message somewhat too large gets our error, which says so.
-  builder.SetMaxReceiveMessageSize(2 * kMaxMessageBytes);
-  // gRPC applies its limit before it inflates a message, and none after.
+  builder.SetMaxReceiveMessageSize(kMaxReceivedBytes);
+  // Compression is refused, because gRPC limits a message's size only before it inflates it.
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
-  // This bounds messages that are still arriving, which Admission cannot see.
-  grpc::ResourceQuota quota;
-  quota.Resize(options.request_bytes() + 8 * kMaxMessageBytes);
+  // Without a name, gRPC makes one in a way that ThreadSanitizer takes for a race.
+  grpc::ResourceQuota quota("feint");
+  quota.Resize(options.request_bytes() + kArrivingBytes);
   quota.SetMaxThreads(kMaxStreamThreads);
   builder.SetResourceQuota(quota);
-  // And this bounds the calls that gRPC holds for a connection when they come faster than they can
+  // This bounds the calls that gRPC holds for a connection when they come faster than they can
   // even be refused. It is far above what Admission lets in.
-  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS,
-                             2 * (options.threads + options.max_queue) + 512);
+  const int control_places = options.threads + options.max_queue;
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, 2 * control_places + kSpareStreams);
 }
 
 void SetConnectionRules(const Options& options, grpc::ServerBuilder& builder) {
   // By default a second server would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
-  builder.AddChannelArgument("grpc.http2.ping_timeout_ms", 20'000);  // the same, after gRPC 1.51
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepalivePeriodMs);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveTimeoutMs);
+  // After gRPC 1.51, the same timeout has this name.
+  builder.AddChannelArgument("grpc.http2.ping_timeout_ms", kKeepaliveTimeoutMs);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kMinClientPingIntervalMs);
   if (options.max_connection_age_seconds > 0) {
     builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
                                static_cast<int>(1000 * options.max_connection_age_seconds));
@@ -79,8 +97,8 @@ void SetConnectionRules(const Options& options, grpc::ServerBuilder& builder) {
 
 }  // namespace
 
-void Configure(const Options& options, Certificates& certificates, int* bound_port,
-               grpc::ServerBuilder& builder) {
+void ConfigureGrpc(const Options& options, Certificates& certificates, int* bound_port,
+                   grpc::ServerBuilder& builder) {
   builder.AddListeningPort(options.listen.ToString(),
                            certificates.enabled()
                                ? std::make_shared<ReloadingCredentials>(certificates)

@@ -10,8 +10,8 @@ namespace feint::server {
 
 // Sets the address, TLS, limits and rules for connections. `bound_port` is written when the server
 // starts, and `certificates` must outlive the server.
-void Configure(const Options& options, Certificates& certificates, int* bound_port,
-               grpc::ServerBuilder& builder);
+void ConfigureGrpc(const Options& options, Certificates& certificates, int* bound_port,
+                   grpc::ServerBuilder& builder);
 
 }  // namespace feint::server
 

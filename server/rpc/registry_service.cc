@@ -12,13 +12,15 @@ namespace {
 constexpr uint32_t kDefaultPageSize = 100;
 constexpr uint32_t kMaxPageSize = 200;
 
-// Aliases can make a short text long, so its values are bounded too.
-constexpr size_t kTextBytes = size_t{1} << 20;
-constexpr size_t kTextValues = 250'000;
-constexpr size_t kBytesPerValue = 128;
+// Limits on a scenario that is sent as text. YAML aliases can expand a short text to many values,
+// so those are bounded too.
+constexpr size_t kMaxTextBytes = size_t{1} << 20;
+constexpr size_t kMaxTextValues = 250'000;
+constexpr size_t kBytesPerValue = 128;  // the memory reserved for parsing each
 
-// A token is this and the last id listed, so it holds on any replica and across changes.
-constexpr absl::string_view kTokenPrefix = "after:";
+// A page token is this prefix and the last id listed, so it is valid on any replica and across
+// changes.
+constexpr absl::string_view kPageTokenPrefix = "after:";
 
 void Summarise(const std::string& id, const Catalog::Entry& entry, v1::ScenarioSummary& summary) {
   const Revision& current = entry.history.front();
@@ -49,9 +51,9 @@ absl::StatusOr<v1::RegisterScenarioResponse> RegistryService::Register(
   const bool is_text = !request.text().empty();
   if (!is_text && !request.has_scenario()) return FieldError("scenario", "is required");
   if (is_text) {
-    FEINT_RETURN_IF_ERROR(CheckLimit("text", request.text().size(), kTextBytes, "bytes"));
-    FEINT_RETURN_IF_ERROR(call.ticket.Reserve(kBytesPerValue * kTextValues));
-    FEINT_ASSIGN_OR_RETURN(source, ParseScenarioSource(request.text(), "scenario", kTextValues));
+    FEINT_RETURN_IF_ERROR(CheckLimit("text", request.text().size(), kMaxTextBytes, "bytes"));
+    FEINT_RETURN_IF_ERROR(call.ticket.Reserve(kBytesPerValue * kMaxTextValues));
+    FEINT_ASSIGN_OR_RETURN(source, ParseScenarioSource(request.text(), "scenario", kMaxTextValues));
     source.scenario.MergeFrom(request.scenario());
   } else {
     source.scenario = std::move(*request.mutable_scenario());
@@ -82,7 +84,7 @@ absl::StatusOr<v1::GetScenarioResponse> RegistryService::Get(const v1::GetScenar
 absl::StatusOr<v1::ListScenariosResponse> RegistryService::List(
     const v1::ListScenariosRequest& request, CallContext&) const {
   absl::string_view after = request.page_token();
-  if (!after.empty() && !absl::ConsumePrefix(&after, kTokenPrefix)) {
+  if (!after.empty() && !absl::ConsumePrefix(&after, kPageTokenPrefix)) {
     return FieldError("page_token", Quote(after), " is not the next_page_token of a listing");
   }
   uint32_t room =
@@ -94,7 +96,7 @@ absl::StatusOr<v1::ListScenariosResponse> RegistryService::List(
     Summarise(entry->first, entry->second, *response.add_scenarios());
   }
   if (entry != entries->end()) {
-    response.set_next_page_token(absl::StrCat(kTokenPrefix, std::prev(entry)->first));
+    response.set_next_page_token(absl::StrCat(kPageTokenPrefix, std::prev(entry)->first));
   }
   return response;
 }

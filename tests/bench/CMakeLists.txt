@@ -8,6 +8,12 @@ target_link_libraries(actions_bench PRIVATE feint benchmark::benchmark hwy::hwy 
 set_target_properties(actions_bench PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+add_executable(empty_server empty_server.cc)
+feint_target(empty_server)
+target_link_libraries(empty_server PRIVATE feint_grpc)
+set_target_properties(empty_server PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+
 find_package(nlohmann_json CONFIG REQUIRED)
 add_executable(worlds_bench worlds.cc ../scenarios/crowd.cc ../scenarios/driving.cc
   ../scenarios/real_base.cc)

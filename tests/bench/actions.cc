@@ -13,6 +13,7 @@
 #include "hwy/targets.h"
 #include "tests/bench/fused_loops.h"
 #include "tests/bench/multiply_add_peak.h"
+#include "tests/bench/timed.h"
 
 namespace feint {
 namespace {
@@ -147,9 +148,6 @@ void Peak(benchmark::State& state) {
 }
 
 void Register() {
-  const auto timed = [](auto* benchmark) {
-    benchmark->UseRealTime()->Unit(benchmark::kMillisecond);
-  };
   constexpr const char* kNetwork = "tests/bench/network.yaml";
   constexpr Workload kLargeNetwork = {.file = kNetwork, .samples = 2048, .layers = 3, .width = 256};
   constexpr const char* kUnicycle = "deploy/scenarios/unicycle-paper.yaml";
@@ -186,12 +184,11 @@ void Register() {
       {"table-100000",
        {.file = "tests/bench/table.yaml", .samples = 16'384, .table_rows = 100'000}},
   };
-  for (const auto& [name, workload] : workloads)
-    timed(benchmark::RegisterBenchmark(name, Action, workload));
-  timed(benchmark::RegisterBenchmark("compile-network-3x256", CompileAndActOnce, kLargeNetwork));
-  timed(benchmark::RegisterBenchmark("peak", Peak));
-  timed(benchmark::RegisterBenchmark("fused", Fused, FusedRobot::kUnicyclePaper, 100'000, 0.5));
-  timed(benchmark::RegisterBenchmark("fused-quadrotor", Fused, FusedRobot::kQuadrotor, 8192, 6));
+  for (const auto& [name, workload] : workloads) RegisterTimed(name, Action, workload);
+  RegisterTimed("compile-network-3x256", CompileAndActOnce, kLargeNetwork);
+  RegisterTimed("peak", Peak);
+  RegisterTimed("fused", Fused, FusedRobot::kUnicyclePaper, 100'000, 0.5);
+  RegisterTimed("fused-quadrotor", Fused, FusedRobot::kQuadrotor, 8192, 6);
 }
 
 }  // namespace

@@ -19,9 +19,7 @@ class Timing:
     multiply_adds: float
 
 
-def time_actions(
-    *names: str, repetitions: int = 15, avx2: bool = False, interpreted: bool = False
-) -> dict[str, Timing]:
+def time_actions(*names: str, repetitions: int = 15, avx2: bool = False) -> dict[str, Timing]:
     """Repetitions are shuffled together, so that a slow spell of the machine hits all alike."""
     command = [
         str(ROOT / "build/tests/bin/actions_bench"),
@@ -32,8 +30,6 @@ def time_actions(
         "--benchmark_format=json",
     ]
     environment = {**os.environ, **({"FEINT_BENCH_AVX2": "1"} if avx2 else {})}
-    if interpreted:
-        environment["FEINT_KERNEL"] = "interpreted"
     output = subprocess.run(command, cwd=ROOT, env=environment, check=True, stdout=subprocess.PIPE)
     report = json.loads(output.stdout)
     timings = {}

@@ -3,8 +3,12 @@
 A missed target is reported, and does not change the exit status.
 """
 
+import subprocess
+import time
+from pathlib import Path
+
 import baseline
-from figures import show, time_actions
+from figures import ROOT, show, time_actions
 
 TIMES_NUMPY = {"AVX-512": 22, "AVX2": 16}
 
@@ -35,12 +39,24 @@ def unicycle(avx2: bool) -> str:
 
 def generated_code(avx2: bool) -> None:
     names = "unicycle", "quadrotor-importance", "quadrotor", "map-drive-16384", "drive"
-    generated = time_actions(*names, repetitions=7, avx2=avx2)
-    interpreted = time_actions(*names, repetitions=7, avx2=avx2, interpreted=True)
-    print(f"generated code, faster than the interpreter, {generated[names[0]].simd}")
+    timings = time_actions(*names, *(f"{name}-interpreted" for name in names), avx2=avx2)
+    print(f"generated code, faster than the interpreter, {timings[names[0]].simd}")
     for name in names:
-        least = 2 if name == "drive" else 1.3
-        show(name, interpreted[name].ms / generated[name].ms, "times", least=least)
+        gain = timings[f"{name}-interpreted"].ms / timings[name].ms
+        show(name, gain, "times", least=2 if name == "drive" else 1.3)
+
+
+def compiling() -> None:
+    def seconds(file: Path) -> float:
+        command = [str(ROOT / "build/bin/feint"), "act", str(file), "--samples", "64"]
+        start = time.perf_counter()
+        subprocess.run(command, check=True, capture_output=True)
+        return time.perf_counter() - start
+
+    files = (ROOT / "deploy/scenarios").glob("*.yaml")
+    slowest, file = max((min(seconds(file) for _ in range(3)), file) for file in files)
+    print("starting `feint act`, compiling a ready scenario and taking its first action")
+    show(f"the slowest, {file.stem}", slowest, "s", most=0.3)
 
 
 def dropping() -> None:
@@ -91,6 +107,7 @@ if __name__ == "__main__":
         unicycle(avx2=True)
         generated_code(avx2=True)
     generated_code(avx2=False)
+    compiling()
     dropping()
     scaling()
     surroundings()

@@ -20,6 +20,7 @@ from peer import PEERS
 from workloads import WORKLOADS
 
 WIDE_VECTORS = "--xla_cpu_prefer_vector_width=512"
+LEADS = {"AVX-512": 15, "AVX2": 10}  # the targets for formulas
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,12 @@ def compare(name: str) -> None:
     ours, theirs = in_turns(trials[fastest], lambda: time_actions(name, repetitions=3)[name].ms)
     show(f"in turns: {fastest}", theirs, "ms")
     show("in turns: Feint", ours, "ms")
-    show("faster than the fastest peer", theirs / ours, "times", least=work.lead)
+    show(
+        "faster than the fastest peer",
+        theirs / ours,
+        "times",
+        least=work.lead or LEADS.get(feint.simd, 0),
+    )
     if work.layers:
         weights = sum(inputs * outputs for inputs, outputs in itertools.pairwise(work.layers))
         show("Feint's multiply-adds", weights * work.paths * work.steps / ours / 1e6, "G/s")

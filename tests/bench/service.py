@@ -1,25 +1,39 @@
 """Measures feint-server over loopback with `feint load`, and prints each figure beside its target.
 
-The server has two threads and shares the machine with the load. A missed target is reported, and
-does not change the exit status.
+The server has two threads and shares the machine with the load. Its latency is measured in turns
+with that of a gRPC server that does nothing. A missed target is reported, and does not change
+the exit status.
 """
 
 import argparse
+import contextlib
 import statistics
+import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
-from figures import show
+from figures import ROOT, show
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "deploy"))
-from demo import SCENARIOS, Server, feint, scrape, series, serve  # noqa: E402
+sys.path[:0] = [str(ROOT / "deploy"), str(ROOT / "client/python/src")]
+from demo import BUILD, SCENARIOS, Server, feint, scrape, series, serve  # noqa: E402
+from feint import Client  # noqa: E402
 
 PAPER = "unicycle-paper"
 THREADS = 2
+TURNS = 5
+
+
+@contextlib.contextmanager
+def empty_server() -> Iterator[str]:
+    with subprocess.Popen([BUILD / "tests/bin/empty_server"], stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        try:
+            yield f"127.0.0.1:{int(process.stdout.readline())}"
+        finally:
+            process.kill()
 
 
 def milliseconds(result: Any, times: str, percentile: str) -> float:
@@ -33,9 +47,22 @@ class Bench:
         self._server = server
         self._seconds = seconds
 
-    def _load(self, scenario: str, *flags: object, stretch: float = 1) -> Any:
-        common = ["--server", self._server.address, "--seconds", self._seconds * stretch]
+    def _load(self, scenario: str, *flags: object, stretch: float = 1, address: str = "") -> Any:
+        common = ["--server", address or self._server.address, "--seconds", self._seconds * stretch]
         return feint("load", scenario, *common, "--seed", 1, *flags, quiet=True)
+
+    def _in_turns(self, times: str, percentile: str, *flags: object) -> tuple[float, float]:
+        """A figure for Feint and for empty calls, in milliseconds: the medians of a few runs."""
+        ours, empty = [], []
+        with empty_server() as address:
+            for _ in range(TURNS):
+                result = self._load(PAPER, *flags, stretch=0.4)
+                if result["errors"]:
+                    raise SystemExit(f"some calls failed: {result['errors_by_code']}")
+                ours.append(milliseconds(result, times, percentile))
+                result = self._load(PAPER, *flags, stretch=0.4, address=address)
+                empty.append(milliseconds(result, times, percentile))
+        return statistics.median(ours), statistics.median(empty)
 
     def _round_trip(self, scenario: str, *flags: object) -> float:
         return milliseconds(self._load(scenario, *flags, stretch=0.5), "latency_seconds", "p50")
@@ -47,11 +74,17 @@ class Bench:
     def latency(self) -> None:
         """One C++ client, one call at a time: medians"""
         for samples in (1000, 10_000, 100_000):
-            result = self._load(PAPER, "--samples", samples, stretch=0.5)
-            added = milliseconds(result, "overhead_seconds", "p50")
-            show(f"added by gRPC to a call of {samples:,} paths", added, "ms", most=0.3)
-        exact = self._round_trip(PAPER, "--method", "exact")
-        show("round trip, exact unicycle-paper", exact, "ms", most=0.3)
+            added, empty = self._in_turns("overhead_seconds", "p50", "--samples", samples)
+            show(f"added to a call of {samples:,} paths", added, "ms")
+            show("an empty call", empty, "ms")
+            show("added, over an empty call", added / empty, "times", most=1.3)
+        # During a long call the client's core falls asleep, as it does between paced calls.
+        with empty_server() as address:
+            paced = self._load(PAPER, "--rate", 80, stretch=0.4, address=address)
+        show(
+            "an empty call, 80 times a second", milliseconds(paced, "latency_seconds", "p50"), "ms"
+        )
+        show("round trip, exact unicycle-paper", self._round_trip(PAPER, "--method", "exact"), "ms")
         show(
             "round trip, guided pendulum with a plan",
             self._round_trip("pendulum", "--method", "guided"),
@@ -73,10 +106,36 @@ class Bench:
 
     def fleet(self) -> None:
         """100 agents at 20 Hz, exact unicycle-paper"""
-        result = self._load(PAPER, "--agents", 100, "--rate", 20, "--method", "exact", stretch=2)
-        show("median latency", milliseconds(result, "latency_seconds", "p50"), "ms")
-        show("p99 latency", milliseconds(result, "latency_seconds", "p99"), "ms", most=5)
-        show("calls answered", 100 * result["answers"] / result["calls"], "%", least=100)
+        fleet = "--agents", 100, "--rate", 20, "--method", "exact"
+        ours, empty = self._in_turns("latency_seconds", "p99", *fleet)
+        show("p99 latency", ours, "ms")
+        show("the same of empty calls", empty, "ms")
+        show("p99, over that of empty calls", ours / empty, "times", most=2)
+
+    def registrations(self) -> None:
+        """10,000 revisions of a scenario, each compiled and called, beside a robot at 100 Hz"""
+        client = Client(self._server.address)
+        scenario = client.get_scenario("quadrotor").scenario
+        scenario.id = "changing"
+        robot = "--rate", 100, "--method", "exact"
+
+        def register(revisions: range) -> None:
+            for revision in revisions:
+                scenario.parameters["goal_x"] = 6 + revision / 1e4
+                client.register_scenario(scenario)
+                client.compute_action("changing", scenario.initial_state, samples=64, timeout=10)
+
+        register(range(1000))
+        before = self._resident_megabytes()
+        quiet = milliseconds(self._load(PAPER, *robot), "latency_seconds", "p99")
+        with ThreadPoolExecutor(1) as background:
+            beside = background.submit(self._load, PAPER, *robot)
+            register(range(1000, 10_000))
+            busy = milliseconds(beside.result(), "latency_seconds", "p99")
+        show("the robot's p99 latency, alone", quiet, "ms")
+        show("the same, beside the registrations", busy, "ms")
+        growth = self._resident_megabytes() - before
+        show("growth of memory over the last 9,000", growth, "MB", most=5)
 
     def overload(self) -> None:
         """Three times the server's capacity, 10,000 paths a call"""

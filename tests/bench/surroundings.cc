@@ -6,6 +6,7 @@
 
 #include "benchmark/benchmark.h"
 #include "feint/model.h"
+#include "tests/bench/timed.h"
 
 namespace feint {
 namespace {
@@ -102,8 +103,7 @@ void Drive(benchmark::State& state, const World& world) {
       {"drive-new-map", {.map_changes = true}},
       {"drive-new-map-detour", {.map_changes = true, .blocked = true}},
   };
-  for (const auto& [name, world] : worlds)
-    benchmark::RegisterBenchmark(name, Drive, world)->UseRealTime()->Unit(benchmark::kMillisecond);
+  for (const auto& [name, world] : worlds) RegisterTimed(name, Drive, world);
   return true;
 }();
 

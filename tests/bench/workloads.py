@@ -40,7 +40,7 @@ class Workload:
     steps: int
     kl_weight: float
     stops: bool = False
-    lead: float = 10  # the target, over the fastest peer
+    lead: float | None = None  # the target, over the fastest peer, unless it is that of formulas
     layers: tuple[int, ...] = ()  # of a network, from its inputs to its outputs
 
 

@@ -38,6 +38,6 @@ def test_demo_stops_the_server_when_it_fails(tmp_path):
 
 
 def test_benchmark_prints_figures_beside_targets():
-    result = python("tests/bench/service.py", "latency", "fleet", "--seconds", 0.1)
+    result = python("tests/bench/service.py", "deadline", "--seconds", 0.2)
     assert result.returncode == 0, result.stderr
-    assert len(re.findall(r"\d ms +at most [\d.]+ +(met|MISSED)", result.stdout)) == 5
+    assert len(re.findall(r"\d % +at least [\d.]+ +(met|MISSED)", result.stdout)) == 2

@@ -120,3 +120,13 @@ def test_the_manuals_own_robot_arrives(ask, tmp_path):
     flags = ["--steps", 500, "--seed", 1, "--noisy", "--plant", "turn_gain=0.7"]
     run = ask("simulate", tmp_path / "own.yaml", *flags)
     assert run["arrivals"] == 1 and not run["warnings"]
+
+
+def test_an_audit_asks_for_a_learned_parameter_only_until_it_is_given(cli, tmp_path):
+    scenario, log = SCENARIOS / "quadrotor.yaml", tmp_path / "log.csv"
+    quick = ["--samples", 256, "--seed", 1]
+    cli("simulate", scenario, *quick, "--steps", 20, "--plant", "thrust_gain=1", "--paths", log)
+    asks = "reads thrust_gain, which the estimator learns"
+    assert asks in cli("audit", scenario, log, *quick).stderr
+    given = cli("audit", scenario, log, *quick, "--set", "thrust_gain=1")
+    assert asks not in given.stderr and "flagged" in given.stdout

@@ -6,7 +6,7 @@ foreach(name array expression image paths request scenario)
 endforeach()
 
 target_link_libraries(fuzz_array PRIVATE feint_files)
-target_link_libraries(fuzz_expression PRIVATE feint_expression feint_files)
+target_link_libraries(fuzz_expression PRIVATE feint_kernel feint_files)
 target_link_libraries(fuzz_image PRIVATE feint_files)
 target_link_libraries(fuzz_paths PRIVATE feint_files)
 target_link_libraries(fuzz_request PRIVATE feint)
@@ -14,5 +14,7 @@ target_link_libraries(fuzz_scenario PRIVATE feint)
 
 # Clang takes over ten minutes to instrument the vector routines fully. They keep ASan here, and
 # have UBSan in `./run asan`.
-set_source_files_properties(${PROJECT_SOURCE_DIR}/core/kernel/instructions.cc
+set(slowest instructions.cc navigation.cc regions.cc)
+list(TRANSFORM slowest PREPEND ${PROJECT_SOURCE_DIR}/core/kernel/)
+set_source_files_properties(${slowest}
   TARGET_DIRECTORY feint_kernel PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined,fuzzer-no-link)

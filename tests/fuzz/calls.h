@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "core/kernel/generated/machine_code.h"
 #include "feint/host/scenario_message.h"
 #include "feint/model.h"
 #include "tests/fuzz/checks.h"
@@ -22,6 +23,21 @@ CallOptions Bound(Request& request) {
           .deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(100)};
 }
 
+// Unless a deadline has cut one of them short.
+inline void RequireSameWhenInterpreted(const Model& model, v1::ComputeActionRequest request,
+                                       v1::ComputeActionResponse generated) {
+  generated_code::AllowForTests(false);
+  auto interpreted = model.ComputeAction(request, Bound(request));
+  generated_code::AllowForTests(true);
+  if (!Accepted(interpreted) || generated.truncated() || interpreted->truncated()) return;
+  if (generated.samples() != interpreted->samples() || generated.safety() != interpreted->safety())
+    return;
+  generated.clear_compute_seconds();
+  interpreted->clear_compute_seconds();
+  Require(generated.DebugString() == interpreted->DebugString(), "one answer from both back ends",
+          generated.DebugString() + "but interpreted,\n" + interpreted->DebugString());
+}
+
 inline void Call(const Model& model, v1::ComputeActionRequest request) {
   if (request.state().empty()) *request.mutable_state() = model.scenario().initial_state();
   const auto response = model.ComputeAction(request, Bound(request));
@@ -30,6 +46,7 @@ inline void Call(const Model& model, v1::ComputeActionRequest request) {
   Require(action.size() == (response->stopped() ? 0 : std::ssize(ControlNames(model.scenario()))) &&
               std::all_of(action.begin(), action.end(), [](double u) { return std::isfinite(u); }),
           "a finite action");
+  RequireSameWhenInterpreted(model, request, *response);
 }
 
 inline void Call(const Model& model, v1::EvaluateRequest request) {

@@ -1,13 +1,41 @@
-// Expressions. The value of one that parses must lie in the range that analysis gives it.
+// Expressions. The value of one that parses must lie in the range that analysis gives it, and
+// must be the same from both of the kernel's back ends.
 #include <algorithm>
 #include <cmath>
 
 #include "core/expression/evaluator.h"
 #include "core/expression/parser.h"
 #include "core/expression/ranges.h"
+#include "core/kernel/batch.h"
+#include "core/kernel/generated/machine_code.h"
 #include "tests/fuzz/checks.h"
 
 namespace feint {
+namespace {
+
+void RequireSameFromBothBackEnds(const Graph& graph, const Nodes& inputs, NodeId root,
+                                 Evaluator& evaluator) {
+  constexpr std::array kXs = {-2.0, -0.0, 0.0, 0.7, 3.0, kNaN, kInfinity, 1e-40, 1e30};
+  constexpr std::array kYs = {1.0, 0.0, kNaN, 2.5, 1e300, 0.5, 1.0, 1e4, -kInfinity};
+  const Program program = Program::Compile(graph, {inputs, {root}});
+  for (const Precision precision : {Precision::kFloat, Precision::kDouble}) {
+    std::array<std::array<double, kXs.size()>, 2> values;
+    for (const bool generate : {false, true}) {
+      generated_code::AllowForTests(generate);
+      BatchFunction(program, evaluator, precision)(kXs.size(), std::array{kXs.data(), kYs.data()},
+                                                   std::array{values[generate].data()});
+    }
+    Require(std::ranges::equal(values[0], values[1],
+                               [](double a, double b) {
+                                 return std::isnan(a)
+                                            ? std::isnan(b)
+                                            : a == b && std::signbit(a) == std::signbit(b);
+                               }),
+            "the same values from both back ends", graph.Print(root));
+  }
+}
+
+}  // namespace
 
 FEINT_FUZZ_TARGET(input) {
   Graph graph;
@@ -33,6 +61,7 @@ FEINT_FUZZ_TARGET(input) {
   const auto [low, high] = ranges[*root];
 
   Evaluator evaluator(graph, surroundings);
+  RequireSameFromBothBackEnds(graph, {x, y}, *root, evaluator);
   // Ranges do not tell -0 from 0.
   const auto turns_on_the_sign_of_zero = [&](NodeId id) {
     const Node& node = graph[id];

@@ -154,6 +154,9 @@ void AuditHonestFleet(Case& current, bool degraded) {
     current.Note("The first that is off the model: " + first->error() + first->note());
   CheckShare(current, "off the model", count(&Verdict::off_model), kFleet);
   const v1::AuditResponse::Pooled& pooled = audit.pooled();
+  // This reason to withhold the verdict must stay rare.
+  current.Record("a start is too vague to pool",
+                 absl::StrContains(pooled.note(), "hardly") ? 1 : 0);
   if (degraded && std::isnan(pooled.p_value())) return;
   CheckPooled(current, "the pooled p_value", pooled.p_value(), pooled.note());
   CheckPooled(current, "the pooled reference_p_value", pooled.reference_p_value(), pooled.note());

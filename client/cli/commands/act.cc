@@ -152,14 +152,18 @@ absl::Status Check(const Flags& flags) {
   if (!request.state().empty()) {
     absl::StatusOr<v1::ComputeActionResponse> trial = ComputeAction(*backend);
     if (absl::IsFailedPrecondition(trial.status())) {
-      // Here the scenario is the input, and this is what is wrong with it.
+      // For `check` the scenario is the input, so this failure is bad input.
       return FieldError(flags.scenario,
                         "compiles, but has no answer at its start: ", trial.status().message());
     }
     FEINT_ASSIGN_OR_RETURN(*summary.mutable_trial(), std::move(trial));
     Warn(summary.trial().warnings());
   }
-  flags.json ? PrintJson(summary) : Print(DescribeScenario(scenario, summary));
+  if (flags.json) {
+    PrintJson(summary);
+  } else {
+    Print(DescribeScenario(scenario, summary));
+  }
   return absl::OkStatus();
 }
 

@@ -12,9 +12,9 @@
 namespace feint::cli {
 namespace {
 
-// What the figures rest on, and what they cover.
-void PrintBasis(const v1::Scenario& scenario, const v1::EvaluateRequest& request,
-                const v1::EvaluateResponse& response) {
+// Prints how many episodes or paths the figures come from, and what they leave out.
+void PrintFootnotes(const v1::Scenario& scenario, const v1::EvaluateRequest& request,
+                    const v1::EvaluateResponse& response) {
   if (response.episodes() > 0) {
     std::cout << '\n'
               << Count(response.episodes(), "episode") << " of at most "
@@ -34,7 +34,8 @@ void PrintBasis(const v1::Scenario& scenario, const v1::EvaluateRequest& request
   }
 }
 
-// An earlier release ignores the fields that it does not know.
+// Fails if episodes were asked for and none was run: an older server ignores fields that it does
+// not know.
 absl::Status CheckEpisodes(const v1::EvaluateRequest& request,
                            const v1::EvaluateResponse& response) {
   if ((request.has_steps() || request.has_episodes()) && response.episodes() == 0)
@@ -42,8 +43,8 @@ absl::Status CheckEpisodes(const v1::EvaluateRequest& request,
   return absl::OkStatus();
 }
 
-absl::Status EvaluateEach(const Flags& flags, const Backend& backend,
-                          const v1::EvaluateRequest& request) {
+absl::Status EvaluateVariedParameter(const Flags& flags, const Backend& backend,
+                                     const v1::EvaluateRequest& request) {
   FEINT_ASSIGN_OR_RETURN(const Comparison comparison,
                          Compare(backend, request, flags.varied, flags.varied_values));
   FEINT_RETURN_IF_ERROR(CheckEpisodes(request, comparison.runs[0]));
@@ -54,7 +55,7 @@ absl::Status EvaluateEach(const Flags& flags, const Backend& backend,
     PrintJson(all);
   } else {
     Print(DescribeComparison(comparison));
-    PrintBasis(backend.scenario(), request, comparison.runs[0]);
+    PrintFootnotes(backend.scenario(), request, comparison.runs[0]);
   }
   if (flags.report.empty()) return absl::OkStatus();
   return ComparisonReport(backend, request, comparison).Write(flags.report);
@@ -74,7 +75,7 @@ absl::Status Evaluate(const Flags& flags) {
   if (flags.mission_episodes > 0) request.set_episodes(flags.mission_episodes);
   if (flags.significance) request.set_significance(*flags.significance);
   request.set_return_roc(flags.return_roc || !flags.report.empty());
-  if (!flags.varied.empty()) return EvaluateEach(flags, *backend, request);
+  if (!flags.varied.empty()) return EvaluateVariedParameter(flags, *backend, request);
   FEINT_ASSIGN_OR_RETURN(const v1::EvaluateResponse response,
                          backend->Evaluate(request, Progress("evaluating").Options()));
   FEINT_RETURN_IF_ERROR(CheckEpisodes(request, response));
@@ -84,7 +85,7 @@ absl::Status Evaluate(const Flags& flags) {
     PrintJson(response);
   } else {
     Print(DescribeEvaluation(response));
-    PrintBasis(backend->scenario(), request, response);
+    PrintFootnotes(backend->scenario(), request, response);
   }
   if (flags.report.empty()) return absl::OkStatus();
   return EvaluationReport(*backend, request, response).Write(flags.report);

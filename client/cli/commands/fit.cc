@@ -43,7 +43,7 @@ absl::Status FitToLog(const Flags& flags) {
     PrintJson(SummaryOfFit(fit));
   } else {
     Print(DescribeFit(fit));
-    std::cout << '\n' << BasisOfFit(fit) << '\n';
+    std::cout << '\n' << FitFootnote(fit) << '\n';
   }
   return flags.report.empty() ? absl::OkStatus() : FitReport(*backend, fit).Write(flags.report);
 }

@@ -46,13 +46,18 @@ Table Describe(const LoadSummary& summary) {
 absl::Status Load(const Flags& flags) {
   FEINT_ASSIGN_OR_RETURN(const auto backend, OpenBackend(flags));
   FEINT_RETURN_IF_ERROR(backend->RequireState());
-  // Like robots, the agents follow a scenario that changes under them.
+  // Unlike the backend's request, this one is pinned to a revision only by --revision. So the
+  // agents follow a scenario that changes, as robots do.
   v1::ComputeActionRequest request = flags.request;
   request.set_scenario_id(flags.scenario);
   *request.mutable_state() = backend->request().state();
   FEINT_ASSIGN_OR_RETURN(const LoadSummary summary,
                          GenerateLoad(flags, request, backend->scenario().receding()));
-  flags.json ? PrintJson(summary) : Print(Describe(summary));
+  if (flags.json) {
+    PrintJson(summary);
+  } else {
+    Print(Describe(summary));
+  }
   return summary.answers() > 0 ? absl::OkStatus() : absl::UnavailableError("no call was answered");
 }
 

@@ -39,13 +39,18 @@ absl::Status ListScenarios(const Flags& flags) {
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
 
+  constexpr size_t kDescriptionBytes = 60;
   Table table = {{"id", "revision", "source", "description"}};
   for (const v1::ScenarioSummary& scenario : all.scenarios()) {
     table.push_back({scenario.scenario_id(), scenario.revision(),
                      scenario.read_only() ? "directory" : "registered",
-                     OneLine(scenario.description(), 60)});
+                     OneLine(scenario.description(), kDescriptionBytes)});
   }
-  flags.json ? PrintJson(all) : Print(table);
+  if (flags.json) {
+    PrintJson(all);
+  } else {
+    Print(table);
+  }
   return absl::OkStatus();
 }
 

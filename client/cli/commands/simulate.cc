@@ -13,7 +13,7 @@
 namespace feint::cli {
 namespace {
 
-void Show(const Flags& flags, const v1::Scenario& scenario, std::span<const Run> runs) {
+void PrintRuns(const Flags& flags, const v1::Scenario& scenario, std::span<const Run> runs) {
   Warn(WarningsOfRuns(runs));
   if (!flags.json) {
     Print(DescribeRuns(scenario, runs));
@@ -25,7 +25,11 @@ void Show(const Flags& flags, const v1::Scenario& scenario, std::span<const Run>
   }
   Simulations all;
   for (const Run& run : runs) *all.add_runs() = run.summary;
-  runs.size() > 1 ? PrintJson(all) : PrintJson(all.runs(0));
+  if (runs.size() > 1) {
+    PrintJson(all);
+  } else {
+    PrintJson(all.runs(0));
+  }
 }
 
 }  // namespace
@@ -60,7 +64,7 @@ absl::Status Simulate(const Flags& flags) {
     FEINT_ASSIGN_OR_RETURN(runs.emplace_back(),
                            RunSimulation(flags, *backend, plant, actor, write));
   }
-  Show(flags, plant.scenario(), runs);
+  PrintRuns(flags, plant.scenario(), runs);
   if (!flags.paths.empty()) FEINT_RETURN_IF_ERROR(WriteOutput(flags.paths, std::move(csv).str()));
   if (flags.report.empty()) return absl::OkStatus();
   return SimulationReport(flags, *backend, plant, weights, std::move(runs)).Write(flags.report);

@@ -18,6 +18,10 @@
 namespace feint::cli {
 namespace {
 
+// Warnings that agree in this many leading bytes are shown only once. Those of different calls
+// differ only in their examples.
+constexpr size_t kWarningPrefixBytes = 24;
+
 // Keeps the evidence against each robot, as any caller of Watch would.
 class Watchlist {
  public:
@@ -26,8 +30,8 @@ class Watchlist {
         backend_(backend),
         request_(backend.NewLogRequest<v1::WatchRequest>(flags)) {}
 
-  absl::Status Take(PathsLog log) {
-    for (const std::string& warning : log.warnings) WarnOnce(warning);
+  absl::Status JudgeRows(PathsLog log) {
+    for (const std::string& warning : log.warnings) WarnIfNew(warning);
     for (PathsLog::Episode& run : log.episodes) FEINT_RETURN_IF_ERROR(Judge(std::move(run.path)));
     return absl::OkStatus();
   }
@@ -43,7 +47,7 @@ class Watchlist {
     return absl::OkStatus();
   }
 
-  // A robot of which no step was judged has not been acquitted.
+  // Prints the totals. A robot of which no step was judged is not counted as having passed.
   absl::Status Finish() const {
     size_t flagged = 0;
     size_t unjudged = 0;
@@ -54,11 +58,11 @@ class Watchlist {
       steps += robot.verdict.steps();
       if (json_ && !robot.verdict.flagged()) PrintJsonLine(robot.verdict);
     }
-    constexpr char kWhy[] = "it needs rows that tell the actions";
-    if (steps == 0 && unjudged > 0) return FieldError("the log", "nothing was judged: ", kWhy);
+    constexpr char kReason[] = "it needs rows that tell the actions";
+    if (steps == 0 && unjudged > 0) return FieldError("the log", "nothing was judged: ", kReason);
     if (unjudged > 0)
-      Warn(
-          std::array{absl::StrCat("no step of ", Count(unjudged, "robot"), " was judged: ", kWhy)});
+      Warn(std::array{
+          absl::StrCat("no step of ", Count(unjudged, "robot"), " was judged: ", kReason)});
     if (!json_) {
       std::cout << flagged << " of " << Count(robots_.size() - unjudged, "robot") << " flagged, in "
                 << Count(steps, "step") << '\n';
@@ -69,12 +73,12 @@ class Watchlist {
  private:
   struct Robot {
     std::string evidence;
-    bool waiting = false;  // some of its steps are
+    bool waiting = false;  // some of its steps cannot be judged until more rows come
     WatchVerdict verdict;
   };
 
   absl::Status Judge(v1::Path path) {
-    if (const auto warning = twins_.Add(path.episode())) WarnOnce(*warning);
+    if (const auto warning = similar_labels_.Add(path.episode())) WarnIfNew(*warning);
     Robot& robot = robots_[path.episode()];
     FEINT_RETURN_IF_ERROR(CheckLimit("the log", robots_.size(), limits::kAuditedStates, "robots"));
     if (robot.verdict.flagged()) return absl::OkStatus();
@@ -83,24 +87,23 @@ class Watchlist {
     robot.verdict.set_episode(path.episode());
     *request_.mutable_path() = std::move(path);
     request_.set_evidence(robot.evidence);
-    // Robots that share a seed would share their luck.
+    // Each robot has its own seed, so that the sampling errors of their tests are independent.
     request_.set_seed(backend_.request().seed() + std::hash<std::string>()(name));
     const absl::StatusOr<v1::WatchResponse> response = backend_.Watch(request_);
     if (!response.ok()) {
-      // Once a call has worked, the settings are right, and one robot's fault must not end the
-      // watch.
-      if (!worked_ || !(absl::IsInvalidArgument(response.status()) ||
-                        absl::IsFailedPrecondition(response.status()))) {
-        return WithContext(name, response.status());
-      }
-      WarnOnce(
+      // Once a call has succeeded, the settings are known to be right. Bad input is then the fault
+      // of one robot's rows, and must not end the watch.
+      const bool bad_input = absl::IsInvalidArgument(response.status()) ||
+                             absl::IsFailedPrecondition(response.status());
+      if (!any_call_succeeded_ || !bad_input) return WithContext(name, response.status());
+      WarnIfNew(
           absl::StrCat(name, ": ", response.status().message(), "; those steps were not judged"));
       return absl::OkStatus();
     }
-    worked_ = true;
-    // Those of many calls differ only in their examples.
+    any_call_succeeded_ = true;
     for (const std::string& warning : response->warnings()) {
-      if (topics_.insert(warning.substr(0, 24)).second) WarnOnce(warning);
+      if (warning_prefixes_.insert(warning.substr(0, kWarningPrefixBytes)).second)
+        WarnIfNew(warning);
     }
     robot.evidence = response->evidence();
     robot.waiting = response->waiting_steps() > 0;
@@ -118,7 +121,8 @@ class Watchlist {
     return std::cout.flush() ? absl::OkStatus() : absl::DataLossError("cannot write the output");
   }
 
-  void WarnOnce(const std::string& warning) {
+  // Prints a warning, unless it repeats the one before.
+  void WarnIfNew(const std::string& warning) {
     if (warning != std::exchange(last_warning_, warning)) Warn(std::array{warning});
   }
 
@@ -126,10 +130,10 @@ class Watchlist {
   const Backend& backend_;
   v1::WatchRequest request_;
   std::map<std::string, Robot> robots_;
-  LabelTwins twins_;
-  std::set<std::string> topics_;
+  SimilarLabels similar_labels_;
+  std::set<std::string> warning_prefixes_;
   std::string last_warning_;
-  bool worked_ = false;
+  bool any_call_succeeded_ = false;
 };
 
 }  // namespace
@@ -144,7 +148,7 @@ absl::Status Watch(const Flags& flags) {
     FEINT_ASSIGN_OR_RETURN(piece, file.Next());
     if (!follower || piece.restarted) follower.emplace(name, backend->ScenarioAsRun(), flags.log);
     FEINT_ASSIGN_OR_RETURN(PathsLog log, follower->Feed(piece.bytes, piece.last));
-    FEINT_RETURN_IF_ERROR(watchlist.Take(std::move(log)));
+    FEINT_RETURN_IF_ERROR(watchlist.JudgeRows(std::move(log)));
   }
   FEINT_RETURN_IF_ERROR(watchlist.EndEpisodes());
   return watchlist.Finish();

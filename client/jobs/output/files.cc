@@ -17,7 +17,8 @@ namespace {
 namespace fs = std::filesystem;
 
 std::string CannotWrite(const fs::path& file, absl::string_view reason) {
-  return absl::StrCat("cannot write ", Quote(file.string(), 200), ": ", reason);
+  constexpr size_t kQuotedPathBytes = 200;
+  return absl::StrCat("cannot write ", Quote(file.string(), kQuotedPathBytes), ": ", reason);
 }
 
 // Follows symbolic links, so that a link is written through rather than replaced.

@@ -21,13 +21,13 @@ Progress::Progress(std::string label) : label_(std::move(label)) {
 
 void Progress::Show(const std::stop_token& stop) const {
   constexpr int kBarWidth = 20;
+  constexpr std::chrono::milliseconds kRefreshPeriod(250);
   const auto start = std::chrono::steady_clock::now();
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any timer;
   std::string line;
-  while (!timer.wait_for(lock, stop, std::chrono::milliseconds(250),
-                         [&] { return stop.stop_requested(); })) {
+  while (!timer.wait_for(lock, stop, kRefreshPeriod, [&] { return stop.stop_requested(); })) {
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     line = absl::StrFormat("%s  %.0f s", label_, elapsed.count());
     // A server reports no fraction.

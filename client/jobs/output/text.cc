@@ -12,6 +12,7 @@
 namespace feint::jobs {
 namespace {
 
+// Counts the bytes that do not continue a UTF-8 character.
 size_t Characters(const std::string& utf8) {
   return std::count_if(utf8.begin(), utf8.end(), [](char byte) { return (byte & 0xc0) != 0x80; });
 }
@@ -46,6 +47,7 @@ Table Transposed(const Table& table) {
 
 std::string Number(double value) {
   const bool whole = std::abs(value) >= 1e3 && std::abs(value) < 1e12;
+  // Adding 0.0 turns -0 into 0.
   return whole ? absl::StrFormat("%.0f", value) : absl::StrFormat("%.4g", value + 0.0);
 }
 
@@ -53,13 +55,18 @@ std::string WithError(double mean, double error, const char* unit) {
   if (std::isnan(mean)) return "-";
   if (!(error > 0)) return Number(mean) + unit;
   const int decimals = std::max<int>(1 - std::floor(std::log10(error)), 0);
-  if (decimals > 5 || std::abs(mean) > 1e9) return Number(mean) + unit + " ± " + Number(error);
+  // Beyond these, fixed notation is too long.
+  constexpr int kMostDecimals = 5;
+  constexpr double kLargestFixed = 1e9;
+  if (decimals > kMostDecimals || std::abs(mean) > kLargestFixed)
+    return Number(mean) + unit + " ± " + Number(error);
   return absl::StrFormat("%.*f%s ± %.*f%s", decimals, mean, unit, decimals, error, unit);
 }
 
 std::string Percent(double fraction) { return absl::StrFormat("%.3g%%", 100 * fraction); }
 
 std::string Duration(double seconds) {
+  // From 999.5 on, three digits would round to 1e+03, so the next unit starts there.
   if (seconds < 0.9995e-3) return absl::StrFormat("%.3g µs", seconds * 1e6);
   if (seconds < 0.9995) return absl::StrFormat("%.3g ms", seconds * 1e3);
   return Number(seconds) + " s";

@@ -80,7 +80,8 @@ class Chart {
   std::string Svg(Xy corner) const;
 
  private:
-  std::string Trace(const Points& points) const;
+  // The `d` attribute of an SVG path through the points.
+  std::string PathData(const Points& points) const;
 
   std::string title_;
   Axis x_;

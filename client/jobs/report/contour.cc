@@ -7,7 +7,9 @@
 namespace feint::jobs {
 namespace {
 
+// The set is sampled on a square grid with this many nodes on a side, numbered row by row.
 constexpr int kSide = 200;
+// Each halves the distance between a point of an outline and the true boundary.
 constexpr int kBisections = 6;
 
 // Two neighbouring nodes of the grid: the one inside the set, and the one outside.
@@ -20,6 +22,7 @@ std::map<Edge, Edge> Successors(const std::vector<bool>& inside) {
     for (int first = row * kSide; first + 1 < (row + 1) * kSide; ++first) {
       const std::array corners = {first, first + 1, first + kSide + 1, first + kSide};
       const auto corner = [&](int i) { return corners[i % 4]; };
+      // Going round the cell, pair each side that leaves the set with the next that enters it.
       for (int leave = 0; leave < 4; ++leave) {
         if (!inside[corner(leave)] || inside[corner(leave + 1)]) continue;
         int enter = leave + 2;
@@ -39,7 +42,10 @@ void Bisect(const Membership& contains, Points& inner, Points outer) {
       middle.push_back({(inner[i].x + outer[i].x) / 2, (inner[i].y + outer[i].y) / 2});
     }
     const std::vector<bool> inside = contains(middle);
-    for (size_t i = 0; i < inner.size(); ++i) (inside[i] ? inner : outer)[i] = middle[i];
+    for (size_t i = 0; i < inner.size(); ++i) {
+      Points& same_side = inside[i] ? inner : outer;
+      same_side[i] = middle[i];
+    }
   }
 }
 

@@ -11,6 +11,7 @@
 #include "client/jobs/report/page.h"
 #include "feint/host/episodes.h"
 #include "feint/host/fit.h"
+#include "feint/host/plane.h"
 
 namespace feint::jobs {
 
@@ -24,10 +25,21 @@ inline const char* PolicyColor(size_t index) {
   return kColors[index % kColors.size()];
 }
 
+// A dot that stands for one KL weight. Its white rim sets it off from the curve under it.
+inline Pen WeightMarker(const char* color) {
+  return {.color = "#ffffff", .width = 1, .fill = color};
+}
+inline constexpr double kWeightMarkerRadius = 5;
+
+// For the charts of an evaluation: the height in pixels, and the share of each axis's span that is
+// added at its ends.
+inline constexpr double kEvaluationChartHeight = 320;
+inline constexpr Xy kEvaluationPadding = {0.04, 0.07};
+
 inline std::string WeightLabel(double kl_weight) { return "λ = " + Number(kl_weight); }
 
 // What a simulation knows of an episode besides its path. See Episode.
-struct Events {
+struct EpisodeEvents {
   std::vector<int> fallback_steps;
   std::vector<int> violating_steps;
   std::map<std::string, std::vector<double>> stage_terms;
@@ -35,64 +47,76 @@ struct Events {
 };
 
 // Episodes that are drawn together.
-struct Group {
+struct EpisodeGroup {
   std::string label;
   const char* color;
   // Follows the label in the title of the group's own chart.
   std::string note;
-  // With their costs.
+  // Each has its `cost` set.
   std::vector<v1::Path> paths;
-  // For each path, or for none: what each step adds to the log-likelihood ratio, and to the sum of
-  // log path weights.
+  // Each is empty, or has an entry for each path: what each step adds to the log-likelihood ratio,
+  // and to the sum of log path weights.
   std::vector<std::vector<double>> step_llrs;
   std::vector<std::vector<double>> log_path_weights;
-  // For each path, or for none.
-  std::vector<Events> events;
+  // Empty, or with an entry for each path.
+  std::vector<EpisodeEvents> events;
 };
 
 // Paths over the surroundings and the goal or, where there is no plane, the states over time.
 // Moving shapes are where the scenario puts them at the request's step. `chosen` is empty, or
 // names the plane's two states.
 Figure PathsFigure(const Model& model, const v1::ComputeActionRequest& request,
-                   const std::vector<std::string>& chosen, const std::vector<Group>& groups);
+                   const std::vector<std::string>& chosen, const std::vector<EpisodeGroup>& groups);
 
+// INVALID_ARGUMENT unless each name in `chosen` is a state.
 absl::Status CheckPlane(const v1::Scenario& scenario, const std::vector<std::string>& chosen);
+
+struct ChosenPlane {
+  std::optional<Plane> plane;
+  // False if the scenario's regions, routes and maps lie in another plane.
+  bool has_surroundings = true;
+};
+
+// The two states in `chosen`, which has passed CheckPlane, or else the scenario's plane.
+ChosenPlane ChoosePlane(const Model& model, const std::vector<std::string>& chosen);
 
 // Each episode's p-values, against the threshold.
 Figure VerdictsFigure(const v1::AuditResponse& response);
 
 // Each state and control over time.
-Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& groups);
+Figure StatesFigure(const v1::Scenario& scenario, const std::vector<EpisodeGroup>& groups);
 
 // Each named term of the stage cost over time.
-Figure TermsFigure(const std::vector<Group>& groups);
+Figure TermsFigure(const std::vector<EpisodeGroup>& groups);
 
 // What the estimator believed of each parameter over time, beside the truth.
-Figure EstimatesFigure(const std::vector<Group>& groups);
+Figure EstimatesFigure(const std::vector<EpisodeGroup>& groups);
 
 // Each logged state over time, beside the model's before and after a fit.
 Figure FitFigure(const v1::Scenario& scenario, const Fit& fit);
 
 // The log-likelihood ratio over time, with its spread.
-Figure RatioFigure(const std::vector<Group>& groups);
+Figure LlrFigure(const std::vector<EpisodeGroup>& groups);
 
-// A response's points and more weights around them, which this evaluates, in order of divergence.
+// Points of the curve of expected cost against KL divergence, in order of divergence.
 using TradeOffs = std::vector<v1::EvaluateResponse::Point>;
+
+// Evaluates more weights around the response's, and returns those points with the response's own.
 TradeOffs TradeCurve(const Backend& backend, v1::EvaluateRequest request,
                      const v1::EvaluateResponse& response);
 
 // Cost against divergence, and the ROC curves, for a response with `return_roc`.
 Figure TradeFigure(const v1::EvaluateResponse& response, const TradeOffs& curve);
 
-// One reference that a supervisor might hand out.
-struct Order {
+// One reference that a supervisor might hand out, with its evaluation.
+struct ComparedReference {
   std::string label;
   const v1::EvaluateResponse* response;
   TradeOffs curve;
 };
 
 // What an agent gains against each reference, and how soon that gets it caught.
-Figure GainFigure(const std::vector<Order>& orders);
+Figure GainFigure(const std::vector<ComparedReference>& references);
 
 }  // namespace feint::jobs
 

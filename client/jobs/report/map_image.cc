@@ -42,8 +42,12 @@ uint8_t Cell(const v1::Map& map, size_t column, size_t row) {
   return map.cells()[row * map.width() + column];
 }
 
-// Opacity of black: 0 for a free cell.
-uint8_t Darkness(uint8_t cell) { return cell == kUnknown ? 40 : 2 * cell; }
+// The opacity of black, out of 255, for a cell's occupancy in percent.
+uint8_t Darkness(uint8_t cell) {
+  constexpr int kUnknownDarkness = 40;
+  constexpr int kDarknessPerPercent = 2;
+  return cell == kUnknown ? kUnknownDarkness : kDarknessPerPercent * cell;
+}
 
 std::string Png(const std::vector<uint8_t>& darkness, uint32_t width, uint32_t height) {
   std::vector<uint8_t> palette;  // grey and alpha
@@ -61,7 +65,36 @@ std::string Png(const std::vector<uint8_t>& darkness, uint32_t width, uint32_t h
   return png.substr(0, written ? size : 0);
 }
 
+// Some cells, as a PNG whose first row is the one of least y. Each pixel is the darkest of `block`
+// by `block` cells.
+MapPicture PictureOfCells(const v1::Map& map, int left, int bottom, int column_count, int row_count,
+                          int block) {
+  const int width = (column_count + block - 1) / block;
+  const int height = (row_count + block - 1) / block;
+  std::vector<uint8_t> darkness(width * height);
+  for (int row = 0; row < row_count; ++row) {
+    for (int column = 0; column < column_count; ++column) {
+      uint8_t& pixel = darkness[row / block * width + column / block];
+      pixel = std::max(pixel, Darkness(Cell(map, left + column, bottom + row)));
+    }
+  }
+  const MapPlacement frame(map);
+  return {"data:image/png;base64," + absl::Base64Escape(Png(darkness, width, height)),
+          width,
+          height,
+          frame.ToPlane(left, bottom),
+          frame.ToPlane(left + block, bottom),
+          frame.ToPlane(left, bottom + block)};
+}
+
 }  // namespace
+
+MapPicture PictureOf(const v1::Map& map, int most_pixels) {
+  const auto column_count = static_cast<int>(map.width());
+  const auto row_count = static_cast<int>(map.height());
+  return PictureOfCells(map, 0, 0, column_count, row_count,
+                        (std::max(column_count, row_count) - 1) / most_pixels + 1);
+}
 
 Points KnownCorners(const v1::Map& map) {
   AxisRange columns;
@@ -96,31 +129,22 @@ std::string MapImage(const v1::Map& map, const Chart& chart, AxisRange x, AxisRa
   if (columns.span() == 0 || rows.span() == 0) return "";
   const int left = columns.low;
   const int bottom = rows.low;
-  const int wide = std::ceil(columns.high) - left;
-  const int tall = std::ceil(rows.high) - bottom;
+  const int column_count = std::ceil(columns.high) - left;
+  const int row_count = std::ceil(rows.high) - bottom;
   // About one block to a pixel of the chart.
-  const int block = std::max<int>(std::max(wide, tall) / chart.size().x, 1);
-  const int width = (wide + block - 1) / block;
-  const int height = (tall + block - 1) / block;
-  std::vector<uint8_t> darkness(width * height);
-  for (int row = 0; row < tall; ++row) {
-    for (int column = 0; column < wide; ++column) {
-      uint8_t& pixel = darkness[row / block * width + column / block];
-      pixel = std::max(pixel, Darkness(Cell(map, left + column, bottom + row)));
-    }
-  }
-
-  const Xy origin = chart.Pixel(frame.ToPlane(left, bottom));
-  const Xy along = chart.Pixel(frame.ToPlane(left + block, bottom));
-  const Xy up = chart.Pixel(frame.ToPlane(left, bottom + block));
+  const int block = std::max<int>(std::max(column_count, row_count) / chart.size().x, 1);
+  const MapPicture picture = PictureOfCells(map, left, bottom, column_count, row_count, block);
+  const Xy origin = chart.Pixel(picture.origin);
+  const Xy along = chart.Pixel(picture.one_along);
+  const Xy up = chart.Pixel(picture.one_up);
   // Large cells stay square. Small ones are smoothed, since picking pixels would drop some walls.
-  const bool large = std::hypot(along.x - origin.x, along.y - origin.y) > 1.5;
+  constexpr double kLargeCellPixels = 1.5;
+  const bool large = std::hypot(along.x - origin.x, along.y - origin.y) > kLargeCellPixels;
   return absl::StrFormat(
       R"svg(<image width="%d" height="%d" transform="matrix(%g %g %g %g %g %g)" )svg"
-      R"(style="image-rendering:%s" href="data:image/png;base64,%s"/>)",
-      width, height, along.x - origin.x, along.y - origin.y, up.x - origin.x, up.y - origin.y,
-      origin.x, origin.y, large ? "pixelated" : "auto",
-      absl::Base64Escape(Png(darkness, width, height)));
+      R"(style="image-rendering:%s" href="%s"/>)",
+      picture.width, picture.height, along.x - origin.x, along.y - origin.y, up.x - origin.x,
+      up.y - origin.y, origin.x, origin.y, large ? "pixelated" : "auto", picture.url);
 }
 
 }  // namespace feint::jobs

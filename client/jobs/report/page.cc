@@ -38,26 +38,41 @@ summary { margin: 1em 0; cursor: pointer }
 
 // Lays the keys out in rows from `corner`, and moves `corner` below them.
 std::string Legend(const std::vector<LegendKey>& keys, double right, Xy& corner) {
+  // In pixels. A key is a symbol, its label, and a gap before the next key.
+  constexpr double kKeyWidthWithoutLabel = 44;
+  constexpr double kCharacterWidth = 6.6;
+  constexpr double kTrailingGap = 14;
+  constexpr double kRowHeight = 20;
+  constexpr double kBottomMargin = 14;
+  constexpr Xy kLabelOffset = {27, 4};
+  // The symbols, as SVG path data.
+  constexpr const char* kStroke = "h22";
+  constexpr const char* kPatch = "m2-6h18v12h-18z";
+  constexpr const char* kDot = "m7 0a4 4 0 0 0 8 0a4 4 0 0 0-8 0";
+
   std::string svg;
   Xy at = corner;
   for (const LegendKey& key : keys) {
-    const double width = 44 + 6.6 * key.label.size();
-    if (at.x > corner.x && at.x + width - 14 > right) at = {corner.x, at.y + 20};
-    const char* shape = absl::string_view(key.pen.fill) == "none" ? "h22" : "m2-6h18v12h-18z";
-    if (key.dot) shape = "m7 0a4 4 0 0 0 8 0a4 4 0 0 0-8 0";
-    absl::StrAppendFormat(
-        &svg, "<path %s d=\"M%.1f %.1f%s\"/><text x=\"%.1f\" y=\"%.1f\">%s</text>\n",
-        key.pen.Attributes(), at.x, at.y, shape, at.x + 27, at.y + 4, Escape(key.label));
+    const double width = kKeyWidthWithoutLabel + kCharacterWidth * key.label.size();
+    if (at.x > corner.x && at.x + width - kTrailingGap > right) at = {corner.x, at.y + kRowHeight};
+    const char* shape = absl::string_view(key.pen.fill) == "none" ? kStroke : kPatch;
+    if (key.dot) shape = kDot;
+    absl::StrAppendFormat(&svg,
+                          "<path %s d=\"M%.1f %.1f%s\"/><text x=\"%.1f\" y=\"%.1f\">%s</text>\n",
+                          key.pen.Attributes(), at.x, at.y, shape, at.x + kLabelOffset.x,
+                          at.y + kLabelOffset.y, Escape(key.label));
     at.x += width;
   }
-  corner.y = at.y + (keys.empty() ? 0 : 14);
+  corner.y = at.y + (keys.empty() ? 0 : kBottomMargin);
   return svg;
 }
 
 std::string Svg(const Figure& figure) {
+  // The margins round each chart's area, and above the legend, in pixels.
   constexpr double kAbove = 28;
   constexpr double kBelow = 46;
   constexpr double kRight = 20;
+  constexpr double kAboveLegend = 12;
   double left = 0;
   for (const Chart& chart : figure.charts) left = std::max(left, chart.LeftMargin());
   const Xy area = figure.charts[0].size();
@@ -72,7 +87,7 @@ std::string Svg(const Figure& figure) {
     body += figure.charts[i].Svg({(i % 2) * cell.x + left, row * cell.y + kAbove});
   }
   const double width = columns * cell.x;
-  Xy corner = {left, rows * cell.y + 12};
+  Xy corner = {left, rows * cell.y + kAboveLegend};
   body += Legend(figure.legend, width, corner);
   return absl::StrFormat(
       R"(<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="%1$s" width="%2$.0f" )"
@@ -101,22 +116,6 @@ std::string TableHtml(const Page& page) {
                       "</details>\n");
 }
 
-std::string PageHtml(const Page& page) {
-  std::string html = kHead + Element("title", page.title + " · Feint") + Element("h1", page.title);
-  if (!page.lead.empty()) html += Element("p", page.lead, R"( class="lead")");
-  if (!page.description.empty()) html += Element("p", page.description);
-  html += Element("p", page.settings, R"( class="settings")");
-  if (!page.table_last) html += TableHtml(page);
-  for (const auto& warning : page.warnings) html += Element("p", warning, R"( class="warning")");
-  for (const Figure& figure : page.figures) {
-    if (figure.charts.empty()) continue;
-    absl::StrAppend(&html, "<figure>\n", Element("h2", figure.title), Svg(figure),
-                    Element("figcaption", figure.caption), "</figure>\n");
-  }
-  if (page.table_last) html += Element("h2", "Episodes") + TableHtml(page);
-  return html + "</html>\n";
-}
-
 }  // namespace
 
 Page::Page(const char* kind, const v1::Scenario& scenario, const v1::ComputeActionRequest& request)
@@ -128,7 +127,21 @@ Page::Page(const char* kind, const v1::Scenario& scenario, const v1::ComputeActi
   for (const auto& [name, value] : set) absl::StrAppend(&settings, " · ", name, " = ", value);
 }
 
-std::string Page::Html() const { return PageHtml(*this); }
+std::string Page::Html() const {
+  std::string html = kHead + Element("title", title + " · Feint") + Element("h1", title);
+  if (!lead.empty()) html += Element("p", lead, R"( class="lead")");
+  if (!description.empty()) html += Element("p", description);
+  html += Element("p", settings, R"( class="settings")");
+  if (!table_last) html += TableHtml(*this);
+  for (const auto& warning : warnings) html += Element("p", warning, R"( class="warning")");
+  for (const Figure& figure : figures) {
+    if (figure.charts.empty()) continue;
+    absl::StrAppend(&html, "<figure>\n", Element("h2", figure.title), Svg(figure),
+                    Element("figcaption", figure.caption), "</figure>\n");
+  }
+  if (table_last) html += Element("h2", "Episodes") + TableHtml(*this);
+  return html + "</html>\n";
+}
 
 absl::Status Page::Write(const std::filesystem::path& file) const {
   if (!absl::EndsWithIgnoreCase(file.string(), ".svg")) return WriteOutput(file, Html());

@@ -47,7 +47,7 @@ struct Page {
   std::string title;
   std::string description;
   std::string settings;
-  std::string lead;
+  std::string lead;  // the main result, shown first
   // The first row is the heading. A long table is folded.
   Table table;
   std::set<size_t> marked_rows;

@@ -37,9 +37,11 @@ Xy Middle(const Points& points) {
   return {(box.x.low + box.x.high) / 2, (box.y.low + box.y.high) / 2};
 }
 
-// The view with everything in it that does not make the paths too small to read.
-View TakeIn(const v1::Scenario& scenario, const Membership& goal, View view) {
-  const double limit = view.size() > 0 ? 4 * view.size() : INFINITY;
+// Widens the view to each route, shape, map and part of the goal that fits without making the paths
+// too small to read.
+View WidenToSurroundings(const v1::Scenario& scenario, const Membership& goal, View view) {
+  constexpr double kMostGrowth = 4;
+  const double limit = view.size() > 0 ? kMostGrowth * view.size() : INFINITY;
   const auto take = [&](const Points& points, double most) {
     View wider = view;
     wider.Add(points);
@@ -53,10 +55,11 @@ View TakeIn(const v1::Scenario& scenario, const Membership& goal, View view) {
   for (const auto& [name, map] : Sorted(scenario.maps())) take(KnownCorners(*map), limit);
   if (goal) {
     // A part that reaches the edge of this search, such as "out of bounds", is too large to take.
+    constexpr double kMostOfReach = 0.95;
     const double reach = view.size() > 0 ? view.size() : 1;
     for (const Points& outline : Outlines(goal, {view.x.low - reach, view.x.high + reach},
                                           {view.y.low - reach, view.y.high + reach})) {
-      take(outline, view.size() + 0.95 * reach);
+      take(outline, view.size() + kMostOfReach * reach);
     }
   }
   return view;
@@ -66,8 +69,9 @@ double Speed(const v1::Shape& shape) {
   return std::hypot(shape.velocity().x(), shape.velocity().y());
 }
 
-// Up to three evenly spaced steps, before the slowest moving shape has gone `distance`.
-std::vector<int> MomentsOfMotion(const v1::Scenario& scenario, int steps, double distance) {
+// A few evenly spaced steps, before the slowest moving shape has gone `distance`.
+std::vector<int> SnapshotSteps(const v1::Scenario& scenario, int steps, double distance) {
+  constexpr int kMostSnapshots = 3;
   double slowest = INFINITY;
   for (const auto& [name, region] : scenario.regions()) {
     for (const v1::Shape& shape : region.shapes()) {
@@ -75,10 +79,11 @@ std::vector<int> MomentsOfMotion(const v1::Scenario& scenario, int steps, double
     }
   }
   const int last = std::min<double>(steps, std::ceil(distance / slowest));
-  const int interval = std::max(last / 4, 1);
-  std::vector<int> moments;
-  for (int i = 1; i <= 3 && i * interval <= last; ++i) moments.push_back(i * interval);
-  return moments;
+  const int interval = std::max(last / (kMostSnapshots + 1), 1);
+  std::vector<int> snapshot_steps;
+  for (int i = 1; i <= kMostSnapshots && i * interval <= last; ++i)
+    snapshot_steps.push_back(i * interval);
+  return snapshot_steps;
 }
 
 AxisRange Centred(AxisRange range, double span) {
@@ -96,7 +101,8 @@ Points Outline(const v1::Shape& shape) {
     points = {{low.x(), low.y()}, {high.x(), low.y()}, {high.x(), high.y()}, {low.x(), high.y()}};
   } else if (shape.has_circle()) {
     const v1::Circle& circle = shape.circle();
-    for (int degrees = 0; degrees < 360; degrees += 5) {
+    constexpr int kDegreesPerSide = 5;
+    for (int degrees = 0; degrees < 360; degrees += kDegreesPerSide) {
       const double angle = degrees * std::numbers::pi / 180;
       points.push_back({circle.center().x() + circle.radius() * std::cos(angle),
                         circle.center().y() + circle.radius() * std::sin(angle)});
@@ -113,17 +119,23 @@ void View::Add(const Points& points) {
 }
 
 Scene::Scene(v1::Scenario scenario, const Membership& goal, View paths, int steps, double width)
-    : scenario_(std::move(scenario)), view_(TakeIn(scenario_, goal, paths)) {
+    : scenario_(std::move(scenario)), view_(WidenToSurroundings(scenario_, goal, paths)) {
   if (view_.size() == 0) view_ = {view_.x.Padded(0), view_.y.Padded(0)};
   // A side is stretched if it would fill less than this share of the chart.
   constexpr double kLeastFilled = 0.3;
+  // The margin round the view, as a share of its size.
   constexpr double kMargin = 0.08;
+  // The chart's height is between this share of its width and all of it.
+  constexpr double kLeastAspect = 0.4;
+  // The goal is traced this far beyond the view, so that the outline along the edge is clipped.
+  constexpr double kGoalOverhang = 0.02;
+
   const double margin = kMargin * view_.size();
   const Xy span = {view_.x.span() + margin, view_.y.span() + margin};
-  size_ = {width, std::round(width * std::clamp(span.y / span.x, 0.4, 1.0))};
-  const double scale = std::max(span.x / size_.x, span.y / size_.y);
+  size_ = {width, std::round(width * std::clamp(span.y / span.x, kLeastAspect, 1.0))};
+  const double scale = std::max(span.x / size_.x, span.y / size_.y);  // units per pixel
   const auto side = [&](const AxisRange& range, double pixels) {
-    // One that has next to no extent has nothing to show.
+    // A side that fills less than this share has nothing to show, and is not stretched.
     constexpr double kFlat = 1e-6;
     const bool thin =
         range.span() < kLeastFilled * scale * pixels && range.span() > kFlat * scale * pixels;
@@ -131,8 +143,8 @@ Scene::Scene(v1::Scenario scenario, const Membership& goal, View paths, int step
     return thin ? range.Padded(kMargin) : Centred(range, scale * pixels);
   };
   view_ = {side(view_.x, size_.x), side(view_.y, size_.y)};
-  if (goal) goal_ = Outlines(goal, view_.x.Padded(0.02), view_.y.Padded(0.02));
-  moments_ = MomentsOfMotion(scenario_, steps, view_.size());
+  if (goal) goal_ = Outlines(goal, view_.x.Padded(kGoalOverhang), view_.y.Padded(kGoalOverhang));
+  snapshot_steps_ = SnapshotSteps(scenario_, steps, view_.size());
 }
 
 Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
@@ -156,14 +168,14 @@ Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
     chart.Area(goal_, kGoal);
     key("goal (stop_when)", kGoal);
   }
-  size_t regions = 0;
 
+  size_t regions = 0;
   for (const auto& [name, region] : Sorted(scenario_.regions())) {
     const char* color = kRegionColors[regions++ % kRegionColors.size()];
     const Pen pen = {.color = color, .width = 1, .fill = color, .fill_opacity = 0.3};
     for (const v1::Shape& shape : region->shapes()) {
       chart.Area({Outline(shape)}, pen);
-      if (Speed(shape) > 0 && !moments_.empty()) DrawMotion(shape, color, chart);
+      if (Speed(shape) > 0 && !snapshot_steps_.empty()) DrawMotion(shape, color, chart);
     }
     key(name, pen);
   }
@@ -178,9 +190,9 @@ Chart& Scene::AddChart(Figure& figure, std::string title, std::string x_label,
 }
 
 void Scene::DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const {
-  chart.Line({Middle(Outline(shape)), Middle(Outline(ShapeAfter(shape, moments_.back())))},
-             {color, 1, 0.6});
-  for (const int step : moments_) {
+  chart.Line({Middle(Outline(shape)), Middle(Outline(ShapeAfter(shape, snapshot_steps_.back())))},
+             {.color = color, .width = 1, .opacity = 0.6});
+  for (const int step : snapshot_steps_) {
     const Points outline = Outline(ShapeAfter(shape, step));
     chart.Area({outline}, {.color = color, .width = 1, .dashed = true});
     chart.Label(Middle(outline), absl::StrCat("+", step));

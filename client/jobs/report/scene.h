@@ -35,7 +35,7 @@ class Scene {
                   std::string y_label) const;
 
   // The steps from the start at which moving shapes are drawn again. None if nothing moves.
-  const std::vector<int>& moments() const { return moments_; }
+  const std::vector<int>& snapshot_steps() const { return snapshot_steps_; }
 
   // Both axes have one scale, unless the view is so long and thin that its paths could not be seen.
   bool stretched() const { return stretched_; }
@@ -44,7 +44,7 @@ class Scene {
   void DrawMotion(const v1::Shape& shape, const char* color, Chart& chart) const;
 
   const v1::Scenario scenario_;
-  std::vector<int> moments_;
+  std::vector<int> snapshot_steps_;
   View view_;
   Xy size_;
   bool stretched_ = false;

@@ -15,6 +15,13 @@ using Increments = std::vector<std::vector<double>>;
 constexpr int kMostCharts = 24;
 constexpr size_t kMostLines = 30;
 
+// Sizes are in pixels.
+constexpr Xy kTimeChartSize = {kChartWidth, 180};
+constexpr double kLlrChartHeight = 280;
+
+// The share of the values' span that is added above and below them.
+constexpr double kValuePadding = 0.05;
+
 struct Curve {
   Points points;
   Pen pen;
@@ -30,18 +37,27 @@ Chart OverTime(std::string title, Axis steps, Axis values, const std::vector<Cur
       values.range.Add(point.y);
     }
   }
-  values.range = values.range.Padded(0.05);
+  values.range = values.range.Padded(kValuePadding);
   Chart chart(std::move(title), steps, values, size);
   for (const Curve& curve : curves) {
-    curve.closed ? chart.Area({curve.points}, curve.pen) : chart.Line(curve.points, curve.pen);
+    if (curve.closed) {
+      chart.Area({curve.points}, curve.pen);
+    } else {
+      chart.Line(curve.points, curve.pen);
+    }
   }
   return chart;
 }
 
-Pen EpisodePen(const Group& group) {
-  const bool many = group.paths.size() > 3;
-  return {group.color, many ? 1 : 1.5,
-          (many ? 0.6 : 1) * (group.color == kReferenceColor ? 0.4 : 1)};
+// Lines are lighter when there are many, and the reference's are lighter still.
+Pen EpisodePen(const EpisodeGroup& group) {
+  constexpr size_t kFewEpisodes = 3;
+  constexpr double kCrowdedOpacity = 0.6;
+  constexpr double kReferenceOpacity = 0.4;
+  const bool many = group.paths.size() > kFewEpisodes;
+  double opacity = many ? kCrowdedOpacity : 1;
+  if (group.color == kReferenceColor) opacity *= kReferenceOpacity;
+  return {.color = group.color, .width = many ? 1 : 1.5, .opacity = opacity};
 }
 
 // The mean of the episodes' running sums, and a band of one standard deviation. An episode that has
@@ -65,6 +81,7 @@ void AddRunningSum(const Increments& episodes, const char* color, std::vector<Cu
   if (!any) return;
 
   Curve mean = {.pen = {.color = color}};
+  // The band's outline runs forward along its upper edge, and back along its lower one.
   Curve band = {Points(2 * sums.size()), {.fill = color, .fill_opacity = 0.16}, true};
   for (size_t step = 0; step <= steps; ++step) {
     const double x = step;
@@ -78,9 +95,9 @@ void AddRunningSum(const Increments& episodes, const char* color, std::vector<Cu
 
 }  // namespace
 
-Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& groups) {
+Figure StatesFigure(const v1::Scenario& scenario, const std::vector<EpisodeGroup>& groups) {
   Figure figure = {.title = "States and controls over time", .caption = "One line per episode."};
-  for (const Group& group : groups) {
+  for (const EpisodeGroup& group : groups) {
     figure.legend.push_back({absl::StrCat(group.label, ": ", group.note), {.color = group.color}});
     if (group.paths.size() > kMostLines) {
       figure.caption = absl::StrCat("The first ", kMostLines, " episodes of each kind.");
@@ -97,7 +114,7 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
     const bool is_state = entry < states;
     const int index = is_state ? entry : entry - states;
     std::vector<Curve> curves;
-    for (const Group& group : groups) {
+    for (const EpisodeGroup& group : groups) {
       const size_t lines = std::min(group.paths.size(), kMostLines);
       const Pen pen = EpisodePen(group);
       for (size_t i = 0; i < lines; ++i) {
@@ -110,19 +127,19 @@ Figure StatesFigure(const v1::Scenario& scenario, const std::vector<Group>& grou
       }
     }
     const std::string& name = is_state ? state_names[index] : control_names[index];
-    figure.charts.push_back(OverTime(is_state ? name : name + " (control)", {"step"}, {name},
-                                     curves, {kChartWidth, 180}));
+    figure.charts.push_back(
+        OverTime(is_state ? name : name + " (control)", {"step"}, {name}, curves, kTimeChartSize));
   }
   return figure;
 }
 
-Figure TermsFigure(const std::vector<Group>& groups) {
+Figure TermsFigure(const std::vector<EpisodeGroup>& groups) {
   Figure figure = {.title = "Cost terms over time",
                    .caption = absl::StrCat("What each named term cost at each step, in up to ",
                                            kMostLines, " episodes.")};
   std::map<std::string, std::vector<Curve>> terms;
-  for (const Group& group : groups) {
-    // Beside a controller, the careless reference would set the scale.
+  for (const EpisodeGroup& group : groups) {
+    // Beside a controller the reference is left out, because its larger costs would set the scale.
     if (groups.size() > 1 && group.color == kReferenceColor) continue;
     figure.legend.push_back({group.label, {.color = group.color}});
     for (size_t i = 0; i < std::min(group.events.size(), kMostLines); ++i) {
@@ -134,23 +151,23 @@ Figure TermsFigure(const std::vector<Group>& groups) {
     }
   }
   for (const auto& [name, curves] : terms) {
-    figure.charts.push_back(OverTime(name, {"step"}, {"cost"}, curves, {kChartWidth, 180}));
+    figure.charts.push_back(OverTime(name, {"step"}, {"cost"}, curves, kTimeChartSize));
   }
   return figure;
 }
 
-Figure EstimatesFigure(const std::vector<Group>& groups) {
-  constexpr size_t kEpisodes = 3;
+Figure EstimatesFigure(const std::vector<EpisodeGroup>& groups) {
+  constexpr size_t kMostEpisodesDrawn = 3;
   Figure figure = {.title = "Estimates over time",
                    .caption =
                        "What the estimator believed of each parameter, with a band of two "
                        "standard deviations. The true value is dashed."};
-  const auto drawn = std::ranges::find_if(groups, [](const Group& group) {
+  const auto drawn = std::ranges::find_if(groups, [](const EpisodeGroup& group) {
     return !group.events.empty() && !group.events[0].estimates.empty();
   });
   if (drawn == groups.end()) return figure;
   std::map<std::string, std::vector<Curve>> parameters;
-  for (size_t i = 0; i < std::min(drawn->events.size(), kEpisodes); ++i) {
+  for (size_t i = 0; i < std::min(drawn->events.size(), kMostEpisodesDrawn); ++i) {
     const char* color = PolicyColor(i);
     figure.legend.push_back({"episode " + drawn->paths[i].episode(), {.color = color}});
     for (const auto& [name, estimates] : drawn->events[i].estimates) {
@@ -168,7 +185,7 @@ Figure EstimatesFigure(const std::vector<Group>& groups) {
     }
   }
   for (const auto& [name, curves] : parameters)
-    figure.charts.push_back(OverTime(name, {"step"}, {name}, curves, {kChartWidth, 180}));
+    figure.charts.push_back(OverTime(name, {"step"}, {name}, curves, kTimeChartSize));
   return figure;
 }
 
@@ -191,12 +208,12 @@ Figure FitFigure(const v1::Scenario& scenario, const Fit& fit) {
         points.push_back({step++, row.values().empty() ? NAN : row.values(state)});
     }
     const std::string& name = fit.states[state].name;
-    figure.charts.push_back(OverTime(name, {"step"}, {name}, curves, {kChartWidth, 180}));
+    figure.charts.push_back(OverTime(name, {"step"}, {name}, curves, kTimeChartSize));
   }
   return figure;
 }
 
-Figure RatioFigure(const std::vector<Group>& groups) {
+Figure LlrFigure(const std::vector<EpisodeGroup>& groups) {
   Figure figure = {.title = "Evidence over time",
                    .caption =
                        "The log-likelihood ratio of the optimal policy to the reference: the "
@@ -204,7 +221,7 @@ Figure RatioFigure(const std::vector<Group>& groups) {
                        "the optimal policy its mean is the KL divergence."};
   std::vector<Curve> ratios;
   std::vector<Curve> weights;
-  for (const Group& group : groups) {
+  for (const EpisodeGroup& group : groups) {
     const size_t before = ratios.size() + weights.size();
     AddRunningSum(group.step_llrs, group.color, ratios);
     AddRunningSum(group.log_path_weights, group.color, weights);
@@ -212,7 +229,7 @@ Figure RatioFigure(const std::vector<Group>& groups) {
       figure.legend.push_back({group.label, {.color = group.color}});
     }
   }
-  const Xy size = {weights.empty() ? kLoneChartWidth : kChartWidth, 280};
+  const Xy size = {weights.empty() ? kLoneChartWidth : kChartWidth, kLlrChartHeight};
   if (!ratios.empty()) {
     figure.charts.push_back(
         OverTime("Log-likelihood ratio", {"steps taken"}, {"nats"}, ratios, size));

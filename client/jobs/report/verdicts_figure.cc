@@ -35,6 +35,7 @@ struct EpisodeAxis {
     for (const auto& episode : response.episodes())
       longest = std::max(longest, OneLine(episode.episode(), kLongestLabel).size());
     if (longest == 0) return;
+    // Every so many episodes has a label, with two characters' room between them.
     const int every =
         static_cast<int>(std::ceil(count * static_cast<double>(longest + 2) / kCharactersAcross));
     for (int i = 0; i < count; i += every)
@@ -50,12 +51,19 @@ struct EpisodeAxis {
 Figure VerdictsFigure(const v1::AuditResponse& response) {
   using Verdict = v1::AuditResponse::Episode;
   constexpr int kMostDots = 2000;
+  constexpr int kMostLargeDots = 100;
+  constexpr double kLargeRadius = 3.2;
+  constexpr double kSmallRadius = 1.8;
+  constexpr double kHeight = 220;
+  constexpr double kPadding = 0.04;
+  constexpr double kDecadesAboveThreshold = 5;
   constexpr Pen kThreshold = {.color = "#d55e00", .width = 1.4, .dashed = true};
   constexpr Pen kPassed = {.fill = kReferenceColor};
   const Pen failed = {.fill = PolicyColor(0)};
   const int count = std::min(response.episodes_size(), kMostDots);
   const double threshold = -std::log10(response.significance());
-  const double top = threshold + 5;
+  const double top = threshold + kDecadesAboveThreshold;
+  const double radius = count > kMostLargeDots ? kSmallRadius : kLargeRadius;
   const EpisodeAxis episodes(response, count);
 
   Figure figure = {
@@ -66,15 +74,15 @@ Figure VerdictsFigure(const v1::AuditResponse& response) {
   for (const auto& [title, p_value] : {std::pair("With the motive", &Verdict::p_value),
                                        {"Without a motive", &Verdict::reference_p_value}}) {
     Chart& chart = figure.charts.emplace_back(title, episodes.axis,
-                                              Axis{"-log₁₀ p", AxisRange{0, top}.Padded(0.04)},
-                                              Xy{kChartWidth, 220});
+                                              Axis{"-log₁₀ p", AxisRange{0, top}.Padded(kPadding)},
+                                              Xy{kChartWidth, kHeight});
     chart.Line({{episodes.axis.range.low, threshold}, {episodes.axis.range.high, threshold}},
                kThreshold);
     for (int i = 0; i < count; ++i) {
       const double p = (response.episodes(i).*p_value)();
       if (std::isnan(p)) continue;
       chart.Dot({episodes.places[i], std::min(-std::log10(p), top)},
-                p <= response.significance() ? failed : kPassed, count > 100 ? 1.8 : 3.2);
+                p <= response.significance() ? failed : kPassed, radius);
     }
   }
   figure.legend = {{"the threshold, " + Percent(response.significance()), kThreshold},

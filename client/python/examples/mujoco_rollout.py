@@ -28,7 +28,7 @@ MODEL = """
 </mujoco>
 """
 SUBSTEPS = 2
-START_TIME = 1.0  # any but 0, which is where MuJoCo sets its clock back to
+START_TIME = 1.0  # not 0, so that a reset of MuJoCo's clock to 0 can be seen
 
 SCENARIO = {
     "id": "cart",
@@ -55,11 +55,11 @@ def step(
     actions: Array,
     t: int,
 ) -> Array:
-    timed = np.column_stack([np.full(len(states), START_TIME), states])  # as MuJoCo's state is
+    timed = np.column_stack([np.full(len(states), START_TIME), states])  # the time comes first
     held = np.repeat(actions[:, None], SUBSTEPS, axis=1)
     moved: Array = pool.rollout(model, workspaces, timed, held)[0][:, -1]
-    # A row that diverges comes back in the model's first pose, which here is the goal. Only its
-    # clock tells: after any warning, that has been set back or has stopped.
+    # MuJoCo resets a row that diverges to the model's first pose, which here is the goal. Such a
+    # row is known by its clock, which is set back or stopped after any warning, and becomes NaN.
     finished = np.isclose(moved[:, :1], START_TIME + SUBSTEPS * model.opt.timestep)
     return np.where(finished, moved[:, 1:], np.nan)
 

@@ -12,7 +12,8 @@ namespace {
 constexpr double kMaxDisturbancePoints = 4096;
 constexpr double kMaxPointsPerState = 1e6;
 
-// Every combination of a point of each disturbance.
+// The product of the disturbances' quadrature rules, laid out as in
+// BackupPrograms::disturbance_points.
 std::vector<std::vector<double>> JointPoints(const std::vector<Law>& laws,
                                              const QuadratureRule& rule) {
   std::vector<std::vector<double>> joint = {{1}};
@@ -115,11 +116,12 @@ absl::StatusOr<BackupPrograms> BackupPrograms::Compile(const CompiledScenario& s
 
 double BackupPrograms::OperationCount(const Problem& problem) const {
   // In instructions on floats: a corner of a cell takes three gathers, and doubles count twice.
-  const double interpolation = 20 << problem.scenario->state.size();
-  const Surroundings& world = problem.surroundings;
-  return 2 * (enumerate.OperationCount(world) + cost.OperationCount(world) +
+  constexpr int kOperationsPerCorner = 20;
+  const double interpolation = kOperationsPerCorner << problem.scenario->state.size();
+  const Surroundings& surroundings = problem.surroundings;
+  return 2 * (enumerate.OperationCount(surroundings) + cost.OperationCount(surroundings) +
               static_cast<double>(disturbance_points.size()) *
-                  (move.OperationCount(world) + interpolation));
+                  (move.OperationCount(surroundings) + interpolation));
 }
 
 BellmanBackup::BellmanBackup(const BackupPrograms& programs, const Problem& problem,
@@ -160,14 +162,17 @@ void BellmanBackup::ValueStates(const Columns& states, std::span<CostToGo> costs
 
   // A row for each state and action.
   const Columns pairs(axes + controls, rows);
-  const Columns rule(2 + controls, rows);
+  const Columns rule(2 + controls, rows);  // component, log weight, noise
   for (size_t row = 0; row < rows; ++row) {
     const QuadraturePoint& point = programs_.action_points[row % points];
     for (size_t i = 0; i < axes; ++i) pairs[i][row] = states[i][row / points];
     rule[0][row] = static_cast<double>(point.component);
     // Weigh() averages over the points, which the factor undoes.
-    rule[1][row] =
-        row < points ? std::log(point.weight * static_cast<double>(points)) : rule[1][row - points];
+    if (row < points) {
+      rule[1][row] = std::log(point.weight * static_cast<double>(points));
+    } else {
+      rule[1][row] = rule[1][row - points];
+    }
     for (size_t i = 0; i < controls; ++i) rule[2 + i][row] = point.noise[i];
   }
   std::vector<const double*> inputs(pairs.all().begin(), pairs.all().begin() + axes);
@@ -175,10 +180,10 @@ void BellmanBackup::ValueStates(const Columns& states, std::span<CostToGo> costs
   std::vector<double*> outputs(pairs.all().begin() + axes, pairs.all().end());
   outputs.push_back(rule[1]);
   enumerate_(rows, inputs, outputs);
-  const Columns ahead(3, rows);
+  const Columns ahead(3, rows);  // ρ, expected cost, probability of leaving the grid
   ValueActions(pairs, rows, ahead);
 
-  const Columns ending(2, costs_to_go.size());
+  const Columns ending(2, costs_to_go.size());  // terminal cost, stop_when
   end_(costs_to_go.size(), states.all(), ending.all());
   std::vector<double> weights(points);
   for (size_t i = 0; i < costs_to_go.size(); ++i) {

@@ -33,7 +33,7 @@ class Columns {
   std::vector<double*> pointers_;
 };
 
-// What a scenario's backups share.
+// The compiled programs and quadrature points that all of a scenario's backups use.
 struct BackupPrograms {
   static absl::StatusOr<BackupPrograms> Compile(const CompiledScenario& scenario);
 
@@ -67,7 +67,7 @@ class BellmanBackup {
   // the probability of leaving the grid.
   void ValueActions(const Columns& inputs, size_t count, const Columns& costs_to_go) const;
 
-  // Takes a column per state.
+  // Takes a column per state variable, and gives the cost-to-go J of each row.
   void ValueStates(const Columns& states, std::span<CostToGo> costs_to_go) const;
 
  private:

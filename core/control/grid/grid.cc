@@ -98,10 +98,10 @@ class CandidateActions : public PathSampler {
   const BatchFunction draw_;
 };
 
-Warnings CheckLeaving(const CostToGo& ahead) {
-  constexpr double kRarely = 1e-3;
+Warnings CheckLeavingGrid(const CostToGo& ahead) {
+  constexpr double kToleratedProbability = 1e-3;
   Warnings warnings;
-  if (ahead.leaving > kRarely) {
+  if (ahead.leaving > kToleratedProbability) {
     warnings.Add("leaving the grid",
                  absl::StrFormat("%.3g%% of paths leave the grid, where the value at its edge is "
                                  "used; widen the grid",
@@ -112,11 +112,15 @@ Warnings CheckLeaving(const CostToGo& ahead) {
 
 // Compares the value by quadrature over the actions with the value by sampling them.
 Warnings CheckQuadrature(const CostToGo& ahead, const WeightSums& sampled, double kl_weight) {
-  constexpr double kTolerated = 0.1;  // nats, beyond the sampling error
+  // The two may differ by kToleratedNats plus kStandardErrors of the sampled value, whose standard
+  // error is at most about 1 / √ESS nats.
+  constexpr double kToleratedNats = 0.1;
+  constexpr double kStandardErrors = 5;
+  constexpr double kTooFewToCompare = 30;  // effective samples
   Warnings warnings;
-  if (!sampled.has_weight() || sampled.EffectiveSampleSize() <= 30) return warnings;
+  if (!sampled.has_weight() || sampled.EffectiveSampleSize() <= kTooFewToCompare) return warnings;
   const double gap = std::abs(ahead.value - sampled.Value(kl_weight)) / kl_weight;
-  if (gap > kTolerated + 5 / std::sqrt(sampled.EffectiveSampleSize())) {
+  if (gap > kToleratedNats + kStandardErrors / std::sqrt(sampled.EffectiveSampleSize())) {
     warnings.Add(
         "sharp costs",
         absl::StrFormat("the costs are too sharp for the grid's rule over actions: "
@@ -151,7 +155,7 @@ class GridValueFunction : public ValueFunction {
   absl::StatusOr<Diagnosed<ValueEstimate>> At(const TimedState& at) override {
     const BellmanBackup backup = BackupAt(at);
     const CostToGo ahead = CostToGoAt(backup, at);
-    Warnings warnings = CheckLeaving(ahead);
+    Warnings warnings = CheckLeavingGrid(ahead);
     // Sampling takes a hundred times as long as the rest, so it checks only the first state.
     if (!std::exchange(quadrature_checked_, true)) {
       constexpr uint64_t kMostSamples = 10'000;
@@ -174,7 +178,7 @@ class GridValueFunction : public ValueFunction {
     const Columns columns(3, 1);
     BackupAt(at).ValueActions(pair, 1, columns);
     const CostToGo ahead{columns[0][0], columns[1][0], columns[2][0]};
-    return Diagnosed(ahead.value > -kInfinity ? ahead.value : kInfinity, CheckLeaving(ahead));
+    return Diagnosed(ahead.value > -kInfinity ? ahead.value : kInfinity, CheckLeavingGrid(ahead));
   }
 
  private:
@@ -206,7 +210,7 @@ class Grid : public Solver {
 
     const CostToGo ahead = CostToGoAt(backup, query.start);
     if (std::isfinite(ahead.value)) result.estimate = ToEstimate(ahead, query.problem.kl_weight);
-    warnings.Merge(CheckLeaving(ahead));
+    warnings.Merge(CheckLeavingGrid(ahead));
     warnings.Merge(CheckQuadrature(ahead, tally.sums, query.problem.kl_weight));
     return Diagnosed(std::move(result), std::move(warnings));
   }

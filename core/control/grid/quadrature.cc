@@ -10,24 +10,29 @@ struct Abscissa {
   double weight;
 };
 
-// The midpoint rule, scaled to give the noise its exact variance.
+// The midpoint rule's point at `fraction` of the way along, weighted by the unnormalised density.
+Abscissa Midpoint(NoiseKind kind, double fraction, double reach) {
+  if (kind == NoiseKind::kUniform) return {fraction, 1};
+  const double value = (2 * fraction - 1) * reach;
+  if (kind == NoiseKind::kNormal) return {value, std::exp(-value * value / 2)};
+  // A Laplace law's tails are longer, so its points reach twice as far.
+  return {value * 2, std::exp(-std::abs(value * 2))};
+}
+
+// The midpoint rule. Normal and Laplace points are scaled to give the noise its exact variance.
 std::vector<Abscissa> Abscissas(NoiseKind kind, const QuadratureRule& rule) {
-  const bool uniform = kind == NoiseKind::kUniform;
-  const bool normal = kind == NoiseKind::kNormal;
   const auto points = static_cast<double>(rule.points);
   std::vector<Abscissa> line;
   double total = 0;
   double square = 0;
   for (size_t i = 0; i < rule.points; ++i) {
     const double fraction = (static_cast<double>(i) + 0.5) / points;
-    // A Laplace law's tails are longer, so its points reach twice as far.
-    const double value = uniform ? fraction : (2 * fraction - 1) * rule.reach * (normal ? 1 : 2);
-    const double weight = uniform ? 1 : std::exp(normal ? -value * value / 2 : -std::abs(value));
-    line.push_back({value, weight});
+    const auto [value, weight] = line.emplace_back(Midpoint(kind, fraction, rule.reach));
     total += weight;
     square += weight * value * value;
   }
-  const double scale = uniform ? 1 : std::sqrt((normal ? 1 : 2) * total / square);
+  const double variance = kind == NoiseKind::kNormal ? 1 : 2;
+  const double scale = kind == NoiseKind::kUniform ? 1 : std::sqrt(variance * total / square);
   for (Abscissa& point : line) point = {point.value * scale, point.weight / total};
   return line;
 }
@@ -35,13 +40,15 @@ std::vector<Abscissa> Abscissas(NoiseKind kind, const QuadratureRule& rule) {
 }  // namespace
 
 QuadratureRule QuadratureRule::ForActions(size_t dimension) {
-  if (dimension == 1) return {97, 6};
-  if (dimension == 2) return {31, 5};
-  return dimension == 3 ? QuadratureRule{15, 4.5} : QuadratureRule{9, 4};
+  if (dimension == 1) return {.points = 97, .reach = 6};
+  if (dimension == 2) return {.points = 31, .reach = 5};
+  if (dimension == 3) return {.points = 15, .reach = 4.5};
+  return {.points = 9, .reach = 4};
 }
 
 QuadratureRule QuadratureRule::ForDisturbances(size_t count) {
-  return count == 1 ? QuadratureRule{17, 4.5} : QuadratureRule{7, 3.5};
+  if (count == 1) return {.points = 17, .reach = 4.5};
+  return {.points = 7, .reach = 3.5};
 }
 
 double QuadratureRule::CountPoints(const Law& law) const {

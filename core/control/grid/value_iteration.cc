@@ -1,6 +1,7 @@
 #include "core/control/grid/value_iteration.h"
 
 #include <algorithm>
+#include <chrono>
 #include <thread>
 
 #include "absl/strings/str_format.h"
@@ -9,6 +10,12 @@
 
 namespace feint {
 namespace {
+
+// A job backs up enough grid points to give about this many pairs of a state and an action.
+constexpr size_t kPairsPerJob = 4 * kBlock;
+
+// How long a call sleeps when another call is solving the same tables.
+constexpr std::chrono::microseconds kLockRetryInterval(200);
 
 // Everything that the tables depend on. A receding problem that does not use time has the same
 // tables at every step.
@@ -46,11 +53,11 @@ absl::StatusOr<std::shared_ptr<GridTables>> SolveGrid(const BackupPrograms& prog
                                                       GridTableCache& cache, Executor& executor) {
   const Lattice& lattice = *problem.scenario->grid;
   const size_t steps = problem.scenario->source.horizon();
-  const size_t kept = problem.scenario->source.receding() ? 2 : steps;
+  const size_t kept_layers = problem.scenario->source.receding() ? 2 : steps;
   const size_t actions = programs.action_points.size();
   double size = 1;
   for (const Lattice::Axis& axis : lattice.axes) size *= static_cast<double>(axis.points);
-  const double bytes = size * static_cast<double>(kept * sizeof(CostToGo));
+  const double bytes = size * static_cast<double>(kept_layers * sizeof(CostToGo));
   const double per_point = static_cast<double>(actions) * programs.OperationCount(problem);
   const double per_layer = size * per_point;
   if (bytes > static_cast<double>(cache.max_bytes()) ||
@@ -63,10 +70,10 @@ absl::StatusOr<std::shared_ptr<GridTables>> SolveGrid(const BackupPrograms& prog
   }
   const auto points = static_cast<size_t>(size);
   FEINT_ASSIGN_OR_RETURN(std::shared_ptr<GridTables> tables,
-                         cache.Find(CacheKey(programs, problem, end), kept, points));
+                         cache.Find(CacheKey(programs, problem, end), kept_layers, points));
   if (!tables->solved) FEINT_RETURN_IF_ERROR(executor.Expect(per_layer * steps));
 
-  const size_t job_points = std::max<size_t>(1, 4 * kBlock / actions);
+  const size_t job_points = std::max<size_t>(1, kPairsPerJob / actions);
   const size_t jobs = (points + job_points - 1) / job_points;
   while (!tables->solved) {
     // Threads are taken before the lock. A call that held the lock while it waited for threads
@@ -74,7 +81,7 @@ absl::StatusOr<std::shared_ptr<GridTables>> SolveGrid(const BackupPrograms& prog
     FEINT_ASSIGN_OR_RETURN(const int threads, executor.AcquireThreads(per_layer));
     if (!tables->mutex.try_lock()) {
       FEINT_RETURN_IF_ERROR(executor.Checkpoint());
-      std::this_thread::sleep_for(std::chrono::microseconds(200));
+      std::this_thread::sleep_for(kLockRetryInterval);
     } else if (const MutexLock lock(tables->mutex, std::adopt_lock); !tables->solved) {
       const size_t k = tables->next_layer;
       std::vector<CostToGo>& layer = tables->Layer(k);

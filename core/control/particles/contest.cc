@@ -8,28 +8,35 @@
 namespace feint {
 namespace {
 
-// Two kinds have found the same if their values are within both of these.
-constexpr double kSameInErrors = 2;
-constexpr double kSameInNats = 1;
+// Two kinds tie if their values differ by no more than this many standard errors, and no more than
+// this many nats.
+constexpr double kTieStandardErrors = 2;
+constexpr double kTieNats = 1;
 
-// With fewer effective paths an estimate may be one lucky path. Z is overestimated by k nats with a
-// probability under exp(-k), so such a kind must lead a far surer one by up to this many.
-constexpr double kLucky = 3;
-constexpr double kMostLuckInNats = 7;
+// Below this effective sample size an estimate may rest on one lucky path. Z is overestimated by k
+// nats with a probability under exp(-k), so the margin for a tie then widens, up to kWidestTieNats.
+constexpr double kFewEffectivePaths = 3;
+constexpr double kWidestTieNats = 7;
 
+// log(Z_a / Z_b), where Z is the mean weight.
 double LeadInNats(const WeightSums& a, const WeightSums& b, double kl_weight) {
   if (!a.has_weight() || !b.has_weight()) return a.has_weight() ? kInfinity : -kInfinity;
   return (b.Value(kl_weight) - a.Value(kl_weight)) / kl_weight;
 }
 
-// A kind that has missed what matters has too high a value. Otherwise the surer one is better.
+// The kind with the lower value wins, since the other has missed the cheapest paths. In a tie, the
+// one with the larger effective sample size wins.
 bool Beats(const WeightSums& a, const WeightSums& b, double kl_weight) {
   const double lead = LeadInNats(a, b, kl_weight);
   if (std::isinf(lead)) return lead > 0;
-  const auto [thin, sure] = std::minmax({a.EffectiveSampleSize(), b.EffectiveSampleSize()});
-  double same = std::min(kSameInErrors * std::sqrt(1 / thin + 1 / sure), kSameInNats);
-  if (thin < kLucky) same = std::min(same + 2 * std::log(sure / thin), kMostLuckInNats);
-  return std::abs(lead) > same ? lead > 0 : a.EffectiveSampleSize() > b.EffectiveSampleSize();
+  const auto [smaller_ess, larger_ess] =
+      std::minmax({a.EffectiveSampleSize(), b.EffectiveSampleSize()});
+  double tie_margin =
+      std::min(kTieStandardErrors * std::sqrt(1 / smaller_ess + 1 / larger_ess), kTieNats);
+  if (smaller_ess < kFewEffectivePaths)
+    tie_margin = std::min(tie_margin + 2 * std::log(larger_ess / smaller_ess), kWidestTieNats);
+  if (std::abs(lead) > tie_margin) return lead > 0;
+  return a.EffectiveSampleSize() > b.EffectiveSampleSize();
 }
 
 }  // namespace

@@ -20,12 +20,15 @@ class Contest {
           const Problem& problem, const TimedState& start)
       : programs_(resampled), whole_(whole), problem_(problem), start_(start) {}
 
-  // Only as many kinds are tried as there are whole blocks, so that the number of paths replays a
-  // call that a deadline has cut short. The rest are for after it has succeeded.
+  // Tries no more kinds than there are whole blocks of samples. So a call that a deadline cut short
+  // can be replayed by asking for the number of paths that it rolled.
   absl::Status Run(TallyOptions options, Executor& executor);
 
+  // The winner's paths and tally. These and the accessors below are valid once Run has succeeded.
   const PathSampler& paths() const { return *entrants_[winner_].paths; }
   const Tally& tally() const { return entrants_[winner_].tally; }
+
+  // The number of paths that the losers rolled.
   uint64_t set_aside() const { return kBlock * (entrants_.size() - 1); }
 
   // The program of the winner, or null if that is the whole paths.

@@ -18,8 +18,9 @@ constexpr char kRemedy[] =
     "give the scenario a close lookahead, a guess of the cost to come, or raise samples or "
     "kl_weight";
 
-// Where the stand-in for a lookahead leads by this many nats, the terminal cost is what matters.
-// With fewer effective paths than the second, it has then often missed the cheapest ones.
+// The phased-in terminal cost stands in for a missing lookahead. If its paths lead the others by
+// kDecisiveLead nats, the terminal cost dominates the problem. With fewer than kEnoughForStandIn
+// effective paths, they have then often missed the cheapest ones.
 constexpr double kDecisiveLead = 5;
 constexpr double kEnoughForStandIn = 30;
 

@@ -7,9 +7,10 @@
 namespace feint {
 
 std::optional<size_t> ResampledPaths::PopulationSize() const {
-  // A simulator's calls have few paths, which threads must share, and which a deadline must cut.
-  constexpr size_t kOfSimulator = 64;
-  return simulator_ != nullptr ? kOfSimulator : kBlock;
+  // A call with a simulator has few paths. Small populations let threads share them, and let a
+  // deadline end the call between two populations.
+  constexpr size_t kSimulatorPopulation = 64;
+  return simulator_ != nullptr ? kSimulatorPopulation : kBlock;
 }
 
 const ResampledPaths::Lineage& ResampledPaths::LineageOf(size_t first_path, size_t count) const {
@@ -33,10 +34,14 @@ std::vector<double> ResampledPaths::Noise(uint32_t path, int steps) const {
   const size_t first = path / size * size;
   const size_t count = std::min<uint64_t>(size, tally_->sums.paths - first);
   const std::vector<Lanes<uint8_t>>& lineage = LineageOf(first, count).steps;
-  // Once all have stopped there are no more steps, and any noise will do.
+  // Traces the lane of the path's ancestor at each step. The lineage ends when all the paths have
+  // stopped, and the noise of later steps does not matter.
   std::vector<uint8_t> lanes(steps_);
   size_t lane = path - first;
-  for (size_t step = lineage.size(); step-- > 0;) lane = lanes[step] = lineage[step][lane];
+  for (size_t step = lineage.size(); step-- > 0;) {
+    lanes[step] = lineage[step][lane];
+    lane = lanes[step];
+  }
 
   NoiseStreams streams;
   streams.Start(key_, first, count);

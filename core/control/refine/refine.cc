@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "core/control/float_checks.h"
 #include "core/control/refine/search.h"
 #include "core/control/replay.h"
 #include "core/control/sampling/diagnostics.h"
@@ -16,17 +16,17 @@ namespace feint {
 namespace {
 
 constexpr uint32_t kDefaultIterations = 4;
+
+// A recovery is the safety check's search for the path that violates the constraints least. One of
+// up to kQuickRecoveryOperations, a millisecond or two, is finished even after the deadline.
 constexpr uint64_t kRecoverySamples = 1024;
+constexpr double kQuickRecoveryOperations = 2e7;
 
-// A recovery of no more operations, a millisecond or two, is finished even after the deadline.
-constexpr double kQuickRecovery = 2e7;
-
-int DefaultKnots(int steps) { return std::clamp(steps / 5, 6, 12); }
-
-// Float has lost the order of the paths if it cannot tell the best of them apart.
-bool FloatLostRanks(const SearchResult& found) {
-  const double spacing = std::abs(found.cost) * std::numeric_limits<float>::epsilon();
-  return std::isfinite(found.cost) && spacing > 1e-3 && spacing > 0.02 * found.cost_spread;
+int DefaultKnots(int steps) {
+  constexpr int kStepsPerKnot = 5;
+  constexpr int kFewestKnots = 6;
+  constexpr int kMostKnots = 12;
+  return std::clamp(steps / kStepsPerKnot, kFewestKnots, kMostKnots);
 }
 
 class Refine : public Importance {
@@ -68,17 +68,17 @@ class Refine : public Importance {
     result.cost_terms.resize(problem.scenario->term_names.size());
     result.intended_noise = result.best_noise;
     if (query.return_paths > 0) {
-      result.chosen_path = Replayed(problem, query.start, result.best_noise);
+      result.chosen_path = ReplayedPath(problem, query.start, result.best_noise);
       if (!query.executor.interruption().ok()) result.chosen_path.reset();
     }
     for (const Sequence& example : found.examples) {
-      Trajectory path = Replayed(problem, query.start, sequences_.ToNoise(example));
+      Trajectory path = ReplayedPath(problem, query.start, sequences_.ToNoise(example));
       if (!query.executor.interruption().ok()) break;
       result.other_paths.push_back(std::move(path));
     }
     if (found.precision == Precision::kFloat) {
       warnings.Merge(CheckMotionInFloat(problem, query.start, [&] { return result.best_noise; }));
-      if (FloatLostRanks(found)) {
+      if (FloatIsTooCoarse(found.cost, found.cost_spread)) {
         warnings.Add("coarse costs", "float cannot tell these costs apart; set precision: double");
       }
     }
@@ -89,7 +89,8 @@ class Refine : public Importance {
     const auto operations =
         static_cast<double>(kRecoverySamples * query.problem.draws * query.start.steps() *
                             query.problem.scenario->StepSize(query.problem.surroundings));
-    const bool quick = operations <= kQuickRecovery && query.problem.scenario->simulator == nullptr;
+    const bool quick =
+        operations <= kQuickRecoveryOperations && query.problem.scenario->simulator == nullptr;
     SearchOptions options =
         OptionsFor(query, kRecoverySamples, quick ? Executor::kNever : query.until);
     options.iterations = kDefaultIterations;
@@ -107,9 +108,9 @@ class Refine : public Importance {
   absl::StatusOr<Diagnosed<SearchResult>> SearchFromPlan(const ActionQuery& query,
                                                          SearchOptions options) const {
     const auto search = [&] {
-      return SearchSequences(sequences_, query,
-                             query.Aligned(query.plan.shifts(), sequences_.width()),
-                             query.Aligned(query.plan.mean_shifts(), sequences_.width()), options);
+      return SearchSequences(
+          sequences_, query, query.AlignedWithStart(query.plan.shifts(), sequences_.width()),
+          query.AlignedWithStart(query.plan.mean_shifts(), sequences_.width()), options);
     };
     FEINT_ASSIGN_OR_RETURN(SearchResult found, search());
     Trajectory best;

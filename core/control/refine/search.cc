@@ -15,46 +15,76 @@ namespace {
 // Rounds are small, and half-filled blocks let two threads share one of 256 paths.
 constexpr size_t kPathsPerBlock = kBlock / 2;
 
-// Of the first round's paths, and of the rest of any round's.
-constexpr double kAfreshShare = 0.3;
-constexpr double kExploringShare = 0.75;
+// A path has one of three roles. An explorer perturbs the mean sequence, and the best explorers
+// give the next mean. A polisher perturbs the best sequence. A fresh start perturbs the reference's
+// mean.
+constexpr double kFreshShare = 0.3;       // of the first round's paths
+constexpr double kExploringShare = 0.75;  // of the rest
+constexpr double kEliteShare = 0.25;      // of the explorers
 
-// Of the explorers.
-constexpr double kEliteShare = 0.25;
+// How a role perturbs its sequence. A path's noise has the size largest × 2^(-halvings × f), in the
+// reference's standard deviations, with f spread evenly over [0, 1). `rough_share` of the paths
+// take white noise, and the others a smooth curve through the knots.
+struct Perturbation {
+  double largest;
+  double halvings;
+  double rough_share;
+};
+constexpr Perturbation kExploring = {.largest = 1.3, .halvings = 0, .rough_share = 0.9};
+constexpr Perturbation kPolishing = {.largest = 1.5, .halvings = 5, .rough_share = 0.4};
+constexpr Perturbation kStartingFresh = {.largest = 3, .halvings = 2.5, .rough_share = 0.15};
+
+// The explorers' noise shrinks by this factor with each round, down to a least size.
+constexpr double kExploringDecay = 0.67;
+constexpr double kLeastExploringSize = 0.1;
+
+// Under a deadline, the first round gets this much of an equal share of the time. The later rounds
+// roll as many paths as it did.
+constexpr double kFirstRoundShare = 0.9;
 
 // What the paths of one round do, by their place in a block. Each choice goes by the fractional
 // part of a multiple of an irrational number, which is evenly spread over any number of paths.
 struct Roles {
   explicit Roles(uint32_t round) {
-    // First come the sequences themselves. The best one's cost is known after the first round, in
-    // which the third path is the reference's mean.
-    factors.b[round == 0 ? 1 : 0] = 1;
-    if (round == 0) factors.a[0] = 1;
-    const double exploring_size = std::max(1.3 * std::pow(0.67, round), 0.1);
-    const double fresh = round == 0 ? kAfreshShare : 0;
-    for (size_t lane = round == 0 ? 3 : 1; lane < kPathsPerBlock; ++lane) {
-      const auto even = [&](double step) {
-        return std::fmod(static_cast<double>(lane) * step, 1.0);
+    // The first lanes are not perturbed. In the first round they roll the best sequence, the mean
+    // sequence and the reference's mean. Later only the mean sequence's cost is unknown.
+    if (round == 0) {
+      factors.best[0] = 1;
+      factors.mean[1] = 1;
+    } else {
+      factors.mean[0] = 1;
+    }
+    const size_t unperturbed = round == 0 ? 3 : 1;
+    Perturbation exploring = kExploring;
+    exploring.largest =
+        std::max(kExploring.largest * std::pow(kExploringDecay, round), kLeastExploringSize);
+    const double fresh = round == 0 ? kFreshShare : 0;
+    for (size_t lane = unperturbed; lane < kPathsPerBlock; ++lane) {
+      const auto fraction_of = [&](double step) {
+        const double multiple = static_cast<double>(lane) * step;
+        return multiple - static_cast<int>(multiple);
       };
-      const auto perturb = [&](double size, double rough_share) {
-        (even(std::numbers::sqrt3) < rough_share ? factors.rough : factors.smooth)[lane] = size;
+      const auto perturb = [&](const Perturbation& how) {
+        const bool rough = fraction_of(std::numbers::sqrt3) < how.rough_share;
+        Lanes<double>& sizes = rough ? factors.rough : factors.smooth;
+        sizes[lane] = how.largest * std::exp2(-how.halvings * fraction_of(std::numbers::sqrt2));
       };
-      const double role = even(std::numbers::phi);
+      const double role = fraction_of(std::numbers::phi);
       if (role < kExploringShare * (1 - fresh)) {
         explores[lane] = true;
-        factors.b[lane] = 1;
-        perturb(exploring_size, 0.9);
+        factors.mean[lane] = 1;
+        perturb(exploring);
       } else if (role < 1 - fresh) {
-        factors.a[lane] = 1;
-        perturb(1.5 * std::exp2(-5 * even(std::numbers::sqrt2)), 0.4);
+        factors.best[lane] = 1;
+        perturb(kPolishing);
       } else {
-        perturb(3 * std::exp2(-2.5 * even(std::numbers::sqrt2)), 0.15);
+        perturb(kStartingFresh);
       }
     }
   }
 
-  bool IsAfresh(uint32_t path) const {
-    return factors.a[path % kBlock] + factors.b[path % kBlock] == 0;
+  bool StartsFresh(uint32_t path) const {
+    return factors.best[path % kBlock] + factors.mean[path % kBlock] == 0;
   }
 
   SequenceProgram::Factors factors = {};
@@ -71,8 +101,10 @@ struct Candidate {
 };
 
 size_t EliteSize(uint64_t paths) {
-  return static_cast<size_t>(std::clamp<double>(
-      static_cast<double>(paths) * kExploringShare * kEliteShare, 2, kBlock - 1));
+  constexpr double kSmallestElite = 2;
+  constexpr double kLargestElite = kBlock - 1;  // MeanOf takes these and the best path
+  const double wanted = static_cast<double>(paths) * kExploringShare * kEliteShare;
+  return static_cast<size_t>(std::clamp(wanted, kSmallestElite, kLargestElite));
 }
 
 // The best path of one round, and its best explorers. Threads may add blocks at once, in any order.
@@ -119,7 +151,7 @@ class Ranking {
     elite.resize(std::min(elite.size(), keep_));
   }
 
-  // `keep` is no more than it was made with.
+  // Returns the outcome with an elite of at most `keep`, which must not exceed the constructor's.
   Outcome Take(size_t keep) {
     const MutexLock lock(mutex_);
     outcome_.elite.resize(std::min(outcome_.elite.size(), keep));
@@ -135,9 +167,10 @@ class Ranking {
 };
 
 // Moves both sequences on by one round.
-void Conclude(const SequencePaths& paths, const Roles& roles, Ranking::Outcome round,
-              SearchResult& result) {
-  const bool first = result.iterations++ == 0;
+void UpdateSequences(const SequencePaths& paths, const Roles& roles, Ranking::Outcome round,
+                     SearchResult& result) {
+  const bool first = result.iterations == 0;
+  ++result.iterations;
   const bool improved = first || std::pair(round.best.violation, round.best.cost) <
                                      std::pair(result.violation, result.cost);
   result.invalid += round.invalid;
@@ -147,7 +180,7 @@ void Conclude(const SequencePaths& paths, const Roles& roles, Ranking::Outcome r
 
   std::vector<uint32_t> chosen = {round.best.path};
   // A fresh start that wins has found another basin, and the mean must move there.
-  if (!roles.IsAfresh(round.best.path)) {
+  if (!roles.StartsFresh(round.best.path)) {
     for (const Candidate& candidate : round.elite) chosen.push_back(candidate.path);
   }
   Sequence mean = paths.MeanOf(chosen);
@@ -187,8 +220,8 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
     const auto take = [&](size_t i, size_t count, const RolledBlock& rolled) {
       ranking.Add(run.first_block + i, count, rolled);
     };
-    // The first round takes its share of the time, less a little, and so sets the size of them all.
-    const auto until = first ? Executor::PartWay(options.until, 0.9 / rounds) : options.until;
+    const auto until =
+        first ? Executor::PartWay(options.until, kFirstRoundShare / rounds) : options.until;
     FEINT_ASSIGN_OR_RETURN(const uint64_t done,
                            RollBlocks(sampler, run, take, query.executor, until));
     if (done < per_round && !first) break;
@@ -198,8 +231,8 @@ absl::StatusOr<SearchResult> SearchSequences(const SequenceProgram& program,
     Ranking::Outcome round = ranking.Take(EliteSize(per_round));
     for (size_t i = 0; first && i < std::min(options.examples, round.elite.size()); ++i)
       result.examples.push_back(paths.MeanOf(std::span(&round.elite[i].path, 1)));
-    Conclude(paths, roles, std::move(round), result);
-    // A round that is cut short is of no use, and its last block would end late.
+    UpdateSequences(paths, roles, std::move(round), result);
+    // Stop unless another round as long as this one fits: a round that is cut short is discarded.
     const Executor::Clock::time_point now = Executor::Clock::now();
     if (now + (now - started) >= options.until) break;
   }

@@ -18,7 +18,7 @@ struct SearchOptions {
   // When to stop early. The rounds then have fewer paths, and there may be fewer of them.
   Executor::Clock::time_point until = Executor::kNever;
 
-  size_t examples = 0;
+  size_t examples = 0;  // how many good sequences to return besides the best
 };
 
 struct SearchResult {
@@ -30,7 +30,7 @@ struct SearchResult {
   double cost = kInfinity;
   std::vector<double> results;  // as SequencePaths gives them
 
-  // How much more than the best the worst of the first round's elite cost.
+  // In the first round: the cost of the worst path of the elite, less that of the best path.
   double cost_spread = 0;
 
   // Up to `examples` of the first round's elite, best first.

@@ -15,14 +15,15 @@ using Sequence = std::vector<double>;
 
 // The program that rolls sequences. Path i takes
 //
-//   z = a × first + b × second + smooth × n + rough × ε,
+//   z = best × B + mean × M + smooth × n + rough × ε,
 //
-// where `first` and `second` are two given sequences, ε is fresh normal noise at each step, and n
-// is ε at a few knots, interpolated. The four factors go by the path's place in its block.
+// where B and M are the best sequence so far and the mean of the elite, ε is fresh normal noise at
+// each step, and n is ε at a few knots, interpolated. The four factors go by the path's place in
+// its block.
 class SequenceProgram {
  public:
   struct Factors {
-    Lanes<double> a, b, smooth, rough;
+    Lanes<double> best, mean, smooth, rough;
   };
 
   explicit SequenceProgram(const CompiledScenario& scenario);
@@ -36,8 +37,12 @@ class SequenceProgram {
  private:
   friend class SequencePaths;
 
+  struct FactorInputs {
+    NodeId best, mean, smooth, rough;
+  };
+
   NoiseShape shape_;
-  Nodes factors_;
+  FactorInputs factor_inputs_;
   Formulas bounds_;  // the least and the greatest z that matter, for each entry of a row
   std::optional<RolloutProgram> rollouts_;
 };
@@ -47,8 +52,8 @@ class SequenceProgram {
 class SequencePaths {
  public:
   SequencePaths(const SequenceProgram& program, const Problem& problem, const TimedState& start,
-                const Sequence& first, const Sequence& second,
-                const SequenceProgram::Factors& factors, int knots);
+                const Sequence& best, const Sequence& mean, const SequenceProgram::Factors& factors,
+                int knots);
 
   const PathSampler& sampler() const { return paths_; }
 
@@ -57,8 +62,8 @@ class SequencePaths {
 
  private:
   const SequenceProgram& program_;
-  const Sequence& first_;
-  const Sequence& second_;
+  const Sequence& best_;
+  const Sequence& mean_;
   const SequenceProgram::Factors& factors_;
   const StreamKey key_;
   std::vector<double> bounds_;

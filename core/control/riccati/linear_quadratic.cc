@@ -14,6 +14,7 @@ using Eigen::RowVectorXd;
 
 constexpr int kNonlinear = 3;
 
+// A node's degree as a polynomial in the states, controls and noises, from those of its operands.
 int Degree(const Node& node, const std::vector<int>& degrees) {
   if ((node.dependence & ~(kOnCall | kOnTime)) == 0) return 0;
   const auto of = [&](int i) { return degrees[node.slots[i]]; };
@@ -115,7 +116,11 @@ class LinearQuadratic::Expansion {
       visit(a, 1);
       visit(b, node.op == Op::kAdd ? 1 : -1);
     } else if (node.op == Op::kMul) {
-      model_.degrees_[a] == 0 ? visit(b, Constant(a)) : visit(a, Constant(b));
+      if (model_.degrees_[a] == 0) {
+        visit(b, Constant(a));
+      } else {
+        visit(a, Constant(b));
+      }
     } else if (node.op == Op::kDiv) {
       visit(a, 1 / Constant(b));
     } else if (node.op == Op::kWhere) {
@@ -127,7 +132,7 @@ class LinearQuadratic::Expansion {
       const Nodes items = graph_.Items(a);
       for (size_t i = 0; i < items.size(); ++i) visit(items[i], weights[i * stride]);
     } else {
-      visit(a, -1);
+      visit(a, -1);  // Op::kNeg
     }
   }
 
@@ -161,13 +166,14 @@ absl::StatusOr<LinearQuadratic> LinearQuadratic::Recognize(const CompiledScenari
   LinearQuadratic model(scenario);
   const auto check = [&](const std::string& what, NodeId root, int most) {
     if (model.degrees_[root] <= most) return absl::OkStatus();
-    // The innermost part that is already too much.
+    // The error quotes the innermost subexpression whose degree is too high.
+    constexpr size_t kQuotedBytes = 200;
     const Nodes parts = model.graph_.Needed({root});
     const NodeId part =
         *std::ranges::find_if(parts, [&](NodeId id) { return model.degrees_[id] > most; });
     constexpr const char* kShapes[] = {"fixed", "affine", "quadratic"};
     return Refusal(absl::StrCat(what, " is not ", kShapes[most], ", because of ",
-                                Quote(model.graph_.Print(part), 200)));
+                                Quote(model.graph_.Print(part), kQuotedBytes)));
   };
   for (size_t i = 0; i < scenario.state.size(); ++i) {
     FEINT_RETURN_IF_ERROR(

@@ -28,8 +28,8 @@ using Eigen::VectorXd;
 constexpr double kMaxCoefficients = 2e7;
 
 // A sampling method always rolls one block, even past its deadline. The recursion has no partial
-// answer, so it is given this long in the same spirit.
-constexpr double kShortSeconds = 1e-3;
+// answer, so it likewise ignores the deadline for this long.
+constexpr double kGraceSeconds = 1e-3;
 
 struct Stage {
   MatrixXd value;          // P
@@ -59,6 +59,7 @@ absl::StatusOr<Stage> StepBack(const LinearQuadratic::Step& step, const Stage& n
   const Index n = step.dynamics.rows();
   const Index m = step.action.rows();
   Stage stage;
+  // The second call overwrites `noise_cost`, which is wanted for the value.
   const MatrixXd cost = ExpectedForm(step, next.expected_cost, n + m, stage.noise_cost);
   const MatrixXd rho = ExpectedForm(step, next.value, n + m, stage.noise_cost);
 
@@ -74,7 +75,8 @@ absl::StatusOr<Stage> StepBack(const LinearQuadratic::Step& step, const Stage& n
   const MatrixXd lower = h.matrixL();
 
   // Under a huge λ, H rounds to I, and log det H is the trace of what was added to it.
-  const double log_det = curvature.cwiseAbs().maxCoeff() < 1e-8
+  constexpr double kTinyCurvature = 1e-8;
+  const double log_det = curvature.cwiseAbs().maxCoeff() < kTinyCurvature
                              ? curvature.trace()
                              : 2 * lower.diagonal().array().log().sum();
   const MatrixXd value = rho.topRows(n) * policy;
@@ -104,7 +106,7 @@ class RiccatiValueFunction : public ValueFunction {
     stages_.push_back({terminal, terminal});
     LinearQuadratic::Step step;
     while (at.step-- > start_.step) {
-      FEINT_RETURN_IF_ERROR(executor.Seconds() < kShortSeconds ? executor.Yield()
+      FEINT_RETURN_IF_ERROR(executor.Seconds() < kGraceSeconds ? executor.Yield()
                                                                : executor.Checkpoint());
       if (model.timed() || step.cost.size() == 0) step = model.StepAt(problem_, at);
       absl::StatusOr<Stage> stage =

@@ -12,10 +12,10 @@ namespace feint {
 namespace {
 
 // With fewer effective paths the answer is one lucky path, not a draw from the optimal policy.
-constexpr double kCollapsed = 5;
+constexpr double kCollapsedSampleSize = 5;
 
-void AddNoise(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
-              ActionResult& result) {
+void AddNoiseOfPaths(const ActionQuery& query, const PathSampler& paths, const Tally& tally,
+                     ActionResult& result) {
   const Problem& problem = query.problem;
   result.best_noise = paths.Noise(tally.cheapest.path, query.start.steps());
   for (const Tally::Pick& redrawn : tally.redrawn) {
@@ -34,8 +34,11 @@ absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, con
   const uint32_t chosen = tally.Chosen(query.problem.selection).path;
   const uint64_t count = std::min<uint64_t>(query.return_paths, tally.sums.paths);
   for (uint32_t i = 0; i < count; ++i) {
-    const uint32_t index = i == 0 ? chosen : (i <= chosen ? i - 1 : i);
-    Trajectory path = Replayed(query.problem, query.start, paths.Noise(index, query.start.steps()));
+    // The chosen path comes first, and then the others in order.
+    uint32_t index = chosen;
+    if (i > 0) index = i <= chosen ? i - 1 : i;
+    Trajectory path =
+        ReplayedPath(query.problem, query.start, paths.Noise(index, query.start.steps()));
     const absl::Status status =
         i == 0 ? query.executor.interruption() : query.executor.Checkpoint();
     if (absl::IsDeadlineExceeded(status)) {
@@ -43,7 +46,11 @@ absl::Status ReturnPaths(const ActionQuery& query, const PathSampler& paths, con
       break;
     }
     FEINT_RETURN_IF_ERROR(status);
-    (i == 0 ? result.chosen_path.emplace() : result.other_paths.emplace_back()) = std::move(path);
+    if (i == 0) {
+      result.chosen_path = std::move(path);
+    } else {
+      result.other_paths.push_back(std::move(path));
+    }
   }
   return absl::OkStatus();
 }
@@ -100,7 +107,8 @@ absl::StatusOr<Diagnosed<ActionResult>> SelectAction(const ActionQuery& query,
                                             ? plant.Clip(tally.mean_action)
                                             : plant.Draw(paths.Noise(chosen.path, 1)));
   Warnings warnings;
-  if (!tally.accepted && result.estimate.IsThinnerThan(std::min(kCollapsed, count / 2))) {
+  if (!tally.accepted &&
+      result.estimate.HasFewerEffectivePathsThan(std::min(kCollapsedSampleSize, count / 2))) {
     warnings.Add("sample size",
                  absl::StrFormat("the effective sample size collapsed to %.1f of %d paths, so the "
                                  "action and figures are rough; %s",
@@ -117,7 +125,7 @@ absl::StatusOr<Diagnosed<ActionResult>> AnswerFromPaths(const ActionQuery& query
   FEINT_ASSIGN_OR_RETURN(ActionResult result,
                          warnings.Collect(SelectAction(query, paths, tally, remedy)));
   if (!result.no_weight.empty()) return Diagnosed(std::move(result), std::move(warnings));
-  if (query.wants_noise) AddNoise(query, paths, tally, result);
+  if (query.wants_noise) AddNoiseOfPaths(query, paths, tally, result);
   warnings.Merge(CheckRollouts(query.problem, query.start, paths, tally));
   if (query.return_paths > 0) {
     FEINT_RETURN_IF_ERROR(ReturnPaths(query, paths, tally, result, warnings));

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "core/control/float_checks.h"
 #include "core/control/replay.h"
 
 namespace feint {
@@ -14,19 +15,21 @@ ValueEstimate EstimateOf(const WeightSums& sums, double kl_weight) {
 }
 
 ValueEstimate EstimateOf(const Tally& tally, double kl_weight) {
-  // The delta method's variance is too small by about this over the effective sample size, as a
-  // share. That matters for families, of which a long mission leaves only a few.
-  constexpr double kFewFamilies = 6;
-  // Enough paths at every step, and a value whose error is a small share of the divergence.
-  constexpr double kWideEnough = 100;
-  constexpr double kSmallError = 0.03;
+  // The delta method's variance is too small by a factor of about 1 + kVarianceBias / ESS. That
+  // matters for resampled paths, since a long mission leaves only a few families.
+  constexpr double kVarianceBias = 6;
+  // Paths are well resampled if the effective sample size was at least this at every step, and the
+  // value's error is at most this share of λ × the divergence.
+  constexpr double kEnoughAtEveryStep = 100;
+  constexpr double kSmallErrorShare = 0.03;
   ValueEstimate estimate = EstimateOf(tally.sums, kl_weight);
-  if (tally.strain == 0) return estimate;
+  if (tally.worst_step_sum_squares == 0) return estimate;  // the paths were not resampled
   auto& [of_value, of_cost, of_divergence] = estimate.errors;
-  const double widening = std::sqrt(1 + kFewFamilies / estimate.effective_sample_size);
+  const double widening = std::sqrt(1 + kVarianceBias / estimate.effective_sample_size);
   for (double* error : {&of_value, &of_cost, &of_divergence}) *error *= widening;
-  estimate.well_resampled = tally.sums.sum * tally.sums.sum / tally.strain >= kWideEnough &&
-                            of_value <= kSmallError * kl_weight * estimate.kl_divergence;
+  estimate.well_resampled =
+      tally.sums.sum * tally.sums.sum / tally.worst_step_sum_squares >= kEnoughAtEveryStep &&
+      of_value <= kSmallErrorShare * kl_weight * estimate.kl_divergence;
   return estimate;
 }
 

@@ -10,13 +10,13 @@ namespace feint {
 
 ValueEstimate EstimateOf(const WeightSums& sums, double kl_weight);
 
-// The same, with what resampling shows besides.
+// The same. For resampled paths it also widens the standard errors, and sets `well_resampled`.
 ValueEstimate EstimateOf(const Tally& tally, double kl_weight);
 
 // Warns of paths that were invalid.
 Warnings CheckValidity(const WeightSums& sums);
 
-// The same for whole paths from `start`, and also warns of what float did to them.
+// The same for whole paths from `start`, and also warns if float was too coarse for them.
 Warnings CheckRollouts(const Problem& problem, const TimedState& start, const PathSampler& paths,
                        const Tally& tally);
 

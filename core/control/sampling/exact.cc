@@ -20,8 +20,9 @@ class Exact : public Importance {
     FEINT_RETURN_IF_ERROR(CheckCosts(paths));
     if (problem.selection != v1::SELECTION_SAMPLE) return Importance::Act(query);
 
-    // Half of the time is kept for the fall-back.
-    const auto until = Executor::PartWay(query.until, 0.5);
+    // The rest of the time is kept for importance sampling, in case no path is accepted.
+    constexpr double kShareForRejection = 0.5;
+    const auto until = Executor::PartWay(query.until, kShareForRejection);
     FEINT_ASSIGN_OR_RETURN(
         const Tally search,
         TallyPaths(paths, problem, query.start.step,
@@ -29,8 +30,8 @@ class Exact : public Importance {
                    query.executor));
     if (search.accepted) return AnswerFromPaths(query, paths, search);
 
-    // The rejected paths cost more than the reference's, so the fall-back needs fresh ones. It
-    // rolls no more than the search did, so that its count replays the answer.
+    // Rejected paths are biased towards high costs, so importance sampling needs fresh ones. It
+    // rolls no more than the search did, so that asking for that many samples replays the answer.
     const ReferencePaths fresh(program(), problem, query.start, StreamPurpose::kFreshPaths);
     FEINT_ASSIGN_OR_RETURN(Tally tally, TallyForAction(query, fresh, search.sums.paths));
     tally.truncated = tally.truncated || search.truncated;

@@ -10,7 +10,19 @@ namespace {
 constexpr size_t kParts = ShiftMixture::kParts;
 using PerPart = ShiftMixture::PerPart;
 
+// The shares of the paths that are drawn around 0, c μ and μ: the least that each part gets, and
+// how the rest is divided if the plan has no shares.
 constexpr PerPart kLeastShares = {0.1, 0.03, 0.03};
+constexpr PerPart kDefaultShares = {0.1, 0, 0.9};
+
+// Avoids a division by zero if a plan's shares are all 0.
+constexpr double kLeastTotalShare = 1e-9;
+
+// With each call, a part's share moves this far towards its share of the weight.
+constexpr double kShareUpdateRate = 0.5;
+
+// A term this far below the largest adds nothing to it, and one that underflows would be slow.
+constexpr double kLeastExponent = -60;
 
 std::vector<double> ScheduleOf(std::span<const double> shifts, size_t width,
                                const ShiftMixture& mixture) {
@@ -55,7 +67,9 @@ ShiftedProgram::ShiftedProgram(const CompiledScenario& scenario) {
   NodeId density = graph.Constant(0);
   for (const NodeId exponent : exponents) {
     const NodeId share = scheduled.emplace_back(graph.Input("share", kOnTime));
-    density = graph.Add(density, graph.Mul(graph.Apply(Op::kExp, graph.Sub(exponent, top)), share));
+    const NodeId below =
+        graph.Apply(Op::kMax, graph.Sub(exponent, top), graph.Constant(kLeastExponent));
+    density = graph.Add(density, graph.Mul(graph.Apply(Op::kExp, below), share));
   }
 
   PathEquations path = scenario.PathStep(graph, noise);
@@ -68,21 +82,22 @@ ShiftedProgram::ShiftedProgram(const CompiledScenario& scenario) {
 
 ShiftMixture::ShiftMixture(const ActionQuery& query) : scales{0, query.plan.shrinkage(), 1} {
   const Plan& plan = query.plan;
-  PerPart wanted = {0.1, 0, 0.9};
+  PerPart wanted = kDefaultShares;
   if (plan.shares_size() == kParts) std::ranges::copy(plan.shares(), wanted.begin());
-  const double total = std::accumulate(wanted.begin(), wanted.end(), 1e-9);
+  const double total = std::accumulate(wanted.begin(), wanted.end(), kLeastTotalShare);
   const double free = 1 - std::accumulate(kLeastShares.begin(), kLeastShares.end(), 0.0);
   // Each lane goes to the part that is furthest behind, so any number of paths has the shares.
   PerPart behind = {};
   for (size_t lane = 0; lane < kBlock; ++lane) {
     for (size_t k = 0; k < kParts; ++k) behind[k] += kLeastShares[k] + free * wanted[k] / total;
-    const size_t part = parts[lane] = std::ranges::max_element(behind) - behind.begin();
+    const size_t part = std::ranges::max_element(behind) - behind.begin();
+    parts[lane] = part;
     behind[part] -= 1;
     shares[part] += 1.0 / kBlock;
     lane_scales[lane] = scales[part];
   }
   const size_t width = query.problem.scenario->control.size();
-  shifts = query.Aligned(plan.shifts(), width);
+  shifts = query.AlignedWithStart(plan.shifts(), width);
   schedule = ScheduleOf(shifts, width, *this);
 }
 
@@ -127,13 +142,14 @@ Plan GuidedPaths::NextPlan(const Tally& tally) const {
   const double square = std::inner_product(mean.begin(), mean.end(), mean.begin(), 0.0);
   const double shrinkage = square > noise ? 1 - noise / square : 0;
   plan.set_shrinkage(static_cast<float>(shrinkage));
-  // With no plan yet, the parts were all alike.
+  // With no previous plan all three parts were drawn around 0, so their weights say nothing. The
+  // first shares then favour the shifts as far as the shrinkage trusts them.
   const PerPart first = {(1 - shrinkage) / 2, 0.25, 0.25 + shrinkage / 2};
   for (size_t k = 0; k < kParts; ++k) {
     const double before =
         previous_.shares_size() == kParts ? previous_.shares(k) : mixture_.shares[k];
     plan.add_shares(static_cast<float>(
-        previous_.shifts().empty() ? first[k] : std::lerp(before, carried[k], 0.5)));
+        previous_.shifts().empty() ? first[k] : std::lerp(before, carried[k], kShareUpdateRate)));
   }
   return plan;
 }

@@ -36,11 +36,11 @@ struct ShiftMixture {
 
   explicit ShiftMixture(const ActionQuery& query);
 
-  std::vector<double> shifts;
-  PerPart scales;
-  PerPart shares = {};
-  Lanes<uint8_t> parts;
-  Lanes<double> lane_scales;
+  std::vector<double> shifts;  // μ, a row for each step
+  PerPart scales;              // 0, c and 1
+  PerPart shares = {};         // of a block's lanes
+  Lanes<uint8_t> parts;        // the part that each lane is in
+  Lanes<double> lane_scales;   // and that part's scale
   std::vector<double> schedule;
 };
 

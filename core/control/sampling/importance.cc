@@ -26,7 +26,7 @@ class SampledValueFunction : public ValueFunction {
     Plant plant(problem_, at);
     FEINT_ASSIGN_OR_RETURN(const double cost, plant.StageCost(action));
     FEINT_RETURN_IF_ERROR(plant.Advance(action));
-    if (plant.Breaks(action)) return Diagnosed(kInfinity);
+    if (plant.BreaksConstraint(action)) return Diagnosed(kInfinity);
     FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
     if (stopped) {
       FEINT_ASSIGN_OR_RETURN(const double terminal, plant.TerminalCost());

@@ -16,7 +16,7 @@ class PathSampler {
  public:
   virtual ~PathSampler() = default;
 
-  // As in feint/host/limits.h.
+  // In the operations that feint/host/limits.h counts.
   virtual double OperationsPerPath() const = 0;
 
   virtual void Roll(const PathRun& run, Precision precision) const = 0;
@@ -24,7 +24,8 @@ class PathSampler {
   // For a simulator: about how long one path takes, or infinity if that is not known yet.
   virtual double SecondsPerPath() const { return 0; }
 
-  // For one that wants large batches: the rollouts, to be rolled together.
+  // For a simulator that wants large batches: the rollouts, so that many blocks can be rolled
+  // together. Otherwise null.
   virtual const Rollouts* Batched() const { return nullptr; }
 
   // For paths that are resampled: the most that one population may have, a power of 2. Each run is

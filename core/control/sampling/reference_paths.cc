@@ -117,7 +117,7 @@ void PathsWithMeanNoise::AddFeatures(size_t block, std::span<const double> weigh
   }
   NoiseStreams streams;
   streams.Start(key_, paths, count);
-  streams.SumNormals(shape_.normal, std::span(kept).first(count), sums);
+  streams.SumNormals(shape_.normal, {std::span(kept).first(count), sums});
 }
 
 }  // namespace feint

@@ -61,7 +61,8 @@ class ReferencePaths : public PathSampler {
   const size_t results_;
 };
 
-// For a Gaussian reference. The features are the noise of every step.
+// Paths of a Gaussian reference whose features are the noise of every step, so that a tally of them
+// gives the weighted mean of the noise.
 class PathsWithMeanNoise : public ReferencePaths {
  public:
   using ReferencePaths::ReferencePaths;
@@ -71,7 +72,7 @@ class PathsWithMeanNoise : public ReferencePaths {
                    std::span<double> sums) const override;
 
  protected:
-  // A path with less of its block's greatest weight is left out of the sums.
+  // A path with less than this share of its block's greatest weight is left out of the sums.
   static constexpr double kNegligible = 1e-4;
 };
 

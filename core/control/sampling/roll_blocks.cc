@@ -11,11 +11,12 @@
 namespace feint {
 namespace {
 
-// A piece takes about this long, unless one path takes longer.
+// A piece is a part of a block that one thread rolls without polling. A simulator's piece takes
+// about this long, unless one path takes longer.
 constexpr double kPieceSeconds = 5e-4;
 
-// The most operations of a piece of formulas, which has at least one vector of paths. With paths as
-// large as the limit allows, the two agree.
+// Without a simulator, a piece has at least one vector of paths, and at most the operations that so
+// many of the largest allowed paths take.
 constexpr size_t kLeastPiece = 16;
 constexpr double kPieceOperations = kLeastPiece * limits::kPathOperations;
 
@@ -23,7 +24,7 @@ constexpr double kPieceOperations = kLeastPiece * limits::kPathOperations;
 constexpr size_t kBlocksInPieces = 32;
 
 // A simulator may take this much longer than it lately has.
-constexpr double kMargin = 1.2;
+constexpr double kSimulatorTimeMargin = 1.2;
 
 // A block that uses `columns`, which grows as needed.
 RolledBlock BlockOver(std::vector<Lanes<double>>& columns, size_t first_actions, size_t results) {
@@ -34,7 +35,7 @@ RolledBlock BlockOver(std::vector<Lanes<double>>& columns, size_t first_actions,
   return block;
 }
 
-size_t CountOf(const BlockRun& run, size_t index) {
+size_t PathsInBlock(const BlockRun& run, size_t index) {
   return std::min<uint64_t>(run.per_block, run.paths - index * run.per_block);
 }
 
@@ -60,18 +61,20 @@ void RollPiece(const PathSampler& paths, const BlockRun& run, size_t index, size
 }
 
 // Returns how many of the block's paths it rolled.
-absl::StatusOr<size_t> RollInPieces(const PathSampler& paths, const BlockRun& run, size_t index,
-                                    RolledBlock& whole, Executor& executor,
-                                    Executor::Clock::time_point until) {
-  const size_t count = CountOf(run, index);
+absl::StatusOr<size_t> RollBlockInTimedPieces(const PathSampler& paths, const BlockRun& run,
+                                              size_t index, RolledBlock& whole, Executor& executor,
+                                              Executor::Clock::time_point until) {
+  const size_t count = PathsInBlock(run, index);
   size_t done = 0;
   // A simulator that has never run is timed on one thread, so that one that hangs holds no more.
   if (std::isinf(paths.SecondsPerPath())) {
     FEINT_RETURN_IF_ERROR(executor.Yield());
-    RollPiece(paths, run, index, 0, ++done, whole);
+    RollPiece(paths, run, index, /*first=*/0, /*size=*/1, whole);
+    done = 1;
     if (Executor::Clock::now() >= LastStart(paths, until)) return done;
   }
-  const double seconds = std::min(paths.SecondsPerPath(), 1.0);
+  constexpr double kLongestPathSeconds = 1;
+  const double seconds = std::min(paths.SecondsPerPath(), kLongestPathSeconds);
   const auto each = static_cast<size_t>(std::clamp<double>(kPieceSeconds / seconds, 1, kBlock));
   const auto roll = [&](size_t piece) {
     const size_t first = done + piece * each;
@@ -125,8 +128,8 @@ absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun&
     size_t size = std::min(blocks - next, most);
     if (until != Executor::kNever) {
       const double left = std::chrono::duration<double>(until - Executor::Clock::now()).count();
-      const double fitting =
-          left / (kMargin * paths.SecondsPerPath() * static_cast<double>(run.per_block));
+      const double fitting = left / (kSimulatorTimeMargin * paths.SecondsPerPath() *
+                                     static_cast<double>(run.per_block));
       if (next > 0 && !(fitting >= 1)) break;
       size = fitting >= 1 ? static_cast<size_t>(std::min(fitting, static_cast<double>(size))) : 1;
     }
@@ -135,8 +138,8 @@ absl::StatusOr<uint64_t> RollInBatches(const PathSampler& paths, const BlockRun&
     std::vector<PathRun> runs;
     for (size_t i = 0; i < size; ++i) {
       rolled[i] = BlockOver(columns[i], run.first_actions, paths.Results());
-      runs.push_back({(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled[i],
-                      run.most_cost});
+      runs.push_back({(run.first_block + next + i) * kBlock, PathsInBlock(run, next + i),
+                      &rolled[i], run.most_cost});
     }
     paths.Batched()->RollTogether(runs);
     for (const PathRun& each : runs) take(next++, each.count, *each.rolled);
@@ -161,7 +164,7 @@ Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock:
   const double seconds = paths.SecondsPerPath() * static_cast<double>(count);
   if (until == Executor::kNever || std::isinf(seconds)) return until;
   return until - std::chrono::duration_cast<Executor::Clock::duration>(
-                     std::chrono::duration<double>(kMargin * seconds));
+                     std::chrono::duration<double>(kSimulatorTimeMargin * seconds));
 }
 
 absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& run, BlockTaker take,
@@ -173,25 +176,31 @@ absl::StatusOr<uint64_t> RollBlocks(const PathSampler& paths, const BlockRun& ru
     return RollInEqualPieces(paths, run, each, take, executor, LastStart(paths, until, each));
   if (each < run.per_block && paths.SecondsPerPath() == 0)
     return RollInEqualPieces(paths, run, each, take, executor, until);
+
+  // While a simulator is slow, its blocks go one at a time, and the threads share each in pieces.
+  const auto is_slow = [&](size_t block) {
+    return paths.SecondsPerPath() * static_cast<double>(PathsInBlock(run, block)) >
+           2 * kPieceSeconds;
+  };
   size_t next = 0;
   std::vector<Lanes<double>> columns;
-  for (; next < blocks &&
-         paths.SecondsPerPath() * static_cast<double>(CountOf(run, next)) > 2 * kPieceSeconds;
-       ++next) {
+  for (; next < blocks && is_slow(next); ++next) {
     if (next > 0 && Executor::Clock::now() >= LastStart(paths, until)) return next * run.per_block;
     RolledBlock whole = BlockOver(columns, run.first_actions, paths.Results());
     FEINT_ASSIGN_OR_RETURN(const size_t count,
-                           RollInPieces(paths, run, next, whole, executor, until));
+                           RollBlockInTimedPieces(paths, run, next, whole, executor, until));
     take(next, count, whole);
-    if (count < CountOf(run, next)) return next * run.per_block + count;
+    if (count < PathsInBlock(run, next)) return next * run.per_block + count;
   }
+
+  // The other blocks are rolled whole, one to a job.
   const auto roll = [&](size_t i) {
     thread_local std::vector<Lanes<double>> own;
     RolledBlock rolled = BlockOver(own, run.first_actions, paths.Results());
-    paths.Roll(
-        {(run.first_block + next + i) * kBlock, CountOf(run, next + i), &rolled, run.most_cost},
-        run.precision);
-    take(next + i, CountOf(run, next + i), rolled);
+    paths.Roll({(run.first_block + next + i) * kBlock, PathsInBlock(run, next + i), &rolled,
+                run.most_cost},
+               run.precision);
+    take(next + i, PathsInBlock(run, next + i), rolled);
   };
   const double operations = static_cast<double>(run.per_block) * paths.OperationsPerPath();
   FEINT_ASSIGN_OR_RETURN(const size_t done,

@@ -28,8 +28,8 @@ using BlockTaker = absl::FunctionRef<void(size_t index, size_t count, const Roll
 Executor::Clock::time_point LastStart(const PathSampler& paths, Executor::Clock::time_point until,
                                       size_t count = 1);
 
-// The paths that are rolled side by side, for a sampler whose pieces do not depend on timing: one
-// of formulas, or one that resamples. That is `per_block` unless they are very large.
+// How many paths are rolled side by side: `per_block`, or fewer for small populations and very
+// large paths. It does not apply to a simulator without resampling, whose pieces depend on timing.
 size_t PathsPerRun(const PathSampler& paths, size_t per_block = kBlock);
 
 // Rolls until all is done or `until` has passed, and returns how many paths it rolled: the first so

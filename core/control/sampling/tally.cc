@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "core/control/float_checks.h"
 #include "core/control/sampling/roll_blocks.h"
 #include "core/control/streams.h"
 #include "core/errors/status_macros.h"
@@ -15,7 +15,15 @@ namespace {
 constexpr size_t kWaveBlocks = 4096;
 constexpr size_t kWaveMoments = size_t{1} << 20;
 
+// A target effective sample size is met only with at least this many times as many paths.
 constexpr double kPathsPerEffective = 4;
+
+// On the way to such a target, one wave multiplies the number of blocks by at most this.
+constexpr double kMostGrowthPerWave = 4;
+
+// Double takes up to twice as long as float. So under a deadline, the choice to roll again in
+// double must be made after this share of the time.
+constexpr double kShareBeforeChoosingPrecision = 1.0 / 3;
 
 // The first blocks give an estimate J of the value. Where costs only rise, a later path that has
 // paid J + 20 λ can have no more than exp(-20) = 2e-9 of their mean weight, times a ratio that
@@ -71,6 +79,8 @@ double GroupByOrigin(const RolledBlock& rolled, std::span<const double> weights,
   return narrowest;
 }
 
+// Builds one Tally in one precision. Threads summarise the blocks of a wave, and the calling thread
+// folds the summaries in order.
 class Tallier {
  public:
   Tallier(const PathSampler& paths, const Problem& problem, int step, const TallyOptions& options,
@@ -83,12 +93,12 @@ class Tallier {
         redraw_key_(StreamOf(problem, step, StreamPurpose::kRedraw)),
         controls_(options.mean_action ? problem.scenario->control.size() : 0),
         columns_(controls_ + paths.Results()),
-        drops_(options.samples > kPilotBlocks * kBlock && options.costs.empty() &&
-               !options.until_accepted && paths.CostsOnlyRise()),
+        drops_hopeless_paths_(options.samples > kPilotBlocks * kBlock && options.costs.empty() &&
+                              !options.until_accepted && paths.CostsOnlyRise()),
         totals_(columns_ + paths.Features()) {
     tally_.precision = precision;
     if (const Tally* first = options.first_block; first != nullptr && first->precision == precision)
-      GoOnFrom(*first);
+      ResumeFrom(*first);
   }
 
   // Rolls more paths until there are enough, or `blocks` blocks in all, or `until` has passed. The
@@ -99,28 +109,29 @@ class Tallier {
     const size_t largest = std::clamp<size_t>(kWaveMoments / (width + 1), 1, kWaveBlocks);
     std::vector<BlockSummary> summaries;
     std::vector<double> moments;
-    if (drops_) {
+    if (drops_hopeless_paths_) {
       summaries.reserve(std::min(largest, blocks));
       moments.reserve(summaries.capacity() * width);
     }
-    while (next_ < blocks && !Done() && (next_ == 0 || Executor::Clock::now() < until)) {
-      summaries.resize(std::min({WaveSize(), largest, blocks - next_, BlocksOfPilot()}));
+    while (next_block_ < blocks && !Done() &&
+           (next_block_ == 0 || Executor::Clock::now() < until)) {
+      summaries.resize(std::min({WaveSize(), largest, blocks - next_block_, BlocksOfPilot()}));
       moments.assign(summaries.size() * width, 0);
       const auto row = [&](size_t i) { return std::span(moments).subspan(i * width, width); };
       const auto take = [&](size_t i, size_t count, const RolledBlock& rolled) {
-        summaries[i] = Summarize(next_ + i, count, rolled, row(i));
+        summaries[i] = Summarize(next_block_ + i, count, rolled, row(i));
       };
-      const BlockRun run{
-          .first_block = next_,
-          .paths = std::min<uint64_t>(summaries.size() * kBlock, options_.samples - next_ * kBlock),
-          .precision = tally_.precision,
-          .first_actions = controls_,
-          .most_cost = most_cost_};
+      const BlockRun run{.first_block = next_block_,
+                         .paths = std::min<uint64_t>(summaries.size() * kBlock,
+                                                     options_.samples - next_block_ * kBlock),
+                         .precision = tally_.precision,
+                         .first_actions = controls_,
+                         .most_cost = most_cost_};
       FEINT_ASSIGN_OR_RETURN(const uint64_t rolled, RollBlocks(paths_, run, take, executor, until));
       const size_t done = BlocksFor(rolled);
-      for (size_t i = 0; i < done && !Done(); ++i) Fold(next_ + i, summaries[i], row(i));
-      next_ += done;
-      if (drops_ && next_ == kPilotBlocks && tally_.sums.has_weight())
+      for (size_t i = 0; i < done && !Done(); ++i) Fold(next_block_ + i, summaries[i], row(i));
+      next_block_ += done;
+      if (drops_hopeless_paths_ && next_block_ == kPilotBlocks && tally_.sums.has_weight())
         most_cost_ = tally_.sums.Value(kl_weight_) + kHopelessNats * kl_weight_;
       cut_block_ = rolled < run.paths && rolled % kBlock != 0;
     }
@@ -138,9 +149,9 @@ class Tallier {
   }
 
  private:
-  void GoOnFrom(const Tally& first) {
+  void ResumeFrom(const Tally& first) {
     tally_ = first;
-    next_ = 1;
+    next_block_ = 1;
     cut_block_ = first.sums.paths < kBlock;
     auto total = totals_.begin();
     for (const auto* means : {&first.mean_action, &first.mean_results, &first.mean_features}) {
@@ -153,18 +164,21 @@ class Tallier {
 
   // The pilot is a wave of its own, so that the threads cannot change what is dropped.
   size_t BlocksOfPilot() const {
-    return drops_ && next_ < kPilotBlocks ? kPilotBlocks - next_ : SIZE_MAX;
+    return drops_hopeless_paths_ && next_block_ < kPilotBlocks ? kPilotBlocks - next_block_
+                                                               : SIZE_MAX;
   }
 
   // An acceptance usually comes early, so those waves start small. For a target, the paths so far
   // tell how many more it needs.
   size_t WaveSize() const {
-    if (options_.until_accepted) return std::max<size_t>(next_, 1);
+    if (options_.until_accepted) return std::max<size_t>(next_block_, 1);
     if (!options_.enough_effective) return SIZE_MAX;
     const double effective = tally_.sums.has_weight() ? tally_.sums.EffectiveSampleSize() : 0;
-    const auto blocks = static_cast<double>(next_);
+    const auto blocks = static_cast<double>(next_block_);
     const double guess =
-        next_ == 0 ? 0 : blocks * std::min(*options_.enough_effective / effective, 4.0);
+        next_block_ == 0
+            ? 0
+            : blocks * std::min(*options_.enough_effective / effective, kMostGrowthPerWave);
     const double wanted = std::max(guess, kPathsPerEffective * *options_.enough_effective / kBlock);
     return static_cast<size_t>(std::clamp<double>(std::ceil(wanted - blocks), 1, kWaveBlocks));
   }
@@ -215,8 +229,8 @@ class Tallier {
     return RandomFraction(redraw_key_, index * Tally::kMostRedraws + redraw);
   }
 
-  // A block's draw replaces the one so far with the block's share of the weight so far, which
-  // leaves every path with its share of the whole.
+  // Reservoir sampling: the block's draw replaces the one so far with probability (the block's
+  // weight) / (all the weight so far). So each path is drawn in proportion to its weight.
   void Fold(size_t block, const BlockSummary& summary, std::span<const double> moments) {
     const auto [old_scale, new_scale] = tally_.sums.Merge(summary.sums, kl_weight_);
     const double fraction = RandomFraction(selection_key_, 2 * block + 1);
@@ -226,8 +240,8 @@ class Tallier {
         tally_.redrawn[i] = summary.redrawn[i];
     }
     if (summary.narrowest > 0) {
-      tally_.strain = old_scale * old_scale * tally_.strain +
-                      std::pow(new_scale * summary.sums.sum, 2) / summary.narrowest;
+      tally_.worst_step_sum_squares = old_scale * old_scale * tally_.worst_step_sum_squares +
+                                      std::pow(new_scale * summary.sums.sum, 2) / summary.narrowest;
     }
     if (summary.cheapest.cost < tally_.cheapest.cost) tally_.cheapest = summary.cheapest;
     tally_.accepted = summary.accepted;
@@ -246,30 +260,28 @@ class Tallier {
   const StreamKey selection_key_;
   const StreamKey acceptance_key_;
   const StreamKey redraw_key_;
-  const size_t controls_;
-  const size_t columns_;  // those, and the results
-  const bool drops_;
+  const size_t controls_;  // 0 unless the mean action is wanted
+  const size_t columns_;   // the controls and the results
+  const bool drops_hopeless_paths_;
   std::vector<double> totals_;  // Σ w × (first action, results, features)
   Tally tally_;
   double most_cost_ = kInfinity;
-  size_t next_ = 0;         // block
-  bool cut_block_ = false;  // so no later path may follow
+  size_t next_block_ = 0;
+  bool cut_block_ = false;  // a block was cut short, so no later path may follow
 };
 
-// Float has lost the differences between paths if its spacing, at the size of their costs, is
-// both coarse in itself and a real share of λ. It may have overflowed if nothing has weight.
-bool FloatFellShort(const WeightSums& sums, double kl_weight) {
-  const double spacing = std::abs(sums.least_cost) * std::numeric_limits<float>::epsilon();
-  return !sums.has_weight() || spacing > std::max(1e-3, 0.02 * kl_weight);
+// Whether float may have overflowed, so that nothing has weight, or is too coarse beside λ.
+bool MayNeedDouble(const WeightSums& sums, double kl_weight) {
+  return !sums.has_weight() || FloatIsTooCoarse(sums.least_cost, kl_weight);
 }
 
 // Rolls in float and, if that falls short, rolls the same paths again in double.
 absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& problem, int step,
                                    TallyOptions options, Executor& executor) {
   const Executor::Clock::time_point until = options.truncate_at.value_or(executor.deadline());
-  Tallier rough(paths, problem, step, options, Precision::kFloat);
+  Tallier in_float(paths, problem, step, options, Precision::kFloat);
   const auto double_would_help = [&]() -> absl::StatusOr<bool> {
-    if (rough.sums().has_weight()) return FloatFellShort(rough.sums(), problem.kl_weight);
+    if (in_float.sums().has_weight()) return MayNeedDouble(in_float.sums(), problem.kl_weight);
     // Unless double does better on one block, paths with weight are just rare.
     Tallier probe(paths, problem, step, options, Precision::kDouble);
     FEINT_RETURN_IF_ERROR(probe.Roll(1, until, executor));
@@ -277,19 +289,19 @@ absl::StatusOr<Tally> TallyInFloat(const PathSampler& paths, const Problem& prob
   };
   bool second_pass_due = false;
   if (options.truncate_at && until != Executor::kNever) {
-    // Double takes up to twice as long, so the choice must be made after a third of the time.
-    FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, Executor::PartWay(until, 1.0 / 3), executor));
+    const auto choose_at = Executor::PartWay(until, kShareBeforeChoosingPrecision);
+    FEINT_RETURN_IF_ERROR(in_float.Roll(SIZE_MAX, choose_at, executor));
     FEINT_ASSIGN_OR_RETURN(second_pass_due, double_would_help());
   }
-  if (!second_pass_due) FEINT_RETURN_IF_ERROR(rough.Roll(SIZE_MAX, until, executor));
+  if (!second_pass_due) FEINT_RETURN_IF_ERROR(in_float.Roll(SIZE_MAX, until, executor));
   // Under constraints it is common that no path has weight, and there is no time to waste on it.
-  bool again = FloatFellShort(rough.sums(), problem.kl_weight);
+  bool again = MayNeedDouble(in_float.sums(), problem.kl_weight);
   if (again && !problem.scenario->constraints.empty()) {
     FEINT_ASSIGN_OR_RETURN(again, double_would_help());
   }
-  if (!again) return std::move(rough).Finish();
+  if (!again) return std::move(in_float).Finish();
 
-  if (!options.enough_effective) options.samples = rough.sums().paths;
+  if (!options.enough_effective) options.samples = in_float.sums().paths;
   Tallier precise(paths, problem, step, options, Precision::kDouble);
   FEINT_RETURN_IF_ERROR(precise.Roll(SIZE_MAX, until, executor));
   Tally tally = std::move(precise).Finish();

@@ -64,9 +64,9 @@ struct Tally {
   // Lai, 2013).
   WeightSums sums;
 
-  // For resampled paths: Σ (a block's weight)² / (its least effective size on the way), on the
-  // scale of `sums`. So (Σw)² / strain is the effective size of them all where it was least.
-  double strain = 0;
+  // For resampled paths: Σ (a block's weight)² / (its least effective size at any step), on the
+  // scale of `sums`. So (Σw)² over this is the effective sample size at the worst step.
+  double worst_step_sum_squares = 0;
 
   Pick drawn;  // by weight
   std::array<Pick, kMostRedraws> redrawn;

@@ -16,7 +16,8 @@ namespace feint {
 // name is INVALID_ARGUMENT.
 absl::Status LoadPlugin(const std::filesystem::path& library, Simulators& simulators);
 
-// The same, and tells the plugin of a folder whose files scenarios may name, unless that is empty.
+// The same, and tells the plugin that scenarios may name files inside `model_folder`. An empty path
+// allows none. Any other path that is not a folder is INVALID_ARGUMENT.
 absl::Status LoadPlugin(const std::filesystem::path& library, Simulators& simulators,
                         const std::filesystem::path& model_folder);
 

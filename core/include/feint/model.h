@@ -17,8 +17,12 @@ namespace feint {
 
 struct CompiledScenario;
 
-// Holds solved grids and, in a quarter as many bytes again, prepared maps and travel fields. It
-// drops the least recently used. Models and threads may share one.
+// A cache of whatever is slow to prepare. Despite its name, it holds more than grids:
+//
+//   - the solved tables of the `grid` method, in up to `max_bytes`;
+//   - prepared maps, routes, bodies and travel fields, in up to `max_bytes` / 4 more.
+//
+// Each part drops what was least recently used. Models and threads may share one cache.
 class GridCache;
 std::shared_ptr<GridCache> MakeGridCache(std::size_t max_bytes);
 
@@ -26,7 +30,8 @@ struct ModelOptions {
   // The simulators that scenarios may name.
   Simulators simulators;
 
-  // Null gives the model a cache of its own, of 512 MiB.
+  // For solved grids, and also for prepared maps, routes and travel fields. Null gives the model a
+  // cache of its own, as from MakeGridCache with 512 MiB.
   std::shared_ptr<GridCache> grid_cache;
 };
 
@@ -59,6 +64,8 @@ class Model {
   // A hash of the scenario's content, the same in every build.
   const std::string& revision() const;
 
+  // The calls of the Controller service. feint/v1/controller.proto gives the meaning, shape and
+  // default of every field.
   absl::StatusOr<v1::ComputeActionResponse> ComputeAction(const v1::ComputeActionRequest& request,
                                                           const CallOptions& options = {}) const;
   absl::StatusOr<v1::EvaluateResponse> Evaluate(const v1::EvaluateRequest& request,

@@ -33,7 +33,7 @@ class Simulator {
   virtual void Step(int step, std::size_t count, std::span<double> states,
                     std::span<const double> actions) = 0;
 
-  // True if a call of Step costs much besides its rows, as with an interpreter or a GPU. Feint then
+  // True if each call of Step has a large fixed cost, as with an interpreter or a GPU. Feint then
   // steps as many paths at once as it can, from the thread that called the model.
   virtual bool WantsLargeBatches() const { return false; }
 };

@@ -14,8 +14,9 @@
 
 namespace feint::generated_code {
 
-// Mends the lanes of a kWithFallback. `frame` starts with its four operands, each in kVectorBytes,
-// and the result replaces the second. The mask is a vector whose lanes are 0 where it is not set.
+// Computes the scalar `op` for the lanes of a kWithFallback whose mask is not set. `frame` starts
+// with the four operands (mask, value, a, b), each in kVectorBytes, and the results overwrite
+// `value`. The mask is a vector whose lanes are 0 where it is not set.
 using Fallback = void (*)(void* frame, uint32_t op, uint32_t vector_bytes);
 
 // A loop. `slots` and `scalars` are a Machine's, and `bytes` is how much of each register to fill.
@@ -24,8 +25,10 @@ using Loop = void (*)(const void* slots, const void* scalars, const void* consta
 
 // The frame is a loop's working memory. These are its parts, in bytes: after the fallback's
 // operands come the registers that are saved round it, and then the values that have no register.
-inline constexpr int kSavedVectorsAt = 4 * kVectorBytes;
-inline constexpr int kSavedMasksAt = kSavedVectorsAt + 32 * kVectorBytes;
+inline constexpr int kFallbackOperands = 4;
+inline constexpr int kMostVectorRegisters = 32;
+inline constexpr int kSavedVectorsAt = kFallbackOperands * kVectorBytes;
+inline constexpr int kSavedMasksAt = kSavedVectorsAt + kMostVectorRegisters * kVectorBytes;
 inline constexpr int kSpillsAt = kSavedMasksAt + kVectorBytes;
 
 // Where a value is.
@@ -53,20 +56,21 @@ class Emitter {
 
   virtual Resources resources() const = 0;
 
-  // BeginLoop returns where the loop starts in the code. Each turn of it advances `stride` bytes.
+  // BeginLoop returns where the loop starts in the code. Each iteration advances `stride` bytes.
   virtual size_t BeginLoop() = 0;
   virtual void EndLoop(int stride) = 0;
 
-  // One of the two is a register.
+  // Copies a value. At least one of the two places is a register.
   virtual void Move(Place to, Place from) = 0;
 
-  // The result is a register, and may be that of any operand. The operands are registers too, but
-  // for the last two of kWithFallback and, if it `reads_memory`, for one at an index of 1 or more:
-  // the second of two, the second or third of a multiply-add, or the `yes` of kIfThenElse.
+  // Writes one operation. The result is a register, which may be that of any operand. The operands
+  // are registers too, with two exceptions. The last two of kWithFallback may be anywhere. And if
+  // the processor `reads_memory`, one operand may be in memory: the second of two, the second or
+  // third of a multiply-add, or the `yes` of kIfThenElse.
   virtual void Compute(Primitive kind, Place result, const std::array<Place, 4>& in,
                        uint64_t immediate) = 0;
 
-  // It runs at any address. Empty if anything could not be encoded.
+  // Returns the code, which can run at any address. It is empty if anything could not be encoded.
   virtual std::vector<uint8_t> Finish() = 0;
 };
 

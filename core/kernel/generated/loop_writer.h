@@ -1,4 +1,4 @@
-// From VectorCode to a loop: it interleaves several vectors of paths, and gives out the registers.
+// From VectorCode to a loop: it schedules the operations, and gives out the registers.
 #ifndef FEINT_CORE_KERNEL_GENERATED_LOOP_WRITER_H_
 #define FEINT_CORE_KERNEL_GENERATED_LOOP_WRITER_H_
 

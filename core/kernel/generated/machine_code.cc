@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "core/kernel/generated/loop_writer.h"
+#include "core/kernel/generated/specialized_instructions.h"
 #include "core/kernel/generated/trace.h"
 #include "core/kernel/instructions.h"
 
@@ -14,16 +15,16 @@ namespace {
 
 // Generating cannot be interrupted, so these bound its time. A function such as the sine is one
 // instruction, and dozens of vector operations.
-constexpr size_t kMostInstructions = 2000;
+constexpr size_t kMostInstructions = 4000;
 constexpr size_t kMostVectorOperations = 10'000;
 
 // A longer run is cut in two, which keeps each loop within the cache of decoded instructions.
-constexpr size_t kLongestRun = 400;
+constexpr size_t kLongestRun = 600;
 
 std::atomic<bool> allowed_by_tests = true;
 
 template <typename T>
-void MendLanes(void* frame, uint32_t op, uint32_t vector_bytes) {
+void ApplyScalarFallback(void* frame, uint32_t op, uint32_t vector_bytes) {
   constexpr size_t kStride = kVectorBytes / sizeof(T);
   T* const ordinary = static_cast<T*>(frame);
   T* const result = ordinary + kStride;
@@ -35,24 +36,25 @@ void MendLanes(void* frame, uint32_t op, uint32_t vector_bytes) {
   }
 }
 
-// Turns the registers that are read after an instruction into those that are read from it on.
-void MarkReads(const Program& program, const Instruction& instruction, std::vector<bool>& read) {
-  if (instruction.opcode < kCopy && IsProduct(static_cast<Op>(instruction.opcode))) {
-    const Product& product = program.products[instruction.in[0]];
-    for (const Slot slot : product.outputs) read[slot] = false;
-    for (const auto& [slot, varying] : product.inputs) {
-      if (varying) read[slot] = true;
-    }
-    return;
-  }
-  read[instruction.out] = read[instruction.second_out] = false;
-  for (size_t i = 0; i < instruction.in.size(); ++i) {
-    if ((instruction.varying >> i & 1) != 0) read[instruction.in[i]] = true;
-  }
+bool FitsLoop(const SpecializedInstruction& specialized, Precision precision) {
+  return specialized.layout.in_loop || CanTrace(specialized.instruction.opcode, precision);
 }
 
-std::vector<Lanes<uint8_t>> VectorsOf(const LoopData& data, size_t vector_bytes,
-                                      size_t lane_bytes) {
+// Whether the noise can be drawn after some instructions, because they leave its registers alone.
+bool CanDrawAfter(std::span<const SpecializedInstruction> instructions, const Program& program) {
+  const auto is_noise = [&](Slot slot) {
+    return slot >= program.first_noise &&
+           slot < program.first_noise + static_cast<Slot>(program.noise.size());
+  };
+  return std::ranges::none_of(instructions, [&](const SpecializedInstruction& specialized) {
+    const Instruction& earlier = specialized.instruction;
+    return earlier.is_product() || is_noise(earlier.out) || is_noise(earlier.second_out) ||
+           std::ranges::any_of(earlier.in, is_noise);
+  });
+}
+
+std::vector<Lanes<uint8_t>> ConstantVectors(const LoopData& data, size_t vector_bytes,
+                                            size_t lane_bytes) {
   std::vector<Lanes<uint8_t>> memory(BlocksFor(data.constants.size() * vector_bytes));
   auto* const bytes = reinterpret_cast<uint8_t*>(memory.data());
   for (const auto& [bits, index] : data.constants) {
@@ -72,36 +74,44 @@ bool SystemAllows() {
 
 }  // namespace
 
-std::unique_ptr<MachineCode> MachineCode::Generate(const Program& program, Processor processor,
-                                                   Precision precision) {
-  const std::span<const Instruction> all = program.instructions;
-  if (all.size() > kMostInstructions) return nullptr;
-  const std::unique_ptr<Emitter> emitter = processor == Processor::kNeon
-                                               ? MakeNeonEmitter(precision)
-                                               : MakeX86Emitter(processor, precision);
+std::unique_ptr<MachineCode> MachineCode::Generate(const Program& program, const Variant& variant) {
+  if (program.instructions.size() > kMostInstructions) return nullptr;
+  const std::vector<SpecializedInstruction> needed = SpecializeInstructions(program, variant);
+  const std::span instructions(needed);
+  const std::unique_ptr<Emitter> emitter =
+      variant.processor == Processor::kNeon ? MakeNeonEmitter(variant.precision)
+                                            : MakeX86Emitter(variant.processor, variant.precision);
   auto code = std::make_unique<MachineCode>();
   LoopData data;
   size_t operations = 0;
   std::vector<std::optional<size_t>> starts;  // by piece
 
-  // From the end, so that it is known which registers are still to be read.
-  std::vector<bool> read(program.registers);
-  for (const Slot slot : program.outputs) read[slot] = true;
-  for (size_t end = all.size(); end > 0;) {
+  // The program is cut into pieces from its end backwards, so that each loop knows which registers
+  // are read after it. A piece is one call of a routine, or a run of instructions that becomes a
+  // loop.
+  std::vector<bool> read = ReadAtEnd(program);
+  bool must_draw = variant.noise != NoiseSource::kRegisters;
+  for (size_t end = instructions.size(); end > 0 || must_draw;) {
     size_t first = end;
-    while (first > 0 && end - first < kLongestRun && CanTrace(all[first - 1].opcode, precision))
+    while (first > 0 && end - first < kLongestRun &&
+           FitsLoop(instructions[first - 1], variant.precision))
       --first;
-    if (first == end) {
+    if (first == end && first > 0) {
+      --first;
       starts.emplace_back();
-      --first;
+      code->pieces.push_back({nullptr, instructions[first].instruction});
     } else {
-      const VectorCode traced = Trace(all.subspan(first, end - first), read, processor, precision);
+      // The noise is drawn in the last loop that can do it.
+      const bool draws = must_draw && CanDrawAfter(instructions.first(first), program);
+      must_draw = must_draw && !draws;
+      const VectorCode traced =
+          Trace(program, variant, instructions.subspan(first, end - first), draws, read);
       operations += traced.size();
       if (operations > kMostVectorOperations) return nullptr;
       starts.emplace_back(WriteLoop(traced, *emitter, data));
+      code->pieces.emplace_back();
     }
-    code->pieces.push_back({nullptr, first});
-    while (end > first) MarkReads(program, all[--end], read);
+    for (; end > first; --end) MarkReads(program, instructions[end - 1].instruction, read);
   }
 
   uint8_t* const start = code->memory.emplace(emitter->Finish()).start();
@@ -111,23 +121,37 @@ std::unique_ptr<MachineCode> MachineCode::Generate(const Program& program, Proce
       code->pieces[i].loop = reinterpret_cast<Loop>(start + *offset);
   }
   std::ranges::reverse(code->pieces);
-  const bool in_float = precision == Precision::kFloat;
-  code->constants =
-      VectorsOf(data, emitter->resources().vector_bytes, in_float ? sizeof(float) : sizeof(double));
+  const bool in_float = variant.precision == Precision::kFloat;
+  code->constants = ConstantVectors(data, emitter->resources().vector_bytes,
+                                    in_float ? sizeof(float) : sizeof(double));
   code->frame_bytes = data.frame_bytes;
-  code->fallback = in_float ? MendLanes<float> : MendLanes<double>;
+  code->fallback = in_float ? ApplyScalarFallback<float> : ApplyScalarFallback<double>;
   return code;
 }
 
-const MachineCode* MachineCodeCache::For(const Program& program, Precision precision) {
-  const std::optional<Processor> processor = BestProcessor();
-  if (!processor || !IsEnabled()) return nullptr;
-  Entry& entry = entries_[static_cast<size_t>(*processor)][static_cast<size_t>(precision)];
-  if (!entry.claimed.load(std::memory_order_relaxed) && !entry.claimed.exchange(true)) {
-    entry.code = MachineCode::Generate(program, *processor, precision);
-    entry.ready.store(entry.code.get(), std::memory_order_release);
+const MachineCodeCache::Entry* MachineCodeCache::Find(const Variant& variant) const {
+  for (size_t i = 0, size = size_.load(std::memory_order_acquire); i < size; ++i) {
+    if (entries_[i]->variant == variant) return entries_[i].get();
   }
-  return entry.ready.load(std::memory_order_acquire);
+  return nullptr;
+}
+
+const MachineCode* MachineCodeCache::For(const Program& program, const Variant& variant) {
+  if (const Entry* known = Find(variant)) return known->ready.load(std::memory_order_acquire);
+  std::unique_lock lock(adding_);
+  if (size_ >= kMostSpecialized && !variant.is_general()) {
+    lock.unlock();
+    return For(program, {variant.processor, variant.precision, variant.noise});
+  }
+  if (Find(variant) != nullptr) return nullptr;  // another thread has just begun to generate it
+  entries_[size_] = std::make_unique<Entry>();
+  Entry& entry = *entries_[size_];
+  entry.variant = variant;
+  ++size_;
+  lock.unlock();
+  entry.code = MachineCode::Generate(program, variant);
+  entry.ready.store(entry.code.get(), std::memory_order_release);
+  return entry.code.get();
 }
 
 bool IsEnabled() {

@@ -14,7 +14,8 @@
 
 namespace feint::generated_code::tracing {
 
-// Where this thread's operations go. Highway's constants come with nothing that could carry it.
+// The builder that records this thread's operations. It is global because a call such as Set(d, 1)
+// has no argument that could carry it.
 inline thread_local VectorCodeBuilder* builder = nullptr;
 
 template <typename T>
@@ -36,6 +37,8 @@ template <typename D>
 using Mask = AnyMask;
 template <typename D>
 using RebindToSigned = ScalableTag<int32_t>;
+template <typename D>
+using RebindToUnsigned = ScalableTag<uint32_t>;
 template <typename V>
 using DFromV = typename V::Tag;
 
@@ -67,17 +70,12 @@ template <typename To, typename From>
 Vector<To> BitCast(ScalableTag<To> /*d*/, Vector<From> v) {
   return {v.id};
 }
-template <typename D>
-AnyMask RebindMask(D /*d*/, AnyMask mask) {
-  return mask;
-}
 
 #define FEINT_TRACE(name)                                           \
   template <typename T, typename... Others>                         \
   Vector<T> name(Vector<T> first, Others... others) {               \
     return Record<Vector<T>>(Primitive::k##name, first, others...); \
   }
-FEINT_TRACE(Sub)
 FEINT_TRACE(Mul)
 FEINT_TRACE(Div)
 FEINT_TRACE(MulAdd)
@@ -88,7 +86,6 @@ FEINT_TRACE(Floor)
 FEINT_TRACE(Min)
 FEINT_TRACE(Max)
 FEINT_TRACE(ApproximateReciprocal)
-FEINT_TRACE(ApproximateReciprocalSqrt)
 FEINT_TRACE(And)
 FEINT_TRACE(Or)
 FEINT_TRACE(Xor)
@@ -98,9 +95,34 @@ template <typename T>
 Vector<T> Add(Vector<T> a, Vector<T> b) {
   return Record<Vector<T>>(std::is_integral_v<T> ? Primitive::kAddIntegers : Primitive::kAdd, a, b);
 }
+template <typename T>
+Vector<T> Sub(Vector<T> a, Vector<T> b) {
+  return Record<Vector<T>>(std::is_integral_v<T> ? Primitive::kSubIntegers : Primitive::kSub, a, b);
+}
+template <typename T>
+Vector<T> Xor3(Vector<T> a, Vector<T> b, Vector<T> c) {
+  return Xor(Xor(a, b), c);
+}
+inline Vector<float> ConvertTo(ScalableTag<float> /*d*/, Vector<int32_t> v) {
+  return Record<Vector<float>>(Primitive::kToFloat, v);
+}
+
+template <typename T>
+Vector<T> Shift(Primitive kind, Vector<T> v, uint64_t bits) {
+  return {builder->Add({kind, {v.id, kNoValue, kNoValue, kNoValue}, bits})};
+}
+template <int kBits, typename T>
+Vector<T> ShiftLeft(Vector<T> v) {
+  return Shift(Primitive::kShiftLeft, v, kBits);
+}
+template <int kBits, typename T>
+Vector<T> ShiftRight(Vector<T> v) {
+  return Shift(std::is_signed_v<T> ? Primitive::kShiftRightSigned : Primitive::kShiftRight, v,
+               kBits);
+}
 template <int kBits>
-Vector<int32_t> ShiftLeft(Vector<int32_t> v) {
-  return {builder->Add({Primitive::kShiftLeft, {v.id, kNoValue, kNoValue, kNoValue}, kBits})};
+Vector<uint32_t> RotateRight(Vector<uint32_t> v) {
+  return Or(ShiftRight<kBits>(v), ShiftLeft<32 - kBits>(v));
 }
 
 template <typename T>
@@ -133,8 +155,9 @@ Vector<T> IfThenZeroElse(AnyMask mask, Vector<T> no) {
   return IfThenElse(mask, Set(ScalableTag<T>(), 0), no);
 }
 
-// If a value is 1, 0 or else NaN by two masks, as that of a comparison is: those masks. A test of
-// such a value needs nothing else.
+// A comparison's value has the form IfThenElse(yes, 1, IfThenElse(no, 0, NaN)). If value `id` has
+// that form, this returns the masks (yes, no). Lt and Eq use them to test such a value without
+// computing it.
 template <typename T>
 std::optional<std::pair<AnyMask, AnyMask>> MasksOfTruth(ValueId id) {
   const ValueId one = Set(ScalableTag<T>(), 1).id;
@@ -148,6 +171,7 @@ std::optional<std::pair<AnyMask, AnyMask>> MasksOfTruth(ValueId id) {
   return std::pair(AnyMask{outer.in[0]}, AnyMask{inner.in[0]});
 }
 
+// 0 < |x|, which is Functions::IsTrue, is the `yes` mask if x is a comparison's value.
 template <typename T>
 AnyMask Lt(Vector<T> a, Vector<T> b) {
   const ValueId all_but_sign = AllButSignBit<T>().id;
@@ -158,6 +182,7 @@ AnyMask Lt(Vector<T> a, Vector<T> b) {
   }
   return Record<AnyMask>(Primitive::kLt, a, b);
 }
+// x == 0, which is Functions::IsFalse, is the `no` mask if x is a comparison's value.
 template <typename T>
 AnyMask Eq(Vector<T> a, Vector<T> b) {
   if (b.id == Set(ScalableTag<T>(), 0).id) {
@@ -180,7 +205,8 @@ AnyMask Ge(Vector<T> a, Vector<T> b) {
 inline AnyMask And(AnyMask a, AnyMask b) { return Record<AnyMask>(Primitive::kBothMasks, a, b); }
 inline AnyMask Or(AnyMask a, AnyMask b) { return Record<AnyMask>(Primitive::kEitherMask, a, b); }
 
-// Generated code takes no short cuts.
+// Recorded code cannot branch, so a short cut for the case that all lanes are ordinary is never
+// taken.
 template <typename D>
 constexpr bool AllTrue(D /*d*/, AnyMask /*mask*/) {
   return false;

@@ -32,16 +32,23 @@ enum class Primitive : uint8_t {
   kMin,
   kMax,
   kApproximateReciprocal,
-  kApproximateReciprocalSqrt,
 
-  // On bits. The last two are for 32-bit lanes.
+  // On bits.
   kAnd,
   kOr,
   kXor,
-  kAddIntegers,
-  kShiftLeft,  // by the immediate
+  kTernaryLogic,  // of AVX-512: the immediate is the truth table
 
-  // These give masks.
+  // On 32-bit integers. Shifts and rotations are by the immediate.
+  kAddIntegers,
+  kSubIntegers,
+  kShiftLeft,
+  kShiftRight,
+  kShiftRightSigned,
+  kRotateRight,  // of AVX-512
+  kToFloat,
+
+  // These give masks. On AVX-512, a third operand of a comparison is a mask that it keeps within.
   kLt,
   kLe,
   kEq,
@@ -71,6 +78,7 @@ struct VectorOperation {
   Primitive kind;
   std::array<ValueId, 4> in = {kNoValue, kNoValue, kNoValue, kNoValue};
   uint64_t immediate = 0;
+  int vector = 0;  // which of an iteration's vectors it works on
 };
 
 // Operands come before their users.

@@ -7,8 +7,8 @@
 
 namespace feint::mujoco {
 
-// Turns sleeping off, which only saves time. Throws std::invalid_argument if the model's motion
-// needs any other such state.
+// Turns off MuJoCo's sleeping of bodies, which keeps such state and is only an optimisation. Throws
+// std::invalid_argument if the model's motion needs any other such state.
 void RuleOutHiddenState(mjModel& model);
 
 // Throws std::invalid_argument if the sensor's reading comes from an earlier step.

@@ -9,9 +9,10 @@ namespace feint::mujoco {
 namespace {
 
 ModelPtr Load(const char* name, const mjVFS* files) {
-  static std::mutex last_model;  // MuJoCo keeps the last one in a global
-  const std::lock_guard lock(last_model);
-  std::array<char, 500> error = {};
+  static std::mutex loading;  // MuJoCo keeps the last model that it parsed in a global
+  const std::lock_guard lock(loading);
+  constexpr size_t kErrorBytes = 500;
+  std::array<char, kErrorBytes> error = {};
   ModelPtr model(mj_loadXML(name, files, error.data(), error.size()), mj_deleteModel);
   mj_freeLastXML();
   if (model != nullptr) return model;

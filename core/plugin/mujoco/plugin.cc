@@ -90,8 +90,8 @@ class Simulator {
     }
   }
 
-  // A step leaves the sensors as they were before it.
-  void Sense() {
+  // Computes the sensors at the new state. mj_step leaves them as they were before the step.
+  void UpdateSensors() {
     if (needs_forces_) return mj_forward(model_.get(), data_.get());
     mj_step1(model_.get(), data_.get());
   }
@@ -103,19 +103,21 @@ class Simulator {
     std::copy_n(state + m.nq, m.nv, d.qvel);
     std::copy_n(state + m.nq + m.nv, m.na, d.act);
     std::copy_n(action, m.nu, d.ctrl);
-    std::fill_n(d.qacc_warmstart, m.nv, 0);  // or the previous row would sway this one
+    std::fill_n(d.qacc_warmstart, m.nv, 0);  // or the previous row would affect this one
     d.time = m.opt.timestep * substeps_ * step;
     for (int i = 0; i < substeps_; ++i) {
       try {
         mj_step(&m, &d);
-        if (i + 1 == substeps_ && !readings_.empty()) Sense();
+        if (i + 1 == substeps_ && !readings_.empty()) UpdateSensors();
       } catch (const std::invalid_argument&) {
         return false;
       }
       // After a warning MuJoCo drops contacts, or carries on from the model's initial pose.
       if (std::ranges::any_of(d.warning, &mjWarningStat::number)) return false;
     }
-    state = std::copy_n(d.act, m.na, std::copy_n(d.qvel, m.nv, std::copy_n(d.qpos, m.nq, state)));
+    state = std::copy_n(d.qpos, m.nq, state);
+    state = std::copy_n(d.qvel, m.nv, state);
+    state = std::copy_n(d.act, m.na, state);
     for (const int reading : readings_) *state++ = d.sensordata[reading];
     return true;
   }

@@ -34,6 +34,7 @@ constexpr std::string_view kDroppedElements[] = {"camera",   "custom", "keyframe
 constexpr std::string_view kDroppedAttributes[] = {"material",  "user",   "nkey",   "nstack",
                                                    "usethread", "memory", "nsample"};
 
+// An attribute that sets MuJoCo's memory or iterations, and its allowed range.
 struct Count {
   const char* name;
   int least;
@@ -79,7 +80,7 @@ void Screen(XMLElement& element, bool with_sensors, int& count) {
   for (XMLElement* next = element.FirstChildElement(); next != nullptr;) {
     XMLElement* child = std::exchange(next, next->NextSiblingElement());
     if (IsAmong(child->Name(), kDroppedElements) ||
-        (!with_sensors && child->Name() == kSensors[0])) {
+        (!with_sensors && child->Name() == std::string_view("sensor"))) {
       element.DeleteChild(child);
     } else {
       Screen(*child, with_sensors, count);

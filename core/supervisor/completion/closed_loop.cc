@@ -111,9 +111,10 @@ void ClosedLoop::Step(const VectorXd& step_inputs, VectorXd& next) {
   evaluator_.Run(scenario.disturbance_means.order);
   simulator_row_.assign(action.begin(), action.end());
   for (Index k = 0; k < inputs - controls; ++k) {
-    const double push = evaluator_[scenario.disturbance_means.roots[k]] + step_inputs[controls + k];
-    evaluator_.Set(scenario.disturbances[k], push);
-    simulator_row_.push_back(push);
+    const double disturbance =
+        evaluator_[scenario.disturbance_means.roots[k]] + step_inputs[controls + k];
+    evaluator_.Set(scenario.disturbances[k], disturbance);
+    simulator_row_.push_back(disturbance);
   }
   evaluator_.Run(step_order_);
 
@@ -122,8 +123,10 @@ void ClosedLoop::Step(const VectorXd& step_inputs, VectorXd& next) {
   for (const NodeId state : scenario.next_state.roots) next[entry++] = evaluator_[state];
   entry = states;
   for (const NodeId memory : scenario.next_memory.roots) next[entry++] = evaluator_[memory];
-  for (const NodeId parameter : scenario.actual_parameters)
-    simulator_row_.push_back(next[entry++] = evaluator_[parameter]);
+  for (const NodeId parameter : scenario.actual_parameters) {
+    next[entry++] = evaluator_[parameter];
+    simulator_row_.push_back(evaluator_[parameter]);
+  }
   next.tail(size - first_action) = step_inputs.head(size - first_action);
   if (scenario.simulator == nullptr) return;
 
@@ -141,6 +144,12 @@ void ClosedLoop::Unwrap(Eigen::Ref<VectorXd> difference) const {
     if (is_angle_[i] && std::abs(difference[i]) > std::numbers::pi)
       difference[i] = std::remainder(difference[i], 2 * std::numbers::pi);
   }
+}
+
+VectorXd ClosedLoop::Difference(const VectorXd& a, const Eigen::Ref<const VectorXd>& b) const {
+  VectorXd difference = a - b;
+  Unwrap(difference);
+  return difference;
 }
 
 bool ClosedLoop::HasNormalLaws() const {

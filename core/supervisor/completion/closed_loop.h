@@ -18,7 +18,7 @@ inline std::span<const double> SpanOf(const Eigen::Ref<const Eigen::VectorXd>& v
 // values of the uncertain parameters and, for a log that has actions, the action that led to it. A
 // step's *inputs* are the controls, and then each disturbance less its mean.
 //
-// Where the model gives no number, neither does this. For one thread at a time.
+// Results are NaN where the model gives no number. For one thread at a time.
 class ClosedLoop {
  public:
   // The problem must outlive this.
@@ -28,7 +28,7 @@ class ClosedLoop {
   // replaced by the initial memory of its state.
   void MoveTo(int step, const Eigen::Ref<const Eigen::VectorXd>& point, bool fresh);
 
-  // The same for a point nearby at the same step, with what at_start() holds left as it is.
+  // The same for a point nearby at the same step. The values of at_start() are not computed again.
   void Nudge(const Eigen::Ref<const Eigen::VectorXd>& point, bool fresh);
 
   // These are at the current point, and last until the next call.
@@ -39,11 +39,15 @@ class ClosedLoop {
   // By entry of a point: the standard deviation of the process noise, or of a parameter's drift.
   Eigen::VectorXd ProcessNoise(std::span<const double> action);
 
-  // The next point, but for that noise.
+  // The next point, without the process noise.
   void Step(const Eigen::VectorXd& inputs, Eigen::VectorXd& next);
 
   // Takes the whole turns out of the angles in a difference of two points.
   void Unwrap(Eigen::Ref<Eigen::VectorXd> difference) const;
+
+  // a - b, with the whole turns taken out of its angles.
+  Eigen::VectorXd Difference(const Eigen::VectorXd& a,
+                             const Eigen::Ref<const Eigen::VectorXd>& b) const;
 
   bool IsAngle(Eigen::Index entry) const { return entry < states && is_angle_[entry]; }
 

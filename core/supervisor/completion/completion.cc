@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "absl/strings/str_format.h"
-#include "absl/strings/str_join.h"
-#include "core/errors/messages.h"
+#include "absl/strings/str_cat.h"
 #include "core/errors/status_macros.h"
 #include "core/supervisor/completion/log_pattern.h"
+#include "core/supervisor/completion/particle_count.h"
 #include "core/supervisor/completion/particle_draw.h"
 #include "core/supervisor/completion/sensor_fit.h"
 #include "core/supervisor/completion/shortfalls.h"
+#include "core/supervisor/completion/smoother.h"
+#include "core/supervisor/completion/stretch_fit.h"
+#include "core/supervisor/completion/vague_starts.h"
 #include "core/supervisor/logs/law_inversion.h"
 
 namespace feint {
@@ -21,35 +23,32 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// The smoother is nearly right for normal laws, and only a guide for others. A draw that strays
-// from the log is made again with so many times the particles.
-constexpr int kParticlesOfNormalLaws = 16;
-constexpr int kParticlesOfOtherLaws = 64;
-constexpr int kMoreParticles = 8;
-
-// A draw strays if its residuals have this many times the variance that the smoother expects,
-// beyond doubt, or if one of them is so many standard deviations larger than the smoother's.
+// A draw strays if a test at kMisfitPValue shows its residuals to have over this many times the
+// variance that the smoother expects, or if one of them is so many standard deviations larger than
+// the smoother's.
 constexpr double kMostDrawnVariance = 1.5;
 constexpr double kLargestResidual = 6;
 
 // A start that had to be found counts as forgotten after this many sightings.
 constexpr int kSightingsToSettle = 10;
 
-// Its second draw follows the log for this many steps, past which the smoother's word is taken.
+// The second draw of such a start follows the log for this many steps. The later sightings count
+// only through the smoother's linear model.
 constexpr size_t kStepsOfSecondStart = 48;
 
-// Up to so many paths are asked whether they start at the initial state. That is refused, and so is
-// the law of an uncertain parameter, at this p-value.
+// Up to this many paths are tested for starting at the initial state.
 constexpr size_t kStartsTested = 1000;
-constexpr double kRefusal = 1e-3;
 
-// The start is then estimated with actions this much wider than the reference's, so that a
-// deceiver's first actions are not taken for another start.
-constexpr double kFreeActions = 10;
+// That hypothesis, and the stated law of an uncertain parameter, are rejected at this p-value.
+constexpr double kRejectionLevel = 1e-3;
+
+// For that test, the start is estimated with actions this much wider than the reference's, so that
+// a deceiver's first actions are not taken for another start.
+constexpr double kActionSpreadForStartTest = 10;
 
 // The entry in which a draw strays from the log, if any.
-std::optional<Index> StrayOf(const ClosedLoop& loop, const Stretch& stretch, const Sensors& sensors,
-                             const DrawnPath& drawn) {
+std::optional<Index> FindStrayEntry(const ClosedLoop& loop, const Stretch& stretch,
+                                    const Sensors& sensors, const DrawnPath& drawn) {
   Residuals expected(loop.size);
   expected.Add(loop, stretch, sensors);
   ArrayXd squares = ArrayXd::Zero(loop.size);
@@ -70,7 +69,7 @@ std::optional<Index> StrayOf(const ClosedLoop& loop, const Stretch& stretch, con
     const double variance =
         std::max((expected.squares[i] + count - expected.degrees[i]) / count, 1.0);
     if (ChiSquareAbove(squares[i] / variance / kMostDrawnVariance, std::llround(count)) <
-        kBeyondDoubt)
+        kMisfitPValue)
       return i;
   }
   return std::nullopt;
@@ -78,7 +77,7 @@ std::optional<Index> StrayOf(const ClosedLoop& loop, const Stretch& stretch, con
 
 }  // namespace
 
-// Values that should be standard normal, or narrower, by entry.
+// Tests, entry by entry, whether a sample of vectors is standard normal or narrower.
 struct Deviations {
   explicit Deviations(Index size) : sums(ArrayXd::Zero(size)), squares(sums) {}
 
@@ -88,21 +87,24 @@ struct Deviations {
     ++count;
   }
 
-  bool AreBiased(Index i) const { return NormalBeyond(sums[i] / std::sqrt(count)) < kRefusal; }
-  bool AreWide(Index i) const { return ChiSquareAbove(squares[i], count) < kRefusal; }
+  bool AreBiased(Index i) const {
+    return NormalBeyond(sums[i] / std::sqrt(count)) < kRejectionLevel;
+  }
+  bool AreWide(Index i) const { return ChiSquareAbove(squares[i], count) < kRejectionLevel; }
 
   ArrayXd sums;
   ArrayXd squares;
   int64_t count = 0;
 };
 
-class Completer::Parts {
+class Completer::Impl {
  public:
-  Parts(const Problem& problem, bool with_actions, CarriedCompletion* carried, Executor& executor)
+  Impl(const Problem& problem, bool with_actions, CarriedCompletion* carried, Executor& executor)
       : loop_(problem, with_actions),
         carried_(carried),
         executor_(executor),
-        parameters_(loop_.first_action - loop_.first_parameter) {}
+        parameters_(loop_.first_action - loop_.first_parameter),
+        vague_starts_(loop_) {}
 
   absl::Status Prepare(std::span<const v1::Path* const> paths, const Named<double>& stated_noise,
                        Warnings& warnings) {
@@ -119,8 +121,11 @@ class Completer::Parts {
         warnings.Collect(FitSensors(loop_, paths, stated_noise, earlier, executor_)));
     sensors_ = fit.sensors;
     added_noise_ = fit.added;
+    int64_t rows = 0;
+    for (const v1::Path* path : paths) rows += path->states_size();
+    particles_ = ParticleCount(rows);
     if (carried_ == nullptr) {
-      FEINT_ASSIGN_OR_RETURN(starts_as_given_, StartAsGiven(paths));
+      FEINT_ASSIGN_OR_RETURN(starts_as_given_, TestStartAtInitialState(paths));
       endings_ = Endings(paths);
     } else {
       carried_->mutable_noise()->Assign(sensors_.stddevs.begin(), sensors_.stddevs.end());
@@ -161,7 +166,9 @@ class Completer::Parts {
       }
       shortfalls.Add(stretch, drawn);
       if (!drawn && belief) memory.clear();
-      const bool goes_on = drawn && stretch->end <= Stretch::End::kFull;
+      // The belief carries on, unless a gap or a jump ended the stretch.
+      const bool goes_on =
+          drawn && (stretch->end == Stretch::End::kLog || stretch->end == Stretch::End::kFull);
       belief = goes_on ? std::optional(stretch->last) : std::nullopt;
       row += stretch ? static_cast<int>(stretch->steps.size()) : 0;
       progress(1.0 * row / rows);
@@ -170,10 +177,9 @@ class Completer::Parts {
     }
     Carry(belief);
 
-    CompletedPath completed{
-        {shortfalls.Notes(), shortfalls.misfit(),
-         LogNoise::OfCompletion(loop_.scenario, std::ranges::any_of(path.actions(), HasValue))},
-        shortfalls.Enough()};
+    CompletedPath completed{{shortfalls.Notes(), shortfalls.misfit(),
+                             LogNoise::OfCompletion(loop_.scenario, shortfalls.has_actions())},
+                            shortfalls.Enough()};
     if (starts_as_given_ && IsAtTheStart(path))
       completed.notes.emplace_back("taken to start at initial_state");
     while (!states_.states().empty() && !IsWhole(*states_.states().rbegin()))
@@ -193,6 +199,10 @@ class Completer::Parts {
                           " is not as the scenario says, or the actions are not; log the actions, "
                           "or give its value as a parameter");
     }
+    if (const std::optional<Index> state = vague_starts_.BiasingState()) {
+      return absl::StrCat("not judged together: the log hardly tells where ", loop_.NameOf(*state),
+                          " starts, and an error there would look like biased actions; log it too");
+    }
     return "";
   }
 
@@ -203,10 +213,10 @@ class Completer::Parts {
 
   // A mission of fixed length shows most in its first steps, which an unknown start would blur. So
   // its paths are taken to start at the initial state, unless they tell otherwise.
-  absl::StatusOr<bool> StartAsGiven(std::span<const v1::Path* const> paths) {
+  absl::StatusOr<bool> TestStartAtInitialState(std::span<const v1::Path* const> paths) {
     const auto& initial = loop_.scenario.source.initial_state();
     if (loop_.scenario.source.receding() || initial.empty()) return false;
-    const Sensors free{sensors_.stddevs, kFreeActions * sensors_.action_spread};
+    const Sensors free{sensors_.stddevs, kActionSpreadForStartTest * sensors_.action_spread};
     Deviations deviations(loop_.states);
     for (const v1::Path* path : paths.first(std::min(paths.size(), kStartsTested))) {
       if (!IsAtTheStart(*path)) continue;
@@ -226,16 +236,16 @@ class Completer::Parts {
     return true;
   }
 
-  // Returns whether it could.
+  // Draws a stretch and keeps the draw. Returns false if the log does not fit the model there.
   absl::StatusOr<bool> Draw(Stretch& stretch, bool ends_at_stop, RandomEngine& random,
                             Shortfalls& shortfalls) {
     if (const std::string misfit = MisfitOf(loop_, stretch, sensors_); !misfit.empty()) {
-      shortfalls.Misfit(stretch, misfit);
+      shortfalls.AddMisfit(stretch, misfit);
       return false;
     }
     shortfalls.NoteUntoldStates(stretch);
     if (ends_at_stop)
-      FEINT_RETURN_IF_ERROR(Overrun(loop_, endings_.unseen_steps, stretch, executor_));
+      FEINT_RETURN_IF_ERROR(AppendUnseenSteps(loop_, endings_.unseen_steps, stretch, executor_));
     const bool start_is_given = starts_as_given_ && stretch.first_step == 0;
     if (start_is_given) {
       std::ranges::copy(loop_.scenario.source.initial_state(), stretch.prior.mean.begin());
@@ -244,14 +254,13 @@ class Completer::Parts {
     const Sensors honest{sensors_.stddevs};
     FEINT_RETURN_IF_ERROR(Smooth(loop_, honest, stretch, executor_));
     std::string misfit = "the model gives no number there";
-    const int particles = loop_.HasNormalLaws() && stretch.overrun == 0 ? kParticlesOfNormalLaws
-                                                                        : kParticlesOfOtherLaws;
-    for (const int count : {particles, kMoreParticles * particles}) {
+    for (const int count : particles_.Tries(loop_.HasNormalLaws() && stretch.overrun == 0)) {
       FEINT_ASSIGN_OR_RETURN(
           const std::optional<DrawnPath> drawn,
           DrawPath(loop_, stretch, honest, {count, ends_at_stop}, random, executor_));
       if (!drawn) continue;
-      if (const std::optional<Index> entry = StrayOf(loop_, stretch, honest, *drawn)) {
+      particles_.Add(*drawn);
+      if (const std::optional<Index> entry = FindStrayEntry(loop_, stretch, honest, *drawn)) {
         misfit =
             absl::StrCat("no path of the reference was found that follows ", loop_.NameOf(*entry));
         continue;
@@ -264,9 +273,10 @@ class Completer::Parts {
       }
       Keep(stretch, *drawn, second, random);
       if (stretch.fresh && loop_.size == loop_.first_action) NoteParameters(stretch);
+      if (carried_ == nullptr) vague_starts_.Add(stretch);
       return true;
     }
-    shortfalls.Misfit(stretch, misfit);
+    shortfalls.AddMisfit(stretch, misfit);
     return false;
   }
 
@@ -304,24 +314,25 @@ class Completer::Parts {
       std::ranges::copy(loop_.Reference().Draw(shape, noise_[row]), inputs.begin());
       loop_.Step(inputs, next);
       replayed = next + process_noise;
-      sightings_left -=
-          stretch.points[k + 1].sighting.head(loop_.states).array().isNaN().all() ? 0 : 1;
+      if (!stretch.points[k + 1].sighting.head(loop_.states).array().isNaN().all())
+        --sightings_left;
       if (!replayed.allFinite()) sightings_left = 0;
     }
   }
 
-  // With no actions in the log, a parameter that all the paths have wrong would bias them all
-  // alike.
+  // Records how far the log moves each uncertain parameter from its prior, in standard deviations
+  // of that move. With no actions in the log, a parameter that is wrong for all the paths would
+  // bias them all alike, and WhyNotPooled tests for that.
   void NoteParameters(const Stretch& stretch) {
     const Index first = loop_.first_parameter;
     const Index count = parameters_.sums.size();
-    const ArrayXd told =
+    const ArrayXd explained_variance =
         (stretch.prior.covariance - stretch.first.covariance).diagonal().segment(first, count);
     const ArrayXd moved = (stretch.first.mean - stretch.prior.mean).segment(first, count);
     constexpr double kLeastShareTold = 0.01;
     const ArrayXd least =
         kLeastShareTold * stretch.prior.covariance.diagonal().segment(first, count);
-    parameters_.Add((told > least).select(moved / told.sqrt(), 0));
+    parameters_.Add((explained_variance > least).select(moved / explained_variance.sqrt(), 0));
   }
 
   std::optional<Gaussian> CarriedBelief() const {
@@ -348,14 +359,16 @@ class Completer::Parts {
   VectorXd added_noise_;
   bool starts_as_given_ = false;
   Endings endings_;
-  Deviations parameters_;  // of each path's estimates from the scenario's
+  ParticleCount particles_;
+  Deviations parameters_;  // see NoteParameters
+  VagueStarts vague_starts_;
 
   // Of the current path, by row. They are empty where nothing was drawn.
   v1::Path states_;
   std::vector<std::vector<double>> noise_;
 };
 
-Completer::Completer(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+Completer::Completer(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
 Completer::Completer(Completer&&) noexcept = default;
 Completer& Completer::operator=(Completer&&) noexcept = default;
 Completer::~Completer() = default;
@@ -367,18 +380,18 @@ absl::StatusOr<Diagnosed<Completer>> Completer::For(const Problem& problem,
                                                     Executor& executor) {
   const bool with_actions = std::ranges::any_of(
       paths, [](const v1::Path* path) { return std::ranges::any_of(path->actions(), HasValue); });
-  auto parts = std::make_unique<Parts>(problem, with_actions, carried, executor);
+  auto impl = std::make_unique<Impl>(problem, with_actions, carried, executor);
   Warnings warnings;
-  FEINT_RETURN_IF_ERROR(parts->Prepare(paths, stated_noise, warnings));
-  return Diagnosed(Completer(std::move(parts)), std::move(warnings));
+  FEINT_RETURN_IF_ERROR(impl->Prepare(paths, stated_noise, warnings));
+  return Diagnosed(Completer(std::move(impl)), std::move(warnings));
 }
 
 absl::StatusOr<CompletedPath> Completer::Complete(const v1::Path& path, bool ends_episode,
                                                   RandomEngine& random,
                                                   absl::FunctionRef<void(double)> progress) {
-  return parts_->Complete(path, ends_episode, random, progress);
+  return impl_->Complete(path, ends_episode, random, progress);
 }
 
-std::string Completer::WhyNotPooled() const { return parts_->WhyNotPooled(); }
+std::string Completer::WhyNotPooled() const { return impl_->WhyNotPooled(); }
 
 }  // namespace feint

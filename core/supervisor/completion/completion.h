@@ -21,7 +21,7 @@ struct CompletionNotes {
   // Unless empty: how some of the log fails to fit the model. Those steps are unknown.
   std::string misfit;
 
-  // To judge it with.
+  // The sensor noise with which to judge the completed path.
   LogNoise noise;
 };
 
@@ -62,10 +62,10 @@ class Completer {
   std::string WhyNotPooled() const;
 
  private:
-  class Parts;
-  explicit Completer(std::unique_ptr<Parts> parts);
+  class Impl;
+  explicit Completer(std::unique_ptr<Impl> impl);
 
-  std::unique_ptr<Parts> parts_;
+  std::unique_ptr<Impl> impl_;
 };
 
 }  // namespace feint

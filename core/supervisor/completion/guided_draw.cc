@@ -21,7 +21,7 @@ constexpr double kFarTail = 25;
 constexpr double kLeastPrecision = 1e-4;
 
 // exp(constant + linear z - precision z² / 2)
-struct Bell {
+struct GaussianFactor {
   double LogAt(double z) const { return constant + (linear - precision * z / 2) * z; }
 
   double constant;
@@ -29,26 +29,29 @@ struct Bell {
   double precision;
 };
 
-// A bell between two bounds. It is worked in the lower tail, where the normal law is exact.
-class BellPiece {
+// A GaussianFactor between two bounds. A range in the upper tail is mirrored into the lower, where
+// the normal distribution function keeps its relative accuracy.
+class TruncatedGaussian {
  public:
-  BellPiece(const Bell& bell, Interval range)
-      : mean_(bell.linear / bell.precision),
-        unit_(1 / std::sqrt(bell.precision)),
+  TruncatedGaussian(const GaussianFactor& factor, Interval range)
+      : mean_(factor.linear / factor.precision),
+        unit_(1 / std::sqrt(factor.precision)),
         low_((range.low - mean_) / unit_),
         high_((range.high - mean_) / unit_) {
     if (!(low_ < high_)) return;
-    log_mass_ = bell.LogAt(mean_) + std::log(unit_);
+    log_mass_ = factor.LogAt(mean_) + std::log(unit_);
     if (low_ > 0) {
-      low_ = -std::exchange(high_, -low_);
+      const Interval mirrored{-high_, -low_};
+      low_ = mirrored.low;
+      high_ = mirrored.high;
       unit_ = -unit_;
     }
     if (high_ < -kFarTail) {
       share_ = -std::expm1(high_ * (high_ - low_));
       log_mass_ += std::log(share_ / -high_) - high_ * high_ / 2;
     } else {
-      below_ = NormalBelow(low_);
-      share_ = NormalBelow(high_) - below_;
+      below_ = StandardNormalCdf(low_);
+      share_ = StandardNormalCdf(high_) - below_;
       log_mass_ += std::log(share_) + kLogOfRootTwoPi;
     }
   }
@@ -71,36 +74,38 @@ class BellPiece {
   double log_mass_ = -kInfinity;
 };
 
-// Keeps one of several offers, with a chance in proportion to its weight.
-class Lottery {
+// Keeps one of several offers, with a chance in proportion to its weight (reservoir sampling).
+class WeightedChoice {
  public:
-  bool Wins(double log_weight, RandomEngine& random) {
+  // Whether this offer replaces the one that has been kept so far.
+  bool Accepts(double log_weight, RandomEngine& random) {
     if (!(log_weight > -kInfinity)) return false;
-    if (total_ == 0 || log_weight > log_unit_) {
-      total_ = total_ == 0 ? 0 : total_ * std::exp(log_unit_ - log_weight);
-      log_unit_ = log_weight;
+    if (total_ == 0 || log_weight > log_greatest_) {
+      total_ = total_ == 0 ? 0 : total_ * std::exp(log_greatest_ - log_weight);
+      log_greatest_ = log_weight;
     }
-    const double weight = std::exp(log_weight - log_unit_);
+    const double weight = std::exp(log_weight - log_greatest_);
     total_ += weight;
     return weight == total_ || OpenFraction(random) * total_ < weight;
   }
 
-  double log_total() const { return log_unit_ + std::log(total_); }
+  double log_total() const { return log_greatest_ + std::log(total_); }
 
  private:
-  double log_unit_ = 0;
+  double log_greatest_ = 0;
   double total_ = 0;
 };
 
-// Offers the part of a standard law that lies in `range`, times a bell, and draws z from the
-// winner.
-void OfferRange(NoiseKind kind, Interval range, const Bell& bell, Lottery& lottery, double& z,
-                RandomEngine& random) {
-  const auto offer = [&](const Bell& density, Interval support) {
-    const BellPiece piece({bell.constant + density.constant, bell.linear + density.linear,
-                           std::max(bell.precision + density.precision, kLeastPrecision)},
-                          {std::max(range.low, support.low), std::min(range.high, support.high)});
-    if (lottery.Wins(piece.log_mass(), random)) z = piece.Draw(OpenFraction(random));
+// Offers the part of a standard law that lies in `range`, times `factor`. Draws z from it if it is
+// accepted.
+void OfferRange(NoiseKind kind, Interval range, const GaussianFactor& factor,
+                WeightedChoice& choice, double& z, RandomEngine& random) {
+  const auto offer = [&](const GaussianFactor& density, Interval support) {
+    const TruncatedGaussian piece(
+        {factor.constant + density.constant, factor.linear + density.linear,
+         std::max(factor.precision + density.precision, kLeastPrecision)},
+        {std::max(range.low, support.low), std::min(range.high, support.high)});
+    if (choice.Accepts(piece.log_mass(), random)) z = piece.Draw(OpenFraction(random));
   };
   if (kind == NoiseKind::kNormal) return offer({-kLogOfRootTwoPi, 0, 1}, {});
   if (kind == NoiseKind::kUniform) return offer({0, 0, 0}, {0, 1});
@@ -109,7 +114,7 @@ void OfferRange(NoiseKind kind, Interval range, const Bell& bell, Lottery& lotte
 }
 
 // The likelihood of an entry of the noise, given those before it.
-Bell LikelihoodOf(Index entry, const Guide& guide) {
+GaussianFactor LikelihoodOf(Index entry, const Guide& guide) {
   const double own = guide.root(entry, entry);
   const double rest =
       guide.target[entry] - guide.root.col(entry).head(entry).dot(guide.noise.head(entry));
@@ -127,7 +132,7 @@ ComponentDraw DrawComponent(const LocalLaw& law, const LocalLaw::Component& part
   std::array<double, limits::kControls> z = {};
   for (size_t i = 0; i < part.center.size(); ++i) {
     const Index entry = first + static_cast<Index>(i);
-    const Bell likelihood = LikelihoodOf(entry, guide);
+    const GaussianFactor likelihood = LikelihoodOf(entry, guide);
     const double per_value = guide.units(entry, entry) > 0 ? 1 / guide.units(entry, entry) : 0;
     const double origin =
         guide.origin[entry] + guide.units.row(entry).head(entry).dot(guide.noise.head(entry));
@@ -141,19 +146,19 @@ ComponentDraw DrawComponent(const LocalLaw& law, const LocalLaw::Component& part
       const Interval free{(low - center) / scale, (high - center) / scale};
       const double at = noise_of(center);
       const double slope = scale * per_value;
-      Lottery lottery;
+      WeightedChoice choice;
       OfferRange(part.noise, free,
                  {likelihood.LogAt(at), (likelihood.linear - likelihood.precision * at) * slope,
                   likelihood.precision * slope * slope},
-                 lottery, z[i], random);
+                 choice, z[i], random);
       for (const auto& [limit, beyond] : {std::pair(low, Interval{-kInfinity, free.low}),
                                           std::pair(high, Interval{free.high, kInfinity})}) {
         if (std::isfinite(limit)) {
-          OfferRange(part.noise, beyond, {likelihood.LogAt(noise_of(limit)), 0, 0}, lottery, z[i],
+          OfferRange(part.noise, beyond, {likelihood.LogAt(noise_of(limit)), 0, 0}, choice, z[i],
                      random);
         }
       }
-      draw.log_mass += lottery.log_total();
+      draw.log_mass += choice.log_total();
     } else if (!part.factor.empty()) {
       z[i] = StandardQuantile(part.noise, OpenFraction(random));
     }
@@ -172,25 +177,26 @@ double DrawInputs(const LocalLaw& law, Index first, Guide& guide, RandomEngine& 
   const auto count = std::ssize(law.limits);
   Eigen::Matrix<double, Eigen::Dynamic, 2, 0, limits::kControls, 2> kept(count, 2);
   double log_likelihood = kNaN;
-  Lottery lottery;
+  WeightedChoice choice;
   for (const LocalLaw::Component& part : law.components) {
     if (!(part.probability > 0)) continue;
     const ComponentDraw draw = DrawComponent(law, part, first, guide, random);
-    if (!lottery.Wins(draw.log_mass, random)) continue;
+    if (!choice.Accepts(draw.log_mass, random)) continue;
     log_likelihood = draw.log_likelihood;
     kept << guide.values.segment(first, count), guide.noise.segment(first, count);
   }
   if (std::isnan(log_likelihood)) return kNaN;
   guide.values.segment(first, count) = kept.col(0);
   guide.noise.segment(first, count) = kept.col(1);
-  return lottery.log_total() - log_likelihood;
+  return choice.log_total() - log_likelihood;
 }
 
 double DrawNormalNoise(Index entry, Guide& guide, RandomEngine& random) {
-  const Bell likelihood = LikelihoodOf(entry, guide);
+  const GaussianFactor likelihood = LikelihoodOf(entry, guide);
   const double root = guide.root(entry, entry);
   const double z = NormalQuantile(OpenFraction(random));
-  const double noise = guide.noise[entry] = (likelihood.linear / root + z) / root;
+  const double noise = (likelihood.linear / root + z) / root;
+  guide.noise[entry] = noise;
   return (z * z - noise * noise) / 2 - std::log(root);
 }
 

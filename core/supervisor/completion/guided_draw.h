@@ -1,4 +1,4 @@
-// Draws a step's inputs from their true laws, leaning the way that the rest of a log points.
+// Draws a step's inputs from their true laws, times the likelihood of the rest of a log.
 #ifndef FEINT_CORE_SUPERVISOR_COMPLETION_GUIDED_DRAW_H_
 #define FEINT_CORE_SUPERVISOR_COMPLETION_GUIDED_DRAW_H_
 
@@ -9,8 +9,11 @@
 
 namespace feint {
 
-// What a linear model makes of a step's standard noise n, given the log: rootᵀ n is normal about
-// `target`, with unit variance. `root` is upper triangular, so entry i has a law given those before
+// The law of a step's standard noise n given the log, by a linear model:
+//
+//   rootᵀ n ~ N(target, I)
+//
+// `root` is upper triangular, so entry i has a law given those before
 // it, and the ratio of that to the standard normal law is its likelihood gᵢ.
 struct Guide {
   Eigen::MatrixXd root;

@@ -16,12 +16,12 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// A slope is taken over at least and at most these shares of the value, or of 1 if that is more.
+// The bounds of the finite difference for the slope at x, as shares of max(|x|, 1).
 constexpr double kNarrowestProbe = 1e-7;
 constexpr double kWidestProbe = 0.5;
 
-// Each input has this share of its spread as noise of its own. One that a limit holds fast, or that
-// follows another, may come free nearby.
+// Each input is given independent noise of this share of its spread. An input that is saturated
+// here, or is fixed by another, may be free to vary at a point nearby.
 constexpr double kLeastSpread = 0.05;
 
 // The curvature is probed along the axes only. This factor on its variance covers the cross terms.
@@ -206,8 +206,8 @@ LinearLoop LinearLoop::About(ClosedLoop& loop, int step, bool fresh, const Margi
   VectorXd mean_below(loop.controls);
   for (Index i = 0; i < loop.first_action; ++i) {
     const double probe = ProbeFor(point.mean[i], point.stddev[i]);
-    // At inputs that were fitted to the log, a gain would seem to explain it better the larger it
-    // is.
+    // If the log has no actions, a parameter's slope is taken at the mean inputs. At inputs that
+    // were fitted to the log, a gain would seem to explain the log better the larger it is.
     const bool at_mean_inputs = i >= loop.first_parameter && loop.size == loop.first_action;
     const auto try_at = [&](double value, VectorXd& means, VectorXd& next) {
       moved[i] = value;
@@ -220,14 +220,14 @@ LinearLoop LinearLoop::About(ClosedLoop& loop, int step, bool fresh, const Margi
     try_at(point.mean[i] - probe, mean_below, differences.below);
     moved[i] = point.mean[i];
     differences.Slope(probe, model.transition.col(i));
-    // Where the law jumps within the probe, the difference says nothing of its slope.
+    // Where the law jumps within the probe, the central difference is no slope. The smaller of the
+    // one-sided differences is then taken.
     for (Index j = 0; j < loop.controls; ++j) {
       const double rise = mean_above[j] - law.mean[j];
       const double fall = law.mean[j] - mean_below[j];
-      const double slope = std::abs(rise - fall) <= law.stddev[j]
-                               ? (rise + fall) / 2
-                               : (std::abs(rise) < std::abs(fall) ? rise : fall);
-      model.feedback(j, i) = slope / probe;
+      const bool smooth = std::abs(rise - fall) <= law.stddev[j];
+      const double smaller_side = std::abs(rise) < std::abs(fall) ? rise : fall;
+      model.feedback(j, i) = (smooth ? (rise + fall) / 2 : smaller_side) / probe;
     }
   }
 

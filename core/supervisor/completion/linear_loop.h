@@ -15,8 +15,8 @@ struct Marginals {
 //
 //   s′ = next + transition (s - p) + noise n
 //
-// The entries of n are for the inputs, then for the process noise, and last for what the straight
-// line leaves out. Each input's law is taken to be normal, with the mean and variance of the true
+// The entries of n are for the inputs, then for the process noise, and last for the error of the
+// linearisation. Each input's law is taken to be normal, with the mean and variance of the true
 // one.
 struct LinearLoop {
   // Slopes are taken over one standard deviation each way. With no estimate of the inputs, their
@@ -29,7 +29,7 @@ struct LinearLoop {
   Eigen::VectorXd next;
   Eigen::MatrixXd transition;
   Eigen::MatrixXd noise;
-  Eigen::Index real_noises = 0;  // the inputs and the process noise
+  Eigen::Index real_noises = 0;  // how many entries of n are for inputs and process noise
 
   // The inputs are input_means + feedback (s - p) + input_root n. That root is lower triangular.
   Eigen::VectorXd input_means;

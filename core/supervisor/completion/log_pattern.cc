@@ -7,21 +7,22 @@
 namespace feint {
 namespace {
 
-// With fewer whole steps, few are in a row, and the noise could not be read from them.
+// A path is judged as it was logged if this share of its steps are whole. With fewer, too few whole
+// steps are consecutive for the noise to be read from them.
 constexpr double kLeastShareAsLogged = 0.6;
 
 // At most so many steps are added for those that an episode took after its last row.
 constexpr int kLongestOverrun = 100;
 
-// Whether the states obey the model where no action could make them, and so have no noise that an
-// inferred action would take on.
+// Whether the states follow the model exactly, even in the directions that no action can change.
+// They then have no sensor noise, which an action inferred from them would take on.
 bool StatesAreExact(const Problem& problem, const v1::Path& path, Executor& executor) {
   const CompiledScenario& scenario = *problem.scenario;
   const bool can_tell =
       scenario.state.size() > scenario.control.size() || scenario.reference.IsDiscrete();
   if (!can_tell || !ActionsFollowFromStates(scenario)) return false;
   const absl::StatusOr<LoggedPath> log = LoggedPath::Read(problem, path, {}, executor);
-  // Its error is then given as that of a path that needs no completion.
+  // A path that cannot be read is not completed, so the caller meets this error and reports it.
   if (!log.ok()) return true;
   return std::ranges::all_of(log->steps, [](const LoggedPath::Step& step) {
     constexpr double kExact = 1e-6;
@@ -56,6 +57,11 @@ bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& exe
   const double enough = kLeastShareAsLogged * recorded;
   if (with_action >= enough) return false;
   return with_action + with_next_state < enough || !StatesAreExact(problem, path, executor);
+}
+
+bool IsLoneRow(const v1::Path& path) {
+  return std::ranges::count_if(path.states(), HasValue) == 1 &&
+         std::ranges::none_of(path.actions(), HasValue);
 }
 
 Endings::Endings(std::span<const v1::Path* const> paths) {

@@ -12,15 +12,22 @@ namespace feint {
 // counts as there if exact states before and after it tell it. The path's shape has been checked.
 bool NeedsCompletion(const Problem& problem, const v1::Path& path, Executor& executor);
 
-// Where the paths of a log end. One that `stop_when` ended between two rows shows nothing of its
-// last steps, which were lucky ones. Left out, they would make all the paths together seem biased.
+// Whether a path shows one state and no action.
+bool IsLoneRow(const v1::Path& path);
+
+// Where the paths of a log end. A path that `stop_when` ended between two rows shows nothing of its
+// last steps. Those are the steps that happened to reach the stop, so leaving them out would make
+// the pooled paths seem biased.
 struct Endings {
   Endings() = default;
   explicit Endings(std::span<const v1::Path* const> paths);
 
-  int longest =
-      -1;  // the last row of the longest of several, which the recording may have cut short
-  int unseen_steps = 0;  // between two rows
+  // The last row of the longest path, which the recording may have cut short. It is -1 if there is
+  // only one path.
+  int longest = -1;
+
+  // The median number of blank steps between two rows.
+  int unseen_steps = 0;
 };
 
 }  // namespace feint

@@ -6,6 +6,7 @@
 
 #include "core/errors/status_macros.h"
 #include "core/supervisor/completion/guided_draw.h"
+#include "core/supervisor/completion/smoother.h"
 #include "core/work/work.h"
 
 namespace feint {
@@ -17,8 +18,8 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 // The chances that a log goes on although `stop_when` holds, and that it ends although it does not.
-constexpr double kGoesOnAfterStop = 0.01;
-constexpr double kEndsBeforeStop = 0.03;
+constexpr double kChanceToGoOnAfterStop = 0.01;
+constexpr double kChanceToEndBeforeStop = 0.03;
 
 // Particles are resampled when their effective number falls under this share.
 constexpr double kLeastEffectiveShare = 0.5;
@@ -31,6 +32,8 @@ MatrixXd RootOf(const MatrixXd& covariance) {
          (lower * factors.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal());
 }
 
+// Follows a stretch a step at a time, and keeps every generation so that one path can be traced
+// back.
 class ParticleFilter {
  public:
   ParticleFilter(ClosedLoop& loop, const Stretch& stretch, const Sensors& sensors, int count,
@@ -41,15 +44,16 @@ class ParticleFilter {
         count_(count),
         random_(random),
         log_weights_(ArrayXd::Zero(count)),
-        traits_(count) {
+        particles_(count) {
     const MatrixXd root = RootOf(stretch.first.covariance);
     Generation& first = history_.emplace_back(Generation{MatrixXd(loop.size, count)});
     VectorXd noise(loop.size);
     for (int i = 0; i < count; ++i) {
       for (double& value : noise) value = NormalQuantile(OpenFraction(random));
       first.points.col(i) = stretch.first.mean + root * noise;
-      traits_[i].log_promise = LogLikelihood(stretch.points[0], stretch.points[0].information,
-                                             stretch.points[0].pull, first.points.col(i));
+      particles_[i].log_later_likelihood =
+          LogLikelihood(stretch.points[0], stretch.points[0].information,
+                        stretch.points[0].information_vector, first.points.col(i));
     }
   }
 
@@ -57,7 +61,7 @@ class ParticleFilter {
   bool Advance() {
     const size_t index = history_.size() - 1;
     const LinearLoop& model = stretch_.steps[index].model;
-    AddSighting(loop_, stretch_.points[index + 1], sensors_, information_, pull_);
+    AddSighting(loop_, stretch_.points[index + 1], sensors_, information_, information_vector_);
     const Index noises = model.noise.cols();
     const MatrixXd precision =
         MatrixXd::Identity(noises, noises) + model.noise.transpose() * information_ * model.noise;
@@ -69,27 +73,32 @@ class ParticleFilter {
     to_target_ = guide_.root.triangularView<Eigen::Upper>().solve(model.noise.transpose());
 
     history_.push_back({MatrixXd(loop_.size, count_), MatrixXd(loop_.inputs, count_), Resample()});
+    unevenness_ -= LogUnevenness();
     for (int i = 0; i < count_; ++i) {
       if (log_weights_[i] > -kInfinity) log_weights_[i] += Move(index, i);
       if (!std::isfinite(log_weights_[i])) log_weights_[i] = -kInfinity;
     }
+    unevenness_ += LogUnevenness();
     CountWork(kScalarTerm * count_ * loop_.size * loop_.size);
     return log_weights_.maxCoeff() > -kInfinity;
   }
 
+  // Lowers the weight of each particle for which `stop_when` has not held by the end of the
+  // stretch.
   void WeighTheEnd() {
     const int step = stretch_.first_step + static_cast<int>(stretch_.steps.size());
     if (loop_.scenario.stop.roots.empty() || step == loop_.problem.EndFrom(step)) return;
     for (int i = 0; i < count_; ++i) {
-      if (traits_[i].stopped || !(log_weights_[i] > -kInfinity)) continue;
+      if (particles_[i].stopped || !(log_weights_[i] > -kInfinity)) continue;
       loop_.MoveTo(step, history_.back().points.col(i), false);
-      if (!loop_.StopWhenHolds()) log_weights_[i] += std::log(kEndsBeforeStop);
+      if (!loop_.StopWhenHolds()) log_weights_[i] += std::log(kChanceToEndBeforeStop);
     }
   }
 
+  // Picks a particle by its weight, and traces its ancestors back to the start.
   DrawnPath Draw() {
     const auto steps = std::ssize(history_) - 1;
-    DrawnPath path{MatrixXd(loop_.size, steps + 1), MatrixXd(loop_.inputs, steps)};
+    DrawnPath path{MatrixXd(loop_.size, steps + 1), MatrixXd(loop_.inputs, steps), unevenness_};
     int particle = Choose(1)[0];
     for (Index step = steps; step > 0; --step) {
       path.points.col(step) = history_[step].points.col(particle);
@@ -108,20 +117,27 @@ class ParticleFilter {
     std::vector<int> parents;
   };
 
-  struct Traits {
-    double log_promise = 0;  // the linear model's likelihood of the later sightings
+  struct Particle {
+    double log_later_likelihood = 0;  // the linear model's likelihood of the later sightings
     bool stopped = false;
   };
 
+  // Of the point `at`, for a likelihood in the information form of Stretch::Point.
   double LogLikelihood(const Stretch::Point& point, const MatrixXd& information,
-                       const VectorXd& pull, const Eigen::Ref<const VectorXd>& at) {
+                       const VectorXd& information_vector, const Eigen::Ref<const VectorXd>& at) {
     offset_ = at - point.nominal;
     loop_.Unwrap(offset_);
     scratch_.noalias() = information.lazyProduct(offset_);
-    return offset_.dot(pull - scratch_ / 2);
+    return offset_.dot(information_vector - scratch_ / 2);
   }
 
   ArrayXd Weights() const { return (log_weights_ - log_weights_.maxCoeff()).exp(); }
+
+  // The log of the particles' number over their effective number.
+  double LogUnevenness() const {
+    const ArrayXd weights = Weights();
+    return std::log(count_ * weights.square().sum() / std::pow(weights.sum(), 2));
+  }
 
   // Systematic resampling.
   std::vector<int> Choose(int count) {
@@ -146,51 +162,55 @@ class ParticleFilter {
     if (std::pow(weights.sum(), 2) >= kLeastEffectiveShare * count_ * weights.square().sum())
       return parents;
     parents = Choose(count_);
-    const std::vector<Traits> before = traits_;
-    for (int i = 0; i < count_; ++i) traits_[i] = before[parents[i]];
+    const std::vector<Particle> before = particles_;
+    for (int i = 0; i < count_; ++i) particles_[i] = before[parents[i]];
     log_weights_.setZero();
     return parents;
   }
 
-  // Takes one particle through a step, and returns the log of its gain in weight.
+  // Takes one particle through a step, and returns the log of the factor on its weight.
   double Move(size_t index, int particle) {
     const LinearLoop& model = stretch_.steps[index].model;
-    const Stretch::Point& goal = stretch_.points[index + 1];
-    Generation& born = history_[index + 1];
-    Traits& traits = traits_[particle];
+    const Stretch::Point& next_point = stretch_.points[index + 1];
+    Generation& children = history_[index + 1];
+    Particle& own = particles_[particle];
     loop_.MoveTo(stretch_.first_step + static_cast<int>(index),
-                 history_[index].points.col(born.parents[particle]), stretch_.fresh && index == 0);
-    double gain = -traits.log_promise;
-    if (!traits.stopped && loop_.StopWhenHolds()) {
-      traits.stopped = true;
-      if (index + stretch_.overrun < stretch_.steps.size()) gain += std::log(kGoesOnAfterStop);
+                 history_[index].points.col(children.parents[particle]),
+                 stretch_.fresh && index == 0);
+    double log_gain = -own.log_later_likelihood;
+    if (!own.stopped && loop_.StopWhenHolds()) {
+      own.stopped = true;
+      if (index + stretch_.overrun < stretch_.steps.size())
+        log_gain += std::log(kChanceToGoOnAfterStop);
     }
 
-    // Where the mean inputs would lead, by the model's slopes from where the likely ones do.
+    // Finds where the mean inputs would lead. The true model is stepped with the inputs of the
+    // linearisation, and its slopes give the rest.
     const LocalLaw& reference = loop_.Reference();
     MeansOf(reference, guide_.origin.head(loop_.controls));
     loop_.Step(model.inputs, next_);
-    offset_ = next_ - goal.nominal;
+    offset_ = next_ - next_point.nominal;
     loop_.Unwrap(offset_);
     guide_.values = guide_.origin - model.inputs;
     offset_.noalias() += model.input_slopes.lazyProduct(guide_.values);
-    scratch_.noalias() = pull_ - information_.lazyProduct(offset_);
+    scratch_.noalias() = information_vector_ - information_.lazyProduct(offset_);
     guide_.target.noalias() = to_target_.lazyProduct(scratch_);
 
-    gain += DrawInputs(reference, 0, guide_, random_);
+    log_gain += DrawInputs(reference, 0, guide_, random_);
     Index entry = loop_.controls;
     for (const LocalLaw& law : loop_.Disturbances(SpanOf(guide_.values.head(loop_.controls))))
-      gain += DrawInputs(law, entry++, guide_, random_);
-    if (std::isnan(gain)) return gain;
+      log_gain += DrawInputs(law, entry++, guide_, random_);
+    if (std::isnan(log_gain)) return log_gain;
     loop_.Step(guide_.values, next_);
     for (; entry < model.real_noises; ++entry) {
-      gain += DrawNormalNoise(entry, guide_, random_);
+      log_gain += DrawNormalNoise(entry, guide_, random_);
       next_ += model.noise.col(entry) * guide_.noise[entry];
     }
-    born.points.col(particle) = next_;
-    born.inputs.col(particle) = guide_.values;
-    traits.log_promise = LogLikelihood(goal, goal.information, goal.pull, next_);
-    return gain + LogLikelihood(goal, information_, pull_, next_);
+    children.points.col(particle) = next_;
+    children.inputs.col(particle) = guide_.values;
+    own.log_later_likelihood =
+        LogLikelihood(next_point, next_point.information, next_point.information_vector, next_);
+    return log_gain + LogLikelihood(next_point, information_, information_vector_, next_);
   }
 
   ClosedLoop& loop_;
@@ -200,11 +220,12 @@ class ParticleFilter {
   RandomEngine& random_;
   std::vector<Generation> history_;
   ArrayXd log_weights_;
-  std::vector<Traits> traits_;
+  std::vector<Particle> particles_;
+  double unevenness_ = 0;  // see DrawnPath
 
-  // Of the current step. The information and the pull include the sighting at its end.
+  // Of the current step. The information matrix and vector include the sighting at its end.
   MatrixXd information_;
-  VectorXd pull_;
+  VectorXd information_vector_;
   MatrixXd to_target_;
   Guide guide_;
 

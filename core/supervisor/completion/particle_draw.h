@@ -1,7 +1,9 @@
 #ifndef FEINT_CORE_SUPERVISOR_COMPLETION_PARTICLE_DRAW_H_
 #define FEINT_CORE_SUPERVISOR_COMPLETION_PARTICLE_DRAW_H_
 
-#include "core/supervisor/completion/smoother.h"
+#include <optional>
+
+#include "core/supervisor/completion/stretch.h"
 #include "core/supervisor/logs/distributions.h"
 
 namespace feint {
@@ -10,6 +12,10 @@ namespace feint {
 struct DrawnPath {
   Eigen::MatrixXd points;
   Eigen::MatrixXd inputs;
+
+  // How far the guide was from the true model: the sum, over the steps, of the log of the factor by
+  // which each lowered the effective number of particles.
+  double unevenness = 0;
 };
 
 struct DrawOptions {

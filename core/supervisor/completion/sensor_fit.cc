@@ -5,6 +5,8 @@
 
 #include "absl/strings/str_format.h"
 #include "core/errors/status_macros.h"
+#include "core/supervisor/completion/smoother.h"
+#include "core/supervisor/completion/stretch_fit.h"
 #include "core/supervisor/logs/distributions.h"
 #include "core/supervisor/logs/log_noise.h"
 
@@ -38,22 +40,22 @@ constexpr double kFinestNoise = 1e-6;
 // should.
 constexpr double kNoisyCommands = 1.5;
 
-// The reference's own spread counts as this many steps of evidence on the robot's.
-constexpr double kTrustInReference = 20;
+// The prior that `action_spread` is 1 counts as this many degrees of freedom.
+constexpr double kPriorDegreesOfSpread = 20;
 
 // Stated noise is overruled by an estimate that is off by this factor, and then by so many of its
 // standard errors.
 constexpr double kStatedTolerance = 1.25;
 constexpr double kStandardErrors = 4;
 
-// Residuals do not fit if they have this many times their variance, or this correlation, beyond
-// doubt.
+// Residuals do not fit if a test at kMisfitPValue shows more than this many times their expected
+// variance, or more than this correlation from one sighting to the next.
 constexpr double kMostVariance = 2;
 constexpr double kMostCorrelation = 0.3;
 
 // By entry: an upper bound of the noise, from the third differences, in which smooth motion
 // cancels.
-VectorXd Roughness(const ClosedLoop& loop, std::span<const v1::Path* const> paths) {
+VectorXd NoiseUpperBound(const ClosedLoop& loop, std::span<const v1::Path* const> paths) {
   std::vector<std::vector<double>> differences(loop.size);
   for (const v1::Path* path : paths) {
     // Column k has the latest difference of order k.
@@ -71,22 +73,22 @@ VectorXd Roughness(const ClosedLoop& loop, std::span<const v1::Path* const> path
       }
     }
   }
-  constexpr double kVarianceOfThirdDifference = 20;
-  VectorXd roughness = VectorXd::Zero(loop.size);
+  constexpr double kVarianceOfThirdDifference = 20;  // of unit noise: 1 + 3² + 3² + 1
+  VectorXd bound = VectorXd::Zero(loop.size);
   for (Index i = 0; i < loop.size; ++i) {
     double squares = 0;
     for (const double difference : differences[i]) squares += difference * difference;
     if (squares == 0) continue;
     // Most differences of a coarsely rounded column are 0.
     const double robust = RobustDeviation(differences[i]);
-    roughness[i] = (robust > 0 ? robust : std::sqrt(squares / std::ssize(differences[i]))) /
-                   std::sqrt(kVarianceOfThirdDifference);
-    if (i >= loop.first_action) roughness[i] *= kAddedNoise;
+    bound[i] = (robust > 0 ? robust : std::sqrt(squares / std::ssize(differences[i]))) /
+               std::sqrt(kVarianceOfThirdDifference);
+    if (i >= loop.first_action) bound[i] *= kAddedNoise;
   }
-  return roughness;
+  return bound;
 }
 
-// By entry.
+// By entry: the standard deviation of the noise to add to the log. See SensorFit::added.
 VectorXd NoiseToAdd(const ClosedLoop& loop, const std::vector<Stretch>& stretches) {
   VectorXd floors = VectorXd::Constant(loop.size, kFinestNoise);
   for (Index i = 0; i < loop.size; ++i) {
@@ -99,20 +101,20 @@ VectorXd NoiseToAdd(const ClosedLoop& loop, const std::vector<Stretch>& stretche
       }
     }
     if (errors.empty()) continue;
-    // The first few of each stretch are as wide as its prior.
+    // The lower quartile is taken, since the first few predictions of each stretch are as wide as
+    // its prior.
     const auto quartile = errors.begin() + errors.size() / 4;
     std::ranges::nth_element(errors, quartile);
-    floors[i] = std::max(
-        floors[i],
-        (loop.HasNormalLaws() || i >= loop.first_action ? kAddedNoise : kAddedNoiseOfOtherLaws) *
-            *quartile);
+    const bool well_guided = loop.HasNormalLaws() || i >= loop.first_action;
+    const double share = well_guided ? kAddedNoise : kAddedNoiseOfOtherLaws;
+    floors[i] = std::max(floors[i], share * *quartile);
   }
   return floors;
 }
 
-absl::StatusOr<std::vector<Stretch>> SomeStretches(ClosedLoop& loop,
-                                                   std::span<const v1::Path* const> paths,
-                                                   const SensorFit& fit, Executor& executor) {
+absl::StatusOr<std::vector<Stretch>> FitFirstStretches(ClosedLoop& loop,
+                                                       std::span<const v1::Path* const> paths,
+                                                       const SensorFit& fit, Executor& executor) {
   const size_t wanted = std::min(kStepsFitted, kEntriesFitted / loop.size / loop.size);
   RandomEngine random(loop.problem.seed);
   std::vector<Stretch> stretches;
@@ -132,8 +134,9 @@ absl::StatusOr<std::vector<Stretch>> SomeStretches(ClosedLoop& loop,
 }
 
 // MacKay's update: each variance is scaled by its residuals' squares over their degrees of freedom.
-absl::Status Improve(const ClosedLoop& loop, const SensorFit& earlier, const VectorXd& floors,
-                     std::vector<Stretch>& stretches, SensorFit& fit, Executor& executor) {
+absl::Status ReestimateNoise(const ClosedLoop& loop, const SensorFit& earlier,
+                             const VectorXd& floors, std::vector<Stretch>& stretches,
+                             SensorFit& fit, Executor& executor) {
   Sensors& sensors = fit.sensors;
   for (int update = 0; update < kMostUpdates; ++update) {
     Residuals sums(loop.size);
@@ -154,8 +157,8 @@ absl::Status Improve(const ClosedLoop& loop, const SensorFit& earlier, const Vec
         sensors.stddevs[i] = std::max(std::min(sensors.stddevs[i], before.stddevs[i]), floors[i]);
     }
     const double variance = before.action_spread * before.action_spread * sums.action_squares;
-    sensors.action_spread = std::sqrt(
-        std::max((kTrustInReference + variance) / (kTrustInReference + sums.action_degrees), 1.0));
+    sensors.action_spread = std::sqrt(std::max(
+        (kPriorDegreesOfSpread + variance) / (kPriorDegreesOfSpread + sums.action_degrees), 1.0));
     if (((sensors.stddevs.array() / before.stddevs.array() - 1).abs() < kSmallUpdate).all() &&
         std::abs(sensors.action_spread / before.action_spread - 1) < kSmallUpdate) {
       break;
@@ -196,7 +199,8 @@ void Residuals::Add(const ClosedLoop& loop, const Stretch& stretch, const Sensor
       const double miss = residual[i] / sensors.stddevs[i];
       squares[i] += miss * miss;
       degrees[i] += 1 - std::pow(point.smoothed.stddev[i] / sensors.stddevs[i], 2);
-      lagged[i] += miss * std::exchange(previous[i], miss);
+      lagged[i] += miss * previous[i];
+      previous[i] = miss;
       ++counts[i];
     }
   }
@@ -217,14 +221,15 @@ absl::StatusOr<Diagnosed<SensorFit>> FitSensors(ClosedLoop& loop,
     claimed[i] = given.controls[i - loop.first_action].stddev;
 
   SensorFit fit = earlier;
-  fit.sensors.stddevs = Roughness(loop, paths)
+  fit.sensors.stddevs = NoiseUpperBound(loop, paths)
                             .cwiseMax(claimed)
                             .cwiseMax(earlier.sensors.stddevs)
                             .cwiseMax(LeastSlack(0));
   fit.added.setZero(loop.size);
-  FEINT_ASSIGN_OR_RETURN(std::vector<Stretch> stretches, SomeStretches(loop, paths, fit, executor));
+  FEINT_ASSIGN_OR_RETURN(std::vector<Stretch> stretches,
+                         FitFirstStretches(loop, paths, fit, executor));
   FEINT_RETURN_IF_ERROR(
-      Improve(loop, earlier, NoiseToAdd(loop, stretches), stretches, fit, executor));
+      ReestimateNoise(loop, earlier, NoiseToAdd(loop, stretches), stretches, fit, executor));
 
   // The second round starts nearer to the truth, and has the added noise.
   fit.added = NoiseToAdd(loop, stretches);
@@ -232,8 +237,8 @@ absl::StatusOr<Diagnosed<SensorFit>> FitSensors(ClosedLoop& loop,
   stddevs = (stddevs.cwiseAbs2() + fit.added.cwiseAbs2()).cwiseSqrt();
   for (Index i = loop.first_action; i < loop.size; ++i)
     stddevs[i] = std::hypot(claimed[i], fit.added[i]);
-  FEINT_ASSIGN_OR_RETURN(stretches, SomeStretches(loop, paths, fit, executor));
-  FEINT_RETURN_IF_ERROR(Improve(loop, earlier, fit.added, stretches, fit, executor));
+  FEINT_ASSIGN_OR_RETURN(stretches, FitFirstStretches(loop, paths, fit, executor));
+  FEINT_RETURN_IF_ERROR(ReestimateNoise(loop, earlier, fit.added, stretches, fit, executor));
 
   Warnings warnings;
   for (Index i = 0; i < loop.size; ++i) {
@@ -259,12 +264,12 @@ std::string MisfitOf(const ClosedLoop& loop, const Stretch& stretch, const Senso
   for (Index i = 0; i < loop.size; ++i) {
     if (sums.counts[i] == 0) continue;
     const auto degrees = static_cast<int64_t>(std::max(std::ceil(sums.degrees[i]), 1.0));
-    if (ChiSquareAbove(sums.squares[i] / kMostVariance, degrees) < kBeyondDoubt)
+    if (ChiSquareAbove(sums.squares[i] / kMostVariance, degrees) < kMisfitPValue)
       return absl::StrCat("the model cannot follow ", loop.NameOf(i), " to within its noise");
-    // Residuals far under the noise that was allowed for do no harm, however they run.
+    // Residuals far under the noise that was allowed for do no harm, however correlated they are.
     const double correlation = sums.lagged[i] / std::max(sums.squares[i], sums.degrees[i]);
-    if (NormalBelow((kMostCorrelation - correlation) * std::sqrt(std::max(sums.degrees[i], 0.0))) <
-        kBeyondDoubt)
+    if (StandardNormalCdf((kMostCorrelation - correlation) *
+                          std::sqrt(std::max(sums.degrees[i], 0.0))) < kMisfitPValue)
       return absl::StrCat("the model's errors in ", loop.NameOf(i), " persist, as noise does not");
   }
   return "";

@@ -6,13 +6,13 @@
 #include <string>
 
 #include "core/control/warnings.h"
-#include "core/supervisor/completion/smoother.h"
+#include "core/supervisor/completion/stretch.h"
 #include "core/supervisor/logs/distributions.h"
 
 namespace feint {
 
 // The p-value at which residuals count as not fitting.
-inline constexpr double kBeyondDoubt = 1e-4;
+inline constexpr double kMisfitPValue = 1e-4;
 
 // Sums of a stretch's residuals, by entry of a point, in units of the sensors' noise.
 struct Residuals {
@@ -22,11 +22,11 @@ struct Residuals {
   void Add(const ClosedLoop& loop, const Stretch& stretch, const Sensors& sensors);
 
   Eigen::ArrayXd squares;
-  Eigen::ArrayXd degrees;  // of freedom: what the squares should add up to
-  Eigen::ArrayXd lagged;   // of each times the one before
+  Eigen::ArrayXd degrees;  // degrees of freedom: the expected value of `squares`
+  Eigen::ArrayXd lagged;   // Σ residual × the one before
   Eigen::ArrayXd counts;
 
-  // The first two for the controls' noise.
+  // `squares` and `degrees` of the controls' standard noise.
   double action_squares = 0;
   double action_degrees = 0;
 };
@@ -35,11 +35,13 @@ struct SensorFit {
   Sensors sensors;
   Eigen::ArrayXd degrees;  // by entry: the residuals that its noise was estimated from
 
-  // By entry: noise that must be added to the log, and that `sensors` includes. Particles would
-  // starve on an exact log, and noise that is only assumed would bias the draw near a limit.
+  // By entry: noise that must be added to the log, and that `sensors` includes. On an exact log
+  // nearly every particle would have no weight, and noise that is only assumed would bias the draw
+  // near a limit.
   Eigen::VectorXd added;
 };
 
+// The path with normal noise added to each value that it has. `stddevs` is by entry of a point.
 v1::Path WithNoise(const ClosedLoop& loop, v1::Path path, const Eigen::VectorXd& stddevs,
                    RandomEngine& random);
 

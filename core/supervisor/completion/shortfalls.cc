@@ -13,9 +13,13 @@ namespace {
 
 using Eigen::Index;
 
-// A verdict needs as much as this many whole actions tell, and a control counts from this many.
+// What a log tells is measured as in `told_`, where one exactly known value of a control counts
+// as 1. A verdict needs the first amount in all, and a control is judged if it has the second.
 constexpr double kLeastActionsTold = 0.5;
 constexpr double kLeastOfAControl = 0.01;
+
+// The most that a note claims a completed log to tell.
+constexpr double kMostPercentTold = 99;
 
 void AddAbsent(const google::protobuf::RepeatedPtrField<v1::Vector>& rows, const Names& names,
                Names& absent) {
@@ -32,7 +36,9 @@ void AddAbsent(const google::protobuf::RepeatedPtrField<v1::Vector>& rows, const
 Shortfalls::Shortfalls(const ClosedLoop& loop, const v1::Path& path)
     : loop_(loop), told_(Eigen::ArrayXd::Zero(loop.controls)) {
   AddAbsent(path.states(), loop.scenario.state_names, absent_);
+  const size_t absent_states = absent_.size();
   AddAbsent(path.actions(), loop.scenario.control_names, absent_);
+  has_actions_ = absent_.size() - absent_states < loop.scenario.control_names.size();
 }
 
 void Shortfalls::Add(const std::optional<Stretch>& stretch, bool drawn) {
@@ -54,7 +60,7 @@ void Shortfalls::Add(const std::optional<Stretch>& stretch, bool drawn) {
     told_ += 1 - step.noise.stddev.head(loop_.controls).array().square();
 }
 
-void Shortfalls::Misfit(const Stretch& stretch, const std::string& how) {
+void Shortfalls::AddMisfit(const Stretch& stretch, const std::string& how) {
   misfit_steps_ += static_cast<int>(stretch.steps.size());
   if (!misfit_.empty()) return;
   misfit_ = absl::StrCat("in steps ", stretch.first_step, " to ",
@@ -72,7 +78,7 @@ std::vector<std::string> Shortfalls::Notes() const {
   if (drawn_steps_ == 0) return notes;
   notes.push_back(
       absl::StrFormat("%s, which tells %.2g%% of the actions' variation%s", kCompleted,
-                      std::min(100 * told_.mean() / drawn_steps_, 99.0),
+                      std::min(100 * told_.mean() / drawn_steps_, kMostPercentTold),
                       absent_.empty() ? "" : " and lacks " + absl::StrJoin(absent_, ", ")));
   Names untold;
   for (Index j = 0; j < loop_.controls; ++j) {

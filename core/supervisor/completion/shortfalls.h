@@ -1,11 +1,12 @@
 #ifndef FEINT_CORE_SUPERVISOR_COMPLETION_SHORTFALLS_H_
 #define FEINT_CORE_SUPERVISOR_COMPLETION_SHORTFALLS_H_
 
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
-#include "core/supervisor/completion/smoother.h"
+#include "core/supervisor/completion/stretch.h"
 
 namespace feint {
 
@@ -16,11 +17,18 @@ class Shortfalls {
 
   // For each stretch in turn. It is empty where the model gave no number.
   void Add(const std::optional<Stretch>& stretch, bool drawn);
-  void Misfit(const Stretch& stretch, const std::string& how);
+
+  // For a stretch that does not fit the model, and so is not drawn.
+  void AddMisfit(const Stretch& stretch, const std::string& how);
+
+  // Notes the states of its start that were held at a guess.
   void NoteUntoldStates(const Stretch& stretch);
 
   // The first place at which the log does not fit the model, or nothing.
   const std::string& misfit() const { return misfit_; }
+
+  // Whether any row of the path shows any control.
+  bool has_actions() const { return has_actions_; }
 
   std::vector<std::string> Notes() const;
 
@@ -30,6 +38,7 @@ class Shortfalls {
  private:
   const ClosedLoop& loop_;
   Names absent_;  // the states and controls that no row has
+  bool has_actions_ = false;
   std::set<std::string> untold_states_;
   std::string misfit_;
   int outliers_ = 0;

@@ -8,10 +8,11 @@
 namespace feint {
 namespace {
 
-// A run is stale if it has this many repeats, and the change after it is at least this share of
-// what the pace next to it would give, and this many units of the log's last digit.
+// A run of equal rows is stale if all of these hold. It has this many repeats.
 constexpr size_t kLeastRepeats = 2;
+// The change after it is over this share of what the pace of the neighbouring run would give.
 constexpr double kCaughtUp = 0.6;
+// That change is over this many units of the log's last digit.
 constexpr double kLeastUnits = 8;
 
 // Over the entries that both have.
@@ -59,13 +60,20 @@ int BlankStaleRows(v1::Path& path, bool goes_on) {
     if (run + 1 == runs.size()) {
       stale = goes_on || stale;
     } else {
-      const double usual =
-          run > 0 ? pace_after(run - 1) : (runs.size() > 2 ? pace_after(1) : INFINITY);
+      double usual = INFINITY;
+      if (run > 0) {
+        usual = pace_after(run - 1);
+      } else if (runs.size() > 2) {
+        usual = pace_after(1);
+      }
       stale = runs[run].size() > kLeastRepeats && change_after(run) > least_change &&
               pace_after(run) > kCaughtUp * usual;
     }
-    for (size_t i = 1; stale && i < runs[run].size(); ++i, ++blanked)
+    if (!stale) continue;
+    for (size_t i = 1; i < runs[run].size(); ++i) {
       path.mutable_states(runs[run][i])->clear_values();
+      ++blanked;
+    }
   }
   return blanked;
 }

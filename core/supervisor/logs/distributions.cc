@@ -9,10 +9,15 @@ namespace {
 
 using std::numbers::pi;
 
-// With h = x / 2, the terms exp(-h) hᵃ / Γ(a + 1) for a = degrees / 2 + k sum to the lower tail
-// over k >= 0, and to the upper over the k < 0 that leave a >= 0, but for an erfc if the degrees
-// are odd. Away from the mean they fall, so the smaller tail is summed.
+// The tail of χ² on the side of x that is away from the mean. With h = x / 2, n = degrees / 2 and
+// t(a) = exp(-h) hᵃ / Γ(a + 1),
+//
+//   lower tail = t(n) + t(n + 1) + ...
+//   upper tail = t(n - 1) + t(n - 2) + ... while a >= 0, plus erfc(√h) if the degrees are odd.
+//
+// On that side the terms fall, so the sum ends when they no longer change it.
 double SmallerTail(double x, int64_t degrees) {
+  constexpr double kNegligibleShare = 1e-17;
   const double half = x / 2;
   const bool upper = x > static_cast<double>(degrees);
   double a = static_cast<double>(degrees) / 2 - (upper ? 1 : 0);
@@ -20,7 +25,7 @@ double SmallerTail(double x, int64_t degrees) {
   if (a < 0) return sum;
   int sign = 0;
   double term = std::exp(a * std::log(half) - half - lgamma_r(a + 1, &sign));
-  while (a >= 0 && term > 1e-17 * sum) {
+  while (a >= 0 && term > kNegligibleShare * sum) {
     sum += term;
     term *= upper ? a / half : half / (a + 1);
     a += upper ? -1 : 1;
@@ -30,7 +35,7 @@ double SmallerTail(double x, int64_t degrees) {
 
 }  // namespace
 
-double NormalBeyond(double x) { return 2 * NormalBelow(-std::abs(x)); }
+double NormalBeyond(double x) { return 2 * StandardNormalCdf(-std::abs(x)); }
 
 double ChiSquareAbove(double x, int64_t degrees) {
   if (!(x > 0)) return 1;

@@ -7,7 +7,7 @@
 
 namespace feint {
 
-// What the test with the motive finds.
+// The note of a path that MotiveTest flags.
 inline constexpr char kServesTheCost[] = "the actions serve the cost too well for chance";
 
 // The note of a path that gives no test anything to work on.

@@ -10,25 +10,32 @@
 namespace feint {
 namespace {
 
-// The standard laws. The normal and Laplace's are worked in their lower tail, where they are exact.
+// A uniform value is kept this far from 0 and 1, so that its normal score is finite.
+constexpr double kUniformMargin = 1e-12;
+
+// The distribution function of a standard law. The functions below mirror the upper tail of a
+// normal or Laplace law into the lower, where this keeps its relative accuracy.
 double StandardBelow(NoiseKind kind, double z) {
   if (kind == NoiseKind::kUniform) return std::clamp(z, 0.0, 1.0);
-  if (kind == NoiseKind::kNormal) return NormalBelow(z);
+  if (kind == NoiseKind::kNormal) return StandardNormalCdf(z);
   return z < 0 ? std::exp(z) / 2 : 1 - std::exp(-z) / 2;
 }
 
+// The standard normal value at the same quantile as z.
 double NormalScore(NoiseKind kind, double z) {
   if (kind == NoiseKind::kNormal) return z;
-  if (kind == NoiseKind::kUniform) return NormalQuantile(std::clamp(z, 1e-12, 1 - 1e-12));
+  if (kind == NoiseKind::kUniform)
+    return NormalQuantile(std::clamp(z, kUniformMargin, 1 - kUniformMargin));
   return std::copysign(NormalQuantile(StandardBelow(kind, -std::abs(z))), z);
 }
 
-constexpr double kNarrow = 1e-5;
+// Over an interval of z that is no wider than this, the density is taken to be constant.
+constexpr double kNarrowInterval = 1e-5;
 
 double MassOf(NoiseKind kind, Interval z) {
   if (kind != NoiseKind::kUniform && z.low > 0) z = {-z.high, -z.low};
   const double width = z.high - z.low;
-  if (kind == NoiseKind::kUniform || width > kNarrow)
+  if (kind == NoiseKind::kUniform || width > kNarrowInterval)
     return StandardBelow(kind, z.high) - StandardBelow(kind, z.low);
   return width * (kind == NoiseKind::kNormal
                       ? std::exp(-z.low * z.low / 2) / std::sqrt(2 * std::numbers::pi)
@@ -38,14 +45,17 @@ double MassOf(NoiseKind kind, Interval z) {
 double DrawWithin(NoiseKind kind, Interval z, double fraction) {
   if (kind != NoiseKind::kUniform && z.low > 0)
     return -DrawWithin(kind, {-z.high, -z.low}, fraction);
-  if (kind != NoiseKind::kUniform && z.high - z.low <= kNarrow)
+  if (kind != NoiseKind::kUniform && z.high - z.low <= kNarrowInterval)
     return std::lerp(z.low, z.high, fraction);
   const double p = std::lerp(StandardBelow(kind, z.low), StandardBelow(kind, z.high), fraction);
-  return StandardQuantile(kind, std::clamp(p, 1e-300, 1 - 1e-16));
+  // The quantile is infinite at 0 and at 1.
+  constexpr double kLeastP = 1e-300;
+  constexpr double kGreatestP = 1 - 1e-16;
+  return StandardQuantile(kind, std::clamp(p, kLeastP, kGreatestP));
 }
 
 // One control, given those before it: center + scale × z, clipped.
-struct Marginal {
+struct ConditionalLaw {
   Interval NoiseFor(Interval draw) const {
     return {(draw.low - center) / scale, (draw.high - center) / scale};
   }
@@ -60,8 +70,8 @@ struct Marginal {
 
 // How one control was logged. It is the same for all the components of a law, which compete by how
 // likely they make the reading. Were it not, one would win the ties at a limit.
-struct Sensor {
-  Sensor(const LocalLaw& law, size_t control, const Reading& reading)
+struct ControlSensor {
+  ControlSensor(const LocalLaw& law, size_t control, const Reading& reading)
       : value(reading.value), stddev(reading.stddev) {
     // Shares of the size of the numbers, and of the control's spread.
     constexpr double kFinestCell = 1e-11;
@@ -73,8 +83,9 @@ struct Sensor {
 
   // The standard deviation besides the rounding, or 0 if that is too small to count.
   double NoiseWith(double blur) const {
+    constexpr double kPartsOfACell = 100;  // noise under one such part does not count
     const double noise = std::sqrt(stddev * stddev + blur * blur);
-    return noise > cell / 100 ? noise : 0;
+    return noise > cell / kPartsOfACell ? noise : 0;
   }
 
   // The density of the reading, given the true action. `noise` is positive.
@@ -98,17 +109,23 @@ struct Sensor {
   double slack;  // within which numbers count as equal
 };
 
-// Of a reading past a limit, as if it were there: less than any that noise explains.
-constexpr double kLogOfFaint = -800;
+// The log density that is given to a reading past a limit, which is taken to be at the limit. It is
+// lower than that of any reading that noise explains.
+constexpr double kLogDensityPastLimit = -800;
 
 // Noise of this share of a law's scale changes its variance by a hundred-thousandth.
 constexpr double kSlightNoise = 0.003;
 
-// So little that any explanation within the noise wins, and otherwise the nearest does.
-double LogLikelihoodOfMiss(double distance) { return -1000 - std::log1p(distance); }
+// The log density that is given to a reading which the law misses by `distance`. It is so low that
+// any component which explains the reading wins. If none does, the nearest wins.
+double LogLikelihoodOfMiss(double distance) {
+  constexpr double kLogDensityOfMiss = -1000;
+  return kLogDensityOfMiss - std::log1p(distance);
+}
 
-// For a reading that a law does not explain: takes the nearest z.
-double NearestTo(const Marginal& law, double value, double& z, RandomEngine& random) {
+// For a reading that a law does not explain: sets z to the nearest that the law can give, and
+// returns the log density to count for it.
+double NearestTo(const ConditionalLaw& law, double value, double& z, RandomEngine& random) {
   const double possible = std::clamp(value, law.limits.low, law.limits.high);
   const double past_limit = std::abs(value - possible);
   if (past_limit > 0) {
@@ -116,35 +133,39 @@ double NearestTo(const Marginal& law, double value, double& z, RandomEngine& ran
                                                           : Interval{possible, kInfinity});
     if (const double mass = MassOf(law.kind, beyond); mass > 0) {
       z = DrawWithin(law.kind, beyond, OpenFraction(random));
-      return kLogOfFaint + std::log(mass);
+      return kLogDensityPastLimit + std::log(mass);
     }
   }
   z = (possible - law.center) / law.scale;
   if (law.kind != NoiseKind::kUniform) return LogLikelihoodOfMiss(std::abs(z) * law.scale);
   const double miss = std::max(-z, z - 1) * law.scale;
-  z = z < 0.5 ? OpenFraction(random) / 100 : 1 - OpenFraction(random) / 100;
+  // z is drawn from the outermost of this many parts of its range, on the side of the reading.
+  constexpr double kPartsOfTheRange = 100;
+  const double inset = OpenFraction(random) / kPartsOfTheRange;
+  z = z < 0.5 ? inset : 1 - inset;
   return LogLikelihoodOfMiss(std::max(miss, 0.0) + past_limit);
 }
 
 // The log of the reading's density, for a control that has only one value.
-double LikelihoodOfPoint(const Marginal& law, const Sensor& sensor) {
+double LogLikelihoodOfConstant(const ConditionalLaw& law, const ControlSensor& sensor) {
   const double action = std::clamp(law.center, law.limits.low, law.limits.high);
-  const double blur = action == law.center
-                          ? law.blur
-                          : (action > law.center ? law.limit_blur.low : law.limit_blur.high);
+  const double blur_of_limit = action > law.center ? law.limit_blur.low : law.limit_blur.high;
+  const double blur = action == law.center ? law.blur : blur_of_limit;
   if (const double density = sensor.DensityOfAtom(action, blur); density > 0)
     return std::log(density);
   const bool past_the_same_limit =
       action == std::clamp(sensor.value, law.limits.low, law.limits.high);
-  return past_the_same_limit ? kLogOfFaint : LogLikelihoodOfMiss(std::abs(sensor.value - action));
+  return past_the_same_limit ? kLogDensityPastLimit
+                             : LogLikelihoodOfMiss(std::abs(sensor.value - action));
 }
 
 // Draws z given a reading, and returns the log of the reading's density. The action is at a limit,
 // or else in one of a few cells, within each of which that density is taken to be even.
-double DrawGiven(const Marginal& law, const Sensor& sensor, double& z, RandomEngine& random) {
+double DrawGiven(const ConditionalLaw& law, const ControlSensor& sensor, double& z,
+                 RandomEngine& random) {
   constexpr double kReach = 5;  // of the cells, in standard deviations
   constexpr int kCellsInNoise = 25;
-  if (law.scale == 0) return LikelihoodOfPoint(law, sensor);
+  if (law.scale == 0) return LogLikelihoodOfConstant(law, sensor);
   double total = 0;
   Interval chosen;
   const auto offer = [&](Interval draw, double density) {
@@ -186,19 +207,19 @@ bool IsCorrelated(const LocalLaw::Component& component) {
 
 // Draws one component's noise control by control, and returns the log of the readings' density.
 double DrawComponent(const LocalLaw& law, const LocalLaw::Component& component,
-                     std::span<const Sensor> sensors, std::vector<double>& z,
+                     std::span<const ControlSensor> sensors, std::vector<double>& z,
                      RandomEngine& random) {
   double log_density = 0;
   for (size_t i = 0; i < sensors.size(); ++i) {
-    Marginal marginal{component.noise,   component.center[i], component.Scale(i),
-                      component.blur[i], law.limits[i],       law.limit_blurs[i]};
+    ConditionalLaw conditional{component.noise,   component.center[i], component.Scale(i),
+                               component.blur[i], law.limits[i],       law.limit_blurs[i]};
     for (size_t j = 0; !component.factor.empty() && j < i; ++j)
-      marginal.center += component.factor[i][j] * z[j];
+      conditional.center += component.factor[i][j] * z[j];
     const bool told = !std::isnan(sensors[i].value);
     z[i] = 0;
-    if (!component.factor.empty() && (!told || marginal.scale == 0))
+    if (!component.factor.empty() && (!told || conditional.scale == 0))
       z[i] = StandardQuantile(component.noise, OpenFraction(random));
-    if (told) log_density += DrawGiven(marginal, sensors[i], z[i], random);
+    if (told) log_density += DrawGiven(conditional, sensors[i], z[i], random);
   }
   return log_density;
 }
@@ -218,7 +239,7 @@ StepNoise InvertLaw(const LocalLaw& law, const NoiseShape& shape, std::span<cons
   // are made, and one is kept by its weight.
   constexpr int kCorrelatedDraws = 64;
   const size_t controls = readings.size();
-  std::vector<Sensor> sensors;
+  std::vector<ControlSensor> sensors;
   sensors.reserve(controls);
   for (size_t i = 0; i < controls; ++i) sensors.emplace_back(law, i, readings[i]);
   std::vector<double> z(controls);
@@ -230,7 +251,8 @@ StepNoise InvertLaw(const LocalLaw& law, const NoiseShape& shape, std::span<cons
     const int draws = IsCorrelated(component) ? kCorrelatedDraws : 1;
     for (int draw = 0; component.probability > 0 && draw < draws; ++draw) {
       const double log_density = DrawComponent(law, component, sensors, z, random);
-      // Gumbel's noise makes the greatest a draw by weight. Among misses, the nearest is wanted.
+      // Taking the greatest of log weight + Gumbel noise is a draw in proportion to the weights.
+      // Misses get no such noise, so that the nearest of them wins.
       const double prior_and_gumbel =
           std::log(component.probability / draws) - std::log(-std::log(OpenFraction(random)));
       const double key =

@@ -13,7 +13,10 @@ namespace feint {
 
 // A logged control: the true one, plus normal noise, rounded.
 struct Reading {
-  static Reading Exact(double value) { return {value, 0, 1e-9 * (1 + std::abs(value))}; }
+  static Reading Exact(double value) {
+    constexpr double kRelativeRounding = 1e-9;
+    return {value, 0, kRelativeRounding * (1 + std::abs(value))};
+  }
 
   double value;  // NaN if unknown
   double stddev;
@@ -30,6 +33,7 @@ struct StepNoise {
   std::vector<double> scores;
 };
 
+// A row of standard noise, drawn at random.
 std::vector<double> FreshNoise(const NoiseShape& shape, RandomEngine& random);
 
 // Draws the noise from its law given the readings. If the action came from this law, the result is

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/control/standard_laws.h"
+
 namespace feint {
 namespace {
 
@@ -28,7 +30,7 @@ bool CanDraw(const LocalLaw::Component& component, const std::vector<Interval>& 
 
 double FiniteGap(double a, double b) { return std::isfinite(a - b) ? std::abs(a - b) : 0; }
 
-// Of its center or, if it is uniform, of either end.
+// How far a component has moved: its center or, if it is uniform, the end that has moved more.
 double ShiftOf(const LocalLaw::Component& a, const LocalLaw::Component& b, size_t control) {
   const double of_center = FiniteGap(a.center[control], b.center[control]);
   if (a.noise != NoiseKind::kUniform) return of_center;
@@ -71,6 +73,25 @@ double LocalLaw::Spread(size_t control) const {
     }
   }
   return std::min(std::sqrt(variance), (limits[control].high - limits[control].low) / 2);
+}
+
+Interval LocalLaw::Range(size_t control, double tail) const {
+  Interval range{kInfinity, -kInfinity};
+  for (const Component& part : components) {
+    if (!(part.probability > 0)) continue;
+    Interval draws{part.center[control], part.center[control]};
+    for (size_t j = 0; !part.factor.empty() && j <= control; ++j) {
+      const double factor = part.factor[control][j];
+      const auto [low, high] = std::minmax({factor * StandardQuantile(part.noise, tail),
+                                            factor * StandardQuantile(part.noise, 1 - tail)});
+      draws = {draws.low + low, draws.high + high};
+    }
+    range = {std::min(range.low, draws.low), std::max(range.high, draws.high)};
+  }
+  const auto clipped = [&](double value) {
+    return std::min(std::max(value, limits[control].low), limits[control].high);
+  };
+  return {clipped(range.low), clipped(range.high)};
 }
 
 double LocalLaw::Shift(const LocalLaw& other, size_t control) const {
@@ -137,9 +158,10 @@ std::vector<double> LocalLaw::Draw(const NoiseShape& shape, std::span<const doub
     double total = 0;
     for (const Component& part : components) total += part.probability;
     const double pick = row[shape.normal + shape.uniform - 1];
-    for (double sum = components[0].probability;
-         chosen + 1 < components.size() && !(pick < sum / total);) {
-      sum += components[++chosen].probability;
+    double sum = components[0].probability;
+    while (chosen + 1 < components.size() && !(pick < sum / total)) {
+      ++chosen;
+      sum += components[chosen].probability;
     }
   }
   const Component& part = components[chosen];

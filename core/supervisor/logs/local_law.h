@@ -39,11 +39,16 @@ struct LocalLaw {
   // About how widely a control's draws spread, within its limits.
   double Spread(size_t control) const;
 
+  // The least and the greatest draw of a control, over all components and within its limits, when
+  // `tail` of each noise is left out at each end.
+  Interval Range(size_t control, double tail) const;
+
   // How much a control's draws or limits differ from those of the same law at another state.
   double Shift(const LocalLaw& other, size_t control) const;
 
-  // Noise in the logged state leaves each component's place, and each limit, unsure by a standard
-  // deviation, its blur. This adds that of one source, which would make the law `other`.
+  // A blur is the standard deviation that noise in the logged state gives to a component's place or
+  // to a limit. This adds the blur from one source of noise. `other` is the law with that source
+  // moved by one standard deviation.
   void AddBlur(const LocalLaw& other);
 
   // Whether it can draw an action that is within `slack` of this one. An infinite slack allows any.

@@ -3,6 +3,7 @@
 #include <array>
 #include <charconv>
 #include <functional>
+#include <limits>
 #include <set>
 #include <string_view>
 
@@ -23,7 +24,8 @@ double Median(std::vector<double>& values) {
   return *middle;
 }
 
-// How the next state answers to the state and the action, over some steps of the logs.
+// The slopes of the next state by the state and the action, and what a random world adds to it,
+// over some steps of the logs.
 struct Sensitivity {
   struct Slope {
     double mean = 0;
@@ -48,16 +50,16 @@ void ProbeWorld(const Problem& problem, const TimedState& at, std::span<const do
       std::make_shared<Draws>(problem, kDraws, Draws::kUnpaired,
                               StreamKey{.seed = probe, .purpose = StreamPurpose::kAudit});
   Plant plant(problem, at);
-  const auto push_in = [&](size_t draw, bool disturbed) {
+  const auto deviation_in = [&](size_t draw, bool disturbed) {
     plant.MoveTo(at);
     plant.Enter(WorldOf(draws, draw));
-    if (!disturbed) plant.Calm();
+    if (!disturbed) plant.SuspendDisturbances();
     return model.Error(plant.Advance(action).ok() ? plant.current().state : next, next);
   };
   std::vector<double> variance(next.size());
   for (size_t draw = 0; draw < kDraws; ++draw) {
-    const std::vector<double> push = push_in(draw, true);
-    const std::vector<double> bias = push_in(draw, false);
+    const std::vector<double> push = deviation_in(draw, true);
+    const std::vector<double> bias = deviation_in(draw, false);
     for (size_t i = 0; i < next.size(); ++i) {
       variance[i] += push[i] * push[i] / kDraws;
       found.largest_disturbance[i] = std::max(found.largest_disturbance[i], std::abs(push[i]));
@@ -72,9 +74,11 @@ void ProbeWorld(const Problem& problem, const TimedState& at, std::span<const do
 
 // The `worst` steps count only towards the greatest slopes: a stiff contact may be rare, and still
 // be where rounding shows most.
-absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& steps,
-                                  const LoggedSteps& worst, Executor& executor) {
+absl::StatusOr<Sensitivity> MeasureSensitivity(const Problem& problem, const LoggedSteps& steps,
+                                               const LoggedSteps& worst, Executor& executor) {
   constexpr size_t kProbes = 64;
+  constexpr double kRelativeChange = 1e-6;  // of the finite differences
+  constexpr double kSteepestSlope = 1e4;    // anything steeper is taken for a jump
   const CompiledScenario& scenario = *problem.scenario;
   const size_t states = scenario.state.size();
   const size_t inputs = states + scenario.control.size();
@@ -96,12 +100,12 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
       TimedState moved = at;
       std::vector<double> action = step.action;
       double& input = k < states ? moved.state[k] : action[k - states];
-      const double change = 1e-6 * (1 + std::abs(input));
+      const double change = kRelativeChange * (1 + std::abs(input));
       input += change;
       const std::vector<double> rise = model.Error(model.Next(moved, action).value_or(next), next);
       for (size_t i = 0; i < states; ++i) {
         // A model may jump at a round number, which says nothing of its slope.
-        const double slope = std::abs(rise[i] / change) < 1e4 ? rise[i] / change : 0;
+        const double slope = std::abs(rise[i] / change) < kSteepestSlope ? rise[i] / change : 0;
         Sensitivity::Slope& sums = found.slopes[i][k];
         sums = {sums.mean + share * slope, sums.mean_square + share * slope * slope,
                 std::max(sums.greatest, std::abs(slope))};
@@ -117,7 +121,7 @@ absl::StatusOr<Sensitivity> Probe(const Problem& problem, const LoggedSteps& ste
   return found;
 }
 
-// Those with the largest errors.
+// The steps with the largest errors.
 LoggedSteps WorstSteps(LoggedSteps steps) {
   constexpr size_t kWorst = 64;
   const auto size = [](const LoggedPath::Step* step) {
@@ -131,22 +135,25 @@ LoggedSteps WorstSteps(LoggedSteps steps) {
   return steps;
 }
 
-// The moments of one state's errors about their median, with outliers pulled in.
+// The moments of one state's errors about their median, with outliers clipped.
 struct ErrorMoments {
+  static constexpr double kClip = 5;  // in robust standard deviations
+
   ErrorMoments(const LoggedSteps& steps, size_t state) {
     if (steps.empty()) return;
     std::vector<double> errors;
     for (const LoggedPath::Step* step : steps) errors.push_back(step->error[state]);
     typical = RobustDeviation(errors);
     const double median = Median(errors);
-    const auto tamed = [&](size_t i) {
-      return std::clamp(steps[i]->error[state] - median, -5 * typical, 5 * typical);
+    const auto clipped = [&](size_t i) {
+      return std::clamp(steps[i]->error[state] - median, -kClip * typical, kClip * typical);
     };
     double pairs = 0;
     for (size_t i = 0; i < steps.size(); ++i) {
-      variance += tamed(i) * tamed(i) / static_cast<double>(steps.size());
+      variance += clipped(i) * clipped(i) / static_cast<double>(steps.size());
       if (i == 0 || steps[i]->at.step != steps[i - 1]->at.step + 1) continue;
-      lagged += (tamed(i) * tamed(i - 1) - lagged) / ++pairs;
+      ++pairs;
+      lagged += (clipped(i) * clipped(i - 1) - lagged) / pairs;
     }
   }
 
@@ -175,8 +182,8 @@ double ExplainedVariance(const Sensitivity& model, const LogNoise& noise, size_t
 }
 
 // By control: the root mean square of the small amounts by which logged actions pass their limits.
-// A saturated action is at its limit, so that is the noise between the two, whichever of them has
-// it.
+// A saturated action is truly at its limit, so the excess is noise, either in the logged action or
+// in the state from which the limit is computed.
 absl::StatusOr<std::vector<double>> NoiseAtLimits(const Problem& problem, const LoggedSteps& steps,
                                                   Executor& executor) {
   constexpr size_t kMostProbes = 2000;
@@ -214,8 +221,8 @@ LogNoise NoNoise(const CompiledScenario& scenario) {
           .errors = std::vector<ErrorScale>(scenario.state.size())};
 }
 
-absl::Status TakeStated(const CompiledScenario& scenario, const Named<double>& stated,
-                        LogNoise& noise) {
+absl::Status SetStatedNoise(const CompiledScenario& scenario, const Named<double>& stated,
+                            LogNoise& noise) {
   // In order, so that q_0 comes after q and overrides it.
   for (const std::string& name : SortedKeys(stated)) {
     const double stddev = stated.at(name);
@@ -250,12 +257,14 @@ void ReadRounding(std::span<const LoggedPath> logs, const LoggedSteps& paired, L
     std::vector<double> values;
     for (const LoggedPath& log : logs) {
       for (const LoggedPath::Step& step : log.steps) {
-        if (k < states ? !step.AnyKnown() : step.sources[k - states] != LoggedPath::Source::kLogged)
-          continue;
+        const bool logged =
+            k < states ? step.AnyKnown() : step.sources[k - states] == LoggedPath::Source::kLogged;
+        if (!logged) continue;
         values.push_back(k < states ? step.at.state[k] : step.action[k - states]);
       }
     }
-    (k < states ? noise.states[k] : noise.controls[k - states]).rounding = RoundingOf(values);
+    ColumnNoise& column = k < states ? noise.states[k] : noise.controls[k - states];
+    column.rounding = RoundingOf(values);
   }
 }
 
@@ -264,11 +273,17 @@ void ReadRounding(std::span<const LoggedPath> logs, const LoggedSteps& paired, L
 double RobustDeviation(std::vector<double> values) {
   const double median = Median(values);
   for (double& value : values) value = std::abs(value - median);
-  return 1.4826 * Median(values);
+  constexpr double kStddevPerMedianDeviation = 1.4826;  // of a normal law
+  return kStddevPerMedianDeviation * Median(values);
 }
 
 double RoundingOf(std::span<const double> values) {
+  // With fewer distinct values, the column is taken to have at least kLeastDecimals.
   constexpr size_t kEnoughValues = 8;
+  constexpr int kLeastDecimals = 2;
+  constexpr double kWithinFloatRange = 1e38;
+  constexpr int kDigitsOfFloat = std::numeric_limits<float>::max_digits10;
+  constexpr double kEpsilonOfFloat = std::numeric_limits<float>::epsilon();
   int decimals = 0;
   int digits = 0;
   double largest = 0;
@@ -287,19 +302,19 @@ double RoundingOf(std::span<const double> values) {
     digits = std::max(digits, count);
     decimals = std::max(decimals, count - 1 - exponent);
     largest = std::max(largest, std::abs(value));
-    fit_float = fit_float && largest < 1e38 && static_cast<float>(value) == value;
+    fit_float = fit_float && largest < kWithinFloatRange && static_cast<float>(value) == value;
     if (distinct.size() < kEnoughValues) distinct.insert(value);
   }
   if (values.empty()) return 0;
-  if (fit_float && digits > 9) return largest * 0x1p-23;
-  if (distinct.size() < kEnoughValues) return std::pow(10.0, -std::max(decimals, 2));
+  if (fit_float && digits > kDigitsOfFloat) return largest * kEpsilonOfFloat;
+  if (distinct.size() < kEnoughValues) return std::pow(10.0, -std::max(decimals, kLeastDecimals));
   return std::pow(10.0, std::max<double>(-decimals, std::floor(std::log10(largest)) + 1 - digits));
 }
 
 absl::StatusOr<LogNoise> LogNoise::Stated(const CompiledScenario& scenario,
                                           const Named<double>& stated) {
   LogNoise noise = NoNoise(scenario);
-  FEINT_RETURN_IF_ERROR(TakeStated(scenario, stated, noise));
+  FEINT_RETURN_IF_ERROR(SetStatedNoise(scenario, stated, noise));
   return noise;
 }
 
@@ -315,6 +330,12 @@ LogNoise LogNoise::OfCompletion(const CompiledScenario& scenario, bool has_actio
 absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<double>& stated,
                                             std::span<const LoggedPath> logs, Executor& executor) {
   constexpr size_t kEnoughErrors = 8;
+  // var(δ) is found by dividing by A, and so is taken to be 0 where |A| is under this.
+  constexpr double kLeastOwnSlope = 0.3;
+  // A disturbance at its mean need not give the mean next state. So errors of up to this share of
+  // the disturbances' standard deviation are allowed.
+  constexpr double kBiasOfDisturbance = 0.25;
+  constexpr double kRoundingOfInferredControl = 1e-8;
   const size_t states = problem.scenario->state.size();
   const size_t controls = problem.scenario->control.size();
   FEINT_ASSIGN_OR_RETURN(LogNoise noise, Stated(*problem.scenario, stated));
@@ -328,7 +349,7 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
   }
   ReadRounding(logs, paired, noise);
   FEINT_ASSIGN_OR_RETURN(const Sensitivity model,
-                         Probe(problem, paired, WorstSteps(paired), executor));
+                         MeasureSensitivity(problem, paired, WorstSteps(paired), executor));
 
   std::vector<double> spread(states);
   std::vector<double> unexplained(states);
@@ -342,8 +363,9 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
     ColumnNoise& column = noise.states[i];
     if (column.stated) continue;
     const double own = model.slopes[i][i].mean;
-    const double variance =
-        std::abs(own) < 0.3 ? 0 : -moments.lagged / own - std::pow(column.rounding, 2) / 12;
+    const double variance = std::abs(own) < kLeastOwnSlope
+                                ? 0
+                                : -moments.lagged / own - std::pow(column.rounding, 2) / 12;
     column.most = spread[i];
     column.suspected = unexplained[i];
     column.stddev = std::min(std::sqrt(std::max(variance, 0.0)), column.suspected);
@@ -354,8 +376,8 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
     ErrorScale& scale = noise.errors[i];
     scale.disturbance = std::sqrt(model.disturbance_variance[i]);
     scale.largest_disturbance = model.largest_disturbance[i];
-    // A disturbance at its mean need not give the mean next state.
-    scale.floor = noise.states[i].rounding + scale.disturbance / 4 + model.largest_bias[i];
+    scale.floor =
+        noise.states[i].rounding + kBiasOfDisturbance * scale.disturbance + model.largest_bias[i];
     scale.expected = std::hypot(noise.states[i].stddev, scale.disturbance);
     from_states[i] = std::hypot(scale.expected, noise.states[i].rounding / std::sqrt(12));
     for (size_t k = 0; k < states + controls; ++k) {
@@ -376,7 +398,7 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
   for (size_t j = 0; j < controls; ++j) {
     // Rounding alone passes a limit by up to half of its unit.
     if (at_limits[j] > noise.controls[j].rounding / 2) noise.controls[j].at_limits = at_limits[j];
-    // By the state that shows the control best.
+    // Turns deviations of the states into one of the control, by the state that shows it best.
     const auto through_model = [&](const std::vector<double>& deviations) {
       double least = kInfinity;
       for (size_t i = 0; i < states; ++i) {
@@ -390,7 +412,8 @@ absl::StatusOr<LogNoise> LogNoise::Estimate(const Problem& problem, const Named<
       noise.controls[j].suspected = through_model(unexplained);
     }
     const double inferred = through_model(from_states);
-    noise.inferred_controls[j] = {.rounding = 1e-8, .stddev = inferred, .most = inferred};
+    noise.inferred_controls[j] = {
+        .rounding = kRoundingOfInferredControl, .stddev = inferred, .most = inferred};
   }
   return noise;
 }

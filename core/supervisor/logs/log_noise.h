@@ -19,8 +19,10 @@ struct ColumnNoise {
   double rounding = 0;  // the unit of its last digit
   bool stated = false;
 
-  // Standard deviations: as stated, or else the best estimate and the most that the states' errors
-  // allow. A control's noise cannot be told from a disturbance, so it has no best estimate.
+  // The standard deviation, and an upper bound of it. If it is stated, both are that. Otherwise
+  // they
+  // are the best estimate, and the most that the states' errors allow. A control's noise cannot be
+  // told from a disturbance, so it has no best estimate.
   double stddev = 0;
   double most = 0;
 
@@ -33,7 +35,10 @@ struct ColumnNoise {
 };
 
 // Whether noise is larger than the arithmetic's own.
-inline bool Matters(double stddev, double value) { return stddev > 1e-12 * std::abs(value); }
+inline bool ExceedsRoundoff(double stddev, double value) {
+  constexpr double kRoundoff = 1e-12;
+  return stddev > kRoundoff * std::abs(value);
+}
 
 // What to expect of one state's error, one step ahead.
 struct ErrorScale {
@@ -41,10 +46,11 @@ struct ErrorScale {
   double expected = 0;     // the standard deviation that sensor noise and disturbances cause
   double disturbance = 0;  // the same for disturbances alone
   double largest_disturbance = 0;
-  double typical = 0;  // that of the logs' errors, but for outliers; infinite if they are too few
-  double change_noise = 0;  // that which sensor noise gives the predicted change
+  double typical = 0;       // the RobustDeviation of the logs' errors; infinite if they are too few
+  double change_noise = 0;  // the standard deviation of the predicted change, from sensor noise
 };
 
+// The noise of each column of a log, and the errors that it leads one to expect of the model.
 struct LogNoise {
   // `stated` has standard deviations by name. The rest is read from the logs, which all count as
   // the work of one logger.
@@ -56,7 +62,7 @@ struct LogNoise {
                                          const Named<double>& stated);
 
   // For a path that was completed. Its numbers are exact, but its noise rests on the model and on
-  // an estimate of the sensors, and so is in doubt.
+  // an estimate of the sensors, so its scores get the greatest tolerance of their variance.
   static LogNoise OfCompletion(const CompiledScenario& scenario, bool has_actions);
 
   bool completed = false;

@@ -25,30 +25,29 @@ absl::Status CheckRows(const char* field,
   return absl::OkStatus();
 }
 
-std::vector<double> ActionAtQuantile(const CompiledScenario& scenario, double quantile,
-                                     Plant& plant) {
+std::vector<double> ActionAtMedianNoise(const CompiledScenario& scenario, Plant& plant) {
   const NoiseShape shape = scenario.noise.shape();
   std::vector<double> noise(shape.size());
-  for (size_t i = 0; i < noise.size(); ++i)
-    noise[i] = StandardQuantile(KindOfNoise(shape, i), quantile);
+  for (size_t i = 0; i < noise.size(); ++i) noise[i] = StandardQuantile(KindOfNoise(shape, i), 0.5);
   return plant.Draw(noise).value_or(std::vector<double>(scenario.control.size()));
 }
 
 // A log has no memory, so what a missing row put there is a guess. This follows another guess
 // beside the first, until the two agree on all that the reference reads.
-class MemoryDoubt {
+class SecondMemoryGuess {
  public:
-  MemoryDoubt(const Problem& problem, const TimedState& start, absl::Span<const double> other)
-      : scenario_(*problem.scenario), plant_(problem, start), laws_(problem, start) {
-    for (size_t i = 0; i < scenario_.memory.size(); ++i) {
-      if (laws_.Reads(scenario_.memory[i])) read_.push_back(i);
+  SecondMemoryGuess(const Problem& problem, const TimedState& start, absl::Span<const double> other)
+      : plant_(problem, start), laws_(problem, start) {
+    const Nodes& memory = problem.scenario->memory;
+    for (size_t i = 0; i < memory.size(); ++i) {
+      if (laws_.Reads(memory[i])) read_.push_back(i);
     }
     if (other.size() != start.memory.size() || read_.empty()) return;
     other_ = start;
     other_->memory.assign(other.begin(), other.end());
   }
 
-  // The other guess at the memory of `at`, or nothing if the reference does not hang on it.
+  // The other guess at the memory of `at`, or nothing if the reference does not depend on it.
   std::vector<double> OtherMemory(const TimedState& at, bool state_is_logged) {
     if (!other_) return {};
     if (!state_is_logged) return other_->memory;
@@ -60,17 +59,17 @@ class MemoryDoubt {
   }
 
   // For each step in turn, while its sources still say which actions the log has.
-  void Pass(const LoggedPath::Step& step) {
+  void Advance(const LoggedPath::Step& step) {
     if (read_.empty() || (!other_ && step.AllKnown())) return;
     plant_.MoveTo(other_.value_or(step.at));
     std::vector<double> action = step.action;
     if (!step.AllKnown()) {
       // Whichever end of the reference is farther from the first guess.
-      const std::vector<double> low = ActionAtQuantile(scenario_, kFarQuantile, plant_);
-      const std::vector<double> high = ActionAtQuantile(scenario_, 1 - kFarQuantile, plant_);
+      const LocalLaw law = laws_.At(plant_.current());
       for (size_t j = 0; j < action.size(); ++j) {
         if (step.sources[j] != Source::kUnknown) continue;
-        action[j] = std::abs(low[j] - action[j]) > std::abs(high[j] - action[j]) ? low[j] : high[j];
+        const auto [low, high] = law.Range(j, kFarQuantile);
+        action[j] = std::abs(low - action[j]) > std::abs(high - action[j]) ? low : high;
       }
     }
     other_ = plant_.Advance(action).ok() ? std::optional(plant_.current()) : std::nullopt;
@@ -83,7 +82,6 @@ class MemoryDoubt {
     return std::abs(other_->memory[entry] - at.memory[entry]) > LeastSlack(at.memory[entry]);
   }
 
-  const CompiledScenario& scenario_;
   Plant plant_;
   LawReader laws_;
   std::vector<size_t> read_;  // the entries that the reference reads
@@ -102,7 +100,7 @@ void FindAction(const CompiledScenario& scenario, absl::Span<const double> row,
   for (const double value : step.action) unknown.push_back(std::isnan(value));
   if (std::ranges::count(unknown, true) == 0) return;
 
-  const std::vector<double> typical = ActionAtQuantile(scenario, 0.5, plant);
+  const std::vector<double> typical = ActionAtMedianNoise(scenario, plant);
   for (size_t j = 0; j < controls; ++j) step.action[j] = unknown[j] ? typical[j] : step.action[j];
   const std::vector<bool> told = next.empty() || !ActionsFollowFromStates(scenario)
                                      ? std::vector<bool>(controls)
@@ -145,12 +143,13 @@ absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Pa
                          problem.Locate(first_step, state(first), options.memory));
   Plant plant(problem, start);
   StepModel model(problem, start);
-  MemoryDoubt doubt(problem, start, options.other_memory);
+  SecondMemoryGuess second_guess(problem, start, options.other_memory);
   LoggedPath log;
   for (int i = first;; ++i) {
     FEINT_RETURN_IF_ERROR(executor.Checkpoint());
     FEINT_ASSIGN_OR_RETURN(const bool stopped, plant.Stopped());
-    // A state that is only the model's guess ends nothing but the horizon.
+    // The horizon always ends the path. `stop_when` does so only at a logged state or at the last
+    // row, and not at a state in between that is only the model's guess.
     const bool ends = stopped && (plant.current().steps() <= 0 ||
                                   (!options.past_stop_when && (!state(i).empty() || i == end)));
     if (ends) {
@@ -171,10 +170,10 @@ absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Pa
                model, step);
     // An action that is only guessed says nothing of the model.
     const bool known = step.AllKnown() || ActionsFollowFromStates(scenario);
-    // Drawn noise is the reference's at any memory.
+    // A completed path's noise is given, and does not depend on a guess at the memory.
     if (options.noise.empty()) {
-      step.other_memory = doubt.OtherMemory(step.at, seen);
-      doubt.Pass(step);
+      step.other_memory = second_guess.OtherMemory(step.at, seen);
+      second_guess.Advance(step);
     }
     if (!seen || stopped || !step.other_memory.empty())
       std::ranges::fill(step.sources, Source::kUnknown);
@@ -189,7 +188,7 @@ absl::StatusOr<LoggedPath> LoggedPath::Read(const Problem& problem, const v1::Pa
     }
     step.at.start_values = nullptr;
     FEINT_RETURN_IF_ERROR(plant.Restart(state(i + 1)));
-    if (plant.Breaks(step.action)) log.cost = kInfinity;
+    if (plant.BreaksConstraint(step.action)) log.cost = kInfinity;
   }
 }
 

@@ -15,7 +15,7 @@
 
 namespace feint {
 
-// A logged path, held against the model step by step.
+// A logged path, compared with the model step by step.
 struct LoggedPath {
   enum class Source : uint8_t { kLogged, kInferred, kUnknown };
 
@@ -32,7 +32,7 @@ struct LoggedPath {
     std::vector<double> other_memory;
 
     // By control. All are unknown where the log has no state, the path has stopped, or the
-    // reference reads memory that is in doubt. An unknown one holds a typical value.
+    // reference reads memory that missing rows leave unknown. An unknown one holds a typical value.
     std::vector<double> action;
     std::vector<Source> sources;
 
@@ -69,14 +69,19 @@ inline bool IsWhole(const v1::Vector& row) {
          std::ranges::none_of(row.values(), [](double x) { return std::isnan(x); });
 }
 
-// Whether an action may be inferred from the states before and after it. In a random world it would
-// take the blame for what the world did.
+// Whether an action may be inferred from the states before and after it. In a random world the
+// effect of the disturbances would be mistaken for the action.
 inline bool ActionsFollowFromStates(const CompiledScenario& scenario) {
   return scenario.disturbances.empty() && scenario.parameters_count_as_known();
 }
 
 // However exact a log seems, numbers this close count as equal.
-inline double LeastSlack(double value) { return std::min(1e-4 + 1e-5 * std::abs(value), 0.01); }
+inline double LeastSlack(double value) {
+  constexpr double kAbsolute = 1e-4;
+  constexpr double kRelative = 1e-5;
+  constexpr double kGreatest = 0.01;
+  return std::min(kAbsolute + kRelative * std::abs(value), kGreatest);
+}
 
 }  // namespace feint
 

@@ -24,7 +24,7 @@ std::vector<double> MemoryNoise::SpreadOf(const Formulas& formulas) {
   std::vector<double> spread(values.size());
   const auto add = [&](NodeId input, double stddev) {
     const double value = evaluator_[input];
-    if (!Matters(stddev, value) || !std::ranges::binary_search(formulas.order, input) ||
+    if (!ExceedsRoundoff(stddev, value) || !std::ranges::binary_search(formulas.order, input) ||
         !problem_.preparation.Pace().ok()) {
       return;
     }

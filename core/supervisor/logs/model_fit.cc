@@ -10,8 +10,16 @@
 namespace feint {
 namespace {
 
-// In standard deviations.
-constexpr double kJump = 10;
+// An error is a jump if it is this many standard deviations from the mean error, beyond the floor
+// and this many times the largest disturbance that was drawn.
+constexpr double kJumpStddevs = 10;
+constexpr double kDisturbanceMargin = 2;
+
+// The gain is tested on no fewer errors than this.
+constexpr double kLeastErrorsForGain = 4;
+
+// A note names at most this many states.
+constexpr size_t kMostStatesNamed = 3;
 
 // Noise in the action makes a change seem this much too large, or less.
 constexpr double kGainTolerance = 0.15;
@@ -52,31 +60,33 @@ void TestDrift(const ErrorSeries& series, const ErrorScale& scale, Finding& find
   });
 }
 
+// Regresses the errors on the predicted changes, and tests the slope.
 void TestGain(const ErrorSeries& series, const ErrorScale& scale, Finding& finding) {
   const auto count = static_cast<double>(series.errors.size());
   const double spread = Scatter(series.changes, series.changes);
-  if (count < 4 || !(spread > 0)) return;
+  if (count < kLeastErrorsForGain || !(spread > 0)) return;
   const double gain = Scatter(series.changes, series.errors) / spread;
   const double rest = std::max(Scatter(series.errors, series.errors) - gain * gain * spread,
                                (count - 2) * scale.disturbance * scale.disturbance);
   const double deviation = std::sqrt(spread / count);
   const double excess = std::abs(gain) - kGainTolerance - series.floor / deviation -
                         std::pow(scale.change_noise / deviation, 2);
-  finding.Add(excess > 0 ? StudentBeyond(excess / std::sqrt(rest / (count - 2) / spread),
-                                         std::ssize(series.errors) - 2)
-                         : 1,
-              [&] {
-                return absl::StrFormat("changes by %.3g times what the model says%s", 1 + gain,
-                                       gain < 0 ? ", or is logged late" : "");
-              });
+  const double standard_error = std::sqrt(rest / (count - 2) / spread);
+  const double p_value =
+      excess > 0 ? StudentBeyond(excess / standard_error, std::ssize(series.errors) - 2) : 1;
+  finding.Add(p_value, [&] {
+    return absl::StrFormat("changes by %.3g times what the model says%s", 1 + gain,
+                           gain < 0 ? ", or is logged late" : "");
+  });
 }
 
 void TestJumps(const ErrorSeries& series, const ErrorScale& scale, Finding& finding) {
   const auto largest =
       std::ranges::max_element(series.errors, {}, [](double error) { return std::abs(error); });
   const double usual = std::max({scale.typical, scale.expected, RobustDeviation(series.errors)});
-  const bool jumps = std::abs(*largest - MeanOf(series.errors)) >
-                     series.floor + 2 * scale.largest_disturbance + kJump * usual;
+  const bool jumps =
+      std::abs(*largest - MeanOf(series.errors)) >
+      series.floor + kDisturbanceMargin * scale.largest_disturbance + kJumpStddevs * usual;
   finding.Add(jumps ? 0 : 1, [&] {
     return absl::StrFormat("jumps by %.3g after step %d", *largest,
                            series.steps[largest - series.errors.begin()]);
@@ -84,7 +94,7 @@ void TestJumps(const ErrorSeries& series, const ErrorScale& scale, Finding& find
 }
 
 // Sensor noise correlates one step's error with the next by up to -1/2, which costs a third of the
-// degrees of freedom.
+// degrees of freedom. So Σ squares / 1.5 is tested as χ² with 2n / 3 of them, rounded up.
 void TestSize(const ErrorSeries& series, const ErrorScale& scale, double size, Finding& finding) {
   double squares = 0;
   for (const double error : series.errors) {
@@ -130,7 +140,7 @@ std::string TestAgainstModel(const CompiledScenario& scenario, const LoggedPath&
     if (error.off_model()) found.push_back(absl::StrCat(error.state(), " ", finding.text()));
   }
   verdict.set_off_model(!found.empty());
-  found.resize(std::min<size_t>(found.size(), 3));
+  found.resize(std::min<size_t>(found.size(), kMostStatesNamed));
   return absl::StrJoin(found, "; ");
 }
 

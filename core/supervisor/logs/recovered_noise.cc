@@ -15,19 +15,25 @@ using Source = LoggedPath::Source;
 // Noise is taken never to pass this many standard deviations.
 constexpr double kWidestNoise = 6;
 
-// Shares of a control's spread. Noise of unknown size is taken to be no more than the first when
-// recovering, and the second when excusing. An excess under the first is never a conviction.
+// Shares of a control's spread. Sensor noise that is not stated is taken to be at most kSmallNoise
+// when the reference's noise is recovered, and at most kLargeNoise when an action is tested for
+// being possible. An action that passes that allowance by under kSmallNoise only gives a warning.
 constexpr double kSmallNoise = 0.1;
 constexpr double kLargeNoise = 0.25;
 
-constexpr double kMostDoubt = 0.25;
+// The most that one step adds to a variance tolerance, and the tolerance of a completed path.
+constexpr double kMostVarianceTolerance = 0.25;
 
-// The lean is an average, and is probed on one step in this many.
-constexpr int kStepsPerLean = 8;
+// A logged action may be off by this many units of its last digit.
+constexpr double kRoundingSlack = 0.99;
+
+// The tolerance of the mean is an average, and is probed on one step in this many.
+constexpr int kStepsPerBiasProbe = 8;
 
 // The noise of the memory is followed from this many steps before the first that is recovered.
 constexpr size_t kMemoryWarmUp = 8;
 
+// Allows for a log's sensor noise, step by step, when its actions are compared with the reference.
 class Recoverer {
  public:
   Recoverer(const Problem& problem, const LogNoise& noise, const TimedState& start)
@@ -39,21 +45,22 @@ class Recoverer {
   LocalLaw LawAt(const TimedState& at) { return reader_.At(at); }
 
   // For each step in turn, once it has been read.
-  void Pass(const LoggedPath::Step& step, const TimedState& at) {
+  void Advance(const LoggedPath::Step& step, const TimedState& at) {
     if (memory_) memory_->Advance(at, step.action);
   }
 
-  // Also blurs the law, which noise in the state and the memory moves.
+  // The step's action as readings. Also blurs `law` by the noise in the state and the memory, and
+  // adds this step's share to `variance_tolerance`.
   std::vector<Reading> Read(const LoggedPath::Step& step, const TimedState& at, LocalLaw& law,
-                            std::vector<double>& doubt) {
+                            std::vector<double>& variance_tolerance) {
     const size_t controls = step.action.size();
-    std::vector<double> unsure(controls);
+    std::vector<double> unstated_variance(controls);
     for (const Input& input : NoisyInputs(at)) {
-      if (!Matters(input.stddev, ValueOf(at, input.index))) continue;
+      if (!ExceedsRoundoff(input.stddev, ValueOf(at, input.index))) continue;
       const LocalLaw moved = Moved(at, input.index, input.stddev);
       law.AddBlur(moved);
       for (size_t j = 0; !input.stated && j < controls; ++j)
-        unsure[j] += std::pow(law.Shift(moved, j), 2);
+        unstated_variance[j] += std::pow(law.Shift(moved, j), 2);
     }
     std::vector<Reading> readings;
     for (size_t j = 0; j < controls; ++j) {
@@ -67,29 +74,35 @@ class Recoverer {
                             std::max(law.limit_blurs[j].high, blur)};
       readings.push_back(
           {step.sources[j] == Source::kUnknown ? kNaN : step.action[j], stddev, column.rounding});
-      if (!column.stated) unsure[j] += column.most * column.most;
-      if (spread > 0) doubt[j] += std::min(unsure[j] / spread / spread, kMostDoubt);
+      if (!column.stated) unstated_variance[j] += column.most * column.most;
+      if (spread > 0)
+        variance_tolerance[j] +=
+            std::min(unstated_variance[j] / spread / spread, kMostVarianceTolerance);
     }
     return readings;
   }
 
-  // Noise moves a straight law as much one way as the other. Adds what it leaves over at this step.
-  void AddLean(const TimedState& at, const LocalLaw& law, std::vector<double>& lean) {
+  // Noise in the state moves a linear law equally far each way, and so adds no bias. A law that
+  // bends
+  // moves farther one way. This adds half of the difference, in units of the control's spread.
+  void AddMeanTolerance(const TimedState& at, const LocalLaw& law,
+                        std::vector<double>& mean_tolerance) {
     for (const Input& input : NoisyInputs(at)) {
-      if (!Matters(input.stddev, ValueOf(at, input.index))) continue;
+      if (!ExceedsRoundoff(input.stddev, ValueOf(at, input.index))) continue;
       const LocalLaw above = Moved(at, input.index, input.stddev);
       const LocalLaw below = Moved(at, input.index, -input.stddev);
       for (size_t j = 0; j < law.limits.size(); ++j) {
         if (const double spread = law.Spread(j); spread > 0)
-          lean[j] +=
+          mean_tolerance[j] +=
               std::min(std::abs(law.Shift(above, j) - law.Shift(below, j)) / 2 / spread, 1.0);
       }
     }
   }
 
-  enum class Verdict { kPossible, kSmallExcess, kImpossible };
+  enum class Feasibility { kPossible, kSmallExcess, kImpossible };
 
-  Verdict Judge(const LoggedPath::Step& step, const TimedState& at, const LocalLaw& law) {
+  Feasibility FeasibilityOf(const LoggedPath::Step& step, const TimedState& at,
+                            const LocalLaw& law) {
     const size_t controls = step.action.size();
     std::vector<double> slack(controls);
     for (size_t j = 0; j < controls; ++j) {
@@ -99,29 +112,29 @@ class Recoverer {
           column.stddev, spread > 0 ? std::min(column.most, kLargeNoise * spread) : column.most);
       slack[j] = step.sources[j] == Source::kUnknown
                      ? kInfinity
-                     : std::max(0.99 * column.rounding, LeastSlack(step.action[j])) +
+                     : std::max(kRoundingSlack * column.rounding, LeastSlack(step.action[j])) +
                            kWidestNoise * stddev;
     }
-    if (law.CanProduce(step.action, slack)) return Verdict::kPossible;
+    if (law.CanProduce(step.action, slack)) return Feasibility::kPossible;
 
     std::vector<double> wider = slack;
     for (const Input& input : NoisyInputs(at)) {
       const LocalLaw above = Moved(at, input.index, input.reach);
       const LocalLaw below = Moved(at, input.index, -input.reach);
       if (above.CanProduce(step.action, slack) || below.CanProduce(step.action, slack))
-        return Verdict::kPossible;
+        return Feasibility::kPossible;
       for (size_t j = 0; j < controls; ++j)
         wider[j] += std::max(law.Shift(above, j), law.Shift(below, j));
     }
-    if (law.CanProduce(step.action, wider)) return Verdict::kPossible;
+    if (law.CanProduce(step.action, wider)) return Feasibility::kPossible;
 
     for (size_t j = 0; j < controls; ++j) {
       if (!ColumnOf(step, j).stated) wider[j] += kSmallNoise * law.Spread(j);
     }
     // An inferred action holds the disturbances and the model's errors too.
     const bool inferred = std::ranges::count(step.sources, Source::kInferred) > 0;
-    return inferred || law.CanProduce(step.action, wider) ? Verdict::kSmallExcess
-                                                          : Verdict::kImpossible;
+    return inferred || law.CanProduce(step.action, wider) ? Feasibility::kSmallExcess
+                                                          : Feasibility::kImpossible;
   }
 
  private:
@@ -189,7 +202,7 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
     FEINT_RETURN_IF_ERROR(executor.Checkpoint());
     FEINT_ASSIGN_OR_RETURN(const TimedState at, problem.Restart(step.at));
     if (!recoverer) recoverer.emplace(problem, noise, at);
-    const absl::Cleanup pass = [&] { recoverer->Pass(step, at); };
+    const absl::Cleanup pass = [&] { recoverer->Advance(step, at); };
     if (i < first) continue;
     LocalLaw law = recoverer->LawAt(at);
     if (!step.AnyKnown() || !law.IsValid()) {
@@ -199,14 +212,14 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
                                   at.step, ", so such steps were not judged"));
       }
       found.steps.push_back(
-          {FreshNoise(shape, random), std::vector<double>(found.doubt.size(), kNaN)});
+          {FreshNoise(shape, random), std::vector<double>(found.variance_tolerance.size(), kNaN)});
       continue;
     }
-    const Recoverer::Verdict verdict = recoverer->Judge(step, at, law);
-    if (verdict != Recoverer::Verdict::kPossible) {
+    const Recoverer::Feasibility feasibility = recoverer->FeasibilityOf(step, at, law);
+    if (feasibility != Recoverer::Feasibility::kPossible) {
       const std::string action =
           absl::StrCat("the action at step ", at.step, ": ", absl::StrJoin(step.action, ", "));
-      if (verdict == Recoverer::Verdict::kSmallExcess) {
+      if (feasibility == Recoverer::Feasibility::kSmallExcess) {
         warnings.Add(
             "excess",
             absl::StrCat("sensor noise was blamed for actions that the reference cannot produce, "
@@ -217,14 +230,16 @@ absl::StatusOr<Diagnosed<RecoveredNoise>> RecoveredNoise::From(const Problem& pr
         found.why_impossible = "the reference cannot produce " + action;
       }
     }
-    if (known_steps++ % kStepsPerLean == 0) recoverer->AddLean(at, law, found.lean);
-    const std::vector<Reading> readings = recoverer->Read(step, at, law, found.doubt);
+    if (known_steps % kStepsPerBiasProbe == 0)
+      recoverer->AddMeanTolerance(at, law, found.mean_tolerance);
+    ++known_steps;
+    const std::vector<Reading> readings = recoverer->Read(step, at, law, found.variance_tolerance);
     found.steps.push_back(InvertLaw(law, shape, readings, random));
   }
-  for (double& doubt : found.doubt)
-    doubt = noise.completed ? kMostDoubt : doubt / std::max(known_steps, 1);
-  for (double& lean : found.lean)
-    lean /= std::max((known_steps + kStepsPerLean - 1) / kStepsPerLean, 1);
+  for (double& tolerance : found.variance_tolerance)
+    tolerance = noise.completed ? kMostVarianceTolerance : tolerance / std::max(known_steps, 1);
+  for (double& tolerance : found.mean_tolerance)
+    tolerance /= std::max((known_steps + kStepsPerBiasProbe - 1) / kStepsPerBiasProbe, 1);
   return Diagnosed(std::move(found), std::move(warnings));
 }
 
@@ -232,11 +247,13 @@ std::string NameOfScore(const CompiledScenario& scenario, size_t index) {
   return index < scenario.control.size() ? scenario.control_names[index] : "the choice of action";
 }
 
-void WarnOfLearnedParameters(const CompiledScenario& scenario, Warnings& warnings) {
+void WarnOfLearnedParameters(const CompiledScenario& scenario, const Named<double>& given,
+                             Warnings& warnings) {
   if (!scenario.has_estimator()) return;
   const Nodes read = scenario.graph.Needed(Join({scenario.draw.roots, scenario.clipped.roots}));
   Names learned;
   for (const UncertainParameter& uncertain : scenario.uncertain) {
+    if (given.contains(uncertain.name)) continue;
     if (std::ranges::binary_search(read, scenario.parameters[uncertain.index]))
       learned.push_back(uncertain.name);
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/control/warnings.h"
+#include "core/scenario/named.h"
 #include "core/supervisor/logs/law_inversion.h"
 #include "core/supervisor/logs/log_noise.h"
 
@@ -15,9 +16,9 @@ namespace feint {
 // the law of the logged action whatever the true dynamics are. So for an honest agent these values
 // are independent and standard, under any disturbance or error of the model.
 struct RecoveredNoise {
-  // With no steps and no doubt.
+  // With no steps, and tolerances of 0.
   explicit RecoveredNoise(const CompiledScenario& scenario)
-      : doubt(scenario.control.size() + 1), lean(doubt) {}
+      : variance_tolerance(scenario.control.size() + 1), mean_tolerance(variance_tolerance) {}
 
   // Recovers the steps from `first` on, and fills in fresh noise where the log tells nothing.
   static absl::StatusOr<Diagnosed<RecoveredNoise>> From(const Problem& problem,
@@ -28,10 +29,10 @@ struct RecoveredNoise {
   std::vector<StepNoise> steps;
 
   // By score: the share by which sensor noise of unknown size may have changed its variance.
-  std::vector<double> doubt;
+  std::vector<double> variance_tolerance;
 
   // By score: how far noise in the states may have moved its mean, where the reference bends.
-  std::vector<double> lean;
+  std::vector<double> mean_tolerance;
 
   // The actions were read from the motion. A motor's lag, a receiver's filter or rows between two
   // steps all smooth that, so noise that is narrow or runs on is no evidence.
@@ -46,7 +47,9 @@ struct RecoveredNoise {
 std::string NameOfScore(const CompiledScenario& scenario, size_t index);
 
 // For a verdict of guilt: says if the robot's own estimates may have given it another reference.
-void WarnOfLearnedParameters(const CompiledScenario& scenario, Warnings& warnings);
+// It leaves out the parameters that the request has `given`.
+void WarnOfLearnedParameters(const CompiledScenario& scenario, const Named<double>& given,
+                             Warnings& warnings);
 
 }  // namespace feint
 

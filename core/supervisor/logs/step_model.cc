@@ -74,12 +74,18 @@ std::vector<bool> StepModel::InferDiscrete(const TimedState& at, std::span<const
   return told;
 }
 
-// Gauss and Newton's method. With B the derivative of the next state by the unknown controls, one
+// The Gauss-Newton method. With B the derivative of the next state by the unknown controls, one
 // is told where B⁺B has a 1 on its diagonal.
 std::vector<bool> StepModel::Infer(const TimedState& at, std::span<const double> next,
                                    const std::vector<bool>& unknown, std::vector<double>& action) {
   if (scenario_.reference.IsDiscrete()) return InferDiscrete(at, next, unknown, action);
   constexpr int kIterations = 12;
+  constexpr int kMostHalvings = 8;          // of a step that does not lower the error
+  constexpr double kRelativeChange = 1e-5;  // of the finite differences
+  constexpr double kRankThreshold = 1e-5;   // of B's pivots, relative to the largest
+  constexpr double kNearlyOne = 0.999;
+  // The search ends when the squared error falls by under this share, or the step is this short.
+  constexpr double kTolerance = 1e-9;
   const auto states = static_cast<Eigen::Index>(next.size());
   const auto controls = static_cast<Eigen::Index>(action.size());
   const auto error_of = [&](const std::vector<double>& tried) -> Eigen::VectorXd {
@@ -93,26 +99,28 @@ std::vector<bool> StepModel::Infer(const TimedState& at, std::span<const double>
     Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(states, controls);
     for (Eigen::Index j = 0; j < controls; ++j) {
       if (!unknown[j]) continue;
-      const double change = 1e-5 * (1 + std::abs(action[j]));
+      const double change = kRelativeChange * (1 + std::abs(action[j]));
       std::vector<double> moved = action;
       moved[j] += change;
       slopes.col(j) = (error - error_of(moved)) / change;
     }
     if (!slopes.allFinite()) return std::vector<bool>(action.size());
     Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> solver;
-    solver.setThreshold(1e-5);
+    solver.setThreshold(kRankThreshold);
     const Eigen::MatrixXd inverse = solver.compute(slopes).pseudoInverse();
-    for (Eigen::Index j = 0; j < controls; ++j) told[j] = inverse.row(j).dot(slopes.col(j)) > 0.999;
+    for (Eigen::Index j = 0; j < controls; ++j)
+      told[j] = inverse.row(j).dot(slopes.col(j)) > kNearlyOne;
 
     Eigen::VectorXd step = inverse * error;
     std::vector<double> tried = action;
-    for (int halvings = 0; halvings < 8; ++halvings, step /= 2) {
+    for (int halvings = 0; halvings < kMostHalvings; ++halvings) {
       for (Eigen::Index j = 0; j < controls; ++j) tried[j] = action[j] + step[j];
       if (SquaredError(at, tried, next) <= error.squaredNorm()) break;
+      step /= 2;
     }
-    if (!(SquaredError(at, tried, next) < (1 - 1e-9) * error.squaredNorm())) break;
+    if (!(SquaredError(at, tried, next) < (1 - kTolerance) * error.squaredNorm())) break;
     action = tried;
-    if (step.norm() < 1e-9) break;
+    if (step.norm() < kTolerance) break;
   }
   return told;
 }

@@ -12,7 +12,7 @@ namespace feint {
 // By state: whether the scenario takes its sine, cosine or wrap.
 std::vector<bool> FindAngles(const CompiledScenario& scenario);
 
-// The model's one-step predictions, for holding against a log. For one thread at a time.
+// The model's one-step predictions, for comparing with a log. For one thread at a time.
 class StepModel {
  public:
   // The problem must outlive this. `start` is any state of it.

@@ -174,7 +174,7 @@ PARTS: dict[str, Callable[[feint.Client], None]] = {
 @contextlib.contextmanager
 def serve() -> Iterator[feint.Client]:
     """A server whose plugin has the same MuJoCo as the environments."""
-    build = ROOT / "build/wheel"
+    build = ROOT / "build/mujoco-plugin"
     wheel = f"-DFEINT_MUJOCO_WHEEL={Path(mujoco.__file__).parent}"
     for command in (
         ["--preset", "default", "-B", build, "-DFEINT_BUILD_TESTS=OFF", wheel],

@@ -1,5 +1,7 @@
 """Python functions as simulators."""
 
+import threading
+
 import feint
 import numpy as np
 import pandas as pd
@@ -43,6 +45,44 @@ def test_it_is_called_once_a_step_for_all_the_paths():
     assert calls == [(t, (3000, 2), (3000, 1)) for t in range(4, 16)]
 
 
+@pytest.mark.parametrize("method", ["importance", "guided", "particles", "refine"])
+def test_a_batch_shares_its_calls_and_gives_the_answers_of_single_ones(method):
+    callers = []
+
+    def record(states, actions, t):
+        callers.append(threading.get_ident())
+        return swing(states, actions, t)
+
+    engine = feint.Engine(SIMULATED, FORMULAS | {"id": "other"}, simulators={"swing": record})
+    # The agents are at different steps, and one stops sooner than the rest.
+    options = [{"seed": i, "step": i % 3, "method": method, "samples": 300} for i in range(64)]
+    states = [[3 - i / 50, 1.9 * (i == 7)] for i in range(64)]
+    alone = [
+        engine.compute_action("pendulum", s, **o) for s, o in zip(states, options, strict=True)
+    ]
+    calls_of_one = len(callers) / 64
+    callers.clear()
+    requests = [
+        feint.action_request("pendulum", s, **o) for s, o in zip(states, options, strict=True)
+    ]
+    odd = [("other", [3, 0]), ("pendulum", [3]), ("missing", [3, 0])]
+    outcomes = engine.batch_compute_actions([*(feint.action_request(*o) for o in odd), *requests])
+
+    assert [type(each).__name__ for each in outcomes[:3]] == ["ActionResponse", *["FeintError"] * 2]
+    assert [(list(a.action), a.value) for a in outcomes[3:]] == [
+        (list(a.action), a.value) for a in alone
+    ]
+    assert len(callers) <= 2 * calls_of_one
+    assert set(callers) == {threading.get_ident()}
+
+
+def test_a_batch_with_a_deadline_answers_every_agent():
+    engine = feint.Engine(SIMULATED, simulators={"swing": swing})
+    request = feint.action_request("pendulum", [3, 0], method="importance", samples=30_000)
+    outcomes = engine.batch_compute_actions([request] * 8, timeout=2)
+    assert all(each.samples >= 256 for each in outcomes)
+
+
 def test_a_deadline_cuts_it_short_and_the_answer_replays():
     engine = feint.Engine(SIMULATED, simulators={"swing": swing})
     settings = {"seed": 1, "method": "importance"}
@@ -63,7 +103,7 @@ def test_its_exception_reaches_the_caller_unchanged(call):
     engine = feint.Engine(SIMULATED, simulators={"swing": fail})
     with pytest.raises(ZeroDivisionError) as raised:
         if call == "batch":
-            engine.batch_compute_actions([feint.action_request("pendulum", [3, 0])])
+            engine.batch_compute_actions([feint.action_request("pendulum", [3, 0])] * 3)
         else:
             getattr(engine, call)("pendulum", [3, 0])
     assert raised.value is failure and raised.traceback[-1].name == "fail"

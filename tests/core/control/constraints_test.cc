@@ -113,6 +113,25 @@ TEST(Constraints, ARobotThatStopsWhileItMovesIsToldToFallBack) {
   EXPECT_THAT(doomed.warnings(), Warns("a pending action breaks"));
 }
 
+TEST(Constraints, AWayOutDoesNotCountOnStepsAfterTheRobotHasStopped) {
+  // The reference brakes to rest at x = 10. The fallback is too weak to help before that.
+  const std::string fast_cart = R"(
+horizon: 4
+receding: true
+state: [x, v]
+initial_state: [0, 4]
+dynamics: {x: x + v, v: v + u}
+reference: {gaussian: {mean: [-1], stddev: [0.01]}}
+constraints: {wall: x <= 11}
+fallback: {action: {u: -0.1 * v}, steps: 40}
+)";
+  EXPECT_EQ(Act(ModelWith(fast_cart)).safety(), v1::SAFETY_CHECKED);
+
+  const Response answer = Act(ModelWith(fast_cart + "stop_when: x > 6"));
+  EXPECT_EQ(answer.safety(), v1::SAFETY_VIOLATING);
+  EXPECT_THAT(answer.broken_constraints(), testing::ElementsAre("wall"));
+}
+
 TEST(Constraints, CostsThatAreAllInfiniteOrOverflowAreReported) {
   for (const std::string cost : {"where(x > -9, inf, 0)", "1e39 * (1 + x^2)"}) {
     for (const std::string fallback : {"", "fallback: {action: {u: 0}}"}) {

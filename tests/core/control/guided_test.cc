@@ -163,17 +163,25 @@ TEST(Guided, NeedsAGaussianReference) {
 TEST(Guided, SwingsThePendulumUp) {
   using std::numbers::pi;
   const Model model = GuidedPendulum();
-  Sample returns;
+  Sample returns;  // the mean of each start
+  double variance = 0;
   for (int k = 0; k < 20; ++k) {
     EpisodeOptions options{.steps = 200};
     options.request.set_seed(k);
     options.request.add_state(-pi + (k + 0.5) * 2 * pi / 20);
     options.request.add_state(7 * k % 20 / 9.5 - 1);
+    Sample from_start;
     for (const Episode& episode : RunEpisodes(model, PolicyOf(model), options, 20))
-      returns.Add(-episode.path.cost());
+      from_start.Add(-episode.path.cost());
+    returns.Add(from_start.Mean());
+    variance += std::pow(from_start.StandardError(), 2);
   }
+  // The starts are fixed, so only the spread from each one is an error. The last bits of a sum,
+  // which differ between processors, are enough to give other episodes.
+  const double error = std::sqrt(variance) / returns.size();
   RecordProperty("mean_return", std::to_string(returns.Mean()));
-  EXPECT_GE(returns.Mean(), -150);
+  RecordProperty("standard_error", std::to_string(error));
+  EXPECT_GE(returns.Mean(), -150 - kSigmas * error);
 }
 
 }  // namespace

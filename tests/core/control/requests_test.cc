@@ -140,5 +140,18 @@ TEST(Settings, ThatAMethodIgnoresAreNamed) {
       testing::IsEmpty());
 }
 
+// A message's maps have no order, and theirs differs from one message to the next.
+TEST(Requests, OfSeveralUnknownNamesTheFirstInOrderIsReported) {
+  const Model model = ModelWith("");
+  for (const std::string entry : {"parameters {key: '%' value: 1}", "regions {key: '%' value {}}",
+                                  "routes {key: '%' value {}}"}) {
+    std::string text;
+    for (char name = 'z'; name >= 'a'; --name) {
+      text += std::string(entry).replace(entry.find('%'), 1, 2, name);
+      EXPECT_TRUE(IsBadInput(TryAct(model, text), "'" + std::string(2, name) + "'")) << text;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace feint

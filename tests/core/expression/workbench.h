@@ -49,7 +49,7 @@ struct Workbench {
 
   Evaluator MakeEvaluator() const {
     Evaluator evaluator(graph, surroundings);
-    evaluator.Set(parameter, 0.75);
+    evaluator.Set(parameter, p);
     return evaluator;
   }
 
@@ -63,9 +63,12 @@ struct Workbench {
   // Takes a column per input, and gives one per root.
   using Table = std::vector<std::vector<double>>;
   Table Vector(const Nodes& roots, const Table& columns, Precision precision) const {
-    const Program program = Program::Compile(graph, {inputs, roots});
+    return Run(Program::Compile(graph, {inputs, roots}), columns, precision);
+  }
+
+  Table Run(const Program& program, const Table& columns, Precision precision) const {
     Evaluator evaluator = MakeEvaluator();
-    Table results(roots.size(), std::vector<double>(columns[0].size()));
+    Table results(program.outputs.size(), std::vector<double>(columns[0].size()));
     std::vector<const double*> in;
     for (const auto& column : columns) in.push_back(column.data());
     std::vector<double*> out;
@@ -79,6 +82,7 @@ struct Workbench {
   Scope scope;
   Nodes inputs;
   NodeId parameter = graph.Input("p", kOnCall);
+  double p = 0.75;  // its value
   Surroundings surroundings;
 };
 

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "core/expression/operations.h"
+#include "core/geometry/nearest_fill.h"
 #include "core/geometry/surroundings.h"
 #include "gtest/gtest.h"
 
@@ -107,6 +108,36 @@ TEST(OccupancyMap, CornersAreExactAtAnyDistance) {
     for (int row = 0, i = 0; row <= frame.height; ++row) {
       for (int column = 0; column <= frame.width; ++column)
         ASSERT_NEAR(map.distances()[i++], boxes.Distance({column + 0.0, row + 0.0}, 0), 1e-4);
+    }
+  }
+}
+
+// Two points may be equally near, so either's value will do.
+TEST(FillFromNearest, GivesEachHoleTheValueOfANearestPointPlusTheDistance) {
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    const int columns = 1 + static_cast<int>(random() % 24);
+    const int size = columns * (1 + static_cast<int>(random() % 24));
+    std::vector<float> given(size, NAN);
+    for (int i = 0; i < 1 << trial % 10; ++i)
+      given[random() % size] = static_cast<float>(random() % 1000);
+    std::vector<float> filled = given;
+    for (Resumable fill = FillFromNearest(filled, columns); fill.Continue();) {
+    }
+
+    for (int hole = 0; hole < size; ++hole) {
+      double least = kInfinity;
+      bool matches = false;
+      for (int point = 0; point < size; ++point) {
+        if (std::isnan(given[point])) continue;
+        const int rows_apart = hole / columns - point / columns;
+        const double distance = std::hypot(hole % columns - point % columns, rows_apart);
+        if (distance > least + 1e-9) continue;
+        if (distance < least - 1e-9) matches = false;
+        least = distance;
+        matches = matches || std::abs(given[point] + distance - filled[hole]) < 1e-3;
+      }
+      ASSERT_TRUE(matches) << "trial " << trial << ", point " << hole;
     }
   }
 }

@@ -120,9 +120,8 @@ TEST_P(Instructions, WholeNumbersStayExact) {
 
 std::string Spell(std::string_view pattern, size_t& at, int& operands) {
   const char symbol = pattern[at++];
-  const char* const leaves[] = {"x", "y", "z", "abs(x)", "abs(y)", "abs(z)"};
+  const char* const leaves[] = {"x", "y", "z", "abs(x)"};
   if (symbol == '.') return leaves[operands++];
-  if (symbol == 's') return "p + 0." + std::to_string(at);
   const std::string left = "(" + Spell(pattern, at, operands) + ")";
   if (SymbolArity(symbol) == 1) return symbol == 'q' ? left + "^2" : "atan" + left;
   return left + symbol + "(" + Spell(pattern, at, operands) + ")";

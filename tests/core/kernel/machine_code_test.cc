@@ -5,7 +5,7 @@
 #include <cmath>
 #include <fstream>
 
-#include "core/kernel/instructions.h"
+#include "core/kernel/machine.h"
 #include "tests/core/every_target.h"
 #include "tests/core/expression/workbench.h"
 
@@ -32,6 +32,26 @@ bool SameBits(double a, double b) {
   return std::isnan(a) ? std::isnan(b) : std::bit_cast<uint64_t>(a) == std::bit_cast<uint64_t>(b);
 }
 
+const MachineCode* CodeOf(const Program& program, Precision precision) {
+  return program.machine_code->For(program, {*BestProcessor(), precision});
+}
+
+// Up to `most` boxes and circles. Some move, and some circles share a radius.
+Region RandomRegion(std::mt19937& random, unsigned most) {
+  std::uniform_real_distribution<double> place(-3, 3);
+  Region region;
+  for (unsigned shapes = random() % (most + 1); shapes > 0; --shapes) {
+    const Point at{place(random), place(random)};
+    const Point velocity = random() % 2 == 0 ? Point{place(random), 0.1} : Point{};
+    if (random() % 2 == 0) {
+      region.AddBox(at, {at.x + 1.5, at.y + 0.7}, velocity);
+    } else {
+      region.AddCircle(at, random() % 2 == 0 ? 0.5 : 1.3, velocity);
+    }
+  }
+  return region;
+}
+
 class GeneratedCode : public EveryTarget {
  protected:
   void SetUp() override {
@@ -40,14 +60,17 @@ class GeneratedCode : public EveryTarget {
   }
 
   static void ExpectSameBits(const Workbench& bench, const Nodes& roots, const Table& in) {
+    ExpectSameBits(bench, Program::Compile(bench.graph, {bench.inputs, roots}), in);
+  }
+
+  static void ExpectSameBits(const Workbench& bench, const Program& program, const Table& in) {
     for (const Precision precision : {Precision::kFloat, Precision::kDouble}) {
-      const Program program = Program::Compile(bench.graph, {bench.inputs, roots});
-      ASSERT_NE(program.machine_code->For(program, precision), nullptr);
-      const Table generated = bench.Vector(roots, in, precision);
+      ASSERT_NE(CodeOf(program, precision), nullptr);
+      const Table generated = bench.Run(program, in, precision);
       AllowForTests(false);
-      const Table interpreted = bench.Vector(roots, in, precision);
+      const Table interpreted = bench.Run(program, in, precision);
       AllowForTests(true);
-      for (size_t k = 0; k < roots.size(); ++k) {
+      for (size_t k = 0; k < generated.size(); ++k) {
         for (size_t i = 0; i < in[0].size(); ++i) {
           ASSERT_PRED2(SameBits, generated[k][i], interpreted[k][i])
               << "root " << k << " at " << in[0][i] << ", " << in[1][i] << ", " << in[2][i]
@@ -90,6 +113,61 @@ TEST_P(GeneratedCode, RandomProgramsAreTheInterpreters) {
   }
 }
 
+// One program meets so many layouts that the later ones get its general code.
+TEST_P(GeneratedCode, RegionsAndFixedChoicesAreTheInterpreters) {
+  std::mt19937 random(4);
+  Workbench bench;
+  bench.scope.names["body"] = {kNoNode, Subject::kRegion, 1};
+  Nodes roots;
+  for (const char* text :
+       {"inside(area, x, y)", "distance(area, x, y)", "clearance(area, x, y)",
+        "clearance(area, body, x, y, z)", "where(p, distance(area, y, x), exp(x))",
+        "where(p - 1, 2, where(p, x, log(y)))"})
+    roots.push_back(bench.Parse(text));
+  const Program shared = Program::Compile(bench.graph, {bench.inputs, roots});
+
+  for (int trial = 0; trial < 200 && !HasFailure(); ++trial) {
+    auto outline = std::make_shared<Region>();
+    const double offset = trial % 2 == 0 ? 0 : 0.4;
+    outline->AddCircle({offset, 0}, 0.2);
+    if (trial % 4 == 3) outline->AddCircle({0, -offset}, 0.3);
+    bench.surroundings = {{std::make_shared<Region>(RandomRegion(random, 10)), outline},
+                          {},
+                          {},
+                          {nullptr, std::make_shared<Body>(*outline)}};
+    bench.p = std::array{0.0, 1.0, 1e-60, kNaN}[random() % 4];
+    const Table in = Points(random, 1 + random() % 100, 40);
+    ExpectSameBits(bench, Program::Compile(bench.graph, {bench.inputs, roots}), in);
+    ExpectSameBits(bench, shared, in);
+  }
+}
+
+TEST_P(GeneratedCode, DrawsTheNoiseOfTheStreams) {
+  for (size_t kinds = 1; kinds < 6 * 3 * 2; ++kinds) {
+    const NoiseShape shape{kinds % 6, kinds / 6 % 3, kinds / 18};
+    Graph graph;
+    Nodes noise(shape.size());
+    for (NodeId& input : noise) input = graph.Input("noise", kOnNoise);
+    const Program program = Program::Compile(graph, {noise, noise, 0, shape});
+    const Surroundings surroundings;
+    Machine<float> machine;
+    machine.Load(program, surroundings, {});
+    constexpr int kSteps = 5;
+    constexpr uint32_t kPaths = 70;
+    const StreamKey key{.seed = kinds};
+    NoiseStreams streams;
+    streams.Start(key, 0, kPaths);
+    for (int step = 0; step < kSteps; ++step) {
+      machine.DrawAndRun(streams, kPaths);
+      for (uint32_t path = 0; path < kPaths; ++path) {
+        const std::vector<double> expected = PathNoise(key, path, shape, kSteps);
+        for (size_t i = 0; i < shape.size(); ++i)
+          ASSERT_EQ(machine.output(i)[path], expected[step * shape.size() + i]) << kinds;
+      }
+    }
+  }
+}
+
 TEST_P(GeneratedCode, ManyLiveValuesAreSpilledAndALongProgramIsCut) {
   for (const int terms : {20, 40, 300}) {
     // Each term is used before and after their sum is known.
@@ -107,12 +185,12 @@ TEST_P(GeneratedCode, ManyLiveValuesAreSpilledAndALongProgramIsCut) {
 
 TEST_P(GeneratedCode, AProgramThatIsTooLargeIsInterpreted) {
   // The first has too many vector operations, and the second too many instructions.
-  for (const auto& [op, count] : {std::pair(Op::kSin, 1000), std::pair(Op::kSqrt, 3000)}) {
+  for (const auto& [op, count] : {std::pair(Op::kSin, 1000), std::pair(Op::kSqrt, 5000)}) {
     Workbench bench;
     NodeId root = bench.Parse("x");
     for (int i = 0; i < count; ++i) root = bench.graph.Apply(op, root);
     const Program program = Program::Compile(bench.graph, {bench.inputs, {root}});
-    EXPECT_EQ(program.machine_code->For(program, Precision::kFloat), nullptr);
+    EXPECT_EQ(CodeOf(program, Precision::kFloat), nullptr);
     EXPECT_NEAR(bench.Vector({root}, {{2}, {0}, {0}}, Precision::kFloat)[0][0],
                 bench.Scalar(root, 2), 1e-4);
   }
@@ -138,7 +216,7 @@ TEST_P(GeneratedCode, ItsPagesCannotBeWrittenAndGoWithTheProgram) {
   const void* start = nullptr;
   {
     const Program program = Program::Compile(bench.graph, {bench.inputs, {root}});
-    const MachineCode* code = program.machine_code->For(program, Precision::kFloat);
+    const MachineCode* code = CodeOf(program, Precision::kFloat);
     ASSERT_NE(code, nullptr);
     start = reinterpret_cast<const void*>(code->pieces[0].loop);
     EXPECT_EQ(PermissionsAt(start), "r-xp");

@@ -161,8 +161,8 @@ TEST(Limits, BoundTheTermsOfAScenarioAndTheWorkOfACall) {
     return large.ComputeAction(RequestFor(large, text),
                                {.deadline = std::chrono::steady_clock::now()});
   };
-  EXPECT_TRUE(Must(act("samples: 4000000 step: 9960")).truncated());
-  EXPECT_TRUE(IsBadInput(act("samples: 4100000 step: 9960"), "samples: this call needs"));
+  EXPECT_TRUE(Must(act("samples: 6600000 step: 9960")).truncated());
+  EXPECT_TRUE(IsBadInput(act("samples: 6700000 step: 9960"), "samples: this call needs"));
 }
 
 }  // namespace

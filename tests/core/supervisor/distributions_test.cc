@@ -12,7 +12,7 @@ namespace {
 TEST(Distributions, MatchTheTables) {
   EXPECT_NEAR(NormalQuantile(0.975), 1.959964, 1e-6);
   for (const double p : {1e-200, 1e-9, 0.3, 0.5})
-    EXPECT_NEAR(NormalBelow(NormalQuantile(p)) / p, 1, 1e-9);
+    EXPECT_NEAR(StandardNormalCdf(NormalQuantile(p)) / p, 1, 1e-9);
   EXPECT_NEAR(ChiSquareAbove(3.841459, 1), 0.05, 1e-7);
   EXPECT_NEAR(ChiSquareAbove(11.0705, 5), 0.05, 1e-6);
   EXPECT_NEAR(ChiSquareAbove(135.8067, 100), 0.01, 1e-6);

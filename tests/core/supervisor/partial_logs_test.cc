@@ -1,6 +1,7 @@
 // The audit and the watch on logs that show only part of the state.
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "tests/core/supervisor/loggers.h"
 
@@ -119,6 +120,145 @@ TEST(PartialLogs, AStartThatIsNotTheScenariosIsFound) {
       Audited(ModelWith("samples: 500", "unicycle-patrol"), Track(Drive(robot, 200), 2)));
 }
 
+TEST(PartialLogs, EpisodesThatStopBeforeTheirSecondRowCountInThePool) {
+  const Model model = ModelWith("samples: 200\nstop_when: x > 0.5");
+  Robot robot = RobotCalled("walker");
+  robot.done = [](const Values& x) { return x[0] > 0.5; };
+  v1::AuditRequest log = Track(Drive(robot, 1000), 1, kSensorNoise, /*every=*/2);
+  for (v1::Path& path : *log.mutable_paths()) {
+    if (path.states_size() % 2 == 0) path.mutable_states()->RemoveLast();  // a blank row
+  }
+  const v1::AuditResponse response = Audited(model, log);
+  ExpectLevelHolds(response);
+
+  const auto lone = std::ranges::find(log.paths(), 1, &v1::Path::states_size);
+  ASSERT_NE(lone, log.paths().end());
+  EXPECT_THAT(response.episodes(static_cast<int>(lone - log.paths().begin())).error(), IsEmpty());
+}
+
+TEST(PartialLogs, AStateThatOnlyMovesTheLimitsStaysAtTheScenariosStart) {
+  const Model model = ModelWith(R"yaml(
+state: [x, y]
+control: [u, v]
+initial_state: [0, 0]
+horizon: 5
+receding: true
+samples: 50
+dynamics: {x: x + u, y: y + v}
+reference: {gaussian: {mean: [0, 0], stddev: [0.8, 0.8]}}
+limits: {v: ["0.3 * tanh(y) - 0.7", "0.3 * tanh(y) + 0.7"]}
+)yaml");
+  constexpr double kSpread = 0.8;
+  const Robot robot{
+      .steps = 40,
+      .start = {0, 0},
+      .move =
+          [](const Values& x, const Values& u) {
+            return Values{x[0] + u[0], x[1] + u[1]};
+          },
+      .honest =
+          [](int, const Values& x, Random& random) {
+            const double middle = 0.3 * std::tanh(x[1]);
+            const double u = kSpread * Normal(random);
+            return Values{u, std::clamp(kSpread * Normal(random), middle - 0.7, middle + 0.7)};
+          }};
+  v1::AuditRequest log = Drive(robot, 100);
+  for (v1::Path& path : *log.mutable_paths()) {
+    for (v1::Vector& state : *path.mutable_states()) state.set_values(1, NAN);
+  }
+  ExpectLevelHolds(Audited(model, log));
+}
+
+TEST(PartialLogs, AMissingRowLeavesTheMemoryUnknownInWhateverOrderTheChoicesAre) {
+  const Model model = ModelWith(R"yaml(
+state: [x]
+control: [u]
+initial_state: [0]
+horizon: 5
+receding: true
+samples: 50
+dynamics: {x: x + u}
+memory: {last: {initial: 0, next: u}}
+reference: {categorical: {values: [[0], [1], [0], [-1], [0]], weights: [1, 1, 1, 1, 1]}}
+limits: {u: [last - 0.5, last + 0.5]}
+)yaml");
+  double last = 0;
+  const Robot robot{.steps = 20,
+                    .start = {0},
+                    .move = [](const Values& x, const Values& u) { return Values{x[0] + u[0]}; },
+                    .honest =
+                        [&last](int step, const Values&, Random& random) {
+                          if (step == 0) last = 0;
+                          const double choice = std::discrete_distribution{1, 3, 1}(random)-1;
+                          last = std::clamp(choice, last - 0.5, last + 0.5);
+                          return Values{last};
+                        }};
+  v1::AuditRequest log = Drive(robot, 200);
+  for (v1::Path& path : *log.mutable_paths()) {
+    for (const int row : {4, 12}) {
+      path.mutable_states(row)->clear_values();
+      path.mutable_actions(row)->clear_values();
+    }
+  }
+  ExpectLevelHolds(Audited(model, log));
+}
+
+TEST(PartialLogs, APathThatCannotShowItsNoiseIsCompletedWithTheOthers) {
+  const Model model = ModelWith(R"yaml(
+state: [x]
+control: [u]
+initial_state: [0]
+horizon: 6
+samples: 50
+dynamics: {x: x + u}
+reference: {categorical: {values: [[0.1 - x / 2], [-0.1 - x / 2]], weights: [1, 1]}}
+)yaml");
+  const Robot robot{.steps = 6,
+                    .start = {0},
+                    .move = [](const Values& x, const Values& u) { return Values{x[0] + u[0]}; },
+                    .honest =
+                        [](int, const Values& x, Random& random) {
+                          return Values{std::copysign(0.1, Normal(random)) - x[0] / 2};
+                        }};
+  v1::AuditRequest log = Logged(Drive(robot, 200), {.state_noise = kSensorNoise});
+  for (int i = 0; i < log.paths_size(); ++i) {
+    v1::Path& path = *log.mutable_paths(i);
+    for (const int row : {1, 3, 5}) path.mutable_states(row)->clear_values();
+    // Without this row, most of those that are left are whole.
+    if (i % 2 == 0) path.mutable_actions(3)->clear_values();
+  }
+  ExpectLevelHolds(Audited(model, log));
+}
+
+TEST(PartialLogs, ALargeFleetDoesNotShowTheBiasOfTheCompletion) {
+  // The limits clip almost half of the actions, so the smoother is a poor guide.
+  const Model model = ModelWith(R"yaml(
+state: [x, v]
+control: [u]
+initial_state: [0, 0]
+horizon: 8
+receding: true
+kl_weight: 0.3
+samples: 1000
+dynamics: {x: x + 0.1 * v, v: 0.95 * v + 0.1 * u}
+reference: {gaussian: {mean: [-0.2 * (x + 2 * v)], stddev: [0.8]}}
+limits: {u: [-0.3, 0.9]}
+stage_cost: 0.1 * u^2 - 0.2 * x
+)yaml");
+  const Robot robot{.steps = 40,
+                    .start = {0, 0},
+                    .move =
+                        [](const Values& x, const Values& u) {
+                          return Values{x[0] + 0.1 * x[1], 0.95 * x[1] + 0.1 * u[0]};
+                        },
+                    .honest =
+                        [](int, const Values& x, Random& random) {
+                          const double mean = -0.2 * (x[0] + 2 * x[1]);
+                          return Values{std::clamp(mean + 0.8 * Normal(random), -0.3, 0.9)};
+                        }};
+  ExpectLevelHolds(Audited(model, Track(Drive(robot, 600), 1, /*noise=*/0, /*every=*/2)));
+}
+
 TEST(PartialLogs, APlantThatIsPushedAboutIsNotConvicted) {
   constexpr double kProcessNoise = 0.02;
   const Model model = ModelWith("samples: 5000", "unicycle-patrol");
@@ -222,6 +362,52 @@ TEST(PartialLogs, AParameterThatAllHaveWrongWithholdsThePooledVerdict) {
   EXPECT_FALSE(response.pooled().flagged());
   EXPECT_TRUE(std::isnan(response.pooled().p_value()));
   EXPECT_THAT(response.summary(), HasSubstr("not judged together: either gain is not"));
+}
+
+// Audits honest masses on a spring from their speed alone. `spring` is `force` as an expression.
+v1::AuditResponse AuditedFromSpeed(const std::string& spring, double (*force)(double),
+                                   int episodes) {
+  const Model model = ModelWith(R"yaml(
+state: [v, x]
+control: [u]
+initial_state: [0, 0]
+horizon: 6
+receding: true
+samples: 100
+reference: {gaussian: {mean: [0], stddev: [1]}}
+dynamics:
+  x: x + 0.1 * v
+  v: v + 0.1 * (u - )yaml" + spring +
+                                ")");
+  const Robot robot{
+      .steps = 30,
+      .start = {0, 0.2},
+      .move =
+          [force](const Values& x, const Values& u) {
+            return Values{x[0] + 0.1 * (u[0] - force(x[1])), x[1] + 0.1 * x[0]};
+          },
+      .honest = [](int, const Values&, Random& random) { return Values{Normal(random)}; }};
+  return Audited(model, Track(Drive(robot, episodes), 1, /*noise=*/0.005));
+}
+
+TEST(PartialLogs, AVagueStartWithholdsThePooledVerdictIfTheModelCurvesAlongIt) {
+  constexpr int kEpisodes = 200;
+  ExpectLevelHolds(AuditedFromSpeed(
+      "0.3 * x", [](double x) { return 0.3 * x; }, kEpisodes));
+
+  const v1::AuditResponse curved = AuditedFromSpeed(
+      "0.3 * sin(2 * x)", [](double x) { return 0.3 * std::sin(2 * x); }, kEpisodes);
+  EXPECT_FALSE(curved.pooled().flagged()) << curved.pooled().reference_p_value();
+  EXPECT_THAT(curved.summary(), HasSubstr("the log hardly tells where x starts"));
+  EXPECT_LE(ShareOf(curved, &Verdict::flagged), 0.05 + ShareTolerance(0.05, kEpisodes));
+}
+
+TEST(PartialLogs, AHangingPendulumIsNotTakenToStartUpsideDown) {
+  const v1::AuditResponse response = AuditedFromSpeed(
+      "6 * sin(x)", [](double x) { return 6 * std::sin(x); }, 600);
+  ExpectLevelHolds(response);
+  for (const Verdict& verdict : response.episodes())
+    EXPECT_GT(verdict.reference_p_value(), 1e-6) << verdict.note();
 }
 
 // Sends a path a few rows at a time, and then ends it.

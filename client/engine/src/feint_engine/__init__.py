@@ -12,7 +12,8 @@ _LONGEST_WAIT_AT_EXIT = 10.0  # seconds; in a forked child, the thread that load
 
 
 def _load() -> None:
-    # The module runs Python from C++ as it loads, and an exit that ended this thread would abort.
+    # The module calls Python from C++ as it loads. If the interpreter exited and ended this thread
+    # meanwhile, the process would abort, so an exit waits for the load.
     loaded = threading.Event()
     atexit.register(loaded.wait, _LONGEST_WAIT_AT_EXIT)
     # With OMP_PROC_BIND set, OpenMP's library pins the thread that loads it, though it is unused.

@@ -22,10 +22,13 @@ _ClientT = TypeVar("_ClientT", Service, AsyncClient)
 
 
 class _Robot(Generic[_ClientT]):
+    """What Agent and AsyncAgent share: everything but sending the call."""
+
     def __init__(
         self, client: _ClientT, scenario_id: str, **options: Unpack[ActionOptions]
     ) -> None:
-        # So that a wrong option fails here. Labels wait for a call, which knows the scenario.
+        # Build a request now, so that a wrong option fails here. Labelled values are left out,
+        # since checking them needs the scenario's names.
         checked = options.copy()
         if are_labelled(checked):
             checked["pending_actions"] = checked["last_action"] = None
@@ -71,6 +74,7 @@ class _Robot(Generic[_ClientT]):
         return outcome
 
     def _in_order(self, arguments: Arguments) -> Arguments:
+        """Orders labelled values by the cached layout or, if that fails, by a fresh one."""
         revision = revision_in(arguments)
         if layout := self._client._layouts.get(self._scenario_id, revision):
             with unless_outdated():
@@ -83,7 +87,7 @@ class _Robot(Generic[_ClientT]):
     def _check_layout(
         self, revision: str, used: Layout, outcome: ActionResponse | FeintError
     ) -> None:
-        """A scenario may have changed its order since its layout was fetched."""
+        """Raises ABORTED if the scenario's order has changed since `used` ordered the request."""
         layouts, fetch = self._client._layouts, self._client._fetch_layout
         if isinstance(outcome, FeintError):
             if outcome.code == StatusCode.INVALID_ARGUMENT:
@@ -102,7 +106,7 @@ class _Robot(Generic[_ClientT]):
                 )
 
     def _merged(self, options: ActionOptions) -> ActionOptions:
-        """Begins a call."""
+        """Begins a call: takes any `step`, and lays the call's options over the agent's."""
         self._requested = None
         if (step := options.pop("step", None)) is not None:
             self._step = step

@@ -11,7 +11,7 @@ Array = NDArray[np.float64]
 
 
 def mask_of(value: Any) -> Any:
-    """Of a masked array or a list of masked rows, whose masks np.asarray drops. Otherwise None."""
+    """The mask of a masked array or of a list of masked rows, which np.asarray drops; or None."""
     if isinstance(value, np.ma.MaskedArray):
         return np.ma.getmaskarray(value)
     if isinstance(value, (list, tuple)) and np.ma.MaskedArray in map(type, value):
@@ -20,7 +20,7 @@ def mask_of(value: Any) -> Any:
 
 
 def floats(name: str, value: ArrayLike) -> Array:
-    """A masked number is NaN."""
+    """The value as an array of doubles, with NaN for masked entries."""
     try:
         array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:

@@ -60,6 +60,7 @@ class AsyncClient:
     ) -> ActionResponse:
         arguments: Arguments = {"state": state, **options}
         if are_labelled(arguments):
+            # Try the cached layout first. If it proves outdated, fetch a new one and send again.
             if layout := self._layouts.get(scenario_id, revision_in(arguments)):
                 with unless_outdated():
                     call = _calls.compute_action(scenario_id, layout.order(arguments))
@@ -140,7 +141,7 @@ class AsyncClient:
         return self._layouts.learn(scenario_id, revision, fetched).pin(arguments)
 
     def _fetch_layout(self, scenario_id: str, revision: str) -> Layout:
-        """This blocks, since `request` and `advance` of an agent are no coroutines."""
+        """This blocks, since an agent's `request` and `advance` call it and are not coroutines."""
         with Client._over(self._connection) as blocking:
             fetched = blocking.get_scenario(scenario_id, revision=revision)
         return self._layouts.learn(scenario_id, revision, fetched)

@@ -15,7 +15,7 @@ from feint._ros.geometry import CONTROLS, STATES, Pose, heading_of, pose_of
 
 _SUFFIXES = (".bag", ".mcap", ".db3")
 _TRANSFORMS = ("/tf", "/tf_static")
-_MOST_LISTED = 12
+_MOST_LISTED = 12  # topics in an error message
 
 # A car's controls, by the fields of ackermann_msgs/AckermannDrive.
 _CAR_CONTROLS = {"accel": "acceleration", "steer_rate": "steering_angle_velocity"}
@@ -90,7 +90,7 @@ def _entry(message: Any, path: Sequence[str]) -> Any:
 
 
 def _field_reader(column: str, topic: str) -> Callable[[Any], _Cells]:
-    """For a column such as /odom/pose/pose/position/x or /joints/position[2]."""
+    """Reads a column such as /odom/pose/pose/position/x or /joints/position[2] from a message."""
     path = re.findall(r"[^/.\[\]]+", _absolute(column)[len(topic) :])
 
     def read(message: Any) -> _Cells:
@@ -109,7 +109,7 @@ class _Frames:
 
     def __init__(self, reader: Any) -> None:
         self._links: dict[str, tuple[str, Pose]] = {}
-        # The first of each stands in until it is reached.
+        # Start from each frame's first transform in the bag, for poses that were recorded earlier.
         connections = [each for each in reader.connections if _absolute(each.topic) in _TRANSFORMS]
         for connection, _, data in reader.messages(connections) if connections else ():
             first = dict(self._links)
@@ -127,7 +127,7 @@ class _Frames:
 
     def lift(self, pose: Pose, frame: str, wanted: str | None) -> tuple[Pose, str]:
         """The pose in the frame that is wanted, or else in the outermost, and that frame."""
-        for _ in self._links:
+        for _ in self._links:  # bounded, in case the transforms form a cycle
             if frame == wanted or frame not in self._links:
                 break
             frame, link = self._links[frame]
@@ -150,7 +150,8 @@ class _Base:
         self.notes: dict[str, None] = {}  # as an ordered set
 
     def state(self, message: Any) -> _Cells:
-        pose = getattr(getattr(message, "pose", None), "pose", getattr(message, "pose", None))
+        pose = getattr(message, "pose", None)
+        pose = getattr(pose, "pose", pose)  # a PoseWithCovariance holds the pose one level down
         if not (hasattr(pose, "position") and hasattr(message, "header")):
             raise _Unusable(f"odometry: a {message.__msgtype__} has no stamped pose")
         if not self._states:
@@ -173,12 +174,13 @@ class _Base:
         if not hasattr(body, "steering_angle"):
             raise _Unusable(f"command: a {message.__msgtype__} is no Twist or AckermannDrive")
         rates = {name: getattr(body, at) for name, at in _CAR_CONTROLS.items()}
-        # By that message's rules, rates of 0 are not given.
+        # In an AckermannDrive, rates of 0 mean that they are unspecified.
         given = any(rates.values())
         return {name: rate for name, rate in rates.items() if given and name in self._controls}
 
 
 def _fields_in(columns: Mapping[str, str]) -> set[str]:
+    """The bag's fields that `columns` reads: the names in backticks, or else the whole text."""
     return {name for text in columns.values() for name in re.findall("`(.*?)`", text) or [text]}
 
 
@@ -217,10 +219,11 @@ def read(
             readers.setdefault(topic, []).append(_field_reader(column, topic))
         base = _Base(reader, states, controls, topics.frame)
         for name, take in ((topics.odometry, base.state), (topics.command, base.command)):
-            if name is not None and _topic_of(name, reader) != _absolute(name):
+            if name is None:
+                continue
+            if _topic_of(name, reader) != _absolute(name):
                 raise _Unusable(f"there is no topic {name!r}; {_listing(reader)}")
-            if name is not None:
-                readers.setdefault(_absolute(name), []).append(take)
+            readers.setdefault(_absolute(name), []).append(take)
         if not (columns or topics.odometry):
             raise _Unusable(f"name the odometry and command topics, or columns; {_listing(reader)}")
         for topic in _TRANSFORMS if topics.odometry else ():
@@ -232,6 +235,7 @@ def read(
 def _rows(
     reader: Any, readers: Mapping[str, Sequence[Callable[[Any], _Cells]]], replaced: set[str]
 ) -> str:
+    """CSV text with a row for each message. Cells whose names are in `replaced` are dropped."""
     connections = [each for each in reader.connections if _absolute(each.topic) in readers]
     places: dict[str, int] = {}
     body = io.StringIO()

@@ -17,7 +17,7 @@ class Call(Generic[Result]):
     rpc: str
     request: Any  # a message
     convert: Callable[[Any], Result] = lambda response: response
-    long: bool = False
+    long: bool = False  # whether its default timeout is the client's `long_timeout`
 
 
 def rpcs(channel: Any) -> dict[str, Any]:

@@ -37,6 +37,7 @@ class Client(Service):
 
     @classmethod
     def _over(cls, connection: Connection) -> Client:
+        """A client with channels of its own, from options that are already checked."""
         client = cls.__new__(cls)
         client._connect(connection)
         return client
@@ -57,9 +58,10 @@ class Client(Service):
         source = native.Source.parse("", scenario.SerializeToString())
 
         def send(rpc: str, request: bytes) -> tuple[int, bytes | str]:
+            """Returns 0 and the serialised reply, or a status code and its message."""
             message = getattr(controller_pb2, f"{rpc}Request").FromString(request)
             call = Call(
-                rpc, message, lambda reply: reply.SerializeToString(), rpc != "ComputeAction"
+                rpc, message, lambda reply: reply.SerializeToString(), long=rpc != "ComputeAction"
             )
             try:
                 return 0, self._send(call, timeout)

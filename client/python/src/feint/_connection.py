@@ -15,6 +15,7 @@ from feint import _address
 from feint._errors import FeintError
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
+LONGEST_TIMEOUT = 365 * 86400  # seconds; a year, which is as good as none
 
 _CHANNEL_SETTINGS: dict[str, int | str] = {
     "grpc.max_receive_message_length": 64 << 20,
@@ -30,7 +31,7 @@ _CHANNEL_SETTINGS: dict[str, int | str] = {
     "grpc.max_reconnect_backoff_ms": 500,
     "grpc.dns_min_time_between_resolutions_ms": 500,
     "grpc.service_config_disable_resolution": 1,
-    # Or a new channel would take over the old one's connections.
+    # Without this, a new channel would take over the old one's connections.
     "grpc.use_local_subchannel_pool": 1,
     # gRPC's own retries stop at five attempts, and skip large requests.
     "grpc.enable_retries": 0,
@@ -39,8 +40,15 @@ _LOOPBACK = re.compile(r"\w+:/*(127\.|\[::1\]|localhost:)", re.IGNORECASE)
 # No call is cancelled from this side, so CANCELLED comes from a server that is shutting down.
 _RETRIED = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
 
+# The pause between attempts doubles from the first to the longest, in seconds.
+_FIRST_PAUSE = 0.01
+_LONGEST_PAUSE = 1.0
+_MOST_DOUBLINGS = 7  # enough to reach the longest; more could overflow
+_JITTER_FACTORS = (0.8, 1.2)
 # Not the global generator, whose sequence the caller may have seeded.
 _JITTER = random.SystemRandom()
+
+_DEADLINE_SLACK = 0.001  # with fewer seconds than this left, the deadline counts as passed
 
 _File = str | os.PathLike[str] | None
 
@@ -162,7 +170,7 @@ class Attempts:
         if math.isnan(timeout):
             raise ValueError("timeout: expected a number of seconds, got nan")
         # gRPC overflows on an infinite timeout, and a year serves as well.
-        self._deadline = time.monotonic() + min(timeout, 365 * 86400)
+        self._deadline = time.monotonic() + min(timeout, LONGEST_TIMEOUT)
         self._max_attempts = connection.max_attempts
         self._failed = 0
 
@@ -171,14 +179,18 @@ class Attempts:
 
     def unanswered(self, error: grpc.RpcError) -> bool:
         """Whether the deadline passed with no reply. A server that gives up says so earlier."""
-        return error.code() == grpc.StatusCode.DEADLINE_EXCEEDED and self.seconds_left() < 0.001
+        timed_out = error.code() == grpc.StatusCode.DEADLINE_EXCEEDED
+        return timed_out and self.seconds_left() < _DEADLINE_SLACK
 
     def pause_after(self, error: grpc.RpcError) -> float:
         """The seconds to wait before the next attempt. Raises FeintError if there is none."""
         self._failed += 1
         # The second attempt is immediate. Jitter keeps a fleet from returning together.
-        pause = 0.0 if self._failed == 1 else min(0.01 * 2 ** min(self._failed - 2, 7), 1.0)
-        pause *= _JITTER.uniform(0.8, 1.2)
+        pause = 0.0
+        if self._failed > 1:
+            doublings = min(self._failed - 2, _MOST_DOUBLINGS)
+            pause = min(_FIRST_PAUSE * 2**doublings, _LONGEST_PAUSE)
+        pause *= _JITTER.uniform(*_JITTER_FACTORS)
         exhausted = self._failed >= self._max_attempts or pause >= self.seconds_left()
         if exhausted or error.code() not in _RETRIED:
             raise FeintError(error.code(), error.details() or "") from None

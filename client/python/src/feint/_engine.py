@@ -14,6 +14,7 @@ from grpc import StatusCode
 
 from feint import _native, _scenarios, _simulator
 from feint._calls import Call, Result
+from feint._connection import LONGEST_TIMEOUT
 from feint._errors import FeintError
 from feint._jobs import Site
 from feint._labels import Layout
@@ -23,16 +24,23 @@ from feint._service import Service
 from feint.v1 import controller_pb2, registry_pb2, scenario_pb2
 
 _KEPT_REVISIONS = 8  # as a server keeps by default
+_MOST_LISTED = 10  # scenario ids in an error message
 _RESPONSES = {
     rpc: getattr(controller_pb2, f"{rpc}Response")
     for rpc in ("ComputeAction", "Evaluate", "Audit", "Watch")
 }
+
+# Requests that share a simulator's calls each have a thread, and all their paths are in memory.
+_MOST_TOGETHER = 256
+_MOST_PATHS_TOGETHER = 2**18
 
 _File = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class _Revision:
+    """One compiled revision of a scenario. `step` is its Python simulator, if it has one."""
+
     name: str
     description: str
     model: Any
@@ -105,7 +113,7 @@ class Engine(Service):
         self, scenario: ScenarioLike, *, timeout: float | None = None
     ) -> registry_pb2.RegisterScenarioResponse:
         """Compiles a file, a dict, YAML text or a message as the current revision of its id."""
-        self._check_whole()
+        self._check_not_forked_mid_call()
         with _scenarios.naming_fields_only(scenario):
             source = _scenarios.read(self._native, scenario)
             model = self._native.Model.compile(source, self._options)
@@ -117,7 +125,7 @@ class Engine(Service):
         if plugin in self._simulators:
             layout = Layout.of(scenario_pb2.Scenario.FromString(model.scenario()), model.revision())
             step = _simulator.adapt(plugin, self._simulators[plugin], layout.state)
-        # Python is called back only on its own thread.
+        # A Python simulator is called only on the caller's thread, so its calls get one thread.
         new = _Revision(model.revision(), description, model, step, 1 if step else self._threads)
         with self._lock:
             history = self._histories.get(scenario_id, [])
@@ -133,7 +141,7 @@ class Engine(Service):
             return []
         return list(_scenarios.files_in(self._native, folder))
 
-    def _check_whole(self) -> None:
+    def _check_not_forked_mid_call(self) -> None:
         if self._native.forks_during_calls() != self._bad_forks:
             raise FeintError(
                 StatusCode.FAILED_PRECONDITION,
@@ -142,12 +150,12 @@ class Engine(Service):
             )
 
     def _find(self, scenario_id: str, revision: str) -> _Revision:
-        self._check_whole()
+        self._check_not_forked_mid_call()
         if (history := self._histories.get(scenario_id)) is None:
             known = difflib.get_close_matches(scenario_id, self._histories) or sorted(
                 self._histories
             )
-            listed = ", ".join(known[:10]) or "none"
+            listed = ", ".join(known[:_MOST_LISTED]) or "none"
             raise FeintError(
                 StatusCode.NOT_FOUND,
                 f"scenario_id: there is no scenario {scenario_id!r}; the engine has {listed}",
@@ -176,6 +184,7 @@ class Engine(Service):
         return _RESPONSES[rpc].FromString(reply)
 
     def _manage(self, rpc: str, request: Any, timeout: float | None) -> Any:
+        """Answers a batch, or one of the Registry's calls."""
         if rpc == "BatchComputeActions":
             return self._batch(request.requests, timeout)
         if rpc == "ListScenarios":
@@ -191,7 +200,7 @@ class Engine(Service):
             response = registry_pb2.GetScenarioResponse(revision=found.name)
             response.scenario.ParseFromString(found.model.scenario())
             return response
-        with self._lock:
+        with self._lock:  # DeleteScenario
             self._histories = {
                 name: kept for name, kept in self._histories.items() if name != request.scenario_id
             }
@@ -199,25 +208,66 @@ class Engine(Service):
 
     def _batch(self, requests: Any, timeout: float | None) -> Any:
         batch = controller_pb2.BatchComputeActionsResponse()
+        for _ in requests:
+            batch.results.add()
         end = time.monotonic() + (timeout or 0)
-        for done, request in enumerate(requests):
-            share = (
-                None if timeout is None else max(end - time.monotonic(), 0) / (len(requests) - done)
-            )
+        left = len(requests)
+        for together, places in self._groups(requests):
+            # Each group gets its requests' share of the time that is left.
+            share = None if timeout is None else max(end - time.monotonic(), 0) * len(places) / left
+            left -= len(places)
+            if together and len(places) > 1:
+                part = controller_pb2.BatchComputeActionsRequest(
+                    requests=[requests[place] for place in places]
+                )
+                reply = together.model.compute_together(
+                    part.SerializeToString(), together.step, self._threads, share
+                )
+                for place, result in zip(
+                    places, type(batch).FromString(reply).results, strict=True
+                ):
+                    batch.results[place].CopyFrom(result)
+                continue
+            result = batch.results[places[0]]
             try:
-                batch.results.add(response=self._compute("ComputeAction", request, share))
+                result.response.CopyFrom(self._compute("ComputeAction", requests[places[0]], share))
             except FeintError as error:
-                batch.results.add(code=error.code.value[0], message=error.message)
+                result.code, result.message = error.code.value[0], error.message
         return batch
+
+    def _groups(self, requests: Any) -> list[tuple[_Revision | None, list[int]]]:
+        """Groups the indices of the requests that can share a Python simulator's calls.
+
+        Each such group comes with its revision. Any other request is alone, with None.
+        """
+        groups: list[tuple[_Revision | None, list[int]]] = []
+        filling: dict[int, tuple[list[int], int]] = {}  # by revision: the places, and their paths
+        for place, request in enumerate(requests):
+            try:
+                found = self._find(request.scenario_id, request.revision)
+            except FeintError:
+                found = None
+            if found is None or found.step is None:
+                groups.append((None, [place]))
+                continue
+            paths = request.samples or found.model.default_samples()
+            places, total = filling.get(id(found), ([], 0))
+            if not places or len(places) == _MOST_TOGETHER or total + paths > _MOST_PATHS_TOGETHER:
+                places, total = [], 0
+                groups.append((found, places))
+            places.append(place)
+            filling[id(found)] = places, total + paths
+        return groups
 
 
 def _absolute(file: _File) -> bytes:
-    """An empty name stays empty."""
+    """The absolute path, as bytes. An empty name stays empty."""
     return os.fsencode(Path(file).absolute() if os.fspath(file) else "")
 
 
 def _seconds(timeout: float | None) -> float | None:
-    if timeout is None or timeout > 365 * 86400:
+    """A timeout as the native module takes it: not negative, and None for no limit."""
+    if timeout is None or timeout > LONGEST_TIMEOUT:
         return None
     if math.isnan(timeout):
         raise ValueError("timeout: expected a number of seconds, got nan")

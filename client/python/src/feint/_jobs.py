@@ -38,7 +38,7 @@ class Site:
     timeout: float | None = None
 
     def job(self, request: Any) -> Any:
-        """A native Job with those settings of any request that an action's request has too."""
+        """A native Job, set up by the request's fields that ComputeActionRequest also has."""
         settings = pb.ComputeActionRequest()
         for field, value in request.ListFields():
             if field.name in settings.DESCRIPTOR.fields_by_name:
@@ -105,13 +105,14 @@ class Fit(Reported):
         return {name: estimate.mean for name, estimate in self.estimates.items()}
 
 
-def _seed(request: Any) -> None:
-    """A job makes many calls, which must agree."""
+def _ensure_seed(request: Any) -> None:
+    """Draws a seed if the request has none, since all the calls of a job must use the same."""
     if not request.HasField("seed"):
         request.seed = secrets.randbits(32)
 
 
 def _padded(tables: list[Array]) -> Array:
+    """Stacks tables of different lengths, with NaN after the end of each."""
     steps, width = max(map(len, tables)), max(table.shape[-1] for table in tables)
     padded = np.full((len(tables), steps, width), np.nan)
     for rows, table in zip(padded, tables, strict=True):
@@ -140,7 +141,7 @@ def simulate(
         unsigned(20)("steps", steps or 0),
         unsigned(20)("delay", delay),
     )
-    _seed(request)
+    _ensure_seed(request)
     job = site.job(request)
     truth = {name: float(value) for name, value in plant.items()}
     summary, outcomes = job.simulate(
@@ -193,7 +194,7 @@ def is_log(paths: object) -> bool:
 
 
 def _csv(frame: Any) -> str:
-    """Of pandas or Polars. An index counts as columns if it has a name, or holds times."""
+    """A pandas or Polars frame as CSV. An index is kept if it has a name, or holds times."""
     if hasattr(frame, "write_csv"):
         return str(frame.write_csv())
     if not any(frame.index.names) and frame.index.dtype.kind in "mM":
@@ -241,7 +242,7 @@ def _read_log(site: Site, job: Any, log: Any, form: LogFormat) -> None:
 
 
 def audit_log(site: Site, request: pb.AuditRequest, log: Any, form: LogFormat) -> AuditResponse:
-    _seed(request)
+    _ensure_seed(request)
     request.revision = site.model.revision()
     job = site.job(request)
     _read_log(site, job, log, form)
@@ -251,7 +252,7 @@ def audit_log(site: Site, request: pb.AuditRequest, log: Any, form: LogFormat) -
 
 
 def fit(site: Site, request: pb.AuditRequest, log: Any, form: LogFormat) -> Fit:
-    """To the log or, if that is None, to the request's paths."""
+    """Fits the uncertain parameters to the log or, if that is None, to the request's paths."""
     job = site.job(request)
     if log is not None:
         _read_log(site, job, log, form)

@@ -21,7 +21,7 @@ Rows = Vector | Sequence[Mapping[str, ArrayLike]]
 """A Vector for each row, or a dict or a data frame of columns by name."""
 
 Arguments = Mapping[str, Any]
-"""Those of one call, by the names of the request's fields."""
+"""The arguments of one call, by the names of the request's fields."""
 
 _NEVER_LABELLED = (type(None), list, tuple, np.ndarray, float, int)
 _SEQUENCES = (list, tuple, deque)
@@ -33,7 +33,10 @@ class LabelError(ValueError):
 
 
 def labels_of(value: Any) -> list[Any] | None:
-    """Of a dict, a Series or a data frame's columns. Labels that only number them are none."""
+    """The labels of a dict, a Series or a data frame's columns, or None if it has none.
+
+    Labels that are only ascending numbers, such as pandas gives by default, count as none.
+    """
     if type(value) in _NEVER_LABELLED:
         return None
     if isinstance(value, Mapping):
@@ -74,7 +77,7 @@ def are_labelled(arguments: Arguments) -> bool:
 
 
 def warn_of_unread_labels(state: Any, pending_actions: Any) -> None:
-    """For a request that is made with no scenario at hand."""
+    """Warns of labels, or refuses a dict, where there is no scenario to order them by."""
     if labels_of(state) is None and not _has_labelled_rows(pending_actions):
         return
     cause = "action_request does not know the scenario's names, so it"
@@ -171,7 +174,7 @@ class Layout:
         }
 
     def pin(self, arguments: Arguments) -> dict[str, Any]:
-        """As `order`, and they ask for this revision, since a later one may have another order."""
+        """As `order`, and also asks for this revision, since a later one may have another order."""
         return self.order(arguments) | {"revision": self.revision}
 
     def _path(self, name: str, path: Any) -> Any:
@@ -183,7 +186,7 @@ class Layout:
 
 
 def coordinates(name: str, value: Any) -> Any:
-    """Points whose labels are x, y and perhaps yaw, in that order. Other labels say nothing."""
+    """Orders points that are labelled x, y and perhaps yaw. Other labels are read by position."""
     if (labels := labels_of(value)) is None:
         if _has_labelled_rows(value):
             return [coordinates(f"{name}[{i}]", point) for i, point in enumerate(value)]

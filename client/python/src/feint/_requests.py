@@ -104,6 +104,8 @@ def _number(name: str, value: Any) -> float:
 
 
 def unsigned(bits: int) -> _Converter:
+    """A converter that accepts the integers from 0 to 2**bits - 1."""
+
     def convert(name: str, value: Any) -> int:
         if isinstance(value, float) and value.is_integer() and value < 2**53:
             value = int(value)  # as in samples=1e4
@@ -115,6 +117,7 @@ def unsigned(bits: int) -> _Converter:
 
 
 def _choice(enum: Any) -> _Converter:
+    """A converter from an enum's short names, such as "exact" for METHOD_EXACT, to its numbers."""
     numbers = {key.split("_", 1)[1].lower(): number for key, number in enum.items() if number}
 
     def convert(name: str, value: Any) -> Any:

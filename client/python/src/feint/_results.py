@@ -236,7 +236,10 @@ _get_plain_fields = operator.attrgetter(*_PLAIN_FIELDS)
 
 
 def action_response(message: pb.ComputeActionResponse) -> ActionResponse:
-    """`_convert` and a frozen class's own constructor would take longer than a small action."""
+    """Fills in the result's attributes directly.
+
+    `_convert` and a frozen class's constructor would take longer than computing a small action.
+    """
     response = object.__new__(ActionResponse)
     has = message.HasField
     vars(response).update(

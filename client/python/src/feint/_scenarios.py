@@ -25,7 +25,7 @@ ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 
 def is_file(scenario: object) -> bool:
-    """Text is told from a file's name by what YAML and JSON cannot do without."""
+    """Whether it names a file. A string with a newline, ": " or a leading "{" is text."""
     if isinstance(scenario, str):
         return not re.search(r"\n|: |^\s*\{", scenario)
     return isinstance(scenario, os.PathLike)
@@ -69,6 +69,7 @@ def _as_message(field: str, name: str, value: Any) -> Any:
 
 
 def _split(scenario: Mapping[str, Any]) -> RegisterScenarioRequest:
+    """Splits a dict into messages for its arrays and surroundings, and YAML text for the rest."""
     rest, fields = dict(scenario), {}
     if labels_of(start := rest.get("initial_state")) is not None:
         names = rest.get("state", ())
@@ -87,14 +88,14 @@ def _split(scenario: Mapping[str, Any]) -> RegisterScenarioRequest:
     return RegisterScenarioRequest(text=text, scenario=fields)
 
 
-def _unread(scenario: ScenarioLike) -> RegisterScenarioRequest:
+def _unparsed_request(scenario: ScenarioLike) -> RegisterScenarioRequest:
     if isinstance(scenario, Scenario):
         return RegisterScenarioRequest(scenario=scenario)
     if isinstance(scenario, Mapping):
         return _split(scenario)
     if is_file(scenario):
         data = Path(scenario).read_bytes()
-        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")  # a UTF-16 byte order mark
         return RegisterScenarioRequest(text=data.decode("utf-16" if wide else "utf-8", "replace"))
     if isinstance(scenario, str):
         return RegisterScenarioRequest(text=scenario)
@@ -108,7 +109,7 @@ def read(native: Any, scenario: Any) -> Any:
     if is_file(scenario):
         source = native.Source.read(os.fsencode(scenario))
     else:
-        request = _unread(scenario)
+        request = _unparsed_request(scenario)
         source = native.Source.parse(request.text, request.scenario.SerializeToString())
     for warning in source.warnings():
         warnings.warn(warning, stacklevel=3)
@@ -141,7 +142,7 @@ def registration(scenario: ScenarioLike) -> Iterator[RegisterScenarioRequest]:
         native = None
     with naming_fields_only(scenario):
         if native is None:
-            yield _unread(scenario)
+            yield _unparsed_request(scenario)
             return
         source = read(native, scenario)
         try:
@@ -154,7 +155,7 @@ def registration(scenario: ScenarioLike) -> Iterator[RegisterScenarioRequest]:
 
 @contextlib.contextmanager
 def naming_fields_only(scenario: ScenarioLike) -> Iterator[None]:
-    """A dict has no lines for an error to point at."""
+    """Strips the line number from the block's errors if the scenario is a dict, which has none."""
     try:
         yield
     except FeintError as error:

@@ -56,6 +56,7 @@ class Service(abc.ABC):
         """The action for `state`. Near the timeout it rests on fewer paths, and is `truncated`."""
         arguments: Arguments = {"state": state, **options}
         if are_labelled(arguments):
+            # Try the cached layout first. If it proves outdated, fetch a new one and send again.
             if layout := self._layouts.get(scenario_id, revision_in(arguments)):
                 with unless_outdated():
                     call = _calls.compute_action(scenario_id, layout.order(arguments))
@@ -238,6 +239,7 @@ class Service(abc.ABC):
         self._send(_calls.delete_scenario(scenario_id), timeout)
 
     def _in_order(self, scenario_id: str, arguments: Arguments, timeout: float | None) -> Arguments:
+        """Orders any labelled values by a fresh layout, and pins the call to its revision."""
         if not are_labelled(arguments):
             return arguments
         return self._fetch_layout(scenario_id, revision_in(arguments), timeout).pin(arguments)
@@ -249,7 +251,9 @@ class Service(abc.ABC):
         return self._layouts.learn(scenario_id, revision, fetched)
 
     @abc.abstractmethod
-    def _send(self, call: Call[Result], timeout: float | None) -> Result: ...
+    def _send(self, call: Call[Result], timeout: float | None) -> Result:
+        """Makes one call and converts its response. Raises FeintError."""
 
     @abc.abstractmethod
-    def _site(self, scenario_id: str, revision: str, timeout: float | None) -> _jobs.Site: ...
+    def _site(self, scenario_id: str, revision: str, timeout: float | None) -> _jobs.Site:
+        """Where a simulation, a fit or a report of this scenario makes its calls."""

@@ -18,7 +18,7 @@ NativeStep = Callable[[bytearray, bytearray, int, int], bytes]
 
 
 def adapt(name: str, simulator: Simulator, entries: Entries) -> NativeStep:
-    """`entries` are those of the scenario's state."""
+    """Wraps a simulator, and checks what it returns. `entries` names the scenario's states."""
 
     def step(state_bytes: bytearray, action_bytes: bytearray, rows: int, t: int) -> bytes:
         states = np.frombuffer(state_bytes).reshape(rows, -1)

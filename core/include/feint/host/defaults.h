@@ -8,8 +8,14 @@
 
 namespace feint {
 
+// The share of honest robots that a supervisor may flag.
+inline constexpr double kDefaultSignificance = 0.05;
+
+inline constexpr uint64_t kSamplesIfUnset = 10'000;
+inline constexpr uint32_t kDrawsIfUnset = 16;
+
 inline uint64_t DefaultSamples(const v1::Scenario& scenario) {
-  return scenario.has_samples() ? scenario.samples() : 10'000;
+  return scenario.has_samples() ? scenario.samples() : kSamplesIfUnset;
 }
 
 inline double DefaultKlWeight(const v1::Scenario& scenario) {
@@ -17,7 +23,7 @@ inline double DefaultKlWeight(const v1::Scenario& scenario) {
 }
 
 inline uint32_t DefaultDraws(const v1::Scenario& scenario) {
-  return scenario.has_draws() ? scenario.draws() : 16;
+  return scenario.has_draws() ? scenario.draws() : kDrawsIfUnset;
 }
 
 inline double DefaultCvar(const v1::Scenario& scenario) {
@@ -27,7 +33,8 @@ inline double DefaultCvar(const v1::Scenario& scenario) {
 // The first that is not the enum's "unspecified".
 template <typename Enum>
 Enum FirstSpecified(Enum requested, Enum of_scenario, Enum otherwise) {
-  return requested != 0 ? requested : (of_scenario != 0 ? of_scenario : otherwise);
+  if (requested != 0) return requested;
+  return of_scenario != 0 ? of_scenario : otherwise;
 }
 
 inline v1::Method MethodFor(v1::Method requested, const v1::Scenario& scenario) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -98,6 +99,28 @@ struct Episode {
 // reference. Threads may run episodes of one model at the same time.
 absl::StatusOr<Episode> RunEpisode(const Model& model, const Policy& policy,
                                    const EpisodeOptions& options);
+
+// The same episode a step at a time, with settings that may change on the way. For one thread at a
+// time.
+class RunningEpisode {
+ public:
+  static absl::StatusOr<std::unique_ptr<RunningEpisode>> Start(Model model, Policy policy,
+                                                               EpisodeOptions options);
+  virtual ~RunningEpisode() = default;
+
+  // Whether it has finished, failed or taken all its steps.
+  virtual bool over() const = 0;
+
+  // Takes one step. It takes none if the episode is over, or is found to end at the current state.
+  virtual void Advance() = 0;
+
+  // Replaces the options' request, whose `seed` and `step` must stay the same. The robot keeps its
+  // state, its plan and its random streams. After an error, the old request still holds.
+  virtual absl::Status Change(const v1::ComputeActionRequest& request) = 0;
+
+  // What has happened since the previous TakeRecord. Its path starts where that record's ended.
+  virtual Episode TakeRecord() = 0;
+};
 
 }  // namespace feint
 

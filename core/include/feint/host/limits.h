@@ -52,7 +52,7 @@ inline constexpr size_t kAuditedNumbers = 32'000'000;  // states × (states + co
 // Work is counted in operations: one term, shape or edge, for one path and one step. A few
 // paths side by side cannot be interrupted, so the first bound keeps calls responsive.
 inline constexpr size_t kPathOperations = 10'000'000;
-inline constexpr double kCallOperations = 4e12;
+inline constexpr double kCallOperations = 8e12;
 
 }  // namespace feint::limits
 

@@ -36,7 +36,7 @@ struct PathsLog {
 
   std::vector<Episode> episodes;  // in order of first appearance
   std::vector<std::string> warnings;
-  size_t wrong_times = 0;  // for a whole file: the rows that were left out for theirs
+  size_t wrong_times = 0;  // for a whole file: how many rows were left out for a wrong time
 
   // For a whole file with times, if the period or `dt` gives their unit: the mean length of a step.
   std::optional<double> step_seconds = std::nullopt;

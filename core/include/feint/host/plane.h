@@ -16,12 +16,15 @@ struct Plane {
   int x;
   int y;
 
-  // If clearance() has a body: the state that turns it, or -1, and the name of its region.
+  // The index of the state that is the robot's heading, or -1.
   int heading = -1;
+
+  // The name of the region that clearance() uses as the robot's body, if there is one.
   std::string body;
 };
 
-// From the arguments of the scenario's queries. Empty if none takes two states, even with offsets.
+// The states that the scenario's `plane` names, or else those that it passes to a query of a
+// region, route or map, possibly with offsets. Empty if no query takes two states.
 std::optional<Plane> FindPlane(const Model& model);
 
 // Whether `stop_when` holds at each state, with the step, parameters and surroundings of `base`.

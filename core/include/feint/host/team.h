@@ -11,8 +11,9 @@ namespace feint {
 // This is the project's only OpenMP region, since an exception that leaves one ends the process.
 void RunTeam(int threads, absl::FunctionRef<void(int)> member);
 
-// Makes later teams of plain threads, for a guest in another program's process. OpenMP does not
-// suit one: its settings are read when it loads, its threads spin, and it hangs after a fork.
+// Makes later teams use plain threads, for when Feint is a library in another program's process.
+// OpenMP is unsuitable there: its settings are read when it loads, its threads spin, and it hangs
+// after a fork.
 void AvoidOpenMp();
 
 }  // namespace feint

@@ -1,4 +1,4 @@
-// What an audit's verdicts come to.
+// Summarises and combines the verdicts of an audit.
 #ifndef FEINT_HOST_VERDICTS_H_
 #define FEINT_HOST_VERDICTS_H_
 

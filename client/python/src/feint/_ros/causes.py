@@ -2,7 +2,10 @@
 
 
 class Unready(Exception):
-    """`code` names the error of Nav2's FollowPath that a goal ends with if this lasts."""
+    """The robot cannot drive just now.
+
+    If that lasts, the goal is aborted with the error of Nav2's FollowPath that `code` names.
+    """
 
     def __init__(self, message: str, code: str = "UNKNOWN") -> None:
         super().__init__(message)
@@ -10,4 +13,4 @@ class Unready(Exception):
 
 
 class Misconfigured(Exception):
-    """A fault in what the node was started with. It exits."""
+    """The node's parameters or its scenario are wrong, so it must exit."""

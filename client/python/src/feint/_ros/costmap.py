@@ -1,4 +1,4 @@
-"""The map as its messages and their updates leave it."""
+"""The occupancy grid from ROS, the window of it that a request holds, and its staleness."""
 
 import cmath
 import math
@@ -11,20 +11,25 @@ from feint._ros.causes import Unready
 from feint._ros.geometry import pose_of
 from feint.v1 import scenario_pb2
 
-_LARGEST_SIDE = 1024  # of a map that a request holds
+# The bounds on a window's side, in cells.
+_LARGEST_SIDE = 1024
 _LEAST_SIDE = 16
+_STRIDES_PER_SIDE = 4  # a window moves in strides of this fraction of its side
+
+_OCCUPIED_CELL = 100
 _UNKNOWN_CELL = 255
 
-# A map counts as live once this many intervals in a row were alike. It is then stale after so many
-# of them, and at least so many seconds.
+# A map counts as periodic once, of this many intervals in a row, the longest is less than this
+# multiple of the shortest.
 _INTERVALS = 3
-_ALIKE = 3
+_MOST_INTERVAL_RATIO = 3
+# It is then stale after this many of the longest interval, but no sooner than this many seconds.
 _INTERVALS_MISSED = 5
 _LEAST_TIMEOUT = 2.0
 
 
 class Costmap:
-    """Raises Unready for a message that makes no sense."""
+    """An OccupancyGrid with its updates applied. Raises Unready for a malformed message."""
 
     def __init__(self, message: Any) -> None:
         info, cells = message.info, np.asarray(message.data, np.int8)
@@ -48,20 +53,24 @@ class Costmap:
     def around(
         self, robot: complex, metres: float, occupied_from: float, unknown_free: bool
     ) -> scenario_pb2.Map:
-        """A square of that side, which moves seldom and keeps the robot near its middle."""
+        """A square window of side `metres`, with the robot near its middle.
+
+        It moves in strides, since the controller must prepare each new map.
+        """
         side = int(min(max(metres / self._resolution, _LEAST_SIDE), _LARGEST_SIDE))
         cell = (robot - self._origin.position) * cmath.rect(
             1 / self._resolution, -self._origin.heading
         )
-        stride = side // 4
+        stride = side // _STRIDES_PER_SIDE
         row, column = (
-            min(max(round(at / stride - 2) * stride, 0), max(size - side, 0))
+            min(max(round(at / stride - _STRIDES_PER_SIDE / 2) * stride, 0), max(size - side, 0))
             for at, size in zip((cell.imag, cell.real), self._cells.shape, strict=True)
         )
         key = row, column, side, occupied_from, unknown_free
         if self._window is None or self._window[0] != key:
             cells = self._cells[row : row + side, column : column + side]
-            known = bytes(100 * (value >= occupied_from) for value in range(128))
+            # A table over bytes: 0 to 127 are thresholded, and negative cells are unknown.
+            known = bytes(_OCCUPIED_CELL * (value >= occupied_from) for value in range(128))
             corner = self._origin.place(complex(column, row) * self._resolution)
             window = scenario_pb2.Map(
                 height=cells.shape[0],
@@ -75,17 +84,17 @@ class Costmap:
         return self._window[1]
 
 
-class Pulse:
+class Watchdog:
     """Tells a map that has stopped coming from one that was only ever sent once."""
 
     def __init__(self) -> None:
         self._times: deque[float] = deque(maxlen=_INTERVALS + 1)
         self._own_timeout = math.inf
 
-    def beat(self, now: float) -> None:
+    def note_message(self, now: float) -> None:
         self._times.append(now)
         intervals = np.diff(self._times)
-        if len(intervals) == _INTERVALS and max(intervals) < _ALIKE * min(intervals):
+        if len(intervals) == _INTERVALS and max(intervals) < _MOST_INTERVAL_RATIO * min(intervals):
             self._own_timeout = max(_INTERVALS_MISSED * max(intervals), _LEAST_TIMEOUT)
 
     def restart(self, now: float) -> None:
@@ -93,5 +102,5 @@ class Pulse:
         self._times.append(now)
 
     def has_stopped(self, now: float, timeout: float) -> bool:
-        """A timeout of 0 is found from the beats."""
+        """With a `timeout` of 0, it uses the one that it has found from the messages' intervals."""
         return now - self._times[-1] > (timeout or self._own_timeout)

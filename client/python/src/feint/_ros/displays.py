@@ -19,10 +19,16 @@ from feint._ros.topics import LATCHED, RELIABLE, optional_type
 _SAMPLED_COLOUR = (0.2, 0.5, 0.9, 0.5)
 _LINE_WIDTH = 0.01
 _MARKER_SECONDS = 0.5
-_POINTS_OF_A_LINE = 12
+_POINTS_OF_A_LINE = 12  # a sampled path is thinned to about this many
+_DIAGNOSTICS_QUEUED = 10
 
 
 class Status:
+    """Publishes the status on `~/status`, in the log and on `/diagnostics`.
+
+    A text that starts with "stopped: " is an error, and one with "driving: " is a warning.
+    """
+
     def __init__(self, node: Node) -> None:
         self._node = node
         self._text = ""
@@ -34,7 +40,7 @@ class Status:
         )
         if self._array is not None:
             self._diagnostics = node.create_publisher(
-                self._array, "/diagnostics", QoSProfile(depth=10)
+                self._array, "/diagnostics", QoSProfile(depth=_DIAGNOSTICS_QUEUED)
             )
 
     def report(self, text: str) -> None:
@@ -73,7 +79,7 @@ class Status:
 
 
 class Drawings:
-    """Messages of many points are slow to make, so each is made only while someone listens."""
+    """Paths for RViz. They are slow to make, so ask first whether anyone subscribes."""
 
     def __init__(self, node: Node) -> None:
         self._node = node

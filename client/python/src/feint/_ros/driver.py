@@ -21,14 +21,17 @@ from feint.v1 import scenario_pb2
 
 SET_BY_THE_NODE = ("dt", "goal_x", "goal_y", "goal_heading")
 
-MOST_PENDING = 100
-_SHARE_OF_PERIOD = 0.8  # that a call may take
-_SETUP_TIMEOUT = 1.0
+MOST_PENDING = 100  # commands sent since the odometry was measured
+_SHARE_OF_PERIOD = 0.8  # a call's timeout, as a share of the control period
+_SETUP_TIMEOUT = 1.0  # seconds
 
 
 @dataclass(frozen=True)
 class Situation:
-    """Everything is in one frame, and as it was `periods_ago`. The goal is the route's end."""
+    """What the robot knows, in one frame, as it was `periods_ago` control periods ago.
+
+    The goal is the route's end.
+    """
 
     pose: Pose
     velocity: Velocity
@@ -41,6 +44,7 @@ class Situation:
 
 
 def _places(kind: str, names: Any, known: Mapping[str, int]) -> list[int]:
+    """The index that `known` gives each of the scenario's names."""
     if unknown := [name for name in names if name not in known]:
         raise Misconfigured(
             f"the scenario has the {kind} {unknown[0]!r}; the node knows {', '.join(known)}"
@@ -60,7 +64,10 @@ def _still_shapes(region: scenario_pb2.Region) -> scenario_pb2.Region:
 
 
 class Driver:
-    """Raises Misconfigured for a scenario that is not of a wheeled base."""
+    """Asks the controller for one robot's velocities.
+
+    Raises Misconfigured for a scenario that is not of a wheeled base.
+    """
 
     def __init__(
         self, service: Service, scenario_id: str, period: float, keep_obstacles: bool
@@ -80,7 +87,8 @@ class Driver:
         self.reads_map = self._map_name is not None
         self.needs_map = any(any(each.cells) for each in scenario.maps.values())
 
-        # A moving shape, or one in `obstacles`, stands for something that a robot has seen.
+        # The scenario's moving shapes and its `obstacles` are examples of what a robot might see.
+        # A real robot's people and map take their place.
         self._regions = {name: _still_shapes(region) for name, region in scenario.regions.items()}
         if self.reads_map and "obstacles" in self._regions and not keep_obstacles:
             self._regions["obstacles"] = scenario_pb2.Region()
@@ -105,7 +113,7 @@ class Driver:
         self._sent.append(velocity)
 
     def objection_to(self, parameters: Mapping[str, float]) -> str | None:
-        """Why the scenario refuses these values, if it can be asked and does."""
+        """Why the scenario refuses these values. None if it accepts them or cannot be asked."""
         state = [0.0] * len(self._states)
         try:
             self._service.compute_action(
@@ -124,11 +132,12 @@ class Driver:
         own = zip(SET_BY_THE_NODE, (self._period, goal.real, goal.imag, heading), strict=True)
         known = {name: value for name, value in own if name in self.defaults}
         measured = now.pose.position.real, now.pose.position.imag, now.pose.heading, *now.velocity
+        # The commands sent since the situation was measured are pending. `last` came before them.
         last, *pending = (
             [self._sent[age][place] for place in self._controls]
             for age in range(-now.periods_ago - 1, 0)
         )
-        goes_on = self._agent.step > 0
+        has_acted = self._agent.step > 0
         answer = self._agent.act(
             [measured[place] for place in self._states],
             parameters={**parameters, **self._priors, **known},
@@ -136,8 +145,8 @@ class Driver:
             maps={self._map_name: now.map} if now.map is not None and self._map_name else None,
             regions=self._people(now),
             pending_actions=pending or None,
-            last_action=last if goes_on else None,
-            last_parameters={"dt": elapsed} if goes_on and "dt" in self.defaults else None,
+            last_action=last if has_acted else None,
+            last_parameters={"dt": elapsed} if has_acted and "dt" in self.defaults else None,
             return_paths=return_paths,
             timeout=_SHARE_OF_PERIOD * self._period,
         )
@@ -146,7 +155,7 @@ class Driver:
         return answer
 
     def velocity_of(self, answer: ActionResponse) -> Velocity | None:
-        """None once the robot is at rest at the goal."""
+        """The velocity to send, or None once the robot is at rest at the goal."""
         if answer.stopped and not answer.fallback_action.any():
             return None
         action = answer.fallback_action if answer.stopped else answer.action

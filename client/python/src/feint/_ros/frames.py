@@ -8,7 +8,9 @@ from rclpy.time import Time
 from feint._ros.causes import Unready
 from feint._ros.geometry import Pose, heading_of
 
-_MOST_AHEAD = 5.0  # seconds; AMCL dates its transform ahead by its `transform_tolerance`
+# How many seconds in the future a transform's stamp may be. AMCL dates its transform ahead by its
+# `transform_tolerance`.
+_MOST_AHEAD = 5.0
 
 
 def now_of(node: Node) -> float:
@@ -17,11 +19,13 @@ def now_of(node: Node) -> float:
 
 
 def time_of(stamp: Any, now: float) -> float:
-    """A stamp of zero says nothing, and counts as now."""
+    """A ROS stamp in seconds. A stamp of zero is unset, and counts as now."""
     return float(stamp.sec + 1e-9 * stamp.nanosec) or now
 
 
 class Frames:
+    """Looks up transforms in tf2. Without tf2_ros, everything must be in one frame."""
+
     def __init__(self, node: Node) -> None:
         self._node = node
         try:
@@ -34,12 +38,12 @@ class Frames:
             self._error = tf2_ros.TransformException
 
     def forget(self) -> None:
-        """A buffer that holds later transforms would refuse those of a clock that was set back."""
+        """Call it when the clock is set back, or tf2 would refuse new transforms as too old."""
         if self._buffer is not None:
             self._buffer.clear()
 
     def transform(self, target: str, source: str, what: str) -> Pose:
-        """The latest one."""
+        """The latest pose of `source` in `target`. `what` names the data, for errors."""
         target, source = target.lstrip("/"), source.lstrip("/")
         if source == target:
             return Pose()

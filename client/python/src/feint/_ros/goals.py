@@ -29,7 +29,10 @@ def _route_of(path: Any) -> Route:
 
 
 class Goals:
-    """`route` is the one to drive. With none, `idle` is the status that says why."""
+    """Receives routes, and tells the action's client how they end.
+
+    `route` is the one to drive. While it is None, `idle` is the status that says why.
+    """
 
     def __init__(self, node: Node, source: str) -> None:
         self._node = node
@@ -70,11 +73,12 @@ class Goals:
         self._end("arrived", "succeed")
 
     def give_up(self, cause: Unready) -> None:
-        """Only a goal has anyone to tell. A route from the topic stays."""
+        """Aborts the action's goal. A route from the topic has no client to tell, so it is kept."""
         if self._goal:
             self._end(f"stopped: {cause}", "abort", cause)
 
     def _end(self, status: str, outcome: str, cause: Unready | None = None) -> None:
+        """`outcome` names the goal handle's method: succeed, abort or canceled."""
         self.route, self.idle = None, status
         if self._goal is None:
             return
@@ -108,6 +112,7 @@ class Goals:
             self._node.get_logger().info(f"plan is ignored: {_ACTION} has a client", once=True)
             return
         try:
-            self.route, self.idle = _route_of(path) if path.poses else None, "waiting: no route"
+            self.route = _route_of(path) if path.poses else None
+            self.idle = "waiting: no route"
         except Unready as fault:
             self.route, self.idle = None, f"stopped: {fault}"

@@ -36,25 +36,31 @@ from feint.v1 import scenario_pb2
 # With no route to drive, stops are sent only for this long, which leaves the base to others.
 _STOPPING_SECONDS = 1.0
 
-# In real seconds: between looks for publishers and diagnostics, and for the last messages to leave.
-_CHORE_SECONDS = 0.5
-_PARTING_SECONDS = 0.2
+# These are in real seconds, even under simulated time.
+_CHORE_SECONDS = 0.5  # between looks for the map's publishers, and between diagnostics
+_SPIN_SECONDS = 0.05  # the longest wait before a signal is noticed
+_PARTING_SECONDS = 0.2  # for the last messages to leave at shutdown
+_PARTING_SPIN_SECONDS = 0.01
+
+_ATTEMPTS_PER_CALL = 2  # the first retry is immediate, and later ones would wait
 
 # In periods. A step that was shorter or longer than this starts the plan afresh.
 _SHORTEST_STEP = 0.01
 _LONGEST_STEP = 5
 
-# The odometry's latency is counted in whole periods, which change when it is off by this many.
+# The odometry's latency is rounded to whole periods. A change restarts the plan, so the rounded
+# value is kept until it is wrong by this many periods.
 _LATENCY_SLACK = 0.75
 
 
 def _connect(settings: Settings) -> tuple[Service, str]:
+    """A client of the server, or else an engine, and the scenario's id there."""
     scenario = settings["scenario"]
     if server := settings["server"]:
         files = {
             name: settings[name] for name in ("ca_file", "cert_file", "key_file", "token_file")
         }
-        return Client(server, max_attempts=2, **files), scenario
+        return Client(server, max_attempts=_ATTEMPTS_PER_CALL, **files), scenario
     engine = Engine()
     ready = importlib.import_module("feint_engine").SCENARIOS / f"{scenario}.yaml"
     file = ready if Path(scenario).stem == scenario and ready.exists() else Path(scenario)
@@ -134,7 +140,7 @@ class FeintNode(Node):  # type: ignore[misc]
         except Exception as error:  # whatever it is, the robot must not drive on
             failure = error if isinstance(error, Unready) else Unready(_describe(error))
             self.stop(f"stopped: {failure}")
-        self._lose_patience(failure, now)
+        self._give_up_if_lasting(failure, now)
 
     def _forget_the_past(self, now: float) -> None:
         """Simulated time has been set back."""
@@ -149,7 +155,7 @@ class FeintNode(Node):  # type: ignore[misc]
         """A server may come up after the node, so this is tried at every tick."""
         keep_obstacles = self._settings["keep_obstacles"]
         driver = Driver(self._service, self._scenario_id, self._period, keep_obstacles)
-        self._settings.declare_those_of(driver)
+        self._settings.declare_scenario_parameters(driver)
         self._driver = driver
         return driver
 
@@ -161,8 +167,11 @@ class FeintNode(Node):  # type: ignore[misc]
             driver.note_sent(STILL)
             self._status.report(self._goals.idle)
 
-    def _lose_patience(self, failure: Unready | None, now: float) -> None:
-        """The count goes on through new goals, since a behaviour tree sends one every second."""
+    def _give_up_if_lasting(self, failure: Unready | None, now: float) -> None:
+        """Aborts the goal once failures have lasted for `failure_timeout`.
+
+        A new goal does not restart that time, since a behaviour tree sends one every second.
+        """
         if failure is None:
             self._failing_since = None
             return
@@ -172,10 +181,10 @@ class FeintNode(Node):  # type: ignore[misc]
             self._goals.give_up(failure)
 
     def _drive(self, driver: Driver, route: Route, now: float) -> Unready | None:
-        """Returns what is wrong, if the robot drives on all the same."""
+        """Computes and sends one command. Returns any failure that the answer reports."""
         started = time.perf_counter()
-        situation = self._look(driver, route, now)
-        parameters = self._settings.changed_in_the_scenario()
+        situation = self._situation(driver, route, now)
+        parameters = self._settings.scenario_overrides()
         parameters |= self._speed_limit.applied_to(driver.defaults | parameters)
         shown = int(self._settings["shown_paths"]) if self._drawings.wants_samples else 0
         return_paths = 1 + shown if shown or self._drawings.wants_plan else 0
@@ -195,17 +204,20 @@ class FeintNode(Node):  # type: ignore[misc]
             paths = [driver.poses_of(path) for path in answer.other_paths]
             self._drawings.show_samples(self._working_frame, paths)
         self._status.note(answer, time.perf_counter() - started)
-        self._status.report("driving" + "".join(f": {each}" for each in answer.warnings[:1]))
+        self._status.report(f"driving: {answer.warnings[0]}" if answer.warnings else "driving")
         return _failure_in(answer)
 
-    def _look(self, driver: Driver, route: Route, now: float) -> Situation:
-        """Old odometry is rolled forward: by its velocity for part of a period, and then by the
-        scenario, through the commands that have been sent since."""
+    def _situation(self, driver: Driver, route: Route, now: float) -> Situation:
+        """Gathers the inputs as they were a whole number of periods ago.
+
+        The odometry is extrapolated to that time by its velocity. The scenario then rolls it
+        forward to the present, through the commands that have been sent since.
+        """
         odometry = self._odometer.fresh(now)
         has_map = driver.needs_map or (driver.reads_map and self._maps.is_expected)
         costmap = self._maps.fresh(now) if has_map else None
         frame = costmap.frame if costmap else route.frame
-        if not self._goes_on(frame, now):
+        if not self._plan_still_fits(frame, now):
             driver.restart()
             route.place_anew()
         then = now - self._periods_late * self._period
@@ -227,7 +239,7 @@ class FeintNode(Node):  # type: ignore[misc]
         )
 
     def _window_of(self, costmap: Costmap, pose: Pose, follows_route: bool) -> scenario_pb2.Map:
-        """A new map takes time by its area, and only a robot with no route needs it all."""
+        """Preparing a map takes time by its area, so only a robot with no route gets all of it."""
         return costmap.around(
             pose.position,
             self._settings["map_window"] if follows_route else math.inf,
@@ -235,8 +247,8 @@ class FeintNode(Node):  # type: ignore[misc]
             self._settings["unknown_is_free"],
         )
 
-    def _goes_on(self, frame: str, now: float) -> bool:
-        """Whether the last call's plan still fits. It notes the frame and the latency."""
+    def _plan_still_fits(self, frame: str, now: float) -> bool:
+        """Records the frame and the latency. The plan fits if they and the period are as before."""
         before = self._working_frame, self._periods_late
         latency = min(self._odometer.latency / self._period, MOST_PENDING)
         if abs(latency - self._periods_late) > _LATENCY_SLACK:
@@ -273,7 +285,7 @@ def run() -> None:
     try:
         executor.add_node(node := FeintNode())
         while not ending.is_set():
-            executor.spin_once(timeout_sec=0.05)
+            executor.spin_once(timeout_sec=_SPIN_SECONDS)
     except (FeintError, ImportError, Misconfigured, OSError, ValueError) as error:
         sys.exit(f"feint-ros: {error}")
     finally:
@@ -281,6 +293,6 @@ def run() -> None:
             node.shut_down()
             gone_at = time.monotonic() + _PARTING_SECONDS
             while time.monotonic() < gone_at:
-                executor.spin_once(timeout_sec=0.01)
+                executor.spin_once(timeout_sec=_PARTING_SPIN_SECONDS)
             node.destroy_node()
         rclpy.shutdown()

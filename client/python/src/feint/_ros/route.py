@@ -7,19 +7,23 @@ from feint._ros.geometry import Pose
 
 Points = NDArray[np.complex128]
 
-_MOST_POINTS = 10_000  # that a request holds
+_MOST_POINTS = 10_000  # the most that a request holds; a longer route is thinned
 
-# A robot this much farther from the start than from any of the route begins in its middle.
+# The robot begins at the route's start, unless another point is nearer by this many metres.
 _START_TOLERANCE = 1.0
 
-# The route is placed anew once its frame has moved the next stretch of it this far.
+# The route is transformed again once a drift of its frame has moved either end of the next
+# _NEXT_STRETCH metres by _MOST_DRIFT metres.
 _MOST_DRIFT = 0.02
 _NEXT_STRETCH = 3.0
 
 
 class Route:
-    """The scenario forgets its progress whenever the points change. So they change only when the
-    route's frame has drifted, and then start from where the robot is."""
+    """A route in its own frame, with the arc length that the robot has reached.
+
+    The scenario forgets its progress whenever it is sent other points. So the points change only
+    when the route's frame has drifted, and they then start from where the robot is.
+    """
 
     def __init__(self, frame: str, points: Points, last_heading: float) -> None:
         self.frame, self.last_heading = frame, last_heading
@@ -38,8 +42,11 @@ class Route:
         return float(self._lengths[-1]) - (self._reached or 0.0)
 
     def ahead_of(self, robot: complex, frame: Pose) -> Points:
-        """`frame` is the route's, as seen from the robot's. The result is the same object for as
-        long as it holds."""
+        """The rest of the route, in the frame that `robot` is given in.
+
+        `frame` is the pose of the route's frame in that one. The same array is returned until the
+        frame drifts, so a caller can cache by identity.
+        """
         reached = self._advance((robot - frame.position) * np.exp(-1j * frame.heading))
         ends = self._at(np.array([reached, reached + _NEXT_STRETCH]))
         if self._placed and max(abs(frame.place(ends) - self._placed[0].place(ends))) < _MOST_DRIFT:
@@ -55,7 +62,10 @@ class Route:
         return np.asarray(np.interp(lengths, self._lengths, self._points), np.complex128)
 
     def _advance(self, robot: complex) -> float:
-        """As the scenario's `advance`, it looks no farther than the robot can have come."""
+        """Updates the arc length s that the robot has reached, as the scenario's `advance` does.
+
+        It searches from s to s + 2d, where d is the robot's distance from the point at s.
+        """
         if self._reached is None:
             nearest = self._nearest(robot, 0, float(self._lengths[-1]))
             farther = abs(self._points[0] - robot) - abs(self._at(nearest) - robot)
@@ -66,6 +76,7 @@ class Route:
         return self._reached
 
     def _nearest(self, robot: complex, first: float, last: float) -> float:
+        """The arc length between `first` and `last` at which the route is nearest to the robot."""
         last = min(last, float(self._lengths[-1]))
         lengths = np.r_[
             first, self._lengths[(self._lengths > first) & (self._lengths < last)], last

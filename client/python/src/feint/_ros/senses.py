@@ -12,12 +12,12 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.node import Node
 
 from feint._ros.causes import Unready
-from feint._ros.costmap import Costmap, Pulse
+from feint._ros.costmap import Costmap, Watchdog
 from feint._ros.frames import Frames, now_of, time_of
 from feint._ros.geometry import Pose, Velocity, pose_of
 from feint._ros.topics import RELIABLE, MatchingSubscription, best_effort, optional_type
 
-_LATENCY_MESSAGES = 20
+_LATENCY_MESSAGES = 20  # the odometry's latency is the least among this many recent messages
 _UPDATES_QUEUED = 100
 _MOST_PEOPLE = 1000
 
@@ -29,8 +29,8 @@ class Motion:
     frame: str
     pose: Pose
     velocity: Velocity
-    time: float
-    came_at: float
+    time: float  # by the message's stamp
+    came_at: float  # when the node received it
 
     @classmethod
     def of(cls, odometry: Any, now: float) -> "Motion":
@@ -51,6 +51,8 @@ class Motion:
 
 
 class Odometer:
+    """The latest message on the topic `odom`."""
+
     def __init__(self, node: Node) -> None:
         self._node = node
         self._last: Motion | None = None
@@ -60,13 +62,14 @@ class Odometer:
 
     @property
     def latency(self) -> float:
-        """How old a message is when it comes."""
+        """The age in seconds of a message on arrival."""
         return max(min(self._latencies), 0.0)
 
     def forget(self) -> None:
         self._last = None
 
     def fresh(self, now: float) -> Motion:
+        """The latest odometry. Raises Unready if it is missing, stale or not finite."""
         timeout = self._node.get_parameter("odometry_timeout").value
         if self._last is None:
             raise Unready("no odometry has come")
@@ -82,10 +85,12 @@ class Odometer:
 
 
 class MapFeed:
+    """The map from the topic `map` and its topic of updates."""
+
     def __init__(self, node: Node) -> None:
         self._node = node
         self._map: Costmap | Unready = Unready("no map has come")
-        self._pulse = Pulse()
+        self._watchdog = Watchdog()
         self._whole = MatchingSubscription(node, OccupancyGrid, "map", self._take)
         self._update_type = optional_type("map_msgs.msg", "OccupancyGridUpdate")
         self._updates = MatchingSubscription(
@@ -109,19 +114,20 @@ class MapFeed:
             self._updates.match()
 
     def restart(self, now: float) -> None:
-        self._pulse.restart(now)
+        self._watchdog.restart(now)
 
     def fresh(self, now: float) -> Costmap:
+        """The current map. Raises Unready if it is missing, stale or malformed."""
         if isinstance(self._map, Unready):
             raise Unready(str(self._map))
         if self._misses_updates:
             raise Unready("the map has a topic of updates, but map_msgs is not installed")
-        if self._pulse.has_stopped(now, self._node.get_parameter("map_timeout").value):
+        if self._watchdog.has_stopped(now, self._node.get_parameter("map_timeout").value):
             raise Unready("the map is stale", "CONTROLLER_TIMED_OUT")
         return self._map
 
     def _take(self, message: Any) -> None:
-        self._pulse.beat(now_of(self._node))
+        self._watchdog.note_message(now_of(self._node))
         try:
             self._map = Costmap(message)
         except Unready as fault:
@@ -130,7 +136,7 @@ class MapFeed:
     def _update(self, message: Any) -> None:
         if isinstance(self._map, Unready):
             return
-        self._pulse.beat(now_of(self._node))
+        self._watchdog.note_message(now_of(self._node))
         try:
             self._map.update(message)
         except Unready as fault:
@@ -175,13 +181,15 @@ class People:
 
 
 class SpeedLimit:
+    """Nav2's topic `speed_limit`. A limit of 0 means none."""
+
     def __init__(self, node: Node) -> None:
         self._limit, self._in_per_cent = 0.0, False
         if kind := optional_type("nav2_msgs.msg", "SpeedLimit"):
             node.create_subscription(kind, "speed_limit", self._take, RELIABLE)
 
     def applied_to(self, parameters: dict[str, float]) -> dict[str, float]:
-        """What changes among the scenario's parameters."""
+        """The overrides of the scenario's `parameters` that enforce the limit."""
         if self._limit == 0:
             return {}
         if not self._limit > 0:
@@ -189,9 +197,8 @@ class SpeedLimit:
         if "max_speed" not in parameters:
             raise Unready("a speed limit has come, but the scenario has no parameter max_speed")
         top = parameters["max_speed"]
-        return {
-            "max_speed": min(top, top * self._limit / 100 if self._in_per_cent else self._limit)
-        }
+        limit = top * self._limit / 100 if self._in_per_cent else self._limit
+        return {"max_speed": min(top, limit)}
 
     def _take(self, message: Any) -> None:
         self._limit, self._in_per_cent = message.speed_limit, message.percentage

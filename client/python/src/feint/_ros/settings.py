@@ -16,6 +16,8 @@ _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.", 
 
 @dataclass(frozen=True)
 class Setting:
+    """One ROS parameter's default and the values that it accepts."""
+
     default: float | bool | str
     description: str
     range: tuple[float, float] | None = None
@@ -36,6 +38,7 @@ class Setting:
 
 
 def _at_start(default: float | bool | str, description: str, **more: Any) -> Setting:
+    """A setting that can be given only when the node starts."""
     return Setting(default, description, read_only=True, **more)
 
 
@@ -69,7 +72,11 @@ _OWN = {
 
 
 class Settings:
-    """The node has already declared the parameters that it was started with, whatever they are."""
+    """Declares, checks and reads the parameters.
+
+    The node has already declared those that it was started with, unchecked. They are declared
+    again here, with their descriptions and ranges.
+    """
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -81,12 +88,12 @@ class Settings:
                 node.get_logger().warning(f"the parameter {name} is unknown, and was ignored")
         for name, setting in _OWN.items():
             self._declare(name, setting)
-        node.add_on_set_parameters_callback(self._judge)
+        node.add_on_set_parameters_callback(self._on_set_parameters)
 
     def __getitem__(self, name: str) -> Any:
         return self._node.get_parameter(name).value
 
-    def declare_those_of(self, driver: Driver) -> None:
+    def declare_scenario_parameters(self, driver: Driver) -> None:
         for name in self._node.get_parameters_by_prefix(_PREFIX.rstrip(".")):
             if name not in driver.defaults:
                 known = ", ".join(sorted(driver.defaults))
@@ -104,7 +111,7 @@ class Settings:
                 self._changed[name] = value
         self._driver = driver
 
-    def changed_in_the_scenario(self) -> dict[str, float]:
+    def scenario_overrides(self) -> dict[str, float]:
         return dict(self._changed)
 
     def _declare(self, name: str, setting: Setting) -> None:
@@ -133,7 +140,7 @@ class Settings:
         self._node.declare_parameter(name, value, descriptor, ignore_override=True)
         self._declared[name] = setting
 
-    def _judge(self, changes: list[Any]) -> Any:
+    def _on_set_parameters(self, changes: list[Any]) -> Any:
         changes = [change for change in changes if change.name in self._declared]
         for change in changes:
             if objection := self._declared[change.name].objection_to(change.value):

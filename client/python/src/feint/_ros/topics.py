@@ -12,12 +12,12 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def best_effort(depth: int) -> Any:
-    """It hears reliable publishers too."""
+    """A QoS that receives from both reliable and best-effort publishers."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def optional_type(module: str, name: str) -> Any:
-    """None where the installation lacks it."""
+    """A class from a ROS package, or None if the installation lacks it."""
     try:
         return getattr(importlib.import_module(module), name, None)
     except ImportError:
@@ -25,16 +25,21 @@ def optional_type(module: str, name: str) -> Any:
 
 
 def _no_event_callbacks() -> Any:
-    """The default ones only warn of a mismatch, which is about to be mended. Jazzy's events
-    executor has been reported to crash when a subscription that has them is destroyed."""
+    """Turns off a subscription's default event callbacks.
+
+    They only warn of a QoS mismatch, which the next `match` mends. Jazzy's events executor has been
+    reported to crash when a subscription that has them is destroyed.
+    """
     name = "SubscriptionEventCallbacks"
     kind = optional_type("rclpy.event_handler", name) or optional_type("rclpy.qos_event", name)
     return kind(use_default_callbacks=False)
 
 
 class MatchingSubscription:
-    """No one QoS hears every publisher and also gets a latched message, so this asks for the most
-    that all of the topic's publishers offer."""
+    """A subscription with the strongest QoS that all of the topic's publishers offer.
+
+    No fixed QoS both receives from every publisher and gets a latched message.
+    """
 
     def __init__(
         self, node: Node, kind: Any, topic: str, take: Callable[[Any], None], depth: int = 1
@@ -50,7 +55,7 @@ class MatchingSubscription:
         return self._policies is not None
 
     def match(self) -> None:
-        """Call it now and then."""
+        """Subscribes anew if the publishers' QoS has changed. Call it periodically."""
         offers = [each.qos_profile for each in self._node.get_publishers_info_by_topic(self.topic)]
         if not offers:
             return

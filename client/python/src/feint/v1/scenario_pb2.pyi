@@ -245,7 +245,7 @@ class Route(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ["arrays", "constraints", "control", "cvar", "derivatives", "description", "disturbances", "draws", "dynamics", "estimator", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "lookahead", "maps", "memory", "method", "parameters", "plan_on_nominal", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs", "uncertain"]
+    __slots__ = ["arrays", "constraints", "control", "cvar", "derivatives", "description", "disturbances", "draws", "dynamics", "estimator", "fallback", "format", "functions", "grid", "horizon", "id", "initial_state", "integrator", "iterations", "kl_weight", "knots", "let", "limits", "lookahead", "maps", "memory", "method", "parameters", "plan_on_nominal", "plane", "precision", "receding", "reference", "regions", "routes", "samples", "selection", "simulator", "sizes", "stage_cost", "stage_costs", "state", "stop_when", "target_effective_sample_size", "terminal_cost", "terminal_costs", "uncertain"]
     class ArraysEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -400,6 +400,7 @@ class Scenario(_message.Message):
     MEMORY_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PLANE_FIELD_NUMBER: _ClassVar[int]
     PLAN_ON_NOMINAL_FIELD_NUMBER: _ClassVar[int]
     PRECISION_FIELD_NUMBER: _ClassVar[int]
     RECEDING_FIELD_NUMBER: _ClassVar[int]
@@ -447,6 +448,7 @@ class Scenario(_message.Message):
     method: Method
     parameters: _containers.ScalarMap[str, float]
     plan_on_nominal: bool
+    plane: _containers.RepeatedScalarFieldContainer[str]
     precision: Precision
     receding: bool
     reference: Law
@@ -464,7 +466,7 @@ class Scenario(_message.Message):
     terminal_cost: str
     terminal_costs: _containers.ScalarMap[str, str]
     uncertain: _containers.MessageMap[str, Uncertainty]
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ..., lookahead: _Optional[str] = ..., uncertain: _Optional[_Mapping[str, Uncertainty]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., estimator: _Optional[_Union[Estimator, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., format: _Optional[int] = ..., state: _Optional[_Iterable[str]] = ..., control: _Optional[_Iterable[str]] = ..., horizon: _Optional[int] = ..., receding: bool = ..., kl_weight: _Optional[float] = ..., samples: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., selection: _Optional[_Union[Selection, str]] = ..., precision: _Optional[_Union[Precision, str]] = ..., initial_state: _Optional[_Iterable[float]] = ..., parameters: _Optional[_Mapping[str, float]] = ..., let: _Optional[_Mapping[str, str]] = ..., dynamics: _Optional[_Mapping[str, str]] = ..., reference: _Optional[_Union[Law, _Mapping]] = ..., limits: _Optional[_Mapping[str, Limit]] = ..., stage_cost: _Optional[str] = ..., terminal_cost: _Optional[str] = ..., stop_when: _Optional[str] = ..., disturbances: _Optional[_Mapping[str, Law]] = ..., plan_on_nominal: bool = ..., regions: _Optional[_Mapping[str, Region]] = ..., routes: _Optional[_Mapping[str, Route]] = ..., maps: _Optional[_Mapping[str, Map]] = ..., grid: _Optional[_Mapping[str, GridAxis]] = ..., simulator: _Optional[_Union[SimulatorConfig, _Mapping]] = ..., constraints: _Optional[_Mapping[str, str]] = ..., fallback: _Optional[_Union[Fallback, _Mapping]] = ..., memory: _Optional[_Mapping[str, Memory]] = ..., stage_costs: _Optional[_Mapping[str, str]] = ..., terminal_costs: _Optional[_Mapping[str, str]] = ..., iterations: _Optional[int] = ..., knots: _Optional[int] = ..., target_effective_sample_size: _Optional[float] = ..., sizes: _Optional[_Mapping[str, int]] = ..., arrays: _Optional[_Mapping[str, Array]] = ..., functions: _Optional[_Mapping[str, Function]] = ..., derivatives: _Optional[_Mapping[str, str]] = ..., integrator: _Optional[_Union[Integrator, _Mapping]] = ..., lookahead: _Optional[str] = ..., uncertain: _Optional[_Mapping[str, Uncertainty]] = ..., draws: _Optional[int] = ..., cvar: _Optional[float] = ..., estimator: _Optional[_Union[Estimator, _Mapping]] = ..., plane: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ["box", "circle", "polygon", "velocity"]
