@@ -32,6 +32,7 @@ add_subdirectory(client/cpp)
 if(FEINT_BUILD_PROGRAMS)
   add_subdirectory(server)
   add_subdirectory(client/jobs)
+  add_subdirectory(client/live)
   add_subdirectory(client/cli)
 endif()
 if(FEINT_BUILD_ENGINE)
@@ -39,7 +40,7 @@ if(FEINT_BUILD_ENGINE)
 endif()
 
 # No control call spends its time in these, and -O1 compiles them a third faster.
-foreach(target feint-server feint_cli feint_client feint_files feint_grpc feint_jobs
+foreach(target feint-server feint_cli feint_client feint_files feint_grpc feint_jobs feint_live
                feint_plugin feint_proto feint_schema feint_server_log feint_server_monitoring
                feint_server_registry feint_server_security)
   if(TARGET ${target})

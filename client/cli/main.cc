@@ -125,6 +125,19 @@ class CommandLine {
     AddSettings();
     AddActionSettings();
 
+    BeginCommand(app_, "live", Live, "Watch and tune a scenario in a browser");
+    AddScenario();
+    Add("--listen", "HOST:PORT", "Where to serve the page (default 127.0.0.1:8642, or a free port)",
+        [this](Text text) { flags_.listen = text; });
+    AddCount("--steps", flags_.steps, 1, limits::kAuditedStates - 1, "The most steps in a mission");
+    AddPlant();
+    AddPlane();
+    AddStart();
+    AddKlWeight();
+    AddSignificance();
+    AddSettings();
+    AddActionSettings();
+
     BeginCommand(app_, "fit", FitToLog, "Estimate the uncertain parameters from a log");
     AddScenario();
     AddLog("LOG", "The log, as CSV");

@@ -11,6 +11,7 @@ namespace feint::cli {
 absl::Status Check(const Flags& flags);
 absl::Status Act(const Flags& flags);
 absl::Status Simulate(const Flags& flags);
+absl::Status Live(const Flags& flags);
 absl::Status FitToLog(const Flags& flags);
 absl::Status Evaluate(const Flags& flags);
 absl::Status Audit(const Flags& flags);
