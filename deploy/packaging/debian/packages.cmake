@@ -33,4 +33,8 @@ set(CPACK_DEBIAN_MUJOCO_PACKAGE_NAME feint-mujoco)
 set(CPACK_DEBIAN_MUJOCO_DESCRIPTION "The plugin that steps a scenario with MuJoCo.")
 set(CPACK_DEBIAN_MUJOCO_PACKAGE_DEPENDS feint)
 
+# The Python engine goes into a wheel instead.
+get_cmake_property(CPACK_COMPONENTS_ALL COMPONENTS)
+list(REMOVE_ITEM CPACK_COMPONENTS_ALL engine)
+
 include(CPack)
