@@ -254,7 +254,9 @@ class Completer::Impl {
     const Sensors honest{sensors_.stddevs};
     FEINT_RETURN_IF_ERROR(Smooth(loop_, honest, stretch, executor_));
     std::string misfit = "the model gives no number there";
-    for (const int count : particles_.Tries(loop_.HasNormalLaws() && stretch.overrun == 0)) {
+    const bool laws_are_normal = loop_.HasNormalLaws() && stretch.overrun == 0;
+    for (const int count :
+         particles_.Tries(laws_are_normal, std::ssize(stretch.points) * loop_.size)) {
       FEINT_ASSIGN_OR_RETURN(
           const std::optional<DrawnPath> drawn,
           DrawPath(loop_, stretch, honest, {count, ends_at_stop}, random, executor_));

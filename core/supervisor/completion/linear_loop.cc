@@ -145,6 +145,9 @@ struct Differences {
     }
   }
 
+  // For a bend whose place within the probe is unknown, and so has no bias.
+  void AddError(const VectorXd& bend) { variance += kCrossTerms * bend.cwiseAbs2() / 2; }
+
   const ClosedLoop& loop;
   const VectorXd& centre;
   VectorXd above;  // the next point with the probe added
@@ -221,13 +224,15 @@ LinearLoop LinearLoop::About(ClosedLoop& loop, int step, bool fresh, const Margi
     moved[i] = point.mean[i];
     differences.Slope(probe, model.transition.col(i));
     // Where the law jumps within the probe, the central difference is no slope. The smaller of the
-    // one-sided differences is then taken.
+    // one-sided differences is then taken. The input's own noise is too small to stand for the
+    // rest, so that counts as an error of the linearisation.
     for (Index j = 0; j < loop.controls; ++j) {
       const double rise = mean_above[j] - law.mean[j];
       const double fall = law.mean[j] - mean_below[j];
       const bool smooth = std::abs(rise - fall) <= law.stddev[j];
       const double smaller_side = std::abs(rise) < std::abs(fall) ? rise : fall;
       model.feedback(j, i) = (smooth ? (rise + fall) / 2 : smaller_side) / probe;
+      if (!smooth) differences.AddError(model.input_slopes.col(j) * (rise - fall));
     }
   }
 

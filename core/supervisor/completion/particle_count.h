@@ -1,8 +1,8 @@
 #ifndef FEINT_CORE_SUPERVISOR_COMPLETION_PARTICLE_COUNT_H_
 #define FEINT_CORE_SUPERVISOR_COMPLETION_PARTICLE_COUNT_H_
 
-#include <array>
 #include <cstdint>
+#include <vector>
 
 #include "core/supervisor/completion/particle_draw.h"
 
@@ -18,8 +18,9 @@ class ParticleCount {
  public:
   explicit ParticleCount(int64_t steps_in_log = 0) : steps_in_log_(steps_in_log) {}
 
-  // For the next draw, and for a second try if that one strays from the log.
-  std::array<int, 2> Tries(bool laws_are_normal) const;
+  // For the next draw, and for the tries that follow while the draw strays from the log. The path
+  // to be drawn has `path_entries` numbers.
+  std::vector<int> Tries(bool laws_are_normal, int64_t path_entries) const;
 
   void Add(const DrawnPath& drawn);
 

@@ -58,7 +58,7 @@ class ParticleFilter {
   }
 
   // Returns whether any particle is left.
-  bool Advance() {
+  absl::StatusOr<bool> Advance(Executor& executor) {
     const size_t index = history_.size() - 1;
     const LinearLoop& model = stretch_.steps[index].model;
     AddSighting(loop_, stretch_.points[index + 1], sensors_, information_, information_vector_);
@@ -75,11 +75,12 @@ class ParticleFilter {
     history_.push_back({MatrixXd(loop_.size, count_), MatrixXd(loop_.inputs, count_), Resample()});
     unevenness_ -= LogUnevenness();
     for (int i = 0; i < count_; ++i) {
+      FEINT_RETURN_IF_ERROR(executor.Pace());
+      CountWork(kScalarTerm * loop_.size * loop_.size);
       if (log_weights_[i] > -kInfinity) log_weights_[i] += Move(index, i);
       if (!std::isfinite(log_weights_[i])) log_weights_[i] = -kInfinity;
     }
     unevenness_ += LogUnevenness();
-    CountWork(kScalarTerm * count_ * loop_.size * loop_.size);
     return log_weights_.maxCoeff() > -kInfinity;
   }
 
@@ -243,8 +244,8 @@ absl::StatusOr<std::optional<DrawnPath>> DrawPath(ClosedLoop& loop, const Stretc
                                                   Executor& executor) {
   ParticleFilter filter(loop, stretch, sensors, options.particles, random);
   for (size_t step = 0; step < std::min(stretch.steps.size(), options.most_steps); ++step) {
-    FEINT_RETURN_IF_ERROR(executor.Pace());
-    if (!filter.Advance()) return std::nullopt;
+    FEINT_ASSIGN_OR_RETURN(const bool any_left, filter.Advance(executor));
+    if (!any_left) return std::nullopt;
   }
   if (options.ends_at_stop && stretch.steps.size() <= options.most_steps) filter.WeighTheEnd();
   return filter.Draw();

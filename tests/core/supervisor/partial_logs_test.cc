@@ -169,6 +169,41 @@ limits: {v: ["0.3 * tanh(y) - 0.7", "0.3 * tanh(y) + 0.7"]}
   ExpectLevelHolds(Audited(model, log));
 }
 
+TEST(PartialLogs, ALimitThatBendsAControlWithNoNoiseIsNotTakenForAJump) {
+  const Model model = ModelWith(R"yaml(
+state: [x, y, speed]
+control: [u, push]
+initial_state: [0, 0.32, 0.27]
+horizon: 2
+receding: true
+samples: 50
+dynamics: {x: x + u, y: y + 0.25 * speed, speed: 0.875 * speed + 0.25 * push}
+reference: {gaussian: {mean: [0, 0.11 - 0.6 * (y + 2 * speed)], stddev: [0.75, 0]}}
+limits: {push: ["0.3 * tanh(y) - 0.41", 1]}
+)yaml");
+  const Robot robot{
+      .steps = 15,
+      .start = {0, 0.32, 0.27},
+      .move =
+          [](const Values& x, const Values& u) {
+            return Values{x[0] + u[0], x[1] + 0.25 * x[2], 0.875 * x[2] + 0.25 * u[1]};
+          },
+      .honest =
+          [](int, const Values& x, Random& random) {
+            const double push = 0.11 - 0.6 * (x[1] + 2 * x[2]);
+            return Values{0.75 * Normal(random),
+                          std::clamp(push, 0.3 * std::tanh(x[1]) - 0.41, 1.0)};
+          }};
+  v1::AuditRequest log = Logged(Drive(robot, 200), {.state_noise = kSensorNoise});
+  for (v1::Path& path : *log.mutable_paths()) {
+    for (int row = 0; row < path.states_size(); ++row) {
+      path.mutable_states(row)->set_values(1, NAN);
+      if (row % 3 != 0) path.mutable_states(row)->clear_values();
+    }
+  }
+  ExpectLevelHolds(Audited(model, log));
+}
+
 TEST(PartialLogs, AMissingRowLeavesTheMemoryUnknownInWhateverOrderTheChoicesAre) {
   const Model model = ModelWith(R"yaml(
 state: [x]
@@ -228,6 +263,50 @@ reference: {categorical: {values: [[0.1 - x / 2], [-0.1 - x / 2]], weights: [1, 
     if (i % 2 == 0) path.mutable_actions(3)->clear_values();
   }
   ExpectLevelHolds(Audited(model, log));
+}
+
+TEST(PartialLogs, DiscreteActionsAreFollowedFromSparseRowsAndAnUnknownStart) {
+  const Model model = ModelWith(R"yaml(
+state: [x, w, v]
+control: [u, turn]
+initial_state: [0, 0, 0]
+horizon: 2
+receding: true
+samples: 50
+draws: 1
+parameters: {gain: 1}
+uncertain: {gain: {stddev: 0.15, min: 0.6, max: 1.5}}
+dynamics: {x: x + 0.25 * v, w: 0.875 * w + 0.25 * gain * turn, v: 0.875 * v + 0.25 * gain * u}
+memory: {last: {initial: 0, next: turn}}
+reference: {categorical: {values: [[0.11, 0.37], [0.6, -0.71]], weights: [1, 1]}}
+limits: {turn: [0.8 * last - 0.78, 0.8 * last + 0.86]}
+)yaml");
+  double last = 0;
+  double gain = 1;
+  const Robot robot{.steps = 40,
+                    .start = {0, 0, 0},
+                    .move =
+                        [&gain](const Values& x, const Values& u) {
+                          return Values{x[0] + 0.25 * x[2], 0.875 * x[1] + 0.25 * gain * u[1],
+                                        0.875 * x[2] + 0.25 * gain * u[0]};
+                        },
+                    .honest =
+                        [&last, &gain](int step, const Values&, Random& random) {
+                          if (step == 0) {
+                            last = 0;
+                            gain = std::clamp(1 + 0.15 * Normal(random), 0.6, 1.5);
+                          }
+                          const bool slow = Normal(random) < 0;
+                          last =
+                              std::clamp(slow ? 0.37 : -0.71, 0.8 * last - 0.78, 0.8 * last + 0.86);
+                          return Values{slow ? 0.11 : 0.6, last};
+                        }};
+  constexpr int kEpisodes = 200;
+  const v1::AuditResponse response =
+      Audited(model, Track(Drive(robot, kEpisodes), 2, /*noise=*/0.005, /*every=*/2));
+  const double most = 0.05 + ShareTolerance(0.05, kEpisodes);
+  EXPECT_LE(ShareOf(response, &Verdict::off_model), most);
+  EXPECT_LE(ShareOf(response, &Verdict::flagged), most);
 }
 
 TEST(PartialLogs, ALargeFleetDoesNotShowTheBiasOfTheCompletion) {
