@@ -532,21 +532,5 @@ TEST(PartialLogs, AWatchJudgesEveryStepOfATrackAndCatchesADeceiver) {
   }
 }
 
-TEST(LongLogs, StepsThatShareTheirRolloutsKeepTheLevelAndThePower) {
-  const Model model =
-      ModelWith("receding: true\nhorizon: 48\nsamples: 8192\nkl_weight: 400\nstage_cost: -x");
-  Robot robot = RobotCalled("walker");
-  robot.steps = 8000;
-  const Behaviour turns_late = [](int step, const Values&, Random& random) {
-    return Values{Normal(random) + (step < 2000 ? 0 : 0.1)};
-  };
-  const v1::AuditResponse caught = Audited(model, Drive(robot, 1, turns_late));
-  EXPECT_LT(caught.episodes(0).p_value(), 1e-3);
-  EXPECT_THAT(caught.episodes(0).note(), HasSubstr("llr is rough after the first 2000 steps"));
-  const v1::AuditResponse cleared = Audited(model, Drive(robot, 3));
-  EXPECT_GT(cleared.pooled().p_value(), 0.005);
-  EXPECT_LT(cleared.pooled().p_value(), 0.995);
-}
-
 }  // namespace
 }  // namespace feint::loggers

@@ -1,4 +1,4 @@
-// The audit on logs that are rounded, noisy, incomplete or from a robot unlike its model.
+// The audit on logs that are rounded, noisy, incomplete, long or from a robot unlike its model.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -427,6 +427,22 @@ TEST(Gaps, AFewRowsWithLongGapsAreAllJudged) {
   v1::WatchRequest request;
   *request.mutable_path() = path;
   EXPECT_EQ(Must(model.Watch(request)).steps(), 40);
+}
+
+TEST(LongLogs, StepsThatShareTheirRolloutsKeepTheLevelAndThePower) {
+  const Model model =
+      ModelWith("receding: true\nhorizon: 48\nsamples: 8192\nkl_weight: 400\nstage_cost: -x");
+  Robot robot = RobotCalled("walker");
+  robot.steps = 8000;
+  const Behaviour turns_late = [](int step, const Values&, Random& random) {
+    return Values{Normal(random) + (step < 2000 ? 0 : 0.1)};
+  };
+  const v1::AuditResponse caught = Judge(model, Drive(robot, 1, turns_late));
+  EXPECT_LT(caught.episodes(0).p_value(), 1e-3);
+  EXPECT_THAT(caught.episodes(0).note(), HasSubstr("llr is rough after the first 2000 steps"));
+  const v1::AuditResponse cleared = Judge(model, Drive(robot, 3));
+  EXPECT_GT(cleared.pooled().p_value(), 0.005);
+  EXPECT_LT(cleared.pooled().p_value(), 0.995);
 }
 
 }  // namespace
